@@ -1,0 +1,47 @@
+//! The `fixre` command. Each subcommand reads its input, calls the library and prints.
+
+mod commands;
+mod limits;
+mod report;
+
+use std::io::{self, BufWriter, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::commands::{Answer, Command};
+
+/// Match, parse, generate and compare with any grammar.
+///
+/// The exit status is 0 for yes, 1 for no, and 2 for an error or a limit.
+#[derive(Debug, Parser)]
+#[command(name = "fixre", version, after_help = EXAMPLE)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXAMPLE: &str = r#"Example:
+  fixre match -e 'fix x = "" | "a" x "b"' --text aabb"#;
+
+fn main() -> ExitCode {
+    let mut out = BufWriter::new(io::stdout().lock());
+    let answer = Cli::parse().command.run(&mut out);
+    let flushed = out.flush();
+    match answer.and_then(|answer| Ok(flushed.map(|()| answer)?)) {
+        Ok(Answer::Yes) => ExitCode::SUCCESS,
+        Ok(Answer::No) => ExitCode::from(1),
+        Ok(Answer::Failed) => ExitCode::from(2),
+        // The reader has all that it wants, but there is no answer to give.
+        Err(error) if is_closed_pipe(&error) => ExitCode::from(2),
+        Err(error) => {
+            report::error(&error);
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
+    causes.any(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
+}

@@ -1,0 +1,195 @@
+//! The derivative of a term, and matching by derivatives.
+//!
+//! With `D` for the derivative by one symbol, and `D x = x'` for a bound variable:
+//!
+//! ```text
+//! D (let x = a in b) = let x = a in let x' = D a in D b
+//! D (fix x = a)      = let x = (fix x = a) in fix x' = D a
+//! ```
+//!
+//! The work is done on the open term, where each `x'` is made only if it is asked for, and once.
+
+use std::iter::FusedIterator;
+use std::str::Chars;
+
+use hashbrown::HashMap;
+
+use super::scope::Scope;
+use super::{Kind, Name, Term};
+use crate::limits::{Limit, LimitError, Limits};
+
+/// Building one constructor takes about as long as this many steps of [`Limit::Work`].
+const STEPS_PER_CONSTRUCTOR: u64 = 64;
+/// A constructor and its entries in the tables of a scope take about this many bytes.
+const BYTES_PER_CONSTRUCTOR: u64 = 128;
+
+impl Term {
+    /// The term that matches `rest` exactly when this one matches `symbol` followed by `rest`.
+    ///
+    /// A free variable is taken to match nothing. No limit applies; [`Term::trace`] has them.
+    ///
+    /// ```
+    /// use fixre::Term;
+    ///
+    /// let pairs = Term::fix("x", |x| Term::eps() | (Term::from("ab") + x));
+    /// assert_eq!(pairs.derivative('a').derivative('b'), pairs);
+    /// ```
+    #[must_use]
+    pub fn derivative(&self, symbol: char) -> Term {
+        let unlimited = Limits::default().with(Limit::Work, u64::MAX).with(Limit::Memory, u64::MAX);
+        derive(self, symbol, unlimited, &mut 0).expect("there is no limit to pass")
+    }
+
+    /// Each symbol of `text`, with the derivative by the text up to and including it.
+    pub fn trace<'a>(&self, text: &'a str, limits: Limits) -> Trace<'a> {
+        Trace { term: self.clone(), symbols: text.chars(), limits, work: 0 }
+    }
+
+    /// Whether the term matches all of `text`, by taking derivatives of the term itself.
+    ///
+    /// This is the definition of matching, and thousands of times slower than a
+    /// [`Parser`](crate::Parser).
+    pub fn matches(&self, text: &str, limits: Limits) -> Result<bool, LimitError> {
+        let mut last = self.clone();
+        for step in self.trace(text, limits) {
+            last = step?.1;
+            if last.is_null() {
+                break;
+            }
+        }
+        Ok(last.is_nullable())
+    }
+}
+
+/// The iterator of [`Term::trace`]. It ends after an error.
+#[derive(Clone, Debug)]
+pub struct Trace<'a> {
+    term: Term,
+    symbols: Chars<'a>,
+    limits: Limits,
+    work: u64,
+}
+
+impl Iterator for Trace<'_> {
+    type Item = Result<(char, Term), LimitError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let symbol = self.symbols.next()?;
+        let derived = derive(&self.term, symbol, self.limits, &mut self.work);
+        match &derived {
+            Ok(term) => self.term = term.clone(),
+            Err(_) => self.symbols = "".chars(),
+        }
+        Some(derived.map(|term| (symbol, term)))
+    }
+}
+
+impl FusedIterator for Trace<'_> {}
+
+/// Takes one derivative, and adds its cost to `work`.
+fn derive(term: &Term, symbol: char, limits: Limits, work: &mut u64) -> Result<Term, LimitError> {
+    let mut scope = Scope::new();
+    let root = scope.open(term, |_| Term::null());
+    let tasks = vec![Task::Enter(root.clone())];
+    let mut step = Step { symbol, scope, memo: HashMap::new(), tasks };
+    while let Some(task) = step.tasks.pop() {
+        step.run(task);
+        limits.check(Limit::Work, *work + step.scope.work() * STEPS_PER_CONSTRUCTOR)?;
+        limits.check(Limit::Memory, step.scope.work() * BYTES_PER_CONSTRUCTOR)?;
+    }
+    *work += step.scope.work() * STEPS_PER_CONSTRUCTOR;
+    let derived = step.of(&root);
+    Ok(step.scope.close(derived))
+}
+
+struct Step {
+    symbol: char,
+    scope: Scope,
+    memo: HashMap<Term, Term>,
+    tasks: Vec<Task>,
+}
+
+enum Task {
+    /// Derive this term, if that has not been done.
+    Enter(Term),
+    /// The parts of this term have been derived.
+    Combine(Term),
+    /// The opened body of this `fix` has been derived.
+    Tie { fix: Term, name: Name, body: Term },
+}
+
+impl Step {
+    fn run(&mut self, task: Task) {
+        let (term, derived) = match task {
+            Task::Enter(term) => return self.enter(term),
+            Task::Combine(term) => {
+                let derived = self.combine(&term);
+                (term, derived)
+            }
+            Task::Tie { fix, name, body } => (fix, self.scope.tie_knot(name, self.of(&body))),
+        };
+        self.memo.insert(term, self.scope.share(derived));
+    }
+
+    fn enter(&mut self, term: Term) {
+        if self.memo.get(&term).is_some_and(|derived| self.scope.is_valid(derived)) {
+            return;
+        }
+        if let Kind::Fix { name, body } = term.kind() {
+            let variable = self.scope.bind(name.clone(), term.clone());
+            let body = self.scope.open(body, |_| variable.clone());
+            // Record the knot first: a left-recursive body asks for this same derivative again.
+            self.memo.insert(term.clone(), self.scope.open_knot());
+            let name = name.derived(self.symbol);
+            self.tasks
+                .extend([Task::Tie { fix: term, name, body: body.clone() }, Task::Enter(body)]);
+            return;
+        }
+        self.tasks.push(Task::Combine(term.clone()));
+        match term.kind() {
+            Kind::Var(var) => {
+                self.tasks
+                    .extend(self.scope.binding(*var).map(|(_, value)| Task::Enter(value.clone())));
+            }
+            Kind::Cat(items) => {
+                self.tasks.extend(leading(items).iter().rev().cloned().map(Task::Enter))
+            }
+            _ => self.tasks.extend(term.children().rev().cloned().map(Task::Enter)),
+        }
+    }
+
+    fn combine(&mut self, term: &Term) -> Term {
+        match term.kind() {
+            Kind::Full => Term::full(),
+            Kind::Set(set) if set.contains(self.symbol) => Term::eps(),
+            Kind::Null | Kind::Eps | Kind::Set(_) => Term::null(),
+            Kind::Cat(items) => {
+                Term::alt(leading(items).iter().enumerate().map(|(index, item)| {
+                    Term::cat([self.of(item)].into_iter().chain(items[index + 1..].iter().cloned()))
+                }))
+            }
+            Kind::Alt(items) => Term::alt(items.iter().map(|item| self.of(item))),
+            Kind::And(items) => Term::and(items.iter().map(|item| self.of(item))),
+            Kind::Not(body) => !self.of(body),
+            Kind::Star(body) => self.of(body) + term,
+            Kind::Repeat { body, min, max } => {
+                self.of(body) + body.clone().repeat(min.saturating_sub(1), max.map(|max| max - 1))
+            }
+            Kind::Var(var) => match self.scope.binding(*var) {
+                Some((name, value)) => self.scope.bind(name.derived(self.symbol), self.of(value)),
+                None => Term::null(),
+            },
+            Kind::Let { .. } | Kind::Fix { .. } => unreachable!("binders are opened first"),
+        }
+    }
+
+    /// The derivative of a term that has been entered.
+    fn of(&self, term: &Term) -> Term {
+        self.memo[term].clone()
+    }
+}
+
+/// The items of a sequence in which its first symbol can lie.
+fn leading(items: &[Term]) -> &[Term] {
+    items.split_inclusive(|item| !item.is_nullable()).next().unwrap_or(items)
+}
