@@ -1,11 +1,18 @@
 //! Parsing with derivatives: regular expressions with `let`, `fix` and `&`.
 
+pub mod automata;
 mod charset;
+pub mod compare;
+pub mod generate;
 pub mod grammar;
 mod limits;
+pub mod notation;
+mod render;
 mod scc;
 pub mod term;
 mod text;
+pub mod tree;
+pub mod weighted;
 
 pub use crate::charset::CharSet;
 pub use crate::grammar::Grammar;

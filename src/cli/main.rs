@@ -1,8 +1,10 @@
 //! The `fixre` command. Each subcommand reads its input, calls the library and prints.
 
 mod commands;
+mod grammar;
 mod limits;
 mod report;
+mod weights;
 
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;

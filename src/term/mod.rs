@@ -190,10 +190,14 @@ impl Kind {
     /// Nullability from that of the children, where `None` is "unknown".
     fn nullable(&self, mut children: impl Iterator<Item = Option<bool>>) -> Option<bool> {
         let mut decided_by = |decisive: bool| {
-            children.by_ref().fold(Some(!decisive), |so_far, child| match (so_far, child) {
-                _ if so_far == Some(decisive) || child == Some(decisive) => Some(decisive),
-                _ => so_far.and(child),
-            })
+            let mut answer = Some(!decisive);
+            for child in &mut children {
+                if child == Some(decisive) {
+                    return child;
+                }
+                answer = answer.and(child);
+            }
+            answer
         };
         match self {
             Kind::Null | Kind::Set(_) => Some(false),

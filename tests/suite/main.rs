@@ -1,4 +1,13 @@
 //! Tests of the public API and of the binary, one module to an area.
 
+mod automata;
+mod diff;
+mod engine;
+mod fuzz;
+mod generate;
+mod notation;
+mod render;
 mod support;
 mod term;
+mod tree;
+mod weighted;

@@ -1,0 +1,8 @@
+//! `fixre match`.
+
+#[derive(Debug, clap::Args)]
+pub struct Args {}
+
+pub fn run(_: Args, _: &mut dyn std::io::Write) -> anyhow::Result<super::Answer> {
+    anyhow::bail!("this command is not built yet")
+}

@@ -1,0 +1,1 @@
+//! Grammar against a real parser.

@@ -1,0 +1,1 @@
+//! Strings from a grammar.

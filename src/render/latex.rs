@@ -1,0 +1,1 @@
+//! Terms and grammars as LaTeX.

@@ -1,0 +1,1 @@
+//! Weighted and multitape expressions.
