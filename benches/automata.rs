@@ -1,0 +1,3 @@
+//! Benchmarks of the `automata` module.
+
+fn main() {}

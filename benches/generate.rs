@@ -1,0 +1,3 @@
+//! Benchmarks of the `generate` module.
+
+fn main() {}

@@ -1,0 +1,3 @@
+//! Benchmarks of the `weighted` module.
+
+fn main() {}
