@@ -1,1 +1,144 @@
-//! The arguments that name a grammar.
+//! The arguments that name a grammar, and loading it.
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use fixre::notation::{Document, Notation, Reader, Report};
+use fixre::{Grammar, Limit, Limits};
+
+/// A file may have this many bytes, comments included, for each symbol that a grammar may have.
+const BYTES_PER_SYMBOL: u64 = 32;
+
+/// Where the text of a grammar is.
+#[derive(Clone, Debug)]
+pub enum Source {
+    /// A file, or standard input for `-`.
+    File(PathBuf),
+    /// The text of `-e`.
+    Text(String),
+}
+
+// How to read a grammar. A doc comment here would replace the summary of each command.
+#[derive(Clone, Debug, clap::Args)]
+pub struct GrammarFlags {
+    /// The notation of the grammar [default: by its extension and content]
+    #[arg(long, value_parser = notation(), ignore_case = true)]
+    notation: Option<Notation>,
+    /// The rule to start from [default: the first, or `root` in GBNF]
+    #[arg(long, value_name = "RULE")]
+    start: Option<String>,
+    /// Another grammar, whose rules fill undefined names and prose; may be repeated
+    #[arg(long, value_name = "FILE")]
+    with: Vec<PathBuf>,
+    /// Allow white space between tokens, as SPARQL, Turtle and XPath assume
+    #[arg(long)]
+    implicit_space: bool,
+}
+
+// One grammar, and how to read it. Flatten this before any other positional argument.
+#[derive(Clone, Debug, clap::Args)]
+pub struct GrammarArgs {
+    /// The file of the grammar: .fix, .abnf, .ebnf, .gbnf or .bnf
+    #[arg(value_name = "GRAMMAR", required_unless_present = "expression")]
+    grammar: Option<PathBuf>,
+    /// The text of the grammar, in place of a file
+    #[arg(short, long, value_name = "TEXT", allow_hyphen_values = true)]
+    expression: Option<String>,
+    #[command(flatten)]
+    flags: GrammarFlags,
+}
+
+impl GrammarFlags {
+    pub fn load(&self, source: &Source, limits: Limits) -> Result<Grammar> {
+        Ok(self.reader(limits)?.read(self.document(source, limits)?)?)
+    }
+
+    fn reader(&self, limits: Limits) -> Result<Reader> {
+        let mut reader = Reader::new().implicit_space(self.implicit_space).limits(limits);
+        if let Some(rule) = &self.start {
+            reader = reader.start(rule);
+        }
+        self.with.iter().try_fold(reader, |reader, path| Ok(reader.with(read(path, limits)?)))
+    }
+
+    fn document(&self, source: &Source, limits: Limits) -> Result<Document> {
+        let document = match source {
+            Source::File(path) => read(path, limits)?,
+            Source::Text(text) => Document::new(text),
+        };
+        Ok(self.notation.into_iter().fold(document, Document::notation))
+    }
+}
+
+impl GrammarArgs {
+    /// The grammar, for a command that takes no other positional argument.
+    pub fn load(&self, limits: Limits) -> Result<Grammar> {
+        self.flags.load(&self.only_source()?, limits)
+    }
+
+    /// The grammar, and the command's further positional arguments. With `-e`, what was parsed as
+    /// GRAMMAR is the first of those.
+    pub fn load_with_inputs<T: From<PathBuf>>(
+        &self,
+        rest: Vec<T>,
+        limits: Limits,
+    ) -> Result<(Grammar, Vec<T>)> {
+        let first = self.grammar.clone().filter(|_| self.expression.is_some());
+        let inputs = first.map(T::from).into_iter().chain(rest).collect();
+        Ok((self.flags.load(&self.source(), limits)?, inputs))
+    }
+
+    /// All that there is to say about the grammar.
+    pub fn check(&self, limits: Limits) -> Result<Report> {
+        Ok(self.flags.reader(limits)?.check(self.flags.document(&self.only_source()?, limits)?))
+    }
+
+    pub fn source(&self) -> Source {
+        match &self.expression {
+            Some(text) => Source::Text(text.clone()),
+            None => Source::File(self.grammar.clone().expect("clap requires one or the other")),
+        }
+    }
+
+    fn only_source(&self) -> Result<Source> {
+        if let (Some(path), Some(_)) = (&self.grammar, &self.expression) {
+            bail!("give the grammar as {} or with -e, not both", path.display());
+        }
+        Ok(self.source())
+    }
+}
+
+impl fmt::Display for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Source::File(path) => f.write_str(&crate::report::printable(&path.to_string_lossy())),
+            Source::Text(_) => f.write_str("<expression>"),
+        }
+    }
+}
+
+fn notation() -> impl TypedValueParser<Value = Notation> {
+    PossibleValuesParser::new(Notation::ALL.iter().map(|notation| notation.extension()))
+        .map(|name| Notation::from_extension(&name).expect("clap has checked the name"))
+}
+
+fn read(path: &Path, limits: Limits) -> Result<Document> {
+    // A pipe or a device may never end.
+    let most = limits.get(Limit::GrammarSize).max(1 << 20).saturating_mul(BYTES_PER_SYMBOL);
+    let mut bytes = Vec::new();
+    let length = match path.to_str() {
+        Some("-") => io::stdin().take(most).read_to_end(&mut bytes),
+        _ => File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes)),
+    };
+    let name = path.to_string_lossy();
+    let length = length.with_context(|| format!("cannot read the grammar {name}"))?;
+    ensure!(
+        (length as u64) < most,
+        "gave up on {name} at {most} bytes; --max-grammar-size raises the limit"
+    );
+    Ok(Document::new(bytes).named(&name))
+}

@@ -1,9 +1,16 @@
 //! Diagnostics on standard error. Colour follows the terminal and `NO_COLOR`.
 
 use std::io::Write;
+use std::ops::Range;
 
-use annotate_snippets::{Group, Level, Renderer};
+use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 use fixre::LimitError;
+use fixre::notation::{Diagnostic, Problem, ReadError};
+
+/// A command that cannot load its grammar draws this many errors. `check` draws the rest.
+const MOST_ERRORS: usize = 10;
+/// A snippet shows this many symbols on either side of its span, and within it.
+const WINDOW: usize = 50;
 
 /// Prints a diagnostic.
 pub fn print(groups: &[Group<'_>]) {
@@ -13,14 +20,101 @@ pub fn print(groups: &[Group<'_>]) {
 
 /// Prints an error with its causes. If one of those is a limit, names the flag that raises it.
 pub fn error(error: &anyhow::Error) {
+    if let Some(error) = error.downcast_ref::<ReadError>() {
+        return diagnostics(error.diagnostics(), MOST_ERRORS);
+    }
     let limit = error.chain().find_map(|cause| cause.downcast_ref::<LimitError>());
-    let flag = limit.and_then(|error| crate::limits::flag(error.limit()));
-    let help = flag.map(|flag| Level::HELP.message(format!("{flag} raises the limit")));
+    let help = limit.and_then(raising).map(|help| Level::HELP.message(help));
     let mut causes: Vec<String> =
         error.chain().map(|cause| printable(&cause.to_string())).collect();
     // An error that only wraps another says the same.
     causes.dedup_by(|inner, outer| outer.ends_with(inner.as_str()));
     print(&[Group::with_title(Level::ERROR.primary_title(causes.join(": "))).elements(help)]);
+}
+
+/// Draws up to `most` diagnostics about a grammar, errors before warnings if they do not all fit.
+pub fn diagnostics(all: &[Diagnostic], most: usize) {
+    let errors = all.iter().filter(|diagnostic| diagnostic.is_error()).count();
+    let (mut for_errors, mut for_warnings) = (0..most, errors..most);
+    let mut shown = all.iter().filter(|diagnostic| {
+        if diagnostic.is_error() { for_errors.next() } else { for_warnings.next() }.is_some()
+    });
+    let mut has_named_with = false;
+    if let Some(first) = shown.next() {
+        print(&[group(first, &mut has_named_with)]);
+    }
+    for diagnostic in shown {
+        let _ = writeln!(anstream::stderr());
+        print(&[group(diagnostic, &mut has_named_with)]);
+    }
+    if all.len() > most {
+        let note = format!("{} more are not shown", all.len() - most);
+        print(&[Group::with_title(Level::NOTE.primary_title(note))]);
+    }
+}
+
+fn group(diagnostic: &Diagnostic, has_named_with: &mut bool) -> Group<'static> {
+    let level = if diagnostic.is_error() { Level::ERROR } else { Level::WARNING };
+    let (text, path) = (diagnostic.document().text(), diagnostic.document().name());
+    let flag = match diagnostic.problem() {
+        Problem::Limit(error) => raising(&error),
+        Problem::Undefined | Problem::Prose
+            if diagnostic.is_error()
+                && diagnostic.help().is_none()
+                && path.is_some()
+                && !*has_named_with =>
+        {
+            *has_named_with = true;
+            Some("--with FILE adds the rules of another grammar, and --start RULE picks another start".into())
+        }
+        _ => None,
+    };
+    let helps = diagnostic.help().map(String::from).into_iter().chain(flag);
+    let group = match diagnostic.span() {
+        Some(span) => Group::with_title(level.primary_title(diagnostic.message().to_owned()))
+            .elements(snippet(text, span, 1, path.unwrap_or("<expression>"), "")),
+        None => Group::with_title(level.primary_title(diagnostic.to_string())),
+    };
+    group.elements(helps.map(|help| Level::HELP.message(help)))
+}
+
+fn raising(error: &LimitError) -> Option<String> {
+    crate::limits::flag(error.limit()).map(|flag| format!("{flag} raises the limit"))
+}
+
+/// The line of `text` in which `span` starts, with the span underlined and labelled. `text` starts
+/// on line `first_line`. Only a window around the span is shown, and it is safe on a terminal.
+pub fn snippet(
+    text: &str,
+    span: Range<usize>,
+    first_line: u64,
+    path: &str,
+    label: &str,
+) -> Vec<Element<'static>> {
+    let before = &text[..span.start];
+    let line = first_line + memchr::memchr_iter(b'\n', before.as_bytes()).count() as u64;
+    let before = before.rsplit('\n').next().unwrap_or_default();
+    let rest = text[span.start..].split('\n').next().unwrap_or_default();
+    let (marked, after) = rest.split_at(span.len().min(rest.len()));
+    let column = before.chars().count() + 1;
+
+    let shown = |text: &str| printable(&text.replace('\t', " "));
+    let cut_after = |text: &str| match text.char_indices().nth(WINDOW) {
+        Some((end, _)) => shown(&text[..end]) + "…",
+        None => shown(text),
+    };
+    let before = match before.char_indices().nth_back(WINDOW) {
+        Some((start, _)) => format!("…{}", shown(&before[start..])),
+        None => shown(before),
+    };
+    let marked = cut_after(marked);
+    let annotation = AnnotationKind::Primary.span(before.len()..before.len() + marked.len());
+    let annotation = annotation.label((!label.is_empty()).then(|| label.to_owned()));
+    // The renderer would count the column within the window, so the place is given apart.
+    let line = usize::try_from(line).unwrap_or(usize::MAX);
+    let origin = Origin::path(printable(path)).line(line).char_column(column);
+    let source = Snippet::source(before + &marked + &cut_after(after)).line_start(line);
+    vec![origin.into(), source.annotation(annotation).into()]
 }
 
 /// `text` with everything escaped that is invisible or could drive a terminal.

@@ -112,8 +112,13 @@ impl Grammar {
 
     /// Checks the invariant. `start` must be one of `rules`.
     pub(crate) fn new(rules: Vec<Rule>, start: RuleId) -> Result<Grammar, GrammarError> {
+        Grammar::unchecked(rules, start)?.checked()
+    }
+
+    /// Like [`Grammar::new`], but the caller must check the invariant before handing it out.
+    pub(crate) fn unchecked(rules: Vec<Rule>, start: RuleId) -> Result<Grammar, GrammarError> {
         let flat = Arc::new(Flat::new(&rules)?);
-        Grammar { rules: rules.into(), flat, start }.checked()
+        Ok(Grammar { rules: rules.into(), flat, start })
     }
 
     /// The same rules with another start. The name is looked up by [`Grammar::find`].
@@ -172,15 +177,17 @@ impl Grammar {
         if !names.is_empty() {
             return Err(GrammarError::Undefined { names });
         }
+        if let Some(rule) = self.recursive_complements().next() {
+            return Err(GrammarError::RecursiveComplement { rule: self[rule].name().into() });
+        }
+        Ok(self)
+    }
+
+    /// For each complement of something recursive, the rule in which it stands.
+    pub(crate) fn recursive_complements(&self) -> impl Iterator<Item = RuleId> {
         let is_recursive_complement =
             |&id: &ExprId| matches!(self.flat[id], Expr::Not(body) if self.flat.is_recursive(body));
-        match self.flat.ids().find(is_recursive_complement) {
-            Some(id) => {
-                let rule = self[self.flat.owner(id)].name().into();
-                Err(GrammarError::RecursiveComplement { rule })
-            }
-            None => Ok(self),
-        }
+        self.flat.ids().filter(is_recursive_complement).map(|id| self.flat.owner(id))
     }
 }
 

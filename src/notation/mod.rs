@@ -1,1 +1,116 @@
-//! Text to a grammar and back.
+//! Grammars as text: reading, checking and writing them.
+//!
+//! [`Notation::read`] and `str::parse` cover the plain cases, and a [`Reader`] has the options.
+//!
+//! ```
+//! use fixre::{Grammar, notation::Notation};
+//!
+//! let native: Grammar = r#"list = "(" list* ")""#.parse()?;
+//! let abnf = Notation::Abnf.read(r#"list = "(" *list ")""#)?;
+//! assert_eq!(native[native.start()].body(), abnf[abnf.start()].body());
+//! # Ok::<(), fixre::notation::ReadError>(())
+//! ```
+//!
+//! Invariant: rules and alternatives keep the order in which they were written, and nothing here
+//! recurses on the depth of a rule.
+
+mod detect;
+mod diagnostic;
+mod document;
+mod draft;
+mod link;
+mod lint;
+mod read;
+mod reader;
+mod resolve;
+mod spacing;
+
+use std::fmt;
+use std::str::FromStr;
+
+pub use self::diagnostic::{Diagnostic, Problem, ReadError};
+pub use self::document::Document;
+pub use self::reader::{Reader, Report};
+use crate::grammar::Grammar;
+use crate::limits::Limits;
+use crate::term::Term;
+
+/// A way to write a grammar down.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Notation {
+    /// The native notation, which can say every [`Term`].
+    Fix,
+    /// The notation of the RFCs: RFC 5234 and RFC 7405, with the lists of HTTP.
+    Abnf,
+    /// The EBNF of W3C specifications, as in section 6 of XML 1.0.
+    Ebnf,
+    /// The notation of llama.cpp.
+    Gbnf,
+    /// Classic BNF, and the textbook form `S -> a S b | ε`.
+    Bnf,
+}
+
+impl Notation {
+    /// Every notation.
+    pub const ALL: &[Notation] =
+        &[Notation::Fix, Notation::Abnf, Notation::Ebnf, Notation::Gbnf, Notation::Bnf];
+
+    /// The extension of its files, without the dot.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Notation::Fix => "fix",
+            Notation::Abnf => "abnf",
+            Notation::Ebnf => "ebnf",
+            Notation::Gbnf => "gbnf",
+            Notation::Bnf => "bnf",
+        }
+    }
+
+    /// The notation whose files have this extension, in either case.
+    pub fn from_extension(extension: &str) -> Option<Notation> {
+        Notation::ALL.iter().copied().find(|it| it.extension().eq_ignore_ascii_case(extension))
+    }
+
+    /// Reads a grammar in this notation, with the defaults of a [`Reader`].
+    pub fn read(self, text: &str) -> Result<Grammar, ReadError> {
+        Reader::new().read(Document::new(text).notation(self))
+    }
+}
+
+impl fmt::Display for Notation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Notation::Fix => "the native notation",
+            Notation::Abnf => "ABNF",
+            Notation::Ebnf => "W3C EBNF",
+            Notation::Gbnf => "GBNF",
+            Notation::Bnf => "BNF",
+        })
+    }
+}
+
+impl FromStr for Grammar {
+    type Err = ReadError;
+
+    /// Reads the native notation.
+    fn from_str(text: &str) -> Result<Grammar, ReadError> {
+        Notation::Fix.read(text)
+    }
+}
+
+impl FromStr for Term {
+    type Err = ReadError;
+
+    /// Reads the native notation. Rules become one term by [`Grammar::to_term`].
+    fn from_str(text: &str) -> Result<Term, ReadError> {
+        let grammar: Grammar = text.parse()?;
+        let body = grammar[grammar.start()].body();
+        if body.is_closed() {
+            return Ok(body.clone());
+        }
+        grammar.to_term(Limits::default()).map_err(|error| {
+            ReadError::new(vec![Diagnostic::from(error).within(&Document::new(text))])
+        })
+    }
+}

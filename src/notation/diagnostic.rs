@@ -1,0 +1,224 @@
+//! What is wrong with the text of a grammar, and where.
+//!
+//! Invariant: messages are safe on a terminal, since whatever they quote is escaped.
+
+use std::error::Error;
+use std::fmt;
+use std::ops::Range;
+
+use super::Document;
+use crate::limits::LimitError;
+use crate::text::{Escaped, Location, Symbols};
+
+/// A range of bytes in the text of a [`Document`].
+pub(super) type Span = Range<usize>;
+
+/// The kind of a [`Diagnostic`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Problem {
+    /// The bytes are damaged, or their encoding had to be guessed.
+    Encoding,
+    /// The text is not well formed, or uses a construct that has no meaning here.
+    Syntax,
+    /// The text can be read in two ways, and one was chosen.
+    Ambiguous,
+    /// A name has no rule.
+    Undefined,
+    /// Prose stands in place of a rule.
+    Prose,
+    /// A rule is defined more than once.
+    Duplicate,
+    /// The start rule does not need a rule.
+    Unreachable,
+    /// A rule matches nothing.
+    Unproductive,
+    /// The start rule matches nothing.
+    EmptyLanguage,
+    /// The operand of `~`, or the right of `-`, is recursive.
+    RecursiveComplement,
+    /// The start rule that was asked for does not exist.
+    NoSuchStart,
+    /// Reading gave up at a limit.
+    Limit(LimitError),
+}
+
+/// An error or a warning about a grammar. It prints as `file:line:column: message`.
+#[derive(Clone)]
+pub struct Diagnostic(Box<Details>);
+
+#[derive(Clone)]
+struct Details {
+    problem: Problem,
+    is_error: bool,
+    message: String,
+    help: Option<String>,
+    document: Option<Document>,
+    span: Option<Span>,
+    location: Location,
+}
+
+impl Diagnostic {
+    /// What kind of thing is wrong.
+    pub fn problem(&self) -> Problem {
+        self.0.problem
+    }
+
+    /// Whether this makes the grammar unusable. If not, it is a warning.
+    pub fn is_error(&self) -> bool {
+        self.0.is_error
+    }
+
+    /// What is wrong, in one line.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// What might mend it.
+    pub fn help(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+
+    /// The document that it is about.
+    pub fn document(&self) -> &Document {
+        self.0.document.as_ref().expect("a diagnostic is placed before it is handed out")
+    }
+
+    /// The bytes of [`Document::text`] that it is about, unless it is about the whole.
+    pub fn span(&self) -> Option<Range<usize>> {
+        self.0.span.clone()
+    }
+
+    /// Where [`Diagnostic::span`] starts.
+    pub fn location(&self) -> Option<Location> {
+        self.0.span.as_ref().map(|_| self.0.location)
+    }
+
+    pub(super) fn error(problem: Problem, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::warning(problem, message).fatal_if(true)
+    }
+
+    pub(super) fn warning(problem: Problem, message: impl Into<String>) -> Diagnostic {
+        Diagnostic(Box::new(Details {
+            problem,
+            is_error: false,
+            message: message.into(),
+            help: None,
+            document: None,
+            span: None,
+            location: Location::START,
+        }))
+    }
+
+    pub(super) fn syntax(span: Span, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::error(Problem::Syntax, message).at(span)
+    }
+
+    pub(super) fn fatal_if(mut self, is_error: bool) -> Diagnostic {
+        self.0.is_error = is_error;
+        self
+    }
+
+    pub(super) fn at(mut self, span: Span) -> Diagnostic {
+        self.0.span = Some(span);
+        self
+    }
+
+    pub(super) fn with_help(mut self, help: impl Into<String>) -> Diagnostic {
+        self.0.help = Some(help.into());
+        self
+    }
+
+    /// This diagnostic, about the whole of `document`.
+    pub(super) fn within(mut self, document: &Document) -> Diagnostic {
+        self.0.document = Some(document.clone());
+        self
+    }
+
+    /// Sorts the diagnostics of one document by position, and finds their lines in one pass.
+    pub(super) fn place(diagnostics: &mut [Diagnostic], document: &Document) {
+        diagnostics.sort_by_key(|diagnostic| diagnostic.span().map(|span| span.start));
+        let (mut offset, mut location) = (0, Location::START);
+        for Diagnostic(details) in diagnostics {
+            let start = details.span.as_ref().map_or(0, |span| span.start);
+            location = location.after(&document.text().as_bytes()[offset..start], Symbols::Chars);
+            (offset, details.location, details.document) =
+                (start, location, Some(document.clone()));
+        }
+    }
+}
+
+impl From<LimitError> for Diagnostic {
+    fn from(error: LimitError) -> Diagnostic {
+        Diagnostic::error(Problem::Limit(error), error.to_string())
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.0.document.as_ref().and_then(Document::name).map(Escaped), self.location()) {
+            (Some(name), Some(location)) => write!(f, "{name}:{location}: ")?,
+            (Some(name), None) => write!(f, "{name}: ")?,
+            (None, Some(location)) => write!(f, "{location}: ")?,
+            (None, None) => {}
+        }
+        f.write_str(self.message())
+    }
+}
+
+impl fmt::Debug for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}({self})", self.problem())
+    }
+}
+
+/// A text is not a usable grammar. It prints as the first of its errors.
+///
+/// ```
+/// let error = "sum = term \"+\" tern\nterm = [0-9]".parse::<fixre::Grammar>().unwrap_err();
+/// assert_eq!(error.to_string(), "1:16: rule `tern` is used but never defined");
+/// assert_eq!(error.diagnostics()[0].help(), Some("did you mean `term`?"));
+/// ```
+#[derive(Clone, Debug)]
+pub struct ReadError {
+    errors: Vec<Diagnostic>,
+}
+
+impl ReadError {
+    pub(super) fn new(errors: Vec<Diagnostic>) -> ReadError {
+        debug_assert!(!errors.is_empty());
+        ReadError { errors }
+    }
+
+    /// Every error, in order of position. There is at least one.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.errors
+    }
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.errors[0].fmt(f)
+    }
+}
+
+impl Error for ReadError {
+    fn source(&self) -> Option<&(dyn Error + 'static)> {
+        self.errors.iter().find_map(|error| match &error.0.problem {
+            Problem::Limit(limit) => Some(limit as &dyn Error),
+            _ => None,
+        })
+    }
+}
+
+/// Shows a piece of a grammar within a message: in backticks, escaped, and cut short if long.
+pub(super) struct Code<'a>(pub &'a str);
+
+impl fmt::Display for Code<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0.char_indices().nth(80) {
+            Some((end, _)) => write!(f, "`{}…`", Escaped(&self.0[..end])),
+            None => write!(f, "`{}`", Escaped(self.0)),
+        }
+    }
+}

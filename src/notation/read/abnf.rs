@@ -1,0 +1,210 @@
+//! ABNF: RFC 5234 and RFC 7405, with the lists of HTTP, the dialect of RFC 2616, and the page breaks
+//! that come with text pasted from an RFC.
+
+use super::builder::{Builder, Opener, Prefix};
+use super::cursor::Cursor;
+use super::{Head, Result, Syntax};
+use crate::charset::CharSet;
+use crate::limits::Limits;
+use crate::notation::Notation;
+use crate::notation::draft::{Draft, Op};
+use crate::term::Term;
+
+/// The core rules of RFC 5234. None uses another, so a grammar gains only those that it names.
+const CORE_RULES: &str = "
+    ALPHA = %x41-5A / %x61-7A
+    BIT = %x30-31
+    CHAR = %x01-7F
+    CR = %x0D
+    CRLF = %x0D.0A
+    CTL = %x00-1F / %x7F
+    DIGIT = %x30-39
+    DQUOTE = %x22
+    HEXDIG = %x30-39 / %x41-46 / %x61-66
+    HTAB = %x09
+    LF = %x0A
+    LWSP = *([%x0D.0A] (%x20 / %x09))
+    OCTET = %x00-FF
+    SP = %x20
+    VCHAR = %x21-7E
+    WSP = %x20 / %x09";
+
+pub(in crate::notation) fn core_rules() -> Draft<'static> {
+    super::draft(Notation::Abnf, CORE_RULES, Limits::default())
+}
+
+pub(super) struct Abnf;
+
+impl<'a> Syntax<'a> for Abnf {
+    fn skip(&self, cursor: &mut Cursor<'a>) {
+        cursor.skip_comments(";");
+        while cursor.starts_line() && is_page_break(cursor.line()) {
+            cursor.skip_line();
+            cursor.skip_comments(";");
+        }
+    }
+
+    fn head(&self, cursor: &mut Cursor<'a>) -> Option<Head<'a>> {
+        let is_bracketed = cursor.eat("<");
+        let (name, span) = cursor.name(char::is_alphabetic, is_name_part)?;
+        (!is_bracketed || cursor.eat(">")).then_some(())?;
+        self.skip(cursor);
+        let operator =
+            ["=/", "=", ":=", "::="].into_iter().find(|operator| cursor.eat(operator))?;
+        Some(Head { extends: operator == "=/", ..Head::new(name, span) })
+    }
+
+    fn token(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+        if let Some((name, span)) = cursor.name(char::is_alphabetic, is_name_part) {
+            return builder.name(name, span);
+        }
+        let (start, before) = (cursor.offset(), *cursor);
+        match cursor.peek() {
+            Some('"') => return string(start, ignoring_ascii_case, cursor, builder),
+            Some('\'') => return string(start, CharSet::from, cursor, builder),
+            Some('%') => return value(cursor, builder),
+            Some('<') => return prose(cursor, builder),
+            Some('0'..='9' | '*' | '#') => {
+                return builder.prefix(repeat(cursor)?, cursor.since(start));
+            }
+            _ => {}
+        }
+        let (symbol, span) = (cursor.bump(), cursor.since(start));
+        match symbol {
+            Some('/' | '|') => builder.or(span),
+            Some('(') => builder.open(Opener::Bracket(')'), span),
+            Some('[') => builder.open(Opener::Bracket(']'), span),
+            Some(closer @ (')' | ']')) => builder.close(closer, span),
+            Some('+' | '?' | '{') => Err(before
+                .unexpected()
+                .with_help("ABNF writes `1*x`, `[x]` and `2*5x` for repetitions")),
+            _ => Err(before.unexpected()),
+        }
+    }
+}
+
+fn is_name_part(symbol: char) -> bool {
+    symbol.is_alphanumeric() || matches!(symbol, '-' | '_')
+}
+
+/// Whether the line is the footer or the header of a page.
+fn is_page_break(line: &str) -> bool {
+    let is_number = |word: &str| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());
+    let (mut words, mut last_words) = (line.split_whitespace(), line.split_whitespace().rev());
+    let last = last_words.next().unwrap_or_default();
+    if last.strip_suffix(']').is_some_and(is_number) {
+        return last_words.next() == Some("[Page") && !line.contains([';', '=']);
+    }
+    let names_document = match words.next() {
+        Some("RFC") => words.next().is_some_and(is_number),
+        first => first.is_some_and(|word| word.eq_ignore_ascii_case("Internet-Draft")),
+    };
+    names_document && is_number(last)
+}
+
+fn ignoring_ascii_case(symbol: char) -> CharSet {
+    if symbol.is_ascii() { CharSet::ignoring_case(symbol) } else { symbol.into() }
+}
+
+fn string<'a>(
+    start: usize,
+    set: fn(char) -> CharSet,
+    cursor: &mut Cursor<'a>,
+    builder: &mut Builder<'a>,
+) -> Result {
+    let text = cursor.plain_string()?;
+    if text.contains('\u{A0}') {
+        let error = cursor.error(start, "this string has a no-break space");
+        return Err(error.with_help("write a plain space, or `%xA0` if that is meant"));
+    }
+    builder.literal(text, set, cursor.since(start))
+}
+
+/// `3`, `1*`, `*5`, `1#` and so on.
+fn repeat(cursor: &mut Cursor<'_>) -> Result<Prefix> {
+    let start = cursor.offset();
+    let min = cursor.number(10)?;
+    let is_list = cursor.eat("#");
+    let max = if is_list || cursor.eat("*") { cursor.number(10)? } else { min };
+    let (min, max) = cursor.bounds(start, min.unwrap_or(0), max)?;
+    Ok(if is_list { Prefix::List(min, max) } else { Prefix::Repeat(min, max) })
+}
+
+/// What starts with `%`: a string, a range of values, or values in sequence.
+fn value<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+    let start = cursor.offset();
+    cursor.bump();
+    let letter = cursor.attempt(|cursor| cursor.bump().filter(char::is_ascii_alphabetic));
+    let (radix, digit) = match (letter.map(|letter| letter.to_ascii_lowercase()), cursor.peek()) {
+        (Some('s'), Some('"')) => return string(start, CharSet::from, cursor, builder),
+        (Some('i'), Some('"')) => return string(start, ignoring_ascii_case, cursor, builder),
+        (Some('s' | 'i'), Some(_)) => return Err(cursor.unexpected()),
+        (Some('b'), _) => (2, "binary"),
+        (Some('d'), _) => (10, "decimal"),
+        (Some('x'), _) => (16, "hexadecimal"),
+        _ => return Err(cursor.error(start, "expected `%x`, `%d`, `%b`, `%s` or `%i`")),
+    };
+    let number = |cursor: &mut Cursor<'_>| {
+        let number = cursor.number(radix)?;
+        let is_whole = cursor.take_while(char::is_alphanumeric).is_empty();
+        number
+            .filter(|_| is_whole)
+            .ok_or_else(|| cursor.error(start, format!("expected a {digit} number")))
+    };
+    let first = number(cursor)?;
+    if cursor.eat("-") {
+        let last = number(cursor)?;
+        let set = cursor.code_points(start, first, last)?;
+        return builder.item(Op::Pattern(Term::set(set)), cursor.since(start));
+    }
+    let mut values = vec![Term::set(cursor.code_points(start, first, first)?)];
+    while cursor.eat(".") {
+        let next = number(cursor)?;
+        builder.charge(1, &cursor.since(start))?;
+        values.push(Term::set(cursor.code_points(start, next, next)?));
+    }
+    builder.item(Op::Literal(Term::cat(values)), cursor.since(start))
+}
+
+/// `<…>`, which in practice may nest, quote a bracket, and go on for several lines.
+fn prose<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+    let (start, mut first_line) = (cursor.offset(), *cursor);
+    if cursor.eat("<\">") {
+        return builder.literal("\"", CharSet::from, cursor.since(start));
+    }
+    let mut depth = 0_usize;
+    loop {
+        if ["<\">", "\"<\"", "\">\""].iter().any(|quoted| cursor.eat(quoted)) {
+            continue;
+        }
+        match cursor.bump() {
+            Some('<') => depth += 1,
+            Some('>') if depth == 1 => break,
+            Some('>') => depth -= 1,
+            Some('\n') if !starts_rule(cursor) => {}
+            Some('\n') | None => {
+                first_line.skip_line();
+                *cursor = first_line;
+                return Err(cursor.unclosed(start, "prose value"));
+            }
+            Some(_) => {}
+        }
+    }
+    let span = cursor.since(start);
+    let inside = builder.text()[start + 1..span.end - 1].trim();
+    // `<host>`, `<host, see [URI]>` and `<URI in RFC 3986>` all cite a rule.
+    let (first, rest) =
+        inside.split_at(inside.find(|it| !is_name_part(it)).unwrap_or(inside.len()));
+    let is_citation = rest.is_empty()
+        || [",", " in ", " from ", " as ", " defined "].iter().any(|it| rest.starts_with(it));
+    let is_verb =
+        ["defined", "specified", "described", "see", "as"].contains(&&*first.to_lowercase());
+    let cited = (is_citation && !is_verb && !first.is_empty()).then_some(first);
+    let text = inside.split_whitespace().collect::<Vec<_>>().join(" ");
+    builder.item(Op::Prose { text, cited, span: span.clone() }, span)
+}
+
+fn starts_rule(cursor: &Cursor<'_>) -> bool {
+    let mut line = Cursor::new(cursor.line().trim_start());
+    Abnf.head(&mut line).is_some()
+}

@@ -1,0 +1,489 @@
+//! From tokens to postfix programs, by precedence and with an explicit stack.
+//!
+//! From loosest to tightest: binders, alternatives, conjuncts, a sequence, prefixes, postfixes.
+//!
+//! Invariant: the limits on nesting and on size are checked before anything is built.
+
+use std::borrow::Cow;
+use std::mem;
+
+use hashbrown::HashMap;
+
+use super::{Head, Result};
+use crate::charset::CharSet;
+use crate::limits::{Limit, Limits};
+use crate::notation::Notation;
+use crate::notation::diagnostic::{Code, Diagnostic, Problem, Span};
+use crate::notation::draft::{Definition, Draft, Level, Op};
+use crate::term::Term;
+
+/// After this many errors the text is hardly a grammar, and reading stops.
+const MOST_ERRORS: usize = 100;
+const NO_BREAK_SPACES: [char; 2] = ['\u{A0}', '\u{202F}'];
+
+/// Collects the rules of a [`Draft`].
+pub(super) struct Builder<'a> {
+    text: &'a str,
+    limits: Limits,
+    draft: Draft<'a>,
+    /// The rule being read, or `None` for `@pass`. It means something only if there are frames.
+    head: Option<Head<'a>>,
+    ops: Vec<Op<'a>>,
+    frames: Vec<Frame<'a>>,
+    /// For each name, the positions among the variables in scope of those that it names.
+    bindings: HashMap<&'a str, Vec<usize>>,
+    variables: usize,
+    /// The latest token.
+    last: Span,
+    size: u64,
+    errors: usize,
+    gave_up: bool,
+    has_no_break_gap: bool,
+    no_break_terminal: Option<Span>,
+}
+
+/// An expression that has been opened and not yet closed.
+struct Frame<'a> {
+    opener: Opener<'a>,
+    span: Span,
+    /// The counts of what is finished, at each level of precedence.
+    alternatives: usize,
+    conjuncts: usize,
+    items: usize,
+    /// Where the `-` before this conjunct stands.
+    minus: Option<usize>,
+    /// They apply to the next item, once that has all its postfixes.
+    prefixes: Vec<(Prefix, Span)>,
+    /// The number of operators on the latest item, if it can still take a postfix.
+    operators: Option<usize>,
+}
+
+pub(super) enum Opener<'a> {
+    Rule,
+    /// A bracket that this symbol closes: `)` groups, `]` is optional and `}` repeats.
+    Bracket(char),
+    Fix(&'a str),
+    /// The value of this name. The frame beneath is the `Lets` that it will join.
+    Value(&'a str),
+    /// The body of a chain of `let`s.
+    Lets(Vec<&'a str>),
+}
+
+pub(super) enum Prefix {
+    Not,
+    /// A difference that binds more tightly than a sequence.
+    Except,
+    Repeat(u32, Option<u32>),
+    List(u32, Option<u32>),
+}
+
+impl<'a> Builder<'a> {
+    pub(super) fn new(notation: Notation, text: &'a str, limits: Limits) -> Builder<'a> {
+        Builder {
+            text,
+            limits,
+            draft: Draft::new(notation),
+            head: None,
+            ops: Vec::new(),
+            frames: Vec::new(),
+            bindings: HashMap::new(),
+            variables: 0,
+            last: 0..0,
+            size: 0,
+            errors: 0,
+            gave_up: false,
+            has_no_break_gap: false,
+            no_break_terminal: None,
+        }
+    }
+
+    pub(super) fn text(&self) -> &'a str {
+        self.text
+    }
+
+    pub(super) fn limits(&self) -> Limits {
+        self.limits
+    }
+
+    pub(super) fn gave_up(&self) -> bool {
+        self.gave_up
+    }
+
+    pub(super) fn is_in_rule(&self) -> bool {
+        !self.frames.is_empty()
+    }
+
+    /// Whether nothing but blanks and comments has been read.
+    pub(super) fn is_fresh(&self) -> bool {
+        !self.is_in_rule() && self.draft.entries.is_empty() && self.errors == 0
+    }
+
+    pub(super) fn finish(mut self) -> Draft<'a> {
+        self.end();
+        if let Some(span) = self.no_break_terminal.take().filter(|_| self.has_no_break_gap) {
+            let message = "a no-break space stands here, and also in place of spaces elsewhere";
+            let help =
+                "replace them all with plain spaces, and write one that is meant by its code";
+            self.report(Diagnostic::syntax(span, message).with_help(help));
+        }
+        if self.is_fresh() {
+            self.report(Diagnostic::error(Problem::Syntax, "the grammar has no rules"));
+        }
+        self.draft
+    }
+
+    /// Notes what stands between two tokens. Text from a web page has no-break spaces there, and
+    /// then one within a terminal cannot be trusted.
+    pub(super) fn note_gap(&mut self, gap: Span) {
+        let blanks = self.text[gap].split(|symbol: char| !symbol.is_whitespace()).next();
+        self.has_no_break_gap |= blanks.is_some_and(|blanks| blanks.contains(NO_BREAK_SPACES));
+    }
+
+    pub(super) fn report(&mut self, diagnostic: Diagnostic) {
+        self.errors += usize::from(diagnostic.is_error());
+        self.gave_up |=
+            matches!(diagnostic.problem(), Problem::Limit(_)) || self.errors >= MOST_ERRORS;
+        self.draft.diagnostics.push(diagnostic);
+    }
+
+    /// Ends the rule being read, and starts another.
+    pub(super) fn begin(&mut self, head: Head<'a>) {
+        self.begin_pass(head.span.clone());
+        self.head = Some(head);
+    }
+
+    /// Ends the rule being read, and starts the expression of `@pass`.
+    pub(super) fn begin_pass(&mut self, span: Span) {
+        self.end();
+        self.last = span.clone();
+        self.frames.push(Frame::new(Opener::Rule, span));
+    }
+
+    /// Marks the rule being read.
+    pub(super) fn set_level(&mut self, level: Level) {
+        self.head.iter_mut().for_each(|head| head.level = level);
+    }
+
+    /// Ends the rule being read, if there is one.
+    pub(super) fn end(&mut self) {
+        if self.is_in_rule() {
+            match self.close_rule() {
+                Ok(()) => self.define(),
+                Err(error) => self.abandon(error),
+            }
+        }
+    }
+
+    /// Reports an error, and gives up on the rule being read. It still counts as defined.
+    pub(super) fn abandon(&mut self, error: Diagnostic) {
+        self.report(error);
+        if self.is_in_rule() {
+            self.frames.clear();
+            (self.ops, self.bindings, self.variables) = (vec![Op::Empty], HashMap::new(), 0);
+            self.define();
+        }
+    }
+
+    /// Counts `amount` more symbols and operators.
+    pub(super) fn charge(&mut self, amount: usize, span: &Span) -> Result {
+        self.size = self.size.saturating_add(amount as u64);
+        self.check(Limit::GrammarSize, self.size, span)
+    }
+
+    pub(super) fn literal(&mut self, text: &str, set: fn(char) -> CharSet, span: Span) -> Result {
+        self.charge(text.chars().count().saturating_sub(1), &span)?;
+        let term = Term::cat(text.chars().map(|symbol| Term::set(set(symbol))));
+        self.item(if text.is_empty() { Op::Empty } else { Op::Literal(term) }, span)
+    }
+
+    /// A variable if one of this name is in scope, and otherwise a rule.
+    pub(super) fn name(&mut self, name: impl Into<Cow<'a, str>>, span: Span) -> Result {
+        let name = name.into();
+        match self.bindings.get(&*name).and_then(|positions| positions.last()) {
+            Some(position) => self.item(Op::Variable(self.variables - 1 - position), span),
+            None => self.item(Op::Rule { name, span: span.clone() }, span),
+        }
+    }
+
+    pub(super) fn item(&mut self, op: Op<'a>, span: Span) -> Result {
+        if matches!(op, Op::Literal(_) | Op::Pattern(_))
+            && self.text[span.clone()].contains(NO_BREAK_SPACES)
+        {
+            self.no_break_terminal.get_or_insert(span.clone());
+        }
+        self.advance(span)?;
+        self.ops.push(op);
+        self.top().add_item();
+        Ok(())
+    }
+
+    pub(super) fn prefix(&mut self, prefix: Prefix, span: Span) -> Result {
+        let follows_item = self.frames.last().is_some_and(|frame| frame.operators.is_some());
+        self.advance(span.clone())?;
+        let is_pending = !self.top().prefixes.is_empty();
+        match prefix {
+            Prefix::Except if !follows_item => return Err(self.missing_item("before", &span)),
+            Prefix::Repeat(..) | Prefix::List(..) if is_pending => {
+                return Err(self.missing_item("before", &span));
+            }
+            _ => self.top().prefixes.push((prefix, span)),
+        }
+        self.check_nesting()
+    }
+
+    pub(super) fn postfix(&mut self, (min, max): (u32, Option<u32>), span: Span) -> Result {
+        let Some(operators) = self.frames.last_mut().and_then(|frame| frame.operators.as_mut())
+        else {
+            return Err(self.missing_item("before", &span));
+        };
+        *operators += 1;
+        self.ops.push(Op::Repeat { min, max });
+        self.charge(1, &span)?;
+        self.last = span;
+        self.check_nesting()
+    }
+
+    /// `|`.
+    pub(super) fn or(&mut self, span: Span) -> Result {
+        self.require_rule(&span)?;
+        self.end_alternative(Some(&span))?;
+        self.advance(span)
+    }
+
+    /// `&` or, if `negated`, a `-` that binds as loosely.
+    pub(super) fn and(&mut self, negated: bool, span: Span) -> Result {
+        self.require_rule(&span)?;
+        self.end_conjunct(Some(&span))?;
+        self.top().minus = negated.then_some(span.start);
+        self.advance(span)
+    }
+
+    pub(super) fn open(&mut self, opener: Opener<'a>, span: Span) -> Result {
+        self.advance(span.clone())?;
+        match opener {
+            Opener::Fix(name) => self.bind(name),
+            // A `let` that is the whole body of another joins its chain, at no greater depth.
+            Opener::Value(_) if !self.top().is_empty_let() => {
+                self.frames.push(Frame::new(Opener::Lets(Vec::new()), span.clone()));
+            }
+            _ => {}
+        }
+        self.frames.push(Frame::new(opener, span));
+        self.check_nesting()
+    }
+
+    /// A closing bracket.
+    pub(super) fn close(&mut self, closer: char, span: Span) -> Result {
+        self.close_binders(&span)?;
+        match self.top().opener {
+            Opener::Bracket(expected) if expected == closer => self.close_frame(Some(&span))?,
+            Opener::Rule => {
+                return Err(Diagnostic::syntax(span, format!("this `{closer}` closes nothing")));
+            }
+            _ => return Err(self.unclosed()),
+        }
+        self.last = span;
+        Ok(())
+    }
+
+    /// The `in` of a `let`.
+    pub(super) fn close_value(&mut self, span: Span) -> Result {
+        self.close_binders(&span)?;
+        match self.top().opener {
+            Opener::Value(_) => self.close_frame(Some(&span))?,
+            Opener::Bracket(_) => return Err(self.unclosed()),
+            _ => return Err(Diagnostic::syntax(span, "this `in` has no `let`")),
+        }
+        self.last = span;
+        Ok(())
+    }
+
+    fn top(&mut self) -> &mut Frame<'a> {
+        self.frames.last_mut().expect("a rule is being read")
+    }
+
+    fn define(&mut self) {
+        let body = mem::take(&mut self.ops);
+        match self.head.take() {
+            Some(Head { name, span, extends, level }) => {
+                self.draft.define(name, Definition { span, extends, level, body });
+            }
+            None => match &mut self.draft.pass {
+                Some(earlier) => earlier.extend(body.into_iter().chain([Op::Alt(2)])),
+                None => self.draft.pass = Some(body),
+            },
+        }
+    }
+
+    fn require_rule(&self, span: &Span) -> Result {
+        if self.is_in_rule() {
+            return Ok(());
+        }
+        let example = match self.draft.notation {
+            Notation::Fix | Notation::Abnf => "name = …",
+            Notation::Ebnf | Notation::Gbnf => "name ::= …",
+            Notation::Bnf => "<name> ::= …",
+        };
+        let message = format!("expected a rule, found {}", Code(&self.text[span.clone()]));
+        let help = format!("a rule in {} is written `{example}`", self.draft.notation);
+        Err(Diagnostic::syntax(span.clone(), message).with_help(help))
+    }
+
+    /// Moves on to a token that is no postfix.
+    fn advance(&mut self, span: Span) -> Result {
+        self.require_rule(&span)?;
+        self.apply_prefixes();
+        self.charge(1, &span)?;
+        self.last = span;
+        Ok(())
+    }
+
+    fn apply_prefixes(&mut self) {
+        let frame = self.frames.last_mut().expect("a rule is being read");
+        if frame.operators.take().is_none() {
+            return;
+        }
+        for (prefix, span) in frame.prefixes.drain(..).rev() {
+            let not = Op::Not(span.start..self.last.end);
+            match prefix {
+                Prefix::Not => self.ops.push(not),
+                Prefix::Except => {
+                    self.ops.extend([not, Op::And(2)]);
+                    frame.items -= 1;
+                }
+                Prefix::Repeat(min, max) => self.ops.push(Op::Repeat { min, max }),
+                Prefix::List(min, max) => self.ops.push(Op::List { min, max }),
+            }
+        }
+    }
+
+    /// `next` is the token that ends the conjunct, if the rule goes on.
+    fn end_conjunct(&mut self, next: Option<&Span>) -> Result {
+        self.apply_prefixes();
+        let allows_empty = matches!(self.draft.notation, Notation::Gbnf | Notation::Bnf);
+        let items = mem::take(&mut self.top().items);
+        if !self.top().prefixes.is_empty() || items == 0 && !allows_empty {
+            let error = match next {
+                Some(next) => self.missing_item("before", next),
+                None => self.missing_item("after", &self.last),
+            };
+            return Err(error.with_help("the empty string is written `\"\"`"));
+        }
+        self.ops.extend((items != 1).then_some(Op::Cat(items)));
+        let minus = self.top().minus.take();
+        self.ops.extend(minus.map(|start| Op::Not(start..self.last.end)));
+        self.top().conjuncts += 1;
+        Ok(())
+    }
+
+    fn end_alternative(&mut self, next: Option<&Span>) -> Result {
+        self.end_conjunct(next)?;
+        let conjuncts = mem::take(&mut self.top().conjuncts);
+        self.ops.extend((conjuncts > 1).then_some(Op::And(conjuncts)));
+        self.top().alternatives += 1;
+        Ok(())
+    }
+
+    fn close_frame(&mut self, next: Option<&Span>) -> Result {
+        self.end_alternative(next)?;
+        let Frame { opener, alternatives, .. } = self.frames.pop().expect("a rule is being read");
+        self.ops.extend((alternatives > 1).then_some(Op::Alt(alternatives)));
+        match opener {
+            Opener::Rule => return Ok(()),
+            Opener::Bracket(']') => self.ops.push(Op::Repeat { min: 0, max: Some(1) }),
+            Opener::Bracket('}') => self.ops.push(Op::Repeat { min: 0, max: None }),
+            Opener::Bracket(_) => {}
+            Opener::Fix(name) => {
+                self.unbind(name);
+                self.ops.push(Op::Fix(name));
+            }
+            Opener::Value(name) => {
+                self.bind(name);
+                if let Opener::Lets(names) = &mut self.top().opener {
+                    names.push(name);
+                }
+                return Ok(());
+            }
+            Opener::Lets(names) => {
+                names.iter().for_each(|name| self.unbind(name));
+                self.ops.push(Op::Let(names));
+            }
+        }
+        self.top().add_item();
+        Ok(())
+    }
+
+    /// A binder reaches as far as it can, so it ends only with what encloses it.
+    fn close_binders(&mut self, next: &Span) -> Result {
+        self.require_rule(next)?;
+        while self.top().is_binder() {
+            self.close_frame(Some(next))?;
+        }
+        Ok(())
+    }
+
+    fn close_rule(&mut self) -> Result {
+        while self.top().is_binder() {
+            self.close_frame(None)?;
+        }
+        match self.top().opener {
+            Opener::Rule => self.close_frame(None),
+            _ => Err(self.unclosed()),
+        }
+    }
+
+    fn bind(&mut self, name: &'a str) {
+        self.bindings.entry(name).or_default().push(self.variables);
+        self.variables += 1;
+        self.ops.push(Op::Bind);
+    }
+
+    fn unbind(&mut self, name: &str) {
+        self.bindings.get_mut(name).and_then(Vec::pop);
+        self.variables -= 1;
+    }
+
+    fn check(&self, limit: Limit, used: u64, span: &Span) -> Result {
+        self.limits.check(limit, used).map_err(|error| Diagnostic::from(error).at(span.clone()))
+    }
+
+    fn check_nesting(&mut self) -> Result {
+        let operators = self.top().prefixes.len() + self.top().operators.unwrap_or(0);
+        self.check(Limit::Nesting, (self.frames.len() - 1 + operators) as u64, &self.last)
+    }
+
+    fn missing_item(&self, side: &str, token: &Span) -> Diagnostic {
+        let message = format!("expected an expression {side} {}", Code(&self.text[token.clone()]));
+        Diagnostic::syntax(token.clone(), message)
+    }
+
+    fn unclosed(&mut self) -> Diagnostic {
+        let span = self.top().span.clone();
+        let message = match self.top().opener {
+            Opener::Value(_) => "this `let` has no `in`".into(),
+            _ => format!("this {} is never closed", Code(&self.text[span.clone()])),
+        };
+        Diagnostic::syntax(span, message)
+    }
+}
+
+impl<'a> Frame<'a> {
+    fn new(opener: Opener<'a>, span: Span) -> Frame<'a> {
+        let (alternatives, conjuncts, items, minus, prefixes, operators) = Default::default();
+        Frame { opener, span, alternatives, conjuncts, items, minus, prefixes, operators }
+    }
+
+    fn add_item(&mut self) {
+        self.items += 1;
+        self.operators = Some(0);
+    }
+
+    fn is_binder(&self) -> bool {
+        matches!(self.opener, Opener::Fix(_) | Opener::Lets(_))
+    }
+
+    fn is_empty_let(&self) -> bool {
+        let parts = self.alternatives + self.conjuncts + self.items + self.prefixes.len();
+        parts == 0 && matches!(self.opener, Opener::Lets(_))
+    }
+}

@@ -1,0 +1,86 @@
+//! From text to a [`Draft`], one file to a notation.
+//!
+//! A notation says what its tokens are, and hands them to a [`Builder`], which knows precedence.
+//!
+//! Invariant: after an error, reading goes on at the next rule. After a limit it stops.
+
+mod abnf;
+mod builder;
+mod cursor;
+mod fix;
+mod regex;
+
+use std::borrow::Cow;
+
+pub(super) use self::abnf::core_rules;
+use self::builder::Builder;
+use self::cursor::Cursor;
+use super::Notation;
+use super::diagnostic::{Diagnostic, Span};
+use super::draft::{Draft, Level};
+use crate::limits::Limits;
+
+/// What can stand between a name and its alternatives in BNF.
+pub(super) const BNF_OPERATORS: &[&str] =
+    &["::=", "::==", "-->", "->", "→", "⟶", "⩴", "=>", ":=", "="];
+
+type Result<T = ()> = std::result::Result<T, Diagnostic>;
+
+/// The rules of `text`, with whatever is wrong with their form.
+pub(super) fn draft(notation: Notation, text: &str, limits: Limits) -> Draft<'_> {
+    let mut builder = Builder::new(notation, text, limits);
+    match notation {
+        Notation::Abnf => read(&mut abnf::Abnf, &mut builder),
+        _ => read(&mut fix::Fix::default(), &mut builder),
+    }
+    builder.finish()
+}
+
+/// The start of a rule, up to and including its `=`.
+struct Head<'a> {
+    name: Cow<'a, str>,
+    span: Span,
+    extends: bool,
+    level: Level,
+}
+
+impl<'a> Head<'a> {
+    fn new(name: impl Into<Cow<'a, str>>, span: Span) -> Head<'a> {
+        Head { name: name.into(), span, extends: false, level: Level::Unmarked }
+    }
+}
+
+/// The tokens of a notation. A rule runs until the next head, so margins do not matter.
+trait Syntax<'a> {
+    /// Passes blanks and comments.
+    fn skip(&self, cursor: &mut Cursor<'a>);
+
+    /// Reads the head of a rule. The cursor is thrown away if there is none.
+    fn head(&self, cursor: &mut Cursor<'a>) -> Option<Head<'a>>;
+
+    /// Reads one token that is not part of a head.
+    fn token(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result;
+}
+
+fn read<'a>(syntax: &mut impl Syntax<'a>, builder: &mut Builder<'a>) {
+    let mut cursor = Cursor::new(builder.text());
+    let mut is_recovering = false;
+    while !builder.gave_up() {
+        let gap = cursor.offset();
+        syntax.skip(&mut cursor);
+        builder.note_gap(gap..cursor.offset());
+        if cursor.rest().is_empty() {
+            break;
+        }
+        if let Some(head) = cursor.attempt(|cursor| syntax.head(cursor)) {
+            builder.begin(head);
+            is_recovering = false;
+        } else if is_recovering {
+            cursor.skip_line();
+        } else if let Err(error) = syntax.token(&mut cursor, builder) {
+            builder.abandon(error);
+            cursor.skip_line();
+            is_recovering = true;
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! Classes and `/…/` in the native notation, which have the syntax of the `regex` crate.
+//!
+//! Invariant: a regular expression stands for the strings that it matches in full.
+
+use regex_syntax::ast::ErrorKind;
+use regex_syntax::hir::{self, Class, Hir, HirKind, Look};
+
+use super::Result;
+use super::builder::Builder;
+use super::cursor::Cursor;
+use crate::charset::CharSet;
+use crate::limits::Limit;
+use crate::notation::diagnostic::{Diagnostic, Span};
+use crate::notation::draft::Op;
+use crate::term::Term;
+
+/// `regex-syntax` compares nested expressions by recursion, so it is given no more depth than this.
+const DEEPEST: u32 = 100;
+/// `\w` or `\p{L}` takes as much memory as this many symbols, before it is a term.
+const UNICODE_CLASS_SIZE: usize = 100;
+
+/// Reads `[…]`.
+pub(super) fn class<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+    let start = cursor.offset();
+    skip_class(cursor)?;
+    let hir = parse(cursor.since(start), builder)?;
+    builder.item(Op::Pattern(term(&[hir], cursor.since(start))?), cursor.since(start))
+}
+
+/// Reads `/…/`. If that is the whole grammar, `^` and `$` at its ends say nothing, and are allowed.
+pub(super) fn regex<'a>(
+    cursor: &mut Cursor<'a>,
+    builder: &mut Builder<'a>,
+    is_first: bool,
+) -> Result {
+    let start = cursor.offset();
+    cursor.bump();
+    while !cursor.eat("/") {
+        match cursor.peek() {
+            Some('[') => skip_class(cursor)?,
+            _ => skip_symbol(cursor).ok_or_else(|| {
+                cursor
+                    .unclosed(start, "regular expression")
+                    .with_help("alternatives are separated by `|`")
+            })?,
+        }
+    }
+    let span = cursor.since(start);
+    if cursor.rest().starts_with(char::is_alphabetic) && !cursor.rest().starts_with("in ") {
+        let flags = cursor.offset();
+        cursor.take_while(char::is_alphabetic);
+        let error = cursor.error(flags, "a regular expression takes no flags after it");
+        return Err(
+            error.with_help("put them inside, as in `/(?i)text/`, or put a space before a name")
+        );
+    }
+    let hir = parse(start + 1..span.end - 1, builder)?;
+    let mut parts = match hir.kind() {
+        HirKind::Concat(parts) => &parts[..],
+        _ => std::slice::from_ref(&hir),
+    };
+    let mut after = *cursor;
+    after.skip_comments("#");
+    if is_first && after.rest().is_empty() {
+        parts = parts.strip_prefix(&[Hir::look(Look::Start)]).unwrap_or(parts);
+        parts = parts.strip_suffix(&[Hir::look(Look::End)]).unwrap_or(parts);
+    }
+    builder.item(Op::Pattern(term(parts, span.clone())?), span)
+}
+
+/// Passes a character or an escape, unless the line has ended.
+fn skip_symbol(cursor: &mut Cursor<'_>) -> Option<()> {
+    cursor.eat("\\");
+    cursor.attempt(|cursor| cursor.bump().filter(|&symbol| symbol != '\n')).map(drop)
+}
+
+fn skip_class(cursor: &mut Cursor<'_>) -> Result {
+    let (start, mut depth) = (cursor.offset(), 0_usize);
+    loop {
+        if cursor.eat("[") {
+            depth += 1;
+            // A `]` that comes first is a member.
+            cursor.eat("^");
+            cursor.eat("]");
+        } else if cursor.eat("]") {
+            depth -= 1;
+            if depth == 0 {
+                return Ok(());
+            }
+        } else if skip_symbol(cursor).is_none() {
+            return Err(cursor
+                .unclosed(start, "class")
+                .with_help(r"within a class, write `\[` and `\]`"));
+        }
+    }
+}
+
+fn parse(span: Span, builder: &mut Builder<'_>) -> Result<Hir> {
+    let pattern = &builder.text()[span.clone()];
+    let escapes = pattern.split('\\').skip(1);
+    let classes = escapes.filter(|rest| rest.starts_with(['w', 'W', 'p', 'P'])).count();
+    builder.charge(pattern.chars().count() + classes * UNICODE_CLASS_SIZE, &span)?;
+    let nesting = builder.limits().get(Limit::Nesting);
+    let depth = u32::try_from(nesting).map_or(DEEPEST, |nesting| nesting.min(DEEPEST));
+    let mut parser = regex_syntax::ParserBuilder::new().nest_limit(depth).build();
+    parser.parse(pattern).map_err(|error| {
+        let within = |inner: &regex_syntax::ast::Span| {
+            span.start + inner.start.offset..span.start + inner.end.offset
+        };
+        match &error {
+            regex_syntax::Error::Parse(error) => match error.kind() {
+                ErrorKind::NestLimitExceeded(_) if nesting <= DEEPEST.into() => {
+                    Diagnostic::from(builder.limits().exceeded(Limit::Nesting))
+                        .at(within(error.span()))
+                }
+                ErrorKind::UnsupportedLookAround => {
+                    Diagnostic::syntax(within(error.span()), "look-around is not supported")
+                        .with_help("`&` and `-` can often say the same")
+                }
+                kind => Diagnostic::syntax(within(error.span()), kind.to_string()),
+            },
+            regex_syntax::Error::Translate(error) => {
+                Diagnostic::syntax(within(error.span()), error.kind().to_string())
+            }
+            _ => Diagnostic::syntax(span.clone(), "this regular expression is malformed"),
+        }
+    })
+}
+
+/// The parts in sequence.
+fn term(parts: &[Hir], span: Span) -> Result<Term> {
+    let terms: Option<Vec<Term>> =
+        parts.iter().map(|part| hir::visit(part, Translate(Vec::new())).ok()).collect();
+    terms.map(Term::cat).ok_or_else(|| {
+        Diagnostic::syntax(span, "anchors and word boundaries are not supported")
+            .with_help("a regular expression always matches the whole of its part of the text")
+    })
+}
+
+/// The terms of the parts that have been visited.
+struct Translate(Vec<Term>);
+
+impl hir::Visitor for Translate {
+    type Output = Term;
+    type Err = Look;
+
+    fn finish(self) -> std::result::Result<Term, Look> {
+        Ok(Term::cat(self.0))
+    }
+
+    fn visit_post(&mut self, hir: &Hir) -> std::result::Result<(), Look> {
+        let parts = self.0.split_off(self.0.len() - hir.kind().subs().len());
+        self.0.push(match hir.kind() {
+            HirKind::Look(look) => return Err(*look),
+            // The parser allows only what matches UTF-8, so bytes here are text, or ASCII.
+            HirKind::Literal(literal) => Term::literal(&String::from_utf8_lossy(&literal.0)),
+            HirKind::Class(Class::Bytes(class)) => {
+                let ranges = class.iter().map(|it| char::from(it.start())..=char::from(it.end()));
+                Term::set(CharSet::from_iter(ranges))
+            }
+            HirKind::Class(Class::Unicode(class)) => {
+                Term::set(CharSet::from_iter(class.iter().map(|it| it.start()..=it.end())))
+            }
+            HirKind::Repetition(counts) => Term::cat(parts).repeat(counts.min, counts.max),
+            HirKind::Alternation(_) => Term::alt(parts),
+            HirKind::Empty | HirKind::Capture(_) | HirKind::Concat(_) => Term::cat(parts),
+        });
+        Ok(())
+    }
+}

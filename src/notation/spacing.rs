@@ -1,0 +1,86 @@
+//! White space that a grammar assumes between its tokens without saying so.
+//!
+//! Space may follow each token of a rule that is not itself a token, and precede the whole text. So
+//! each stretch of it has one place to go, and it adds no parse trees.
+
+use super::draft::{Level, Op};
+use super::link::{Linker, Names, Origin, Slot};
+use crate::charset::CharSet;
+use crate::grammar::Rule;
+use crate::term::Term;
+
+#[derive(Debug)]
+pub(super) struct Spacing {
+    /// For each slot, whether no space is implied within it.
+    tokens: Vec<bool>,
+    /// The slot of `@pass`.
+    pass: Option<usize>,
+}
+
+impl Spacing {
+    /// The tokens are the rules that the document marks as such. If it marks none, they are those
+    /// named in capitals, and those that have a class. All that a token uses is one too.
+    pub(super) fn new(linker: &Linker<'_>, pass: Option<usize>) -> Spacing {
+        let level = |slot: &Slot<'_>| match slot.origin {
+            Origin::Defined(home) => linker.resolver.entry(home).definitions[0].level,
+            _ => Level::Unmarked,
+        };
+        let slots = &linker.slots;
+        let has_marks = slots.iter().any(|slot| level(slot) == Level::Token);
+        let is_token = |slot: &Slot<'_>| match level(slot) {
+            Level::Unmarked => !has_marks && looks_like_token(slot),
+            level => level == Level::Token,
+        };
+        let mut pending: Vec<usize> =
+            (0..slots.len()).filter(|&index| is_token(&slots[index])).chain(pass).collect();
+        let mut tokens = vec![false; slots.len()];
+        while let Some(index) = pending.pop() {
+            if !std::mem::replace(&mut tokens[index], true) {
+                pending.extend(slots[index].uses());
+            }
+        }
+        for (token, slot) in tokens.iter_mut().zip(slots) {
+            *token |= level(slot) == Level::Explicit;
+        }
+        Spacing { tokens, pass }
+    }
+
+    pub(super) fn is_token(&self, slot: usize) -> bool {
+        self.tokens[slot]
+    }
+
+    /// The index of the rule for white space, which follows all the slots.
+    pub(super) fn rule(&self) -> usize {
+        self.tokens.len()
+    }
+
+    /// Adds the rule for white space, and lets it precede the start. Returns the new start.
+    pub(super) fn add_rules(
+        &self,
+        rules: &mut Vec<Rule>,
+        start: usize,
+        names: &mut Names,
+    ) -> usize {
+        let blank =
+            self.pass.map_or_else(|| Term::set(CharSet::from_iter(" \t\r\n".chars())), Term::var);
+        rules.push(Rule::new(&names.unique("_space"), Some(blank.star())));
+        if self.is_token(start) {
+            return start;
+        }
+        let space = Term::var(self.rule());
+        if rules.iter().any(|rule| rule.body().free_variables().contains(&start)) {
+            rules.push(Rule::new(&names.unique("start"), Some(space + Term::var(start))));
+            return rules.len() - 1;
+        }
+        rules[start] = Rule::new(rules[start].name(), Some(space + rules[start].body()));
+        start
+    }
+}
+
+fn looks_like_token(slot: &Slot<'_>) -> bool {
+    // One capital, as in `S -> a S b`, is a textbook's name for any rule.
+    let capitals = slot.name.matches(char::is_uppercase).count();
+    let mut ops = slot.bodies.iter().flat_map(|body| body.ops);
+    capitals > 1 && !slot.name.contains(char::is_lowercase)
+        || ops.any(|op| matches!(op, Op::Pattern(_)))
+}
