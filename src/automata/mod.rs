@@ -1,1 +1,3 @@
 //! Finite automata and Kleene's theorem.
+
+pub(crate) mod numbering;
