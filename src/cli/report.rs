@@ -4,18 +4,23 @@ use std::io::Write;
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
+use anstream::adapter::strip_str;
 use fixre::LimitError;
 use fixre::notation::{Diagnostic, Problem, ReadError};
 
 /// A command that cannot load its grammar draws this many errors. `check` draws the rest.
 const MOST_ERRORS: usize = 10;
 /// A snippet shows this many symbols on either side of its span, and within it.
-const WINDOW: usize = 50;
+const WINDOW: usize = 72;
 
 /// Prints a diagnostic.
 pub fn print(groups: &[Group<'_>]) {
+    let rendered = Renderer::styled().render(groups);
+    // A snippet that follows its own origin gets a second one, with nothing in it.
+    let is_empty_origin = |line: &&str| strip_str(line).to_string().trim() == ":::";
+    let lines: Vec<&str> = rendered.lines().filter(|line| !is_empty_origin(line)).collect();
     // If standard error is closed, there is nowhere left to say so.
-    let _ = writeln!(anstream::stderr(), "{}", Renderer::styled().render(groups));
+    let _ = writeln!(anstream::stderr(), "{}", lines.join("\n"));
 }
 
 /// Prints an error with its causes. If one of those is a limit, names the flag that raises it.

@@ -44,11 +44,14 @@ fn colon_family(clues: &Clues, extension: Option<Notation>) -> (Notation, Option
             (Gbnf, Some(Ebnf))
         }
         Some(Ebnf) if bnf > 0 && ebnf + regular == 0 => (Bnf, None),
-        Some(Ebnf) => (Ebnf, (gbnf > 0).then_some(Gbnf)),
+        Some(Ebnf) => (Ebnf, (gbnf > 0).then_some(Gbnf).or((bnf > ebnf).then_some(Bnf))),
         Some(Bnf) if regular == 0 && !(is_gbnf && has_root) => (Bnf, None),
         _ if gbnf + usize::from(has_root) > ebnf => (Gbnf, Some(Ebnf)),
         _ if regular == 0 && (bnf > 0 || !has_strings) => (Bnf, None),
-        _ => (Ebnf, extension.filter(|&it| it == Bnf).or((gbnf > 0).then_some(Gbnf))),
+        _ => (
+            Ebnf,
+            (gbnf > 0).then_some(Gbnf).or((bnf > 0 || extension == Some(Bnf)).then_some(Bnf)),
+        ),
     }
 }
 
@@ -72,7 +75,7 @@ fn head(line: &str) -> Option<(&str, &'static str)> {
     if matches!(name, "let" | "fix") && !rest.starts_with([':', '-', '→']) {
         return Some((name, "="));
     }
-    let mut operators = ["=>", "=", ":="].iter().chain(super::read::BNF_OPERATORS);
+    let mut operators = ["=>", "=", ":="].iter().chain(&super::read::BNF_OPERATORS);
     let operator = operators.find(|&operator| rest.starts_with(operator))?;
     (!name.is_empty() || *operator == "::=").then_some((name, operator))
 }

@@ -190,6 +190,13 @@ impl<'a> Builder<'a> {
         self.check(Limit::GrammarSize, self.size, span)
     }
 
+    /// Gives up if `amount` more symbols and operators would be too many.
+    pub(super) fn reserve(&mut self, amount: usize, span: &Span) {
+        if let Err(error) = self.check(Limit::GrammarSize, self.size + amount as u64, span) {
+            self.report(error);
+        }
+    }
+
     pub(super) fn literal(&mut self, text: &str, set: fn(char) -> CharSet, span: Span) -> Result {
         self.charge(text.chars().count().saturating_sub(1), &span)?;
         let term = Term::cat(text.chars().map(|symbol| Term::set(set(symbol))));

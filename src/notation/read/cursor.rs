@@ -49,6 +49,11 @@ impl<'a> Cursor<'a> {
         self.peek().inspect(|symbol| self.offset += symbol.len_utf8())
     }
 
+    /// The next symbol, unless the line has ended.
+    pub(super) fn bump_in_line(&mut self) -> Option<char> {
+        self.attempt(|cursor| cursor.bump().filter(|&symbol| symbol != '\n'))
+    }
+
     /// Passes `length` bytes, and returns them.
     pub(super) fn take(&mut self, length: usize) -> &'a str {
         self.offset += length;
@@ -157,8 +162,36 @@ impl<'a> Cursor<'a> {
         Ok(CharSet::from(char::from_u32(low).unwrap_or('\u{E000}')..=high))
     }
 
-    /// A string on one line, in which a backslash is nothing special.
+    /// `[…]` or `[^…]`, with ranges. `member` reads one character, unless the line has ended.
+    pub(super) fn class(
+        &mut self,
+        member: fn(&mut Self) -> Result<Option<u32>>,
+    ) -> Result<CharSet> {
+        let start = self.offset;
+        self.bump();
+        let is_negated = self.eat("^");
+        let member =
+            |cursor: &mut Self| member(cursor)?.ok_or_else(|| cursor.unclosed(start, "class"));
+        let mut ranges = Vec::new();
+        while !self.eat("]") {
+            let (at, low) = (self.offset, member(self)?);
+            let is_range = !self.rest().starts_with("-]") && self.eat("-");
+            let high = if is_range { member(self)? } else { low };
+            ranges.extend(self.code_points(at, low, high)?.ranges());
+        }
+        let set = CharSet::from_iter(ranges);
+        Ok(if is_negated { set.complement() } else { set })
+    }
+
+    /// A string on one line, in which a backslash is nothing special. With no escapes, some files
+    /// write a line feed as a string of its own.
     pub(super) fn plain_string(&mut self) -> Result<&'a str> {
+        if self
+            .attempt(|it| (it.eat("\"\n\"") && it.line().trim().is_empty()).then_some(()))
+            .is_some()
+        {
+            return Ok("\n");
+        }
         let (start, quote) = (self.offset, self.bump());
         let text = self.take_while(|symbol| Some(symbol) != quote && symbol != '\n');
         if self.peek() != quote {
@@ -185,9 +218,8 @@ impl<'a> Cursor<'a> {
     /// The value of a character or an escape, unless the line has ended.
     pub(super) fn escaped_symbol(&mut self) -> Result<Option<u32>> {
         let start = self.offset;
-        let mut next = || self.attempt(|cursor| cursor.bump().filter(|&symbol| symbol != '\n'));
-        let symbol = match next() {
-            Some('\\') => match next() {
+        let symbol = match self.bump_in_line() {
+            Some('\\') => match self.bump_in_line() {
                 Some('n') => Some('\n'),
                 Some('r') => Some('\r'),
                 Some('t') => Some('\t'),

@@ -5,24 +5,24 @@
 //! Invariant: after an error, reading goes on at the next rule. After a limit it stops.
 
 mod abnf;
+mod bnf;
 mod builder;
 mod cursor;
+mod ebnf;
 mod fix;
+mod gbnf;
 mod regex;
 
 use std::borrow::Cow;
 
 pub(super) use self::abnf::core_rules;
+pub(super) use self::bnf::OPERATORS as BNF_OPERATORS;
 use self::builder::Builder;
 use self::cursor::Cursor;
 use super::Notation;
 use super::diagnostic::{Diagnostic, Span};
 use super::draft::{Draft, Level};
 use crate::limits::Limits;
-
-/// What can stand between a name and its alternatives in BNF.
-pub(super) const BNF_OPERATORS: &[&str] =
-    &["::=", "::==", "-->", "->", "→", "⟶", "⩴", "=>", ":=", "="];
 
 type Result<T = ()> = std::result::Result<T, Diagnostic>;
 
@@ -31,7 +31,10 @@ pub(super) fn draft(notation: Notation, text: &str, limits: Limits) -> Draft<'_>
     let mut builder = Builder::new(notation, text, limits);
     match notation {
         Notation::Abnf => read(&mut abnf::Abnf, &mut builder),
-        _ => read(&mut fix::Fix::default(), &mut builder),
+        Notation::Fix => read(&mut fix::Fix::default(), &mut builder),
+        Notation::Ebnf => read(&mut ebnf::Ebnf::new(text), &mut builder),
+        Notation::Gbnf => read(&mut gbnf::Gbnf, &mut builder),
+        Notation::Bnf => bnf::read(&mut builder),
     }
     builder.finish()
 }

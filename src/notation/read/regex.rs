@@ -71,7 +71,7 @@ pub(super) fn regex<'a>(
 /// Passes a character or an escape, unless the line has ended.
 fn skip_symbol(cursor: &mut Cursor<'_>) -> Option<()> {
     cursor.eat("\\");
-    cursor.attempt(|cursor| cursor.bump().filter(|&symbol| symbol != '\n')).map(drop)
+    cursor.bump_in_line().map(drop)
 }
 
 fn skip_class(cursor: &mut Cursor<'_>) -> Result {

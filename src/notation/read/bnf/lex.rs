@@ -1,0 +1,316 @@
+//! The tokens of BNF, rule by rule.
+//!
+//! Invariant: what might be a terminal stays a token, for the habits of the whole file to judge.
+
+use std::borrow::Cow;
+
+use hashbrown::HashSet;
+
+use crate::charset::CharSet;
+use crate::notation::diagnostic::{Code, Diagnostic, Problem, Span};
+use crate::notation::read::builder::Builder;
+use crate::notation::read::cursor::{Cursor, TYPOGRAPHIC_QUOTES, is_blank};
+use crate::notation::read::{Head, Result};
+
+/// What can stand between a name and its alternatives.
+pub(in crate::notation) const OPERATORS: [&str; 10] =
+    ["::==", "::=", "⩴", "-->", "->", "→", "⟶", "=>", ":=", "="];
+/// The operators from this one on are common terminals, so they count only if the first rule has them.
+const FIRST_WEAK_OPERATOR: usize = 7;
+/// A name in angle brackets has at most this many bytes, which bounds the search for its end.
+const LONGEST_NAME: usize = 1_000;
+
+pub(super) struct Rule<'a> {
+    pub head: Head<'a>,
+    pub body: Vec<Token<'a>>,
+    pub error: Option<Diagnostic>,
+    /// The width of the blanks before the head.
+    margin: usize,
+}
+
+pub(super) struct Token<'a> {
+    pub kind: Kind<'a>,
+    pub span: Span,
+}
+
+pub(super) enum Kind<'a> {
+    /// In angle brackets.
+    Name(Cow<'a, str>),
+    /// In quotes.
+    Text(Cow<'a, str>),
+    Class(CharSet),
+    Word(&'a str),
+    Bar,
+    Ellipsis,
+    Symbol(char),
+}
+
+pub(super) struct Lexer<'a> {
+    cursor: Cursor<'a>,
+    pub has_strings: bool,
+    pub has_angles: bool,
+    /// False if some string is a backslash alone.
+    has_escapes: bool,
+    /// That of the first rule.
+    operator: Option<&'static str>,
+    names: HashSet<Cow<'a, str>>,
+}
+
+impl Token<'_> {
+    pub(super) fn symbol(&self) -> Option<char> {
+        if let Kind::Symbol(symbol) = self.kind { Some(symbol) } else { None }
+    }
+}
+
+impl<'a> Lexer<'a> {
+    /// Takes a first look at the text, line by line.
+    pub(super) fn new(text: &'a str) -> Lexer<'a> {
+        let (cursor, names) = (Cursor::new(text), HashSet::new());
+        let mut lexer = Lexer {
+            cursor,
+            has_strings: false,
+            has_angles: false,
+            has_escapes: true,
+            operator: None,
+            names,
+        };
+        let mut cursor = cursor;
+        while !cursor.rest().is_empty() {
+            if let Some((head, operator)) = cursor.attempt(|cursor| lexer.head(cursor)) {
+                lexer.has_angles |= lexer.operator.is_none() && text[head.span].starts_with('<');
+                lexer.operator.get_or_insert(operator);
+                lexer.names.insert(head.name);
+            } else if starts_comment(cursor.rest()) {
+                cursor.skip_line();
+            }
+            for word in cursor.line().split(|it: char| is_blank(it) || it == '|') {
+                let word =
+                    word.trim_start_matches(['(', '[', '{']).rsplit('>').next().unwrap_or(word);
+                lexer.has_escapes &= !matches!(word.trim_end_matches(';'), r#""\""# | r"'\'");
+                lexer.has_strings |= word.len() > 1 && word.starts_with(['"', '\'']);
+            }
+            lexer.has_strings |= cursor.line().contains("\" \"") || cursor.line().contains("' '");
+            cursor.skip_line();
+            cursor.skip_blanks();
+        }
+        lexer
+    }
+
+    pub(super) fn rules(&mut self, builder: &mut Builder<'a>) -> Vec<Rule<'a>> {
+        let mut rules: Vec<Rule<'a>> = Vec::new();
+        let (mut has_preamble, mut count) = (false, 0);
+        while !builder.gave_up() {
+            let gap = self.cursor.offset();
+            let margin = self.skip(builder);
+            builder.note_gap(self.cursor.since(gap));
+            let (start, mut ahead) = (self.cursor.offset(), self.cursor);
+            let separated = [";", ","].iter().any(|separator| ahead.eat(separator));
+            ahead.take_while(|symbol| symbol == ' ');
+            let may_start =
+                margin.is_some() || separated || self.has_angles && self.operator == Some("::=");
+            if self.cursor.rest().is_empty() {
+                break;
+            } else if let Some((head, operator)) = self.head(&mut ahead).filter(|_| may_start) {
+                // Textbooks give a rule's alternatives one to a line.
+                let head = Head { extends: !operator.contains('='), ..head };
+                rules.push(Rule {
+                    head,
+                    body: Vec::new(),
+                    error: None,
+                    margin: margin.unwrap_or(0),
+                });
+                self.cursor = ahead;
+            } else if let Some(rule) = rules.last_mut().filter(|rule| rule.error.is_none()) {
+                match self.token(rule, margin) {
+                    Ok(kind) => rule.body.push(Token { kind, span: self.cursor.since(start) }),
+                    Err(error) => rule.error = Some(error),
+                }
+            } else {
+                let line = self.cursor.take(self.cursor.line().len());
+                if rules.is_empty() && !std::mem::replace(&mut has_preamble, true) {
+                    let message = format!("expected a rule, found text: {}", Code(line));
+                    let help =
+                        "a rule in BNF is written `<name> ::= …`, and a comment starts with `;`";
+                    builder.report(self.cursor.error(start, message).with_help(help));
+                }
+            }
+            count += 1;
+            builder.reserve(count, &self.cursor.since(start));
+        }
+        rules
+    }
+
+    /// Passes blanks and comments. If a line starts, returns the width of its margin.
+    fn skip(&mut self, builder: &mut Builder<'a>) -> Option<usize> {
+        let mut margin = (self.cursor.offset() == 0).then_some(0);
+        loop {
+            let blanks = self.cursor.take_while(is_blank);
+            margin = blanks.rsplit_once('\n').map(|(_, margin)| margin.chars().count()).or(margin);
+            let (start, rest) = (self.cursor.offset(), self.cursor.rest());
+            let closer = [("/*", "*/"), ("(*", "*)")]
+                .into_iter()
+                .find(|(opener, _)| rest.starts_with(opener));
+            if let Some((_, closer)) =
+                closer.filter(|_| self.has_strings || rest[2..].starts_with([' ', '\n', '*']))
+            {
+                self.cursor.take(rest[2..].find(closer).map_or(rest.len(), |end| end + 4));
+                if !rest[2..self.cursor.offset() - start].ends_with(closer) {
+                    builder.report(Diagnostic::syntax(
+                        start..start + 2,
+                        "this comment is never closed",
+                    ));
+                }
+            } else if margin.is_some() && starts_comment(rest) {
+                self.cursor.skip_line();
+            } else if let Some(is_certain) = self.trailing_comment(!blanks.is_empty()) {
+                self.cursor.skip_line();
+                if !is_certain {
+                    let warning =
+                        Diagnostic::warning(Problem::Ambiguous, "this is read as a comment");
+                    builder.report(warning.at(self.cursor.since(start)));
+                }
+            } else {
+                return margin;
+            }
+        }
+    }
+
+    /// If the rest of the line is a comment, whether that is beyond doubt.
+    fn trailing_comment(&self, follows_blank: bool) -> Option<bool> {
+        let mut after = self.cursor;
+        let marker = [";", "#", "//"].into_iter().find(|marker| after.eat(marker))?;
+        let text = after.take_while(|symbol| !matches!(symbol, '\n' | ';' | '#' | '/'));
+        if self.head(&mut Cursor::new(text.trim_start())).is_some() && marker == ";" {
+            return None;
+        } else if self.has_strings {
+            let is_plain = !text.trim_start().starts_with(['<', '"', '\'', '|']);
+            return (marker == ";" || is_plain && starts_comment(self.cursor.rest()))
+                .then_some(is_plain);
+        }
+        let words =
+            text.split_whitespace().filter(|word| word.len() > 2 && !self.names.contains(*word));
+        let is_prose = words.count() > usize::from(marker == ";") && !text.contains(['<', '|']);
+        (follows_blank && text.starts_with(' ') && is_prose).then_some(false)
+    }
+
+    fn head(&self, cursor: &mut Cursor<'a>) -> Option<(Head<'a>, &'static str)> {
+        let start = cursor.offset();
+        let name = cursor.attempt(bracketed_name);
+        let name = name.or_else(|| word(cursor).filter(|_| !self.has_angles).map(Cow::from))?;
+        let span = cursor.since(start);
+        let is_next_line = cursor.take_while(is_blank).contains('\n');
+        let operator = self.operator(cursor)?;
+        // In a textbook, an arrow that starts a line adds an alternative to the rule above.
+        (!is_next_line || operator.starts_with("::")).then(|| (Head::new(name, span), operator))
+    }
+
+    fn operator(&self, cursor: &mut Cursor<'a>) -> Option<&'static str> {
+        let position = OPERATORS.iter().position(|operator| cursor.eat(operator))?;
+        let counts = |&operator: &&str| {
+            position < FIRST_WEAK_OPERATOR || self.operator.is_none_or(|it| it == operator)
+        };
+        Some(OPERATORS[position]).filter(counts)
+    }
+
+    fn token(&mut self, rule: &Rule<'a>, margin: Option<usize>) -> Result<Kind<'a>> {
+        let (start, before) = (self.cursor.offset(), self.cursor);
+        let mut after = self.cursor;
+        match self.operator(&mut after) {
+            Some(operator) if margin.is_some() && Some(operator) == self.operator => {
+                self.cursor = after;
+                return Ok(Kind::Bar);
+            }
+            Some("::=") => return Err(after.error(start, "expected one name before `::=`")),
+            _ => {}
+        }
+        let is_open = rule.body.last().is_none_or(|last| matches!(last.kind, Kind::Bar));
+        let cursor = &mut self.cursor;
+        if cursor.eat("|") {
+            Ok(Kind::Bar)
+        } else if !self.has_strings
+            && !is_open
+            && margin.is_some_and(|margin| margin <= rule.margin)
+        {
+            // With bare terminals, any stray line would pass for a part of the rule.
+            cursor.skip_line();
+            Err(cursor
+                .error(start, "expected a rule")
+                .with_help("a line that goes on with a rule is indented, or starts with `|`"))
+        } else if let Some(name) = cursor.attempt(bracketed_name) {
+            Ok(Kind::Name(name))
+        } else if let Some(word) = word(cursor) {
+            Ok(Kind::Word(word))
+        } else if cursor.eat("...") || cursor.eat("…") || self.has_strings && cursor.eat("..") {
+            Ok(Kind::Ellipsis)
+        } else if let Some(set) = cursor.attempt(class) {
+            Ok(Kind::Class(set))
+        } else if cursor.eat("!! ") {
+            Err(cursor.error(
+                start,
+                "`!!` starts prose in the SQL standard's notation, which is not supported",
+            ))
+        } else if self.has_strings && cursor.rest().starts_with(['"', '\'']) {
+            self.string().map(Kind::Text)
+        } else {
+            let is_plain =
+                |symbol: &char| !TYPOGRAPHIC_QUOTES.contains(symbol) && !symbol.is_control();
+            cursor.bump().filter(is_plain).map(Kind::Symbol).ok_or_else(|| before.unexpected())
+        }
+    }
+
+    /// Classic BNF has no escapes, but a file that writes `"\n"` or `"\""` means one.
+    fn string(&mut self) -> Result<Cow<'a, str>> {
+        let has_escapes = self.has_escapes;
+        match self.cursor.attempt(|cursor| cursor.escaped_string().ok().filter(|_| has_escapes)) {
+            Some(text) => Ok(text.into()),
+            None => self.cursor.plain_string().map(Cow::from),
+        }
+    }
+}
+
+fn starts_comment(rest: &str) -> bool {
+    let is_hash = rest.strip_prefix('#').is_some_and(|rest| {
+        // ALGOL's keywords are written `#BEGIN#`.
+        !rest.trim_start_matches(char::is_alphabetic).starts_with('#') || rest.starts_with('#')
+    });
+    is_hash || rest.starts_with([';']) || rest.starts_with("//")
+}
+
+/// `<name>`, with its spaces tidied.
+fn bracketed_name<'a>(cursor: &mut Cursor<'a>) -> Option<Cow<'a, str>> {
+    let closer = [("<", '>'), ("⟨", '⟩'), ("〈", '〉')]
+        .into_iter()
+        .find(|(opener, _)| cursor.eat(opener))?
+        .1;
+    let mut symbols = cursor.rest().char_indices().take_while(|&(at, _)| at <= LONGEST_NAME);
+    let (end, last) = symbols.find(|&(_, symbol)| symbol == closer || "<|\n\"".contains(symbol))?;
+    let name = cursor.take(end).trim();
+    (last == closer && name.starts_with(|it: char| it.is_alphanumeric() || it == '_'))
+        .then(|| cursor.bump())?;
+    let is_tidy =
+        !name.contains("  ") && !name.contains(|it: char| it.is_whitespace() && it != ' ');
+    Some(if is_tidy {
+        name.into()
+    } else {
+        name.split_whitespace().collect::<Vec<_>>().join(" ").into()
+    })
+}
+
+/// Letters and digits, with hyphens within and primes after.
+fn word<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
+    let is_letter = |symbol: char| symbol.is_alphanumeric() || symbol == '_';
+    let (word, _) =
+        cursor.clone().name(is_letter, |symbol| is_letter(symbol) || "-'′".contains(symbol))?;
+    Some(cursor.take(word.trim_end_matches('-').len()))
+}
+
+/// `[a-z]` or `[0-9a-f_]`, which can be neither terminals nor an optional part.
+fn class(cursor: &mut Cursor<'_>) -> Option<CharSet> {
+    let inside = cursor.rest().strip_prefix('[')?;
+    let inside = &inside[..inside.find([']', '[', ' ', '\n', '<', '"'])?];
+    let is_range = |it: &[u8]| it[0].is_ascii_alphanumeric() && it[1] == b'-' && it[0] < it[2];
+    let is_words = |it: &[u8]| it.iter().all(u8::is_ascii_lowercase);
+    let triples = || inside.as_bytes().windows(3);
+    (triples().any(is_range) && !triples().any(is_words))
+        .then(|| cursor.class(Cursor::escaped_symbol).ok())?
+}

@@ -1,0 +1,192 @@
+//! Classic BNF, and the textbook form `S -> a S b | ε`.
+//!
+//! There is no specification, and `[`, `+` or `;` may be an operator in one file and a terminal in
+//! the next. So the whole text is lexed first, and its habits settle what each of those means.
+//!
+//! Invariant: where the habits leave both readings open, there is a warning.
+
+mod lex;
+mod roles;
+
+use hashbrown::HashSet;
+
+pub(in crate::notation) use self::lex::OPERATORS;
+use self::lex::{Kind, Lexer, Token};
+use self::roles::{Habits, Role};
+use super::Result;
+use super::builder::{Builder, Opener};
+use super::cursor::Cursor;
+use crate::charset::CharSet;
+use crate::notation::diagnostic::{Code, Diagnostic, Problem};
+use crate::notation::draft::Op;
+use crate::term::Term;
+
+const EMPTY_WORDS: [&str; 8] = ["ε", "ϵ", "ɛ", "λ", "Λ", "eps", "epsilon", "EPSILON"];
+const EMPTY_NAMES: [&str; 3] = ["empty", "epsilon", "ε"];
+
+pub(super) fn read(builder: &mut Builder<'_>) {
+    let mut lexer = Lexer::new(builder.text());
+    let mut rules = lexer.rules(builder);
+    let habits = Habits::of(&mut rules, lexer.has_strings, lexer.has_angles);
+    let names: HashSet<String> = rules.iter().map(|rule| rule.head.name.to_string()).collect();
+    let is_textbook = !lexer.has_angles && names.iter().all(|name| letter(name) == Some(name));
+    let mut words = Words { names, is_textbook, habits, warned: HashSet::new() };
+    for rule in rules {
+        if builder.gave_up() {
+            break;
+        }
+        builder.begin(rule.head);
+        if let Err(error) = rule.error.map_or_else(|| words.body(&rule.body, builder), Err) {
+            builder.abandon(error);
+        }
+    }
+}
+
+/// What it takes to tell names from terminals.
+struct Words {
+    names: HashSet<String>,
+    /// Whether every rule is named by one capital, so that `aSb` is three symbols.
+    is_textbook: bool,
+    habits: Habits,
+    /// The symbols that have had a warning.
+    warned: HashSet<char>,
+}
+
+impl Words {
+    fn body<'a>(&mut self, tokens: &[Token<'a>], builder: &mut Builder<'a>) -> Result {
+        let roles = self.habits.roles(tokens);
+        let mut index = 0;
+        while let Some(token) = tokens.get(index) {
+            if let Some((set, length)) = range(&tokens[index..]) {
+                index += length;
+                builder.item(
+                    Op::Pattern(Term::set(set)),
+                    token.span.start..tokens[index - 1].span.end,
+                )?;
+                continue;
+            }
+            self.token(token, roles[index], builder)?;
+            index += 1;
+        }
+        Ok(())
+    }
+
+    fn token<'a>(&mut self, token: &Token<'a>, role: Role, builder: &mut Builder<'a>) -> Result {
+        let span = token.span.clone();
+        match &token.kind {
+            Kind::Name(name) if EMPTY_NAMES.contains(&&**name) && !self.names.contains(&**name) => {
+                builder.item(Op::Empty, span)
+            }
+            Kind::Name(name) => builder.name(name.clone(), span),
+            Kind::Text(text) => builder.literal(text, CharSet::from, span),
+            Kind::Class(set) => builder.item(Op::Pattern(Term::set(set.clone())), span),
+            Kind::Word(word) => self.word(word, span.start, builder),
+            Kind::Bar => builder.or(span),
+            Kind::Ellipsis => {
+                Err(Diagnostic::syntax(span, "an ellipsis must stand between two characters")
+                    .with_help("write `a | ... | z` for a range, and `{ x }` for a repetition"))
+            }
+            &Kind::Symbol(symbol) => {
+                if role.is_doubtful && self.warned.insert(symbol) {
+                    builder.report(doubt(symbol, role).at(span.clone()));
+                }
+                match symbol {
+                    '∅' => builder.item(Op::Literal(Term::null()), span),
+                    _ if !role.is_operator => {
+                        builder.literal(&symbol.to_string(), CharSet::from, span)
+                    }
+                    '(' => builder.open(Opener::Bracket(')'), span),
+                    '[' => builder.open(Opener::Bracket(']'), span),
+                    '{' => builder.open(Opener::Bracket('}'), span),
+                    ')' | ']' | '}' => builder.close(symbol, span),
+                    _ => builder.postfix(Cursor::new(&symbol.to_string()).repetition()?, span),
+                }
+            }
+        }
+    }
+
+    fn word<'a>(&self, word: &'a str, start: usize, builder: &mut Builder<'a>) -> Result {
+        let span = start..start + word.len();
+        let is_name = self.names.contains(word);
+        if EMPTY_WORDS.contains(&word) && !is_name {
+            return builder.item(Op::Empty, span);
+        } else if self.habits.has_angles {
+            return builder.literal(word, CharSet::from, span);
+        } else if is_name || !self.habits.is_bare && word.starts_with(char::is_alphabetic) {
+            return builder.name(word, span);
+        }
+        let mut rest = word;
+        while !rest.is_empty() {
+            let at = span.end - rest.len();
+            let piece = match self.leading_name(rest) {
+                Some(name) => builder.name(name, at..at + name.len()).map(|()| name)?,
+                None => {
+                    let text = self.leading_text(rest);
+                    builder.literal(text, CharSet::from, at..at + text.len()).map(|()| text)?
+                }
+            };
+            rest = &rest[piece.len()..];
+        }
+        Ok(())
+    }
+
+    /// The name that starts a word of several symbols, such as `Sb` or `term-factor`.
+    fn leading_name<'a>(&self, word: &'a str) -> Option<&'a str> {
+        if !self.is_textbook {
+            return word.split('-').next().filter(|name| self.names.contains(*name));
+        }
+        // In `S1`, the digit is a terminal unless there is a rule of that name.
+        let name = letter(word)?;
+        let ends = name.char_indices().map(|(at, symbol)| at + symbol.len_utf8()).take(8);
+        let defined = ends.map(|end| &name[..end]).filter(|name| self.names.contains(*name)).last();
+        Some(defined.unwrap_or(name))
+    }
+
+    fn leading_text<'a>(&self, word: &'a str) -> &'a str {
+        let end = match word.starts_with('-') {
+            true => Some(1),
+            false => word.find(|it: char| it == '-' || self.is_textbook && it.is_uppercase()),
+        };
+        &word[..end.unwrap_or(word.len())]
+    }
+}
+
+/// The capital that starts `word`, with its primes and its index.
+fn letter(word: &str) -> Option<&str> {
+    let rest = word.strip_prefix(char::is_uppercase)?;
+    let rest = rest.trim_start_matches(|it: char| it.is_numeric() || "_'′".contains(it));
+    Some(&word[..word.len() - rest.len()])
+}
+
+/// `a | ... | z` or `"a".."z"` at the start of `tokens`, and the number of its tokens.
+fn range(tokens: &[Token<'_>]) -> Option<(CharSet, usize)> {
+    let single = |index: usize| match &tokens.get(index)?.kind {
+        Kind::Text(text) => text.parse::<char>().ok(),
+        Kind::Word(word) => word.parse().ok(),
+        _ => None,
+    };
+    let length = match tokens.get(1..)? {
+        [Token { kind: Kind::Ellipsis, .. }, ..] => 3,
+        [
+            Token { kind: Kind::Bar, .. },
+            Token { kind: Kind::Ellipsis, .. },
+            Token { kind: Kind::Bar, .. },
+            ..,
+        ] => 5,
+        _ => return None,
+    };
+    let (low, high) = (single(0)?, single(length - 1)?);
+    (low < high).then(|| ((low..=high).into(), length))
+}
+
+fn doubt(symbol: char, role: Role) -> Diagnostic {
+    let reading = match symbol {
+        _ if !role.is_operator => "a terminal",
+        '(' => "the start of a group",
+        '[' => "the start of an optional part",
+        _ => "a repetition",
+    };
+    let message = format!("{} is read as {reading}", Code(&symbol.to_string()));
+    Diagnostic::warning(Problem::Ambiguous, message)
+        .with_help("put the terminals in quotes to say which is meant")
+}

@@ -1,0 +1,140 @@
+//! Whether a bracket or a `*` in BNF is an operator or a terminal.
+//!
+//! Where terminals are quoted, they are operators. Where terminals are bare, they are terminals,
+//! unless they stand as only an operator would.
+
+use super::lex::{Kind, Rule, Token};
+
+const BRACKETS: [(char, char); 3] = [('(', ')'), ('[', ']'), ('{', '}')];
+
+/// How a file writes its rules.
+#[derive(Debug)]
+pub(super) struct Habits {
+    /// Whether names stand in angle brackets.
+    pub has_angles: bool,
+    /// Whether some terminals have no quotes.
+    pub is_bare: bool,
+    /// For each kind of bracket, whether one stands somewhere without its partner.
+    is_unpaired: [bool; 3],
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Role {
+    pub is_operator: bool,
+    pub is_doubtful: bool,
+}
+
+impl Habits {
+    /// Also removes the `;` from the end of the rules, if it ends them all.
+    pub(super) fn of(rules: &mut [Rule<'_>], has_strings: bool, has_angles: bool) -> Habits {
+        let is_terminated = |rule: &Rule<'_>| rule.body.last().and_then(Token::symbol) == Some(';');
+        if rules[..rules.len().saturating_sub(1).max(1).min(rules.len())].iter().all(is_terminated)
+        {
+            rules
+                .iter_mut()
+                .filter(|rule| is_terminated(rule))
+                .for_each(|rule| drop(rule.body.pop()));
+        }
+        let mut habits = Habits { has_angles, is_bare: !has_strings, is_unpaired: [false; 3] };
+        for Rule { body, .. } in rules {
+            let partners = partners(body);
+            for (index, token) in body.iter().enumerate() {
+                let Some(symbol) = token.symbol() else { continue };
+                match bracket(symbol) {
+                    Some(kind) => habits.is_unpaired[kind] |= partners[index].is_none(),
+                    None => {
+                        habits.is_bare |= symbol != '∅' && !is_postfix(body, index, has_strings)
+                    }
+                }
+            }
+        }
+        habits
+    }
+
+    pub(super) fn roles(&self, tokens: &[Token<'_>]) -> Vec<Role> {
+        let mut roles = vec![Role { is_operator: !self.is_bare, is_doubtful: false }; tokens.len()];
+        if !self.is_bare {
+            return roles;
+        }
+        let partners = partners(tokens);
+        for (index, token) in tokens.iter().enumerate() {
+            match (token.symbol().and_then(bracket), partners[index]) {
+                (Some(kind), Some(Partner { at, has_bar })) if at > index => {
+                    let is_repeated = is_postfix(tokens, at + 1, false);
+                    roles[index] = match kind {
+                        _ if self.is_unpaired[kind] => Role::default(),
+                        _ if has_bar => Role { is_operator: true, is_doubtful: false },
+                        0 => Role { is_operator: is_repeated, is_doubtful: is_repeated },
+                        // `S -> [ S ] S | ε` is the textbook's language of brackets.
+                        _ => Role { is_operator: self.has_angles, is_doubtful: true },
+                    };
+                    roles[at].is_operator = roles[index].is_operator;
+                }
+                (None, _) if is_postfix(tokens, index, false) => {
+                    let follows_name = matches!(
+                        tokens[index - 1].kind,
+                        Kind::Name(_) | Kind::Text(_) | Kind::Class(_)
+                    );
+                    let is_operator = follows_name || roles[index - 1].is_operator;
+                    roles[index] = Role { is_operator, is_doubtful: !roles[index - 1].is_operator };
+                }
+                _ => {}
+            }
+        }
+        roles
+    }
+}
+
+fn bracket(symbol: char) -> Option<usize> {
+    BRACKETS.iter().position(|&(opener, closer)| symbol == opener || symbol == closer)
+}
+
+#[derive(Clone, Copy)]
+struct Partner {
+    at: usize,
+    /// Whether the pair encloses alternatives.
+    has_bar: bool,
+}
+
+/// The partner of each bracket. In `( | )` each is an alternative of its own, and has none.
+fn partners(tokens: &[Token<'_>]) -> Vec<Option<Partner>> {
+    let mut partners = vec![None; tokens.len()];
+    let mut open: Vec<(usize, char, bool)> = Vec::new();
+    for (index, token) in tokens.iter().enumerate() {
+        let symbol = token.symbol();
+        if let Some(&(_, closer)) = BRACKETS.iter().find(|&&(opener, _)| Some(opener) == symbol) {
+            open.push((index, closer, false));
+        } else if let Some((start, _, has_bar)) =
+            open.pop_if(|&mut (_, closer, _)| Some(closer) == symbol)
+        {
+            let is_bar = |index: usize| matches!(tokens[index].kind, Kind::Bar);
+            if index > start + 1 && (is_bar(start + 1) || is_bar(index - 1)) {
+                continue;
+            }
+            // `()` can only be two terminals, but says nothing about other pairs.
+            let partner =
+                |at: usize| Partner { at: if index == start + 1 { 0 } else { at }, has_bar };
+            (partners[start], partners[index]) = (Some(partner(index)), Some(partner(start)));
+        } else if let (Kind::Bar, Some((_, _, has_bar))) = (&token.kind, open.last_mut()) {
+            *has_bar = true;
+        }
+    }
+    partners
+}
+
+/// Whether the token is a `*`, `+` or `?` with an operand on its left and none on its right.
+fn is_postfix(tokens: &[Token<'_>], index: usize, has_strings: bool) -> bool {
+    let Some([before, token]) = tokens.get(index.wrapping_sub(1)..=index) else { return false };
+    let is_closer = |token: &Token<'_>| matches!(token.symbol(), Some(')' | ']' | '}'));
+    let ends_item = |token: &Token<'_>| matches!(token.kind, Kind::Bar) || is_closer(token);
+    let has_operand = is_closer(before) || !matches!(before.kind, Kind::Bar | Kind::Symbol(_));
+    let next = tokens.get(index + 1);
+    let stands_right = match before.span.end == token.span.start {
+        true => {
+            has_strings
+                || next.is_none_or(|next| next.span.start > token.span.end || ends_item(next))
+        }
+        false => has_strings && next.is_none_or(ends_item),
+    };
+    matches!(token.symbol(), Some('*' | '+' | '?')) && has_operand && stands_right
+}

@@ -1,0 +1,251 @@
+//! The EBNF of W3C specifications: section 6 of XML 1.0, with the additions of XPath and of RDF.
+//!
+//! The specification leaves the precedence of `-` open. It binds more tightly than a sequence here,
+//! as in the tools that these grammars are written for.
+
+use super::builder::{Builder, Opener, Prefix};
+use super::cursor::Cursor;
+use super::{Head, Result, Syntax};
+use crate::charset::CharSet;
+use crate::notation::diagnostic::{Code, Diagnostic, Problem};
+use crate::notation::draft::{Level, Op};
+use crate::term::Term;
+
+const COMMENTS: [(&str, &str); 2] = [("/*", "*/"), ("(*", "*)")];
+
+pub(super) struct Ebnf {
+    /// Whether the first rule has a number. If not, `[12]` at the end of a rule is a class.
+    is_numbered: bool,
+    /// For each kind of comment, where the last closer is. No later comment is worth a search.
+    last_closers: [Option<usize>; 2],
+    level: Level,
+}
+
+impl Ebnf {
+    pub(super) fn new(text: &str) -> Ebnf {
+        let last_closers = COMMENTS.map(|(_, closer)| text.rfind(closer));
+        let mut ebnf = Ebnf { is_numbered: false, last_closers, level: Level::Unmarked };
+        let mut cursor = Cursor::new(text);
+        ebnf.skip(&mut cursor);
+        ebnf.is_numbered = rule_number(&mut cursor).is_some();
+        ebnf
+    }
+
+    /// The inside of a comment in brackets.
+    fn comment<'a>(&self, cursor: &mut Cursor<'a>) -> Option<&'a str> {
+        let kind = COMMENTS.iter().position(|(opener, _)| cursor.eat(opener))?;
+        self.last_closers[kind].filter(|&last| last >= cursor.offset())?;
+        let inside = cursor.take(cursor.rest().find(COMMENTS[kind].1)?);
+        cursor.take(2);
+        Some(inside.trim())
+    }
+}
+
+impl<'a> Syntax<'a> for Ebnf {
+    fn skip(&self, cursor: &mut Cursor<'a>) {
+        loop {
+            cursor.skip_blanks();
+            let rest = cursor.rest();
+            if rest.starts_with([';', '#']) && !is_code(rest) && !is_terminator(cursor)
+                || rest.starts_with("//")
+            {
+                cursor.skip_line();
+            } else if !cursor.eat(";")
+                && cursor
+                    .attempt(|it| self.comment(it).filter(|text| meaning(text).is_none()))
+                    .is_none()
+                && cursor.attempt(constraint).is_none()
+            {
+                return;
+            }
+        }
+    }
+
+    fn head(&self, cursor: &mut Cursor<'a>) -> Option<Head<'a>> {
+        let before = *cursor;
+        if cursor.attempt(rule_number).is_some() {
+            let is_on_same_line = !cursor.take_while(char::is_whitespace).contains('\n');
+            let signs = [self.is_numbered, before.starts_line(), is_on_same_line];
+            (signs.iter().filter(|&&sign| sign).count() >= 2).then_some(())?;
+        }
+        let start = cursor.offset();
+        let (name, span) = (name(cursor)?, cursor.since(start));
+        self.skip(cursor);
+        cursor.eat("::=").then(|| Head { level: self.level, ..Head::new(name, span) })
+    }
+
+    fn token(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+        let (start, before) = (cursor.offset(), *cursor);
+        if let Some(comment) = cursor.attempt(|cursor| self.comment(cursor)) {
+            match meaning(comment).filter(|_| builder.is_in_rule()) {
+                Some(Meaning::Empty) => builder.item(Op::Empty, cursor.since(start))?,
+                Some(Meaning::ExplicitSpace) => builder.set_level(Level::Explicit),
+                None => {}
+            }
+        } else if let Some(name) = cursor.attempt(name) {
+            if cursor.rest().trim_start().starts_with('=') {
+                let message = "`=` defines a rule in ISO 14977 EBNF, which is not supported";
+                return Err(cursor
+                    .error(start, message)
+                    .with_help("W3C EBNF has `::=`, and no commas"));
+            }
+            builder.name(name, cursor.since(start))?;
+        } else if cursor.eat("@terminals") {
+            builder.end();
+            self.level = Level::Token;
+        } else if cursor.eat("@pass") {
+            builder.begin_pass(cursor.since(start));
+        } else if is_code(cursor.rest()) {
+            let code = member(cursor)?.unwrap_or_default();
+            let set = cursor.code_points(start, code, code)?;
+            builder.item(Op::Pattern(Term::set(set)), cursor.since(start))?;
+        } else if let Some((mark, meaning)) = REX.iter().find(|(mark, _)| cursor.eat(mark)) {
+            let message =
+                format!("`{mark}` is {meaning} for the REx parser generator, and is not W3C EBNF");
+            return Err(cursor.error(start, message));
+        } else if COMMENTS.iter().any(|(opener, _)| cursor.eat(opener)) {
+            return Err(cursor.unclosed(start, "comment"));
+        } else {
+            punctuation(before, cursor, builder)?;
+        }
+        Ok(())
+    }
+}
+
+/// What only the REx parser generator understands.
+const REX: [(&str, &str); 8] = [
+    ("<?TOKENS?>", "the start of the lexer's rules"),
+    ("<?", "an instruction"),
+    ("$", "the end of the input"),
+    (r"\\", "a delimiter rule"),
+    ("<<", "a preference between tokens"),
+    (">>", "a preference between tokens"),
+    ("^", "a context of a token"),
+    ("&", "look-ahead"),
+];
+
+fn punctuation<'a>(
+    before: Cursor<'a>,
+    cursor: &mut Cursor<'a>,
+    builder: &mut Builder<'a>,
+) -> Result {
+    let start = cursor.offset();
+    match cursor.peek() {
+        Some('"' | '\'') => {
+            let text = cursor.plain_string()?;
+            if matches!(text, r"\n" | r"\r" | r"\t" | r"\r\n") {
+                let message = format!("W3C EBNF has no escapes, so {} has a backslash", Code(text));
+                let warning =
+                    Diagnostic::warning(Problem::Ambiguous, message).at(cursor.since(start));
+                builder.report(warning.with_help("a line feed is `#xA`, and a tab `#x9`"));
+            }
+            builder.literal(text, CharSet::from, cursor.since(start))
+        }
+        Some('[') if cursor.rest().starts_with("[http") => reference(cursor, builder),
+        Some('[') => class(cursor, builder),
+        Some('*' | '+' | '?') => builder.postfix(cursor.repetition()?, cursor.since(start)),
+        _ => match (cursor.bump(), cursor.since(start)) {
+            (Some('('), span) => builder.open(Opener::Bracket(')'), span),
+            (Some(')'), span) => builder.close(')', span),
+            (Some('|'), span) => builder.or(span),
+            (Some('-'), span) => builder.prefix(Prefix::Except, span),
+            (Some('{'), _) => {
+                Err(before.unexpected().with_help("W3C EBNF repeats only by `*`, `+` and `?`"))
+            }
+            _ => Err(before.unexpected()),
+        },
+    }
+}
+
+/// What some comments say.
+enum Meaning {
+    Empty,
+    ExplicitSpace,
+}
+
+fn meaning(comment: &str) -> Option<Meaning> {
+    if ["empty", "epsilon", "nothing", "ε"].iter().any(|word| word.eq_ignore_ascii_case(comment)) {
+        return Some(Meaning::Empty);
+    }
+    comment.strip_prefix("ws:").filter(|it| it.trim() == "explicit").map(|_| Meaning::ExplicitSpace)
+}
+
+/// Whether the next symbol is a `;` that ends a rule, with another rule after it on the line.
+fn is_terminator(cursor: &Cursor<'_>) -> bool {
+    let mut after = *cursor;
+    !cursor.starts_line() && after.eat(";") && {
+        after.skip_blanks();
+        name(&mut after).is_some() && after.rest().trim_start().starts_with("::=")
+    }
+}
+
+fn is_code(rest: &str) -> bool {
+    rest.strip_prefix("#x").is_some_and(|rest| rest.starts_with(|it: char| it.is_ascii_hexdigit()))
+}
+
+/// A name, perhaps in angle brackets. It may hold `-` and `.`, but not at its end.
+fn name<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
+    let is_bracketed = cursor.eat("<");
+    let is_start = |symbol: char| symbol.is_alphabetic() || symbol == '_';
+    let (word, _) =
+        cursor.clone().name(is_start, |it| it.is_alphanumeric() || "_-.".contains(it))?;
+    let name = cursor.take(word.trim_end_matches(['-', '.']).len());
+    (!is_bracketed || cursor.eat(">")).then_some(name)
+}
+
+/// `[12]` or `[12a]`.
+fn rule_number(cursor: &mut Cursor<'_>) -> Option<()> {
+    cursor.eat("[").then_some(())?;
+    cursor.name(|it| it.is_ascii_digit(), |it| it.is_ascii_alphanumeric())?;
+    cursor.eat("]").then_some(())
+}
+
+/// `[WFC: …]` and the like, which name a constraint that the grammar cannot say.
+fn constraint(cursor: &mut Cursor<'_>) -> Option<()> {
+    cursor.eat("[").then_some(())?;
+    cursor.skip_blanks();
+    let kind = cursor.take_while(|symbol| symbol.is_ascii_alphabetic());
+    let is_known = ["wfc", "vc", "nsc"].iter().any(|known| known.eq_ignore_ascii_case(kind));
+    (is_known && cursor.eat(":")).then_some(())?;
+    cursor.take_while(|symbol| !matches!(symbol, '[' | ']'));
+    cursor.eat("]").then_some(())
+}
+
+/// `[http://www.w3.org/TR/REC-xml#NT-Char]`, a rule of another specification.
+fn reference<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+    let start = cursor.offset();
+    let address = &cursor.take_while(|symbol| symbol != ']' && !symbol.is_whitespace())[1..];
+    if !cursor.eat("]") {
+        return Err(cursor.unclosed(start, "reference"));
+    }
+    // The specifications mark a reference with the short name of what it refers to.
+    ["XML", "Names"].iter().any(|mark| cursor.eat(mark));
+    let (cited, span) = (address.rsplit_once("#NT-").map(|(_, name)| name), cursor.since(start));
+    builder.item(Op::Prose { text: address.into(), cited, span: span.clone() }, span)
+}
+
+fn class<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+    let start = cursor.offset();
+    let set = cursor.class(member)?;
+    let inside = &builder.text()[start + 1..cursor.offset() - 1];
+    // No one names a member twice, so this is the optional part of some other EBNF.
+    let is_word = inside.bytes().all(|byte| byte.is_ascii_alphabetic() || byte == b'_');
+    let repeats = ['"', '\'', ' '].iter().any(|&symbol| inside.matches(symbol).count() > 1);
+    if inside.is_empty()
+        || !inside.starts_with('^') && (repeats || is_word && set.len() < inside.len())
+    {
+        let error =
+            cursor.error(start, "in W3C EBNF, `[…]` is a class of characters, each named once");
+        return Err(error.with_help("an optional part is written `(…)?`"));
+    }
+    builder.item(Op::Pattern(Term::set(set)), cursor.since(start))
+}
+
+/// A character or `#xN`, unless the line has ended.
+fn member(cursor: &mut Cursor<'_>) -> Result<Option<u32>> {
+    if is_code(cursor.rest()) {
+        cursor.take(2);
+        return cursor.number(16);
+    }
+    Ok(cursor.bump_in_line().map(u32::from))
+}
