@@ -1,8 +1,138 @@
 //! `fixre automaton`.
 
-#[derive(Debug, clap::Args)]
-pub struct Args {}
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
 
-pub fn run(_: Args, _: &mut dyn std::io::Write) -> anyhow::Result<super::Answer> {
-    anyhow::bail!("this command is not built yet")
+use anyhow::{Context, Result};
+use clap::ValueEnum;
+use fixre::automata::{AutomatonError, Dfa, Language, Nfa, Prebase};
+use fixre::{Limit, Limits};
+
+use super::Answer;
+use crate::grammar::GrammarArgs;
+use crate::limits::LimitArgs;
+
+/// Build the finite automaton of a regular grammar, and list, save or draw it
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLE, mut_arg("grammar", |arg| arg.required_unless_present("load")))]
+pub struct Args {
+    #[command(flatten)]
+    grammar: GrammarArgs,
+    /// Start from an automaton that `--as json` saved, in place of a grammar; - is standard input
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["grammar", "expression", "GrammarFlags"])]
+    load: Option<PathBuf>,
+    /// The construction [default: dfa, or with --load the automaton as it was saved]
+    #[arg(long)]
+    kind: Option<Kind>,
+    /// The form of the output
+    #[arg(long = "as", value_name = "FORMAT", default_value = "text")]
+    format: Format,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
+
+const EXAMPLE: &str = r#"Example:
+  fixre automaton -e '[ab]* "abb"' --kind minimal --as dot | dot -Tsvg > abb.svg"#;
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Kind {
+    /// Brzozowski's deterministic automaton, whose states are derivatives
+    Dfa,
+    /// The deterministic automaton with the fewest states
+    Minimal,
+    /// Antimirov's nondeterministic automaton, whose states are partial derivatives
+    Nfa,
+    /// Thompson's nondeterministic automaton, with ε-moves
+    Thompson,
+    /// Mirkin's prebase, as equations
+    Prebase,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Format {
+    /// Each state with its edges
+    Text,
+    /// The saved form, which --load reads
+    Json,
+    /// A drawing for Graphviz
+    Dot,
+    /// An expression again, by state elimination
+    Term,
+}
+
+enum Automaton {
+    Dfa(Dfa),
+    Nfa(Nfa),
+    Prebase(Prebase),
+}
+
+pub fn run(args: Args, out: &mut dyn Write) -> Result<Answer> {
+    let limits = args.limits.get();
+    let automaton = match (&args.load, args.kind) {
+        (Some(path), None) => load(path, limits)?,
+        (Some(path), Some(kind)) => build(load(path, limits)?.language(), kind, limits)?,
+        (None, kind) => {
+            build((&args.grammar.load(limits)?).into(), kind.unwrap_or(Kind::Dfa), limits)?
+        }
+    };
+    match (&automaton, args.format) {
+        (Automaton::Dfa(dfa), Format::Text) => write!(out, "{dfa}")?,
+        (Automaton::Dfa(dfa), Format::Json) => writeln!(out, "{}", dfa.to_json())?,
+        (Automaton::Dfa(dfa), Format::Dot) => write!(out, "{}", dfa.to_dot())?,
+        (Automaton::Dfa(dfa), Format::Term) => writeln!(out, "{}", dfa.to_term(limits)?)?,
+        (Automaton::Nfa(nfa), format) => write_nfa(out, nfa, format, limits)?,
+        (Automaton::Prebase(prebase), Format::Text) => write!(out, "{prebase}")?,
+        (Automaton::Prebase(prebase), format) => write_nfa(out, prebase.as_nfa(), format, limits)?,
+    }
+    Ok(Answer::Yes)
+}
+
+impl Automaton {
+    fn language(&self) -> Language<'_> {
+        match self {
+            Automaton::Dfa(dfa) => dfa.into(),
+            Automaton::Nfa(nfa) => nfa.into(),
+            Automaton::Prebase(prebase) => prebase.as_nfa().into(),
+        }
+    }
+}
+
+fn build(language: Language<'_>, kind: Kind, limits: Limits) -> Result<Automaton, AutomatonError> {
+    Ok(match kind {
+        Kind::Dfa => Automaton::Dfa(Dfa::new(language, limits)?),
+        Kind::Minimal => Automaton::Dfa(Dfa::new(language, limits)?.minimal()),
+        Kind::Nfa => Automaton::Nfa(Nfa::partial_derivatives(language, limits)?),
+        Kind::Thompson => Automaton::Nfa(Nfa::thompson(language, limits)?),
+        Kind::Prebase => Automaton::Prebase(Prebase::new(language, limits)?),
+    })
+}
+
+fn load(path: &Path, limits: Limits) -> Result<Automaton> {
+    // A pipe or a device may never end. Loading refuses a text of this length.
+    let most = limits.get(Limit::Memory) / 16 + 1;
+    let mut text = String::new();
+    let length = match path.to_str() {
+        Some("-") => io::stdin().take(most).read_to_string(&mut text),
+        _ => File::open(path).and_then(|file| file.take(most).read_to_string(&mut text)),
+    };
+    let context = || format!("cannot load {}", path.display());
+    length.with_context(context)?;
+    let loaded = match Dfa::from_json(&text, limits) {
+        Err(AutomatonError::InitialStates { .. } | AutomatonError::NotDeterministic { .. }) => {
+            Nfa::from_json(&text, limits).map(Automaton::Nfa)
+        }
+        result => result.map(Automaton::Dfa),
+    };
+    loaded.with_context(context)
+}
+
+fn write_nfa(out: &mut dyn Write, nfa: &Nfa, format: Format, limits: Limits) -> Result<()> {
+    match format {
+        Format::Text => write!(out, "{nfa}")?,
+        Format::Json => writeln!(out, "{}", nfa.to_json())?,
+        Format::Dot => write!(out, "{}", nfa.to_dot())?,
+        Format::Term => writeln!(out, "{}", nfa.to_term(limits)?)?,
+    }
+    Ok(())
 }

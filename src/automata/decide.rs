@@ -1,0 +1,204 @@
+//! Emptiness, inclusion and equivalence, by one breadth-first search that builds no automaton.
+//!
+//! The search looks for a text that one side accepts and the other does not. It follows the first
+//! by partial derivatives, one at a time, and the second by whole derivatives.
+//!
+//! Invariant: a pair is skipped only if it has no witness, or if each of its witnesses is also one
+//! of a pair that was reached no later. So the first witness found is a shortest one.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::alphabet::{Class, lookup};
+use super::arena::{Arena, Id};
+use super::derive::Deriver;
+use super::error::AutomatonError;
+use super::language::{Language, lower};
+use super::linear::Recursion;
+use super::meter::LOOKUP;
+use crate::limits::{Limit, LimitError, Limits};
+
+/// A new pair is compared with this many earlier ones. Comparing with all would be quadratic.
+const MOST_COMPARED: usize = 8;
+
+/// The answer of [`emptiness`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Emptiness {
+    /// The language has no member.
+    Empty,
+    /// A shortest member.
+    Member(String),
+}
+
+/// The answer of [`inclusion`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Inclusion {
+    /// Every member of the left is a member of the right.
+    Included,
+    /// A shortest member of the left that is not in the right.
+    LeftOnly(String),
+}
+
+/// The answer of [`equivalence`]. No shorter text than a witness tells the two apart, either way.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Equivalence {
+    /// The languages are equal.
+    Equivalent,
+    /// A member of the left that is not in the right.
+    LeftOnly(String),
+    /// A member of the right that is not in the left.
+    RightOnly(String),
+}
+
+/// Whether a regular language is empty.
+///
+/// ```
+/// use fixre::automata::{Emptiness, emptiness};
+/// use fixre::{Limits, Term};
+///
+/// let even = Term::from("aa").star();
+/// let odd = Term::from('a') + &even;
+/// assert_eq!(emptiness(&(&odd & &even), Limits::default())?, Emptiness::Empty);
+/// assert_eq!(emptiness(&(odd - "a"), Limits::default())?, Emptiness::Member("aaa".into()));
+/// # Ok::<(), fixre::automata::AutomatonError>(())
+/// ```
+pub fn emptiness<'a>(
+    language: impl Into<Language<'a>>,
+    limits: Limits,
+) -> Result<Emptiness, AutomatonError> {
+    let (mut arena, [root]) = lower([language.into()], Recursion::Kept, limits)?;
+    let found = search(&[(root, Id::NULL)], &mut arena)?;
+    Ok(found.map_or(Emptiness::Empty, |(_, member)| Emptiness::Member(member)))
+}
+
+/// Whether every member of `left` is a member of `right`.
+pub fn inclusion<'a>(
+    left: impl Into<Language<'a>>,
+    right: impl Into<Language<'a>>,
+    limits: Limits,
+) -> Result<Inclusion, AutomatonError> {
+    let (mut arena, [left, right]) = lower([left.into(), right.into()], Recursion::Kept, limits)?;
+    let found = search(&[(left, right)], &mut arena)?;
+    Ok(found.map_or(Inclusion::Included, |(_, witness)| Inclusion::LeftOnly(witness)))
+}
+
+/// Whether two regular languages are equal.
+///
+/// ```
+/// use fixre::automata::{Equivalence, equivalence};
+/// use fixre::{Limits, Term};
+///
+/// let (limits, star, plus) = (Limits::default(), Term::from('a').star(), Term::from('a').plus());
+/// assert_eq!(equivalence(&star, &(&star + &star), limits)?, Equivalence::Equivalent);
+/// assert_eq!(equivalence(&plus, &star, limits)?, Equivalence::RightOnly(String::new()));
+/// # Ok::<(), fixre::automata::AutomatonError>(())
+/// ```
+pub fn equivalence<'a>(
+    left: impl Into<Language<'a>>,
+    right: impl Into<Language<'a>>,
+    limits: Limits,
+) -> Result<Equivalence, AutomatonError> {
+    let (mut arena, [left, right]) = lower([left.into(), right.into()], Recursion::Kept, limits)?;
+    Ok(match search(&[(left, right), (right, left)], &mut arena)? {
+        None => Equivalence::Equivalent,
+        Some((0, witness)) => Equivalence::LeftOnly(witness),
+        Some((_, witness)) => Equivalence::RightOnly(witness),
+    })
+}
+
+/// A witness of a pair is a text that is in `inside` and not in `outside`.
+#[derive(Clone, Copy)]
+struct Pair {
+    inside: Id,
+    outside: Id,
+    origin: Origin,
+}
+
+#[derive(Clone, Copy)]
+enum Origin {
+    /// The position among the pairs that were asked about.
+    Root(usize),
+    /// An earlier pair, and the class that was read.
+    Step(usize, Class),
+}
+
+/// A shortest witness of any of `roots`, and the position of that root.
+fn search(roots: &[(Id, Id)], arena: &mut Arena) -> Result<Option<(usize, String)>, LimitError> {
+    let limits = arena.meter.limits();
+    let mut deriver = Deriver::new(arena);
+    let (mut pairs, mut known) = (Vec::new(), Known::default());
+    let root = |(at, &(inside, outside))| Pair { inside, outside, origin: Origin::Root(at) };
+    let mut level: Vec<Pair> = roots.iter().enumerate().map(root).collect();
+    while !level.is_empty() {
+        let arena = &mut *deriver.arena;
+        let ends =
+            |pair: &&Pair| arena.is_nullable(pair.inside) && !arena.is_nullable(pair.outside);
+        if let Some(pair) = level.iter().find(ends) {
+            return Ok(Some(spell(pair.origin, &pairs, arena)));
+        }
+        // A pair can stand in only for those with more alternatives outside, so it goes first.
+        level.sort_by_key(|pair| arena.members(&pair.outside).len());
+        let first = pairs.len();
+        pairs.extend(level.drain(..).filter(|pair| known.admit(pair, arena)));
+        limits.check(Limit::States, pairs.len() as u64)?;
+        for (index, pair) in pairs.iter().enumerate().skip(first) {
+            let (moves, row) = (deriver.moves(pair.inside)?, deriver.row(pair.outside)?);
+            for step in moves {
+                let arena = &mut *deriver.arena;
+                let classes = arena.classes(step.set);
+                for &class in classes {
+                    let (inside, outside) = (step.target, lookup(&row, class).unwrap_or(Id::NULL));
+                    if known.seen.insert((inside, outside)) {
+                        level.push(Pair { inside, outside, origin: Origin::Step(index, class) });
+                    }
+                }
+                let count = classes.len();
+                arena.meter.spend(2 * LOOKUP * count);
+                arena.check()?;
+                limits.check(Limit::Memory, (known.seen.len() * size_of::<Pair>()) as u64)?;
+            }
+        }
+    }
+    Ok(None)
+}
+
+/// The root that a pair comes from, and the text that leads to it.
+fn spell(mut origin: Origin, pairs: &[Pair], arena: &Arena) -> (usize, String) {
+    let mut symbols = Vec::new();
+    loop {
+        match origin {
+            Origin::Root(root) => return (root, symbols.into_iter().rev().collect()),
+            Origin::Step(earlier, class) => {
+                symbols.push(arena.alphabet().representative(class));
+                origin = pairs[earlier].origin;
+            }
+        }
+    }
+}
+
+/// The pairs that need no second look.
+#[derive(Default)]
+struct Known {
+    seen: HashSet<(Id, Id)>,
+    /// For each `inside`, the first few `outside`s that were admitted with it.
+    admitted: HashMap<Id, Vec<Id>>,
+}
+
+impl Known {
+    /// Whether the pair may have a witness that no earlier pair has.
+    fn admit(&mut self, &Pair { inside, outside, .. }: &Pair, arena: &mut Arena) -> bool {
+        let earlier = self.admitted.entry(inside).or_default();
+        let members = arena.members(&outside);
+        let mut steps = 0;
+        let mut is_within = |id: &Id| {
+            let mut own = arena.members(id).iter().inspect(|_| steps += LOOKUP);
+            own.all(|member| members.binary_search(member).is_ok())
+        };
+        let is_new =
+            outside != arena.full() && !is_within(&inside) && !earlier.iter().any(is_within);
+        arena.meter.spend(steps);
+        if is_new && earlier.len() < MOST_COMPARED {
+            earlier.push(outside);
+        }
+        is_new
+    }
+}
