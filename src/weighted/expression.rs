@@ -1,0 +1,191 @@
+//! Weighted expressions as values.
+//!
+//! Invariant: a constructor returns an expression that denotes a series, or an error.
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use super::pool::{Id, Pool};
+use super::{Function, LazyAutomaton, Result, Semiring, Support, WeightError, print, read};
+use crate::{CharSet, Limit, Limits};
+
+/// A rational expression with weights in `W`, on one or more tapes. Cloning one is cheap.
+///
+/// Constructors apply the trivial identities, such as `<1>E = E` and `<k><h>E = <kh>E`, and keep to
+/// the default [`Limits`]. Two expressions are equal if they are then written the same.
+///
+/// ```
+/// use fixre::Limits;
+/// use fixre::weighted::Expression;
+///
+/// let pair = Expression::word("ab")?.star()?.tuple(Expression::word("x")?)?.weight_left(&4_u64)?;
+/// assert_eq!(pair, "<4>(ab)*|x".parse()?);
+/// assert_eq!(pair.weigh(&["abab", "x"], Limits::default())?, 4);
+/// # Ok::<(), fixre::weighted::WeightError>(())
+/// ```
+#[derive(Clone)]
+pub struct Expression<W> {
+    pub(super) pool: Arc<Pool<W>>,
+    pub(super) root: Id,
+}
+
+impl<W: Semiring> Expression<W> {
+    /// Reads an expression, which may name `functions` as well as [the standard ones](Function::standard).
+    ///
+    /// From the loosest to the tightest, the operators are: `E + F`; `E|F`; `<k>E`, and `EF` or
+    /// `E.F`; and the postfix `*`, `{+}`, `?`, `{=}` and `<k>`. The atoms are a letter, a class such
+    /// as `[a-z]` or `[^]`, `\e`, `\z`, `(E)` and `Name(E, F, …)`. White space is skipped, and a
+    /// backslash makes a letter of a space or an operator.
+    pub fn read(text: &str, functions: &[Function<W>], limits: Limits) -> Result<Expression<W>> {
+        let (pool, root) = read::read(text, functions, limits)?;
+        Ok(Expression { pool: Arc::new(pool), root })
+    }
+
+    /// One symbol of a set, on one tape. The empty set gives `\z`.
+    pub fn set(set: CharSet) -> Result<Expression<W>> {
+        Expression::build([], |pool, _| pool.set(set))
+    }
+
+    /// A word, on one tape. The empty word gives `\e`.
+    pub fn word(word: &str) -> Result<Expression<W>> {
+        Expression::build([], |pool, _| {
+            word.chars().try_rfold(pool.one(1)?, |rest, symbol| {
+                let first = pool.set(symbol.into())?;
+                pool.product(first, rest)
+            })
+        })
+    }
+
+    /// `E + F + …`, or `\z` if there are no parts.
+    pub fn sum(parts: impl IntoIterator<Item = Expression<W>>) -> Result<Expression<W>> {
+        Expression::build(
+            parts,
+            |pool, ids| if ids.is_empty() { pool.zero(1) } else { pool.sum(ids) },
+        )
+    }
+
+    /// `Name(E, F, …)`, where each argument has one tape.
+    pub fn apply(
+        function: &Function<W>,
+        arguments: impl IntoIterator<Item = Expression<W>>,
+    ) -> Result<Expression<W>> {
+        Expression::build(arguments, |pool, ids| pool.apply(function, ids))
+    }
+
+    /// `EF`: this, and then `next`.
+    pub fn then(self, next: Expression<W>) -> Result<Expression<W>> {
+        Expression::build([self, next], |pool, ids| pool.product(ids[0], ids[1]))
+    }
+
+    /// `E|F`: the tapes of this, beside those of `other`.
+    pub fn tuple(self, other: Expression<W>) -> Result<Expression<W>> {
+        Expression::build([self, other], |pool, ids| pool.tuple(ids[0], ids[1]))
+    }
+
+    /// `<k>E`.
+    pub fn weight_left(self, weight: &W) -> Result<Expression<W>> {
+        Expression::build([self], |pool, ids| pool.left(weight, ids[0]))
+    }
+
+    /// `E<k>`.
+    pub fn weight_right(self, weight: &W) -> Result<Expression<W>> {
+        Expression::build([self], |pool, ids| pool.right(ids[0], weight))
+    }
+
+    /// `E*`, if the constant term has a star.
+    pub fn star(self) -> Result<Expression<W>> {
+        Expression::build([self], |pool, ids| pool.star(ids[0]))
+    }
+
+    /// `E{+}`, which is `EE*`.
+    pub fn one_or_more(self) -> Result<Expression<W>> {
+        Expression::build([self], |pool, ids| pool.plus(ids[0]))
+    }
+
+    /// `E{=}`: two tapes that hold the same word, with the weight that this gives it.
+    pub fn copied(self) -> Result<Expression<W>> {
+        Expression::build([self], |pool, ids| pool.copy(ids[0]))
+    }
+
+    /// The number of tapes.
+    pub fn tapes(&self) -> usize {
+        self.pool[self.root].tapes
+    }
+
+    /// The weight of the empty word on every tape.
+    pub fn constant_term(&self) -> &W {
+        &self.pool[self.root].constant
+    }
+
+    /// The weight of one word for each tape. To weigh many, keep a [`LazyAutomaton`].
+    pub fn weigh(&self, words: &[&str], limits: Limits) -> Result<W> {
+        LazyAutomaton::new(self, Support::Graded, limits).weigh(words)
+    }
+
+    /// A copy of the pool, for an operation with `limits` to add to.
+    pub(super) fn workspace(&self, limits: Limits) -> Pool<W> {
+        renew(Pool::clone(&self.pool), limits)
+    }
+
+    /// Brings `parts` into one pool, and makes an expression of them.
+    fn build(
+        parts: impl IntoIterator<Item = Expression<W>>,
+        make: impl FnOnce(&mut Pool<W>, Vec<Id>) -> Result<Id>,
+    ) -> Result<Expression<W>> {
+        let limits = Limits::default();
+        let mut parts: Vec<_> = parts.into_iter().collect();
+        // Growing the greatest pool keeps a long chain of constructors linear.
+        let greatest = (0..parts.len()).max_by_key(|&index| parts[index].pool.nodes().len());
+        let (mut pool, kept) = match greatest.map(|index| (index, parts.remove(index))) {
+            Some((index, part)) => {
+                (renew(Arc::unwrap_or_clone(part.pool), limits), Some((index, part.root)))
+            }
+            None => (Pool::new(limits), None),
+        };
+        let ids = parts.iter().map(|part| pool.import(&part.pool, part.root));
+        let mut ids = ids.collect::<Result<Vec<_>>>()?;
+        if let Some((index, id)) = kept {
+            ids.insert(index, id);
+        }
+        let root = make(&mut pool, ids)?;
+        limits.check(Limit::GrammarSize, pool[root].size)?;
+        Ok(Expression { pool: Arc::new(pool), root })
+    }
+}
+
+fn renew<W>(mut pool: Pool<W>, limits: Limits) -> Pool<W> {
+    pool.budget.limits = limits;
+    pool.budget.restart(&[]);
+    pool
+}
+
+impl<W: Semiring> FromStr for Expression<W> {
+    type Err = WeightError;
+
+    fn from_str(text: &str) -> Result<Expression<W>> {
+        Expression::read(text, &[], Limits::default())
+    }
+}
+
+impl<W: Semiring> PartialEq for Expression<W> {
+    fn eq(&self, other: &Expression<W>) -> bool {
+        let unlimited = Limits::default().with(Limit::Work, u64::MAX).with(Limit::Memory, u64::MAX);
+        let mut pool = Pool::new(unlimited);
+        pool.import(&self.pool, self.root) == pool.import(&other.pool, other.root)
+    }
+}
+
+impl<W: Semiring> Eq for Expression<W> {}
+
+impl<W: Semiring> fmt::Display for Expression<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        print::write(f, &self.pool, self.root)
+    }
+}
+
+impl<W: Semiring> fmt::Debug for Expression<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,96 @@
+//! What one transition reads.
+//!
+//! Invariant: a label reads a symbol on at least one tape, and [`Tape::Same`] follows [`Tape::Set`].
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::print::write_set;
+use crate::charset::{CharSet, Partition};
+
+/// At most one symbol for each tape. It prints as an expression, such as `a|\e`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Label(Arc<[Tape]>);
+
+/// What a [`Label`] reads on one tape.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Tape {
+    /// Nothing.
+    Empty,
+    /// Any one symbol of a set.
+    Set(CharSet),
+    /// The symbol that the tape before this one reads.
+    Same,
+}
+
+impl Label {
+    /// What it reads on each tape.
+    pub fn tapes(&self) -> &[Tape] {
+        &self.0
+    }
+
+    pub(super) fn new(set: CharSet) -> Label {
+        Label(Arc::new([Tape::Set(set)]))
+    }
+
+    /// The tapes of `left`, and then those of `right`.
+    pub(super) fn join(left: &[Tape], right: &[Tape]) -> Label {
+        Label(left.iter().chain(right).cloned().collect())
+    }
+
+    /// The symbols of a label that has one tape.
+    pub(super) fn set(&self) -> &CharSet {
+        match self.tapes() {
+            [Tape::Set(set)] => set,
+            _ => unreachable!("{self} has several tapes"),
+        }
+    }
+
+    /// Reads the first tapes from `words`, moving `offsets` on. If it fails, they mean nothing.
+    pub(super) fn read(&self, words: &[&str], offsets: &mut [usize]) -> bool {
+        let mut previous = None;
+        self.0.iter().zip(words).zip(offsets).all(|((tape, word), offset)| {
+            let next = word[*offset..].chars().next();
+            let symbol = match tape {
+                Tape::Empty => return true,
+                Tape::Set(set) => next.filter(|&symbol| set.contains(symbol)),
+                Tape::Same => next.filter(|_| next == previous),
+            };
+            previous = symbol;
+            *offset += symbol.map_or(0, char::len_utf8);
+            symbol.is_some()
+        })
+    }
+}
+
+impl fmt::Display for Label {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (index, tape) in self.0.iter().enumerate() {
+            if index > 0 && *tape != Tape::Same {
+                f.write_str("|")?;
+            }
+            match tape {
+                Tape::Empty => f.write_str(r"\e")?,
+                Tape::Set(set) => write_set(f, set)?,
+                Tape::Same => f.write_str("{=}")?,
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Disjoint classes that cover just `sets` and split none of them, each with its least member.
+pub(super) fn classes<'a>(sets: impl IntoIterator<Item = &'a CharSet>) -> Vec<(char, CharSet)> {
+    let mut sets: Vec<&CharSet> = sets.into_iter().collect();
+    sets.sort_unstable();
+    sets.dedup();
+    let with_member = |class: &CharSet| Some((class.chars().next()?, class.clone()));
+    if sets.len() == 1 || sets.iter().all(|set| set.single().is_some()) {
+        return sets.into_iter().filter_map(with_member).collect();
+    }
+    let covered: CharSet = sets.iter().flat_map(|set| set.ranges()).collect();
+    let partition = Partition::new(sets);
+    let classes = partition.classes().iter().filter_map(with_member);
+    classes.filter(|&(member, _)| covered.contains(member)).collect()
+}

@@ -1,0 +1,152 @@
+//! The automaton of derivatives, built as far as each question needs.
+//!
+//! Invariant: a state is an expression, its final weight is the constant term, and its transitions
+//! are the expansion. An error leaves what has been built valid.
+
+use std::collections::BTreeMap;
+
+use hashbrown::HashSet;
+
+use super::budget::{ITEM, footprint};
+use super::derivative::{Deriver, Edges};
+use super::pool::Id;
+use super::table::Table;
+use super::{Expression, Order, Outputs, Result, Semiring, Support, WeightErrorKind};
+use crate::{Limit, Limits};
+
+/// An automaton that builds a state when a word first needs it, and so may be infinite.
+///
+/// It keeps its states for later questions, within the memory limit. The state limit applies too,
+/// unless the automaton is sure to be finite: linear or graded, and with no function.
+///
+/// ```
+/// use fixre::Limits;
+/// use fixre::weighted::{Expression, LazyAutomaton, Support};
+///
+/// let occurrences: Expression<u64> = "[^]* ana [^]*".parse()?;
+/// let mut automaton = LazyAutomaton::new(&occurrences, Support::Linear, Limits::default());
+/// assert_eq!(automaton.weigh(&["banana"])?, 2);
+/// assert_eq!(automaton.weigh(&["cherry"])?, 0);
+/// # Ok::<(), fixre::weighted::WeightError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct LazyAutomaton<W> {
+    states: States<W>,
+    table: Table<W>,
+}
+
+/// The states that have been expanded.
+#[derive(Clone, Debug)]
+pub(super) struct States<W> {
+    pub deriver: Deriver<W>,
+    pub start: Id,
+    expanded: HashSet<Id>,
+}
+
+impl<W: Semiring> States<W> {
+    pub(super) fn edges(&mut self, state: Id) -> Result<Edges<W>> {
+        if !self.expanded.contains(&state) {
+            let Deriver { pool, support, .. } = &self.deriver;
+            let is_linear = matches!(support, Support::Linear | Support::Graded);
+            if !is_linear || pool[self.start].has_function {
+                pool.budget.limits.check(Limit::States, self.expanded.len() as u64 + 1)?;
+            }
+            self.expanded.insert(state);
+        }
+        self.deriver.expand(state)
+    }
+}
+
+impl<W: Semiring> LazyAutomaton<W> {
+    /// The automaton that `support` gives `expression`, with no state built yet.
+    pub fn new(expression: &Expression<W>, support: Support, limits: Limits) -> LazyAutomaton<W> {
+        let deriver = Deriver::new(expression.workspace(limits), support);
+        let table = Table::new(&deriver.pool);
+        let states = States { deriver, start: expression.root, expanded: HashSet::new() };
+        LazyAutomaton { states, table }
+    }
+
+    /// The number of states whose transitions have been built so far.
+    pub fn states_built(&self) -> usize {
+        self.states.expanded.len()
+    }
+
+    /// The weight of one word for each tape.
+    ///
+    /// In a finite automaton, the number of operations on weights is at most linear in the product
+    /// of the lengths of the words.
+    pub fn weigh(&mut self, words: &[&str]) -> Result<W> {
+        self.begin(words, 0)?;
+        match words {
+            [word] => self.table.weigh(&mut self.states, word),
+            _ => self.weigh_tuple(words),
+        }
+    }
+
+    /// The words that the last tape can hold when the others hold `inputs`, each with its weight.
+    ///
+    /// ```
+    /// use fixre::Limits;
+    /// use fixre::weighted::{Expression, LazyAutomaton, Order, Support, Tropical};
+    ///
+    /// let plural: Expression<Tropical> = r"[a-z]*{=} (<2>\e|s + <1>y|ies)".parse()?;
+    /// let mut automaton = LazyAutomaton::new(&plural, Support::Linear, Limits::default());
+    /// let (best, cost) = automaton.transduce(&["pony"], Order::Best)?.next().unwrap()?;
+    /// assert_eq!((best.as_str(), cost.get()), ("ponies", 1.0));
+    /// # Ok::<(), fixre::weighted::WeightError>(())
+    /// ```
+    pub fn transduce(&mut self, inputs: &[&str], order: Order) -> Result<Outputs<W>> {
+        self.begin(inputs, 1)?;
+        Outputs::new(&mut self.states, inputs, order)
+    }
+
+    /// Starts on a question that gives a word for all but `unread` tapes.
+    fn begin(&mut self, words: &[&str], unread: usize) -> Result<()> {
+        let pool = &mut self.states.deriver.pool;
+        let (expected, found) = (pool[self.states.start].tapes - unread, words.len());
+        pool.budget.restart(words);
+        if expected == found {
+            Ok(())
+        } else {
+            Err(WeightErrorKind::Words { expected, found }.into())
+        }
+    }
+
+    /// Sweeps the grid of offsets. Every edge moves some offset on, so the least cell is complete.
+    fn weigh_tuple(&mut self, words: &[&str]) -> Result<W> {
+        let mut next = vec![0; words.len()];
+        let mut cells =
+            BTreeMap::from([(next.clone(), BTreeMap::from([(self.states.start, W::one())]))]);
+        let mut total = W::zero();
+        while let Some((offsets, cell)) = cells.pop_first() {
+            let is_end = offsets.iter().zip(words).all(|(&offset, word)| offset == word.len());
+            for (state, weight) in &cell {
+                if is_end {
+                    let pool = &mut self.states.deriver.pool;
+                    let constant = pool[*state].constant.clone();
+                    pool.budget.add_product(&mut total, weight, &constant)?;
+                    continue;
+                }
+                let edges = self.states.edges(*state)?;
+                let budget = &mut self.states.deriver.pool.budget;
+                budget.spend((edges.len() * words.len()) as u64)?;
+                // The cells ahead are taken to be like this one, at the size of a node of the map.
+                let slots = cells.len() * cell.len().max(6);
+                budget.borrow(slots as u64 * footprint::<(usize, W)>(weight))?;
+                for edge in &*edges {
+                    next.copy_from_slice(&offsets);
+                    if edge.label.read(words, &mut next) {
+                        budget.spend(ITEM / 2)?;
+                        let ahead = match cells.get_mut(&next) {
+                            Some(ahead) => ahead,
+                            None => cells.entry(next.clone()).or_default(),
+                        };
+                        let sum = ahead.entry(edge.target).or_insert_with(W::zero);
+                        budget.add_product(sum, weight, &edge.weight)?;
+                    }
+                }
+            }
+        }
+        Ok(total)
+    }
+}

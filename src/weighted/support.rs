@@ -1,0 +1,156 @@
+//! The structures that can hold a derivative.
+//!
+//! Each of the four is a monad whose values can be written as polynomials of some shape, and whose
+//! operations are those of polynomials, followed by a return to that shape. So a support is two
+//! choices: how it gathers monomials, and whether it looks inside a function.
+//!
+//! Invariant: neither choice changes the series that a polynomial denotes.
+
+use std::collections::BTreeMap;
+
+use super::budget::ITEM;
+use super::pool::{Id, Kind, Pool};
+use super::{Function, Result, Semiring};
+
+/// What a derivative is, and so which automaton an expression gives.
+///
+/// Every support gives every word the same weight, in any semiring. They differ in their states.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Support {
+    /// One expression or none, after Brzozowski. On one tape the automaton is deterministic.
+    /// Weights stay in the states, so it may be infinite unless they are Boolean.
+    Optional,
+    /// A set of expressions, after Antimirov. Weights stay in the states here too.
+    Set,
+    /// A linear combination of expressions, after Lombardy and Sakarovitch. This gives the
+    /// derived-term automaton, which is finite if the expression has no function.
+    #[default]
+    Linear,
+    /// Functions of linear combinations: the graded module of Attou, Mignot, Miklarz and Nicart.
+    /// Functions move into the transitions, so the automaton is finite unless one is repeated,
+    /// followed by something, or on one tape of several.
+    Graded,
+}
+
+/// A linear combination of expressions, or of the states that stand for them.
+pub(super) type Monomials<W, T = Id> = Vec<(W, T)>;
+
+/// `function(arguments…)<right>`, seen as part of a transition.
+#[derive(Clone, Debug)]
+pub(super) struct Opened<W, T = Id> {
+    pub function: Function<W>,
+    pub arguments: Vec<Monomials<W, T>>,
+    pub right: W,
+}
+
+impl<W: Semiring> Opened<W> {
+    /// The same call, on what `number` makes of each expression.
+    pub(super) fn map<T>(self, mut number: impl FnMut(Id) -> Result<T>) -> Result<Opened<W, T>> {
+        let mut argument = |monomials: Monomials<W>| {
+            monomials.into_iter().map(|(weight, term)| Ok((weight, number(term)?))).collect()
+        };
+        let arguments = self.arguments.into_iter().map(&mut argument).collect::<Result<_>>()?;
+        Ok(Opened { function: self.function, arguments, right: self.right })
+    }
+}
+
+impl Support {
+    /// The sum of some monomials, as a value of this support.
+    pub(super) fn gather<W: Semiring>(
+        self,
+        pool: &mut Pool<W>,
+        monomials: Monomials<W>,
+    ) -> Result<Monomials<W>> {
+        let mut gathered = match self {
+            Support::Optional => vec![(W::one(), pool.expression(monomials)?)],
+            Support::Set => {
+                let monomials = pool.merge(monomials)?.into_iter();
+                let member = |(weight, term)| Ok((W::one(), pool.left(&weight, term)?));
+                monomials.map(member).collect::<Result<_>>()?
+            }
+            Support::Linear | Support::Graded => pool.merge(monomials)?,
+        };
+        gathered.retain(|&(_, term)| !pool.is_zero(term));
+        Ok(gathered)
+    }
+
+    /// The call that `term` is, if this support makes it part of a transition and not a state.
+    pub(super) fn open<W: Semiring>(
+        self,
+        pool: &mut Pool<W>,
+        term: Id,
+    ) -> Result<Option<Opened<W>>> {
+        let (body, right) = match &pool[term].kind {
+            Kind::Right(body, weight) => (*body, weight.clone()),
+            _ => (term, W::one()),
+        };
+        let (Support::Graded, Kind::Apply(function, arguments)) = (self, &pool[body].kind) else {
+            return Ok(None);
+        };
+        let (function, arguments) = (function.clone(), arguments.clone());
+        let arguments = arguments.iter().map(|&term| pool.summands(vec![(W::one(), term)], false));
+        Ok(Some(Opened { function, arguments: arguments.collect::<Result<_>>()?, right }))
+    }
+}
+
+impl<W: Semiring> Pool<W> {
+    /// A polynomial as one expression, which does not depend on the order or grouping of its sums.
+    /// With no monomials it has one tape.
+    pub(super) fn expression(&mut self, monomials: Monomials<W>) -> Result<Id> {
+        let summands = self.summands(monomials, false)?;
+        let parts = summands.iter().rev().map(|(weight, term)| self.left(weight, *term));
+        let parts = parts.collect::<Result<Vec<_>>>()?;
+        if parts.is_empty() { self.zero(1) } else { self.sum(parts) }
+    }
+
+    /// The same polynomial with its sums and left weights multiplied out, the highest id first.
+    ///
+    /// With `tails`, a product `EF` also brings in `F`, times the constant term of `E`. That gives
+    /// every part in which a word can start.
+    pub(super) fn summands(
+        &mut self,
+        monomials: Monomials<W>,
+        tails: bool,
+    ) -> Result<Monomials<W>> {
+        let mut pending = BTreeMap::new();
+        let mut parts = monomials;
+        let mut weight = W::one();
+        let mut summands = Vec::new();
+        loop {
+            for (factor, part) in parts.drain(..) {
+                self.budget.spend(ITEM)?;
+                let sum = pending.entry(part).or_insert_with(W::zero);
+                self.budget.add_product(sum, &weight, &factor)?;
+            }
+            // The highest id is part of nothing that is pending, so a shared part is visited once.
+            let Some((term, total)) = pending.pop_last() else { return Ok(summands) };
+            weight = total;
+            match &self[term].kind {
+                _ if weight.is_zero() => {}
+                Kind::Zero(_) => {}
+                Kind::Sum(terms) => parts.extend(terms.iter().map(|&term| (W::one(), term))),
+                Kind::Left(factor, body) => parts.push((factor.clone(), *body)),
+                &Kind::Product([head, tail]) if tails && !self[head].constant.is_zero() => {
+                    parts.push((self[head].constant.clone(), tail));
+                    summands.push((weight.clone(), term));
+                }
+                _ => summands.push((weight.clone(), term)),
+            }
+        }
+    }
+
+    /// The same polynomial with each expression once, and with no left weight inside one.
+    fn merge(&mut self, monomials: Monomials<W>) -> Result<Monomials<W>> {
+        let mut sums = BTreeMap::new();
+        for (weight, term) in monomials {
+            let (factor, term) = self.split(term);
+            self.budget.add_product(sums.entry(term).or_insert_with(W::zero), &weight, &factor)?;
+        }
+        Ok(sums
+            .into_iter()
+            .map(|(term, sum)| (sum, term))
+            .filter(|(sum, _)| !sum.is_zero())
+            .collect())
+    }
+}

@@ -1,0 +1,265 @@
+//! Weighing on one tape, through a table of the transitions that have been taken.
+//!
+//! Invariant: once the table holds the steps that a word needs, a symbol costs one lookup for each
+//! live state and one product for each step, however long the word is.
+
+use std::mem;
+use std::ops::Range;
+
+use hashbrown::HashMap;
+
+use super::budget::{Budget, footprint};
+use super::derivative::{Deriver, by_symbol};
+use super::lazy::States;
+use super::pool::{Id, Kind, Pool};
+use super::support::{Monomials, Opened};
+use super::{Result, Semiring, Support};
+use crate::charset::Partition;
+
+/// The index of a [`Vertex`]. There are no more of them than there are expressions.
+type Index = u32;
+
+/// A state, or in the graded support a call.
+#[derive(Clone, Debug)]
+struct Vertex<W> {
+    term: Id,
+    /// Its place in the list of live vertices. This is stale unless that place names it too, so the
+    /// list can be emptied without a pass over the vertices.
+    slot: usize,
+    /// The call that it is, if any, once that has been asked.
+    call: Option<Option<Box<Opened<W, Index>>>>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Table<W> {
+    /// The column of each ASCII symbol. Symbols that no set tells apart share one.
+    columns: [u8; 128],
+    width: usize,
+    vertices: Vec<Vertex<W>>,
+    indices: HashMap<Id, Index>,
+    /// For each vertex and column, a range of `steps`.
+    rows: Vec<Option<Range<usize>>>,
+    /// The same for the symbols beyond ASCII.
+    others: HashMap<(Index, char), Range<usize>>,
+    steps: Monomials<W, Index>,
+}
+
+impl<W: Semiring> Table<W> {
+    pub(super) fn new(pool: &Pool<W>) -> Table<W> {
+        let sets = pool.nodes().iter().filter_map(|node| match &node.kind {
+            Kind::Set(set) => Some(set.intersection(&('\0'..='\x7F').into())),
+            _ => None,
+        });
+        let partition = Partition::new(&sets.collect::<hashbrown::HashSet<_>>());
+        let mut columns = [0; 128];
+        for (class, column) in partition.classes().iter().zip(0..) {
+            class
+                .chars()
+                .take_while(char::is_ascii)
+                .for_each(|symbol| columns[symbol as usize] = column);
+        }
+        let (vertices, indices, rows, others, steps) = Default::default();
+        Table { columns, width: partition.classes().len(), vertices, indices, rows, others, steps }
+    }
+
+    pub(super) fn weigh(&mut self, states: &mut States<W>, word: &str) -> Result<W> {
+        let Deriver { pool, support, .. } = &mut states.deriver;
+        let start = self.index(states.start, &mut pool.budget)?;
+        if *support == Support::Graded && pool[states.start].has_function {
+            self.weigh_backwards(states, start, word)
+        } else {
+            self.weigh_forwards(states, start, word)
+        }
+    }
+
+    /// Carries the weight with which each state is reached.
+    fn weigh_forwards(&mut self, states: &mut States<W>, start: Index, word: &str) -> Result<W> {
+        let (mut live, mut next) = (vec![(W::one(), start)], Monomials::<W, Index>::new());
+        for symbol in word.chars() {
+            for (weight, state) in &live {
+                let steps = self.steps(states, *state, symbol)?;
+                let budget = &mut states.deriver.pool.budget;
+                for (factor, target) in &self.steps[steps] {
+                    let product = budget.times(weight, factor)?;
+                    let slot = &mut self.vertices[*target as usize].slot;
+                    match next.get_mut(*slot) {
+                        Some((sum, owner)) if owner == target => {
+                            *sum = budget.plus(sum, &product)?
+                        }
+                        _ => {
+                            *slot = next.len();
+                            next.push((product, *target));
+                        }
+                    }
+                }
+            }
+            if next.is_empty() {
+                return Ok(W::zero());
+            }
+            let held = next.iter().map(|(weight, _)| weight.heap_size()).sum::<u64>();
+            if held > 0 {
+                states.deriver.pool.budget.borrow(2 * held)?;
+            }
+            mem::swap(&mut live, &mut next);
+            next.clear();
+        }
+        let pool = &mut states.deriver.pool;
+        let mut total = W::zero();
+        for (weight, state) in &live {
+            let constant = pool[self.vertices[*state as usize].term].constant.clone();
+            pool.budget.add_product(&mut total, weight, &constant)?;
+        }
+        Ok(total)
+    }
+
+    /// Carries the weight that each vertex gives the rest of the word. A function is not linear, so
+    /// it has to wait for the whole of its arguments.
+    fn weigh_backwards(&mut self, states: &mut States<W>, start: Index, word: &str) -> Result<W> {
+        let (live, ends) = self.trace(states, start, word)?;
+        let mut layers = ends.windows(2).rev().map(|ends| &live[ends[0]..ends[1]]);
+        let mut after = vec![W::zero(); self.vertices.len()];
+        let mut here = after.clone();
+        for &vertex in layers.next().into_iter().flatten() {
+            let term = self.vertices[vertex as usize].term;
+            after[vertex as usize] = states.deriver.pool[term].constant.clone();
+        }
+        let mut arguments = Vec::new();
+        for (layer, symbol) in layers.zip(word.chars().rev()) {
+            for &vertex in layer {
+                here[vertex as usize] =
+                    if let Some(Some(call)) = &self.vertices[vertex as usize].call {
+                        let budget = &mut states.deriver.pool.budget;
+                        arguments.clear();
+                        for argument in &call.arguments {
+                            arguments.push(evaluate(argument, &here, budget)?);
+                        }
+                        budget.times(&call.function.call(&arguments)?, &call.right)?
+                    } else {
+                        let steps = self.steps(states, vertex, symbol)?;
+                        evaluate(&self.steps[steps], &after, &mut states.deriver.pool.budget)?
+                    };
+            }
+            mem::swap(&mut here, &mut after);
+        }
+        Ok(after.swap_remove(start as usize))
+    }
+
+    /// The vertices that are live after each prefix, with a call after its arguments, and the
+    /// boundaries between those layers.
+    fn trace(
+        &mut self,
+        states: &mut States<W>,
+        start: Index,
+        word: &str,
+    ) -> Result<(Vec<Index>, Vec<usize>)> {
+        let (mut live, mut ends, mut pending) = (Vec::new(), vec![0], vec![start]);
+        let mut symbols = word.chars();
+        loop {
+            let (first, symbol) = (live.len(), symbols.next());
+            let mut ahead = Vec::new();
+            while let Some(vertex) = pending.pop() {
+                states.deriver.pool.budget.spend(2)?;
+                let slot = &mut self.vertices[vertex as usize].slot;
+                if live[first..].get(*slot) == Some(&vertex) {
+                    continue;
+                }
+                *slot = live.len() - first;
+                live.push(vertex);
+                if let Some(call) = self.call(&mut states.deriver, vertex)? {
+                    pending.extend(call.arguments.iter().flatten().map(|&(_, target)| target));
+                } else if let Some(symbol) = symbol {
+                    let steps = self.steps(states, vertex, symbol)?;
+                    ahead.extend(self.steps[steps].iter().map(|&(_, target)| target));
+                }
+            }
+            live[first..].sort_unstable_by_key(|&vertex| self.vertices[vertex as usize].term);
+            ends.push(live.len());
+            let held = size_of_val(&*live) + size_of_val(&*ends);
+            states.deriver.pool.budget.borrow(2 * held as u64)?;
+            if symbol.is_none() {
+                return Ok((live, ends));
+            }
+            pending.append(&mut ahead);
+        }
+    }
+
+    fn call(
+        &mut self,
+        deriver: &mut Deriver<W>,
+        index: Index,
+    ) -> Result<Option<&Opened<W, Index>>> {
+        if let Vertex { term, call: None, .. } = self.vertices[index as usize] {
+            let call = deriver.support.open(&mut deriver.pool, term)?;
+            let call = call.map(|call| call.map(|term| self.index(term, &mut deriver.pool.budget)));
+            self.vertices[index as usize].call = Some(call.transpose()?.map(Box::new));
+        }
+        Ok(self.vertices[index as usize].call.as_ref().and_then(Option::as_deref))
+    }
+
+    /// The range of `self.steps` that leave `state` on `symbol`.
+    #[inline]
+    fn steps(
+        &mut self,
+        states: &mut States<W>,
+        state: Index,
+        symbol: char,
+    ) -> Result<Range<usize>> {
+        let known = match self.cell(state, symbol) {
+            Some(cell) => self.rows[cell].as_ref(),
+            None => self.others.get(&(state, symbol)),
+        };
+        match known {
+            Some(steps) => Ok(steps.clone()),
+            None => self.fill(states, state, symbol),
+        }
+    }
+
+    #[inline]
+    fn cell(&self, state: Index, symbol: char) -> Option<usize> {
+        let &column = self.columns.get(symbol as usize)?;
+        Some(state as usize * self.width + usize::from(column))
+    }
+
+    #[cold]
+    fn fill(&mut self, states: &mut States<W>, state: Index, symbol: char) -> Result<Range<usize>> {
+        let edges = states.edges(self.vertices[state as usize].term)?;
+        let budget = &mut states.deriver.pool.budget;
+        budget.spend(edges.len() as u64)?;
+        let start = self.steps.len();
+        for (weight, target) in by_symbol(&edges, symbol) {
+            budget.hold(footprint::<(W, Index)>(&weight))?;
+            let target = self.index(target, budget)?;
+            self.steps.push((weight, target));
+        }
+        let steps = start..self.steps.len();
+        if let Some(cell) = self.cell(state, symbol) {
+            self.rows[cell] = Some(steps.clone());
+        } else {
+            budget.hold(2 * size_of::<((Index, char), Range<usize>)>() as u64)?;
+            self.others.insert((state, symbol), steps.clone());
+        }
+        Ok(steps)
+    }
+
+    fn index(&mut self, term: Id, budget: &mut Budget) -> Result<Index> {
+        if let Some(&index) = self.indices.get(&term) {
+            return Ok(index);
+        }
+        let row = self.width * size_of::<Option<Range<usize>>>();
+        budget.hold(2 * (size_of::<Vertex<W>>() + row) as u64)?;
+        let index = self.vertices.len() as Index;
+        self.indices.insert(term, index);
+        self.vertices.push(Vertex { term, slot: 0, call: None });
+        self.rows.resize(self.vertices.len() * self.width, None);
+        Ok(index)
+    }
+}
+
+/// The value of a linear combination of vertices.
+fn evaluate<W: Semiring>(monomials: &[(W, Index)], values: &[W], budget: &mut Budget) -> Result<W> {
+    let mut sum = W::zero();
+    for (weight, vertex) in monomials {
+        budget.add_product(&mut sum, weight, &values[*vertex as usize])?;
+    }
+    Ok(sum)
+}

@@ -1,0 +1,82 @@
+//! What is left of a transducer once its inputs are fixed: an automaton for the outputs.
+//!
+//! Invariant: an arc that writes nothing reads something, so those arcs form no cycle.
+
+use hashbrown::HashMap;
+
+use crate::CharSet;
+use crate::weighted::budget::{ITEM, footprint};
+use crate::weighted::lazy::States;
+use crate::weighted::{Result, Semiring, Tape};
+
+/// A state of the transducer, at some offsets in the inputs. The first node is the start.
+#[derive(Debug)]
+pub(super) struct Node<W> {
+    /// The bytes of input that have been read.
+    pub progress: usize,
+    /// The weight of ending here.
+    pub last: W,
+    pub arcs: Vec<Arc<W>>,
+}
+
+#[derive(Debug)]
+pub(super) struct Arc<W> {
+    /// The symbols of which it writes one, if it writes.
+    pub output: Option<CharSet>,
+    pub weight: W,
+    pub target: usize,
+}
+
+impl<W> Arc<W> {
+    pub(super) fn writes(&self, symbol: char) -> bool {
+        self.output.as_ref().is_some_and(|set| set.contains(symbol))
+    }
+}
+
+/// The nodes that can be reached, and the bytes that they hold.
+pub(super) fn build<W: Semiring>(
+    states: &mut States<W>,
+    inputs: &[&str],
+) -> Result<(Vec<Node<W>>, u64)> {
+    let mut places = vec![(vec![0; inputs.len()], states.start)];
+    let mut numbers: HashMap<_, _> = HashMap::from([(places[0].clone(), 0)]);
+    let (mut nodes, mut held) = (Vec::new(), 0);
+    let length: usize = inputs.iter().map(|input| input.len()).sum();
+    while let Some((offsets, state)) = places.get(nodes.len()).cloned() {
+        let edges = states.edges(state)?;
+        let pool = &mut states.deriver.pool;
+        pool.budget.spend(ITEM + (edges.len() * (1 + inputs.len())) as u64)?;
+        let mut arcs = Vec::new();
+        let mut next = (offsets.clone(), state);
+        for edge in &*edges {
+            next.0.copy_from_slice(&offsets);
+            if !edge.label.read(inputs, &mut next.0) {
+                continue;
+            }
+            let output = match &edge.label.tapes()[inputs.len()] {
+                Tape::Empty => None,
+                Tape::Set(set) => Some(set.clone()),
+                Tape::Same => {
+                    let tape = inputs.len() - 1;
+                    Some(inputs[tape][offsets[tape]..next.0[tape]].chars().collect())
+                }
+            };
+            next.1 = edge.target;
+            let target = *numbers.entry(next.clone()).or_insert_with(|| {
+                places.push(next.clone());
+                places.len() - 1
+            });
+            pool.budget.spend(ITEM)?;
+            held += footprint::<Arc<W>>(&edge.weight);
+            arcs.push(Arc { output, weight: edge.weight.clone(), target });
+        }
+        arcs.shrink_to_fit();
+        let progress = offsets.iter().sum();
+        let last = if progress == length { pool[state].constant.clone() } else { W::zero() };
+        held += footprint::<Node<W>>(&last);
+        let numbering = places.len() * 4 * (size_of_val(&next) + size_of_val(&*offsets));
+        pool.budget.borrow(held + numbering as u64)?;
+        nodes.push(Node { progress, last, arcs });
+    }
+    Ok((nodes, held))
+}

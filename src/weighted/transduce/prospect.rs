@@ -1,0 +1,169 @@
+//! What the search for outputs can hope for from each node of a lattice.
+//!
+//! Invariant: no one output from a node has a better weight than the node's prospect. Where a sum
+//! picks the better of its terms, as for costs, some output has just that weight.
+
+use std::cmp::Ordering;
+
+use super::lattice::Node;
+use crate::scc::Components;
+use crate::weighted::budget::{Budget, footprint};
+use crate::weighted::label::classes;
+use crate::weighted::{Result, Semiring};
+
+/// A bound on the weight of an output, and the length of the shortest that may come up to it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Prospect<W> {
+    pub weight: W,
+    pub length: usize,
+}
+
+impl<W: Semiring> Ord for Prospect<W> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let by_weight = self.weight.rank(&other.weight).unwrap_or(Ordering::Equal);
+        by_weight.then(other.length.cmp(&self.length))
+    }
+}
+
+impl<W: Semiring> PartialOrd for Prospect<W> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// The prospect of each node, or `None` where no output can end.
+#[derive(Debug)]
+pub(super) struct Prospects<W> {
+    of: Vec<Option<Prospect<W>>>,
+    /// If not, every weight counts as one, so that only lengths differ.
+    pub is_weighted: bool,
+    /// Whether a cycle leads to an end.
+    pub is_infinite: bool,
+}
+
+impl<W: Semiring> Prospects<W> {
+    /// The prospects, unless there is no telling that the weights have a bound.
+    pub(super) fn new(
+        nodes: &[Node<W>],
+        is_weighted: bool,
+        budget: &mut Budget,
+    ) -> Result<Option<Self>> {
+        let mut prospects =
+            Prospects { of: vec![None; nodes.len()], is_weighted, is_infinite: false };
+        let targets = |node: usize| nodes[node].arcs.iter().map(|arc| arc.target);
+        for members in Components::new(nodes.len(), targets).iter() {
+            let is_cycle = members.len() > 1 || targets(members[0]).any(|node| node == members[0]);
+            let mut is_settled = false;
+            // A best path meets no node twice, so these rounds find it, and the last confirms it.
+            for _ in 0..=members.len() {
+                is_settled = true;
+                for &member in members {
+                    let prospect = prospects.estimate(&nodes[member], budget)?;
+                    is_settled &= !is_cycle || prospect == prospects.of[member];
+                    prospects.of[member] = prospect;
+                }
+                if is_settled {
+                    break;
+                }
+            }
+            prospects.is_infinite |= is_cycle && prospects.is_live(members[0]);
+            if !is_settled && !prospects.solve(nodes, members, budget)? {
+                return Ok(None);
+            }
+        }
+        Ok(Some(prospects))
+    }
+
+    pub(super) fn is_live(&self, node: usize) -> bool {
+        self.of[node].is_some()
+    }
+
+    /// The prospect of a linear combination of nodes.
+    pub(super) fn of<'a>(
+        &self,
+        monomials: impl Iterator<Item = (&'a W, usize)>,
+        budget: &mut Budget,
+    ) -> Result<Option<Prospect<W>>> {
+        let mut sum = None;
+        for (factor, node) in monomials {
+            let Some(Prospect { weight, length }) = &self.of[node] else { continue };
+            let weight = if self.is_weighted { budget.times(factor, weight)? } else { W::one() };
+            sum = self.add(sum, Some(Prospect { weight, length: *length }), budget)?;
+        }
+        Ok(sum)
+    }
+
+    /// The prospect of ending at once with `weight`.
+    pub(super) fn ending(&self, weight: &W) -> Option<Prospect<W>> {
+        let counted = if self.is_weighted { weight.clone() } else { W::one() };
+        (!weight.is_zero()).then_some(Prospect { weight: counted, length: 0 })
+    }
+
+    /// An output ends or starts with some one symbol, so only the best of those cases counts.
+    fn estimate(&self, node: &Node<W>, budget: &mut Budget) -> Result<Option<Prospect<W>>> {
+        let mut best = self.ending(&node.last);
+        for (symbol, _) in classes(node.arcs.iter().filter_map(|arc| arc.output.as_ref())) {
+            budget.spend(8 + node.arcs.len() as u64)?;
+            let arcs = node.arcs.iter().filter(|arc| arc.writes(symbol));
+            let after = self.of(arcs.map(|arc| (&arc.weight, arc.target)), budget)?;
+            best = best.max(after.map(|after| Prospect { length: after.length + 1, ..after }));
+        }
+        let silent = node.arcs.iter().filter(|arc| arc.output.is_none());
+        let silent = self.of(silent.map(|arc| (&arc.weight, arc.target)), budget)?;
+        self.add(best, silent, budget)
+    }
+
+    fn add(
+        &self,
+        left: Option<Prospect<W>>,
+        right: Option<Prospect<W>>,
+        budget: &mut Budget,
+    ) -> Result<Option<Prospect<W>>> {
+        let (Some(first), Some(second)) = (&left, &right) else { return Ok(left.or(right)) };
+        let weight =
+            if self.is_weighted { budget.plus(&first.weight, &second.weight)? } else { W::one() };
+        Ok(Some(Prospect { weight, length: first.max(second).length }))
+    }
+
+    /// Bounds a cycle whose weights keep growing by the total of all its outputs, through
+    /// Gauss-Jordan elimination. Returns whether that total exists.
+    fn solve(&mut self, nodes: &[Node<W>], members: &[usize], budget: &mut Budget) -> Result<bool> {
+        let size = members.len();
+        budget.borrow((size as u64).pow(2) * footprint::<W>(&W::zero()))?;
+        // A row holds the weight of going to each member, and then that of leaving the cycle.
+        let mut rows = vec![vec![W::zero(); size + 1]; size];
+        for (row, &member) in rows.iter_mut().zip(members) {
+            row[size] = nodes[member].last.clone();
+            for arc in &nodes[member].arcs {
+                let column = members.iter().position(|&member| member == arc.target);
+                match (column, &self.of[arc.target]) {
+                    (Some(column), _) => row[column] = budget.plus(&row[column], &arc.weight)?,
+                    (None, Some(after)) => {
+                        budget.add_product(&mut row[size], &arc.weight, &after.weight)?
+                    }
+                    (None, None) => {}
+                }
+            }
+        }
+        for pivot in 0..size {
+            let Some(laps) = rows[pivot][pivot].star() else { return Ok(false) };
+            let mut solved = std::mem::replace(&mut rows[pivot], vec![W::zero(); size + 1]);
+            solved[pivot] = W::zero();
+            rows[pivot][pivot] = W::one();
+            for row in &mut rows {
+                let factor = budget.times(&std::mem::replace(&mut row[pivot], W::zero()), &laps)?;
+                if !factor.is_zero() {
+                    for (cell, term) in row.iter_mut().zip(&solved) {
+                        budget.add_product(cell, &factor, term)?;
+                    }
+                }
+            }
+        }
+        for (mut row, &member) in rows.into_iter().zip(members) {
+            if let Some(prospect) = &mut self.of[member] {
+                prospect.weight = row.swap_remove(size);
+            }
+        }
+        Ok(true)
+    }
+}
