@@ -1,0 +1,320 @@
+//! An Earley recogniser over the graph. It takes at worst cubic time, whatever the grammar.
+//!
+//! An [`Item`] is a node that is left to match, and the *calls* that it completes: a callee, with the
+//! origins at which that was called. Each call has its *waiters*, the items that go on once it is
+//! complete. Three things make this faster than the textbook form:
+//!
+//! - Origins are bits in a word, so one step serves up to 64 of them.
+//! - A rule in last place is not a call, so right recursion is linear.
+//! - What is regular is derived rather than called, so tokens have no origins of their own.
+//!
+//! Invariant: a call's waiters never change after the step that made it. So a list of items is all
+//! that it takes to come back to a place in the input.
+
+mod liveness;
+
+use std::ops::Range;
+
+use hashbrown::HashMap;
+
+use super::graph::{Graph, NodeId, Shape, Stuck};
+
+/// Some calls of one node: those whose origins are `64 * block` plus a bit of a mask.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Calls {
+    callee: NodeId,
+    block: u64,
+}
+
+/// The callee of the whole match, which has no waiter.
+const ROOT: Calls = Calls { callee: NodeId::NULL, block: 0 };
+/// The callee that stands for a frame of the table's stack.
+const FRAME: NodeId = NodeId::EPS;
+/// The node of a waiter that is complete when every operand of its callee, an `And`, is.
+const CONJUNCT: NodeId = NodeId::NULL;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Item {
+    node: NodeId,
+    calls: Calls,
+    mask: u64,
+}
+
+impl Item {
+    fn new(node: NodeId, callee: NodeId, origin: u64) -> Item {
+        Item { node, calls: Calls { callee, block: origin / 64 }, mask: 1 << (origin % 64) }
+    }
+
+    fn origins(&self) -> impl Iterator<Item = u64> + use<> {
+        let start = self.calls.block * 64;
+        let masks =
+            std::iter::successors(Some(self.mask), |&mask| Some(mask & mask.wrapping_sub(1)));
+        masks
+            .take_while(|&mask| mask != 0)
+            .map(move |mask| start + u64::from(mask.trailing_zeros()))
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Chart {
+    /// The waiters of each call, by callee and origin.
+    calls: HashMap<(NodeId, u64), Range<usize>>,
+    waiters: Vec<Item>,
+    /// The origin of the calls that the next step makes. It never goes back, even if the input does.
+    origin: u64,
+    /// Steps taken so far.
+    work: u64,
+    /// The value of `work` at which to prune next, if there are intersections to prune.
+    pruning_due: Option<u64>,
+
+    // What follows lasts for one step, and is kept for its capacity.
+    agenda: Vec<Item>,
+    seen: HashMap<(NodeId, Calls), u64>,
+    /// Each new waiter, with the node that it waits for.
+    waiting: Vec<(NodeId, Item)>,
+    shifted: Vec<Item>,
+}
+
+impl Chart {
+    pub(super) fn new(has_recursive_and: bool) -> Chart {
+        Chart { pruning_due: has_recursive_and.then_some(0), ..Chart::default() }
+    }
+
+    /// Forgets every call, for another input.
+    #[inline]
+    pub(super) fn clear(&mut self) {
+        if self.origin > 0 {
+            self.calls.clear();
+            self.waiters.clear();
+            self.origin = 0;
+        }
+        self.pruning_due = self.pruning_due.map(|_| 0);
+    }
+    /// The item that matches `nodes` in sequence, which are given from last to first.
+    pub(super) fn start(&mut self, nodes: impl IntoIterator<Item = NodeId>) -> Item {
+        let mut nodes = nodes.into_iter();
+        let last = Item::new(nodes.next().unwrap_or(NodeId::EPS), ROOT.callee, 0);
+        nodes.fold(last, |waiter, node| {
+            self.calls.insert((FRAME, self.origin), self.waiters.len()..self.waiters.len() + 1);
+            self.waiters.push(waiter);
+            self.origin += 1;
+            Item::new(node, FRAME, self.origin - 1)
+        })
+    }
+
+    pub(super) fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// The bytes in use.
+    pub(super) fn memory(&self) -> usize {
+        let per_step = self.agenda.capacity() + self.seen.capacity() + self.waiting.capacity();
+        (self.calls.len() * 2 + self.waiters.len() + per_step) * size_of::<Item>()
+    }
+
+    /// Moves `items` over `byte`. If it cannot come next, gives false and leaves them as they are.
+    /// After at most `steps`, gives up.
+    pub(super) fn step(
+        &mut self,
+        graph: &mut Graph,
+        items: &mut Vec<Item>,
+        byte: u8,
+        steps: u64,
+    ) -> Result<bool, Stuck> {
+        self.explore(graph, items, Some(byte), steps)?;
+        self.file_waiters();
+        if self.pruning_due.is_some_and(|due| due <= self.work) {
+            let before = self.work;
+            self.prune(graph);
+            // Waiting as long again keeps pruning to half of the time.
+            self.pruning_due = Some(2 * self.work - before);
+        }
+        let is_alive = !self.shifted.is_empty();
+        if is_alive {
+            std::mem::swap(items, &mut self.shifted);
+        }
+        Ok(is_alive)
+    }
+
+    /// Finds what `items` complete, for [`Chart::accepts`] and [`Chart::frontier`].
+    pub(super) fn look(
+        &mut self,
+        graph: &mut Graph,
+        items: &[Item],
+        steps: u64,
+    ) -> Result<(), Stuck> {
+        self.explore(graph, items, None, steps)
+    }
+
+    /// Whether the input could have ended where the last step or look began.
+    pub(super) fn accepts(&self) -> bool {
+        self.seen.contains_key(&(NodeId::EPS, ROOT))
+    }
+
+    /// After a look, the nodes that could match the next byte, in no order.
+    pub(super) fn frontier(&self) -> impl Iterator<Item = NodeId> {
+        self.seen.keys().map(|&(node, _)| node)
+    }
+
+    fn explore(
+        &mut self,
+        graph: &mut Graph,
+        items: &[Item],
+        byte: Option<u8>,
+        steps: u64,
+    ) -> Result<(), Stuck> {
+        // Clearing takes time in proportion to the capacity.
+        if self.seen.capacity() > 64 + 8 * self.seen.len() {
+            self.seen = HashMap::with_capacity(2 * self.seen.len());
+        }
+        self.seen.clear();
+        self.agenda.clear();
+        self.waiting.clear();
+        self.shifted.clear();
+        let deadline = self.work.saturating_add(steps);
+        items.iter().for_each(|&item| self.add(item));
+        while let Some(item) = self.agenda.pop() {
+            if item.node == NodeId::EPS {
+                self.complete(graph, item);
+            } else {
+                if graph[item.node].nullable {
+                    self.add(Item { node: NodeId::EPS, ..item });
+                }
+                if let Some(byte) = byte.filter(|&byte| graph[item.node].first.contains(byte)) {
+                    self.expand(graph, item, byte)?;
+                }
+            }
+            if self.work > deadline {
+                return Err(Stuck);
+            }
+        }
+        Ok(())
+    }
+
+    /// Puts those origins of `item` on the agenda that have not been there in this step.
+    #[inline]
+    fn add(&mut self, item: Item) {
+        self.work += 1;
+        let seen = self.seen.entry((item.node, item.calls)).or_insert(0);
+        let mask = item.mask & !*seen;
+        if mask != 0 {
+            *seen |= mask;
+            self.agenda.push(Item { mask, ..item });
+        }
+    }
+
+    /// Resumes the waiters of the calls that `item` has matched. A call of this very step has none
+    /// on file, and needs none: a caller also steps over a nullable callee by itself.
+    fn complete(&mut self, graph: &Graph, item: Item) {
+        for origin in item.origins() {
+            for position in self.waiters_of(item.calls.callee, origin) {
+                let waiter = self.waiters[position];
+                if waiter.node != CONJUNCT {
+                    self.add(waiter);
+                } else if holds_for_operands(graph, waiter, |calls| {
+                    self.seen.get(&(NodeId::EPS, calls))
+                }) {
+                    self.add(Item { node: NodeId::EPS, ..waiter });
+                }
+            }
+        }
+    }
+
+    fn waiters_of(&self, callee: NodeId, origin: u64) -> Range<usize> {
+        self.calls.get(&(callee, origin)).cloned().unwrap_or_default()
+    }
+
+    /// Takes apart an item that can start with `byte`.
+    fn expand(&mut self, graph: &mut Graph, item: Item, byte: u8) -> Result<(), Stuck> {
+        let then = |node| Item { node, ..item };
+        match graph[item.node].shape {
+            Shape::Alt(list) => {
+                let operands = graph.operands(list).iter();
+                let useful = operands.filter(|&&operand| graph[operand].first.contains(byte));
+                useful.for_each(|&operand| self.add(then(operand)));
+                self.work += list.positions().len() as u64;
+            }
+            Shape::Cat(head, tail) => {
+                if graph[head].nullable {
+                    self.add(then(tail));
+                }
+                if graph[head].regular {
+                    self.shift(graph, head, then(tail), byte)?;
+                } else if graph[head].first.contains(byte) {
+                    self.call(head, then(tail));
+                }
+            }
+            _ if graph[item.node].regular => {
+                self.shift(graph, item.node, then(NodeId::EPS), byte)?
+            }
+            Shape::Ref(knot) => self.add(then(graph.body(knot))),
+            Shape::Repeat(body, _) => self.call(body, then(graph.after_one_round(item.node))),
+            // The call was made in this step, so this is where the intersection starts.
+            Shape::And(list) if item.calls.callee == item.node && self.is_new(item) => {
+                for &operand in graph.operands(list) {
+                    self.call(operand, Item::new(CONJUNCT, item.node, self.origin));
+                }
+            }
+            _ => self.call(item.node, then(NodeId::EPS)),
+        }
+        Ok(())
+    }
+
+    fn is_new(&self, item: Item) -> bool {
+        item == Item::new(item.node, item.calls.callee, self.origin)
+    }
+
+    fn call(&mut self, callee: NodeId, waiter: Item) {
+        self.waiting.push((callee, waiter));
+        self.add(Item::new(callee, callee, self.origin));
+    }
+
+    /// Matches `byte` within the regular `head`, which `rest` follows. Each alternative of the
+    /// derivative is an item of its own, so that there are as few as the states of an NFA.
+    fn shift(
+        &mut self,
+        graph: &mut Graph,
+        head: NodeId,
+        rest: Item,
+        byte: u8,
+    ) -> Result<(), Stuck> {
+        let derived = graph.derive(head, byte)?.node;
+        match graph[derived].shape {
+            Shape::Null => {}
+            Shape::Alt(list) => self.shifted.extend(list.positions().map(|position| Item {
+                node: graph.cat(graph.operand(position), rest.node),
+                ..rest
+            })),
+            _ => self.shifted.push(Item { node: graph.cat(derived, rest.node), ..rest }),
+        }
+        Ok(())
+    }
+
+    /// Files the waiters of this step under their calls.
+    fn file_waiters(&mut self) {
+        self.waiting.sort_unstable();
+        self.waiting.dedup_by(|(callee, waiter), (kept_callee, kept)| {
+            let same =
+                (*callee, waiter.node, waiter.calls) == (*kept_callee, kept.node, kept.calls);
+            kept.mask |= if same { waiter.mask } else { 0 };
+            same
+        });
+        for group in self.waiting.chunk_by(|left, right| left.0 == right.0) {
+            let start = self.waiters.len();
+            self.waiters.extend(group.iter().map(|&(_, waiter)| waiter));
+            self.calls.insert((group[0].0, self.origin), start..self.waiters.len());
+        }
+        self.origin += u64::from(!self.waiting.is_empty());
+    }
+}
+
+/// Whether `mask_of` has the origin of `conjunct` for each operand of its intersection.
+fn holds_for_operands<'a>(
+    graph: &Graph,
+    conjunct: Item,
+    mask_of: impl Fn(Calls) -> Option<&'a u64>,
+) -> bool {
+    graph.children(conjunct.calls.callee).all(|callee| {
+        mask_of(Calls { callee, ..conjunct.calls }).is_some_and(|mask| mask & conjunct.mask != 0)
+    })
+}

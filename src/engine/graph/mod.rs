@@ -1,0 +1,319 @@
+//! A grammar and its derivatives, as hash-consed nodes over bytes.
+//!
+//! Rules that are not recursive are just shared nodes. Recursive ones are `Ref`s, whose knots are
+//! tied when the grammar is compiled. A character is the sequence of its bytes.
+//!
+//! Invariants:
+//! - Nodes of equal shape have equal ids, and an id is stable for as long as its node is reachable.
+//! - Without `And`, every node but `Null` matches something, and `first` is exact. With `And`,
+//!   `first` may hold too much.
+//! - A `Not` stands only within an `And`, beside an operand that matches whole characters alone.
+
+mod collect;
+mod compile;
+mod derive;
+mod laws;
+mod left_recursion;
+
+use std::hash::BuildHasher;
+use std::num::NonZeroU32;
+use std::ops::Index;
+
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+pub(crate) use self::collect::Marks;
+use self::derive::Memo;
+pub(crate) use self::derive::Stuck;
+use super::ByteSet;
+
+/// The position of a node in its [`Graph`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct NodeId(u32);
+
+impl NodeId {
+    pub(crate) const NULL: NodeId = NodeId(0);
+    pub(crate) const EPS: NodeId = NodeId(1);
+
+    fn new(index: usize) -> NodeId {
+        NodeId(narrow(index))
+    }
+
+    fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// [`Graph::MAX_MEMORY`] keeps every position within 32 bits.
+fn narrow(index: usize) -> u32 {
+    u32::try_from(index).expect("the graph is within its greatest size")
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Shape {
+    Null,
+    Eps,
+    /// One byte of the node's `first`.
+    Set,
+    /// A head and a tail. The head is itself a `Cat` only if it is very long.
+    Cat(NodeId, NodeId),
+    Alt(List),
+    And(List),
+    Not(NodeId),
+    /// The minimum is 0 if the body is nullable.
+    Repeat(NodeId, Count),
+    /// A recursive rule, by its position in `Graph::knots`.
+    Ref(u32),
+}
+
+/// The operands of a union or an intersection, as a range of `Graph::lists`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct List {
+    start: u32,
+    end: u32,
+}
+
+impl List {
+    /// The positions to give to [`Graph::operand`]. Unlike a slice, they do not borrow the graph.
+    pub(crate) fn positions(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Count {
+    min: u32,
+    max: Option<NonZeroU32>,
+}
+
+/// A shape, with the facts that are worked out when it is built.
+#[derive(Clone, Debug)]
+pub(crate) struct Node {
+    pub shape: Shape,
+    /// The bytes that a member can start with.
+    pub first: ByteSet,
+    pub nullable: bool,
+    /// Whether no `Ref` can be reached.
+    pub regular: bool,
+    /// The number of items, if this is read as a sequence. It saturates.
+    pub length: u16,
+    /// The newest of this node's entries in `Graph::memos`.
+    memo: u32,
+    hash: u32,
+}
+
+#[derive(Clone, Debug)]
+struct Knot {
+    body: NodeId,
+    /// A node with the same derivatives as the body, that does not start with this rule again.
+    /// There is none if the rule is left-recursive through an intersection.
+    unrolled: Option<NodeId>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Graph {
+    nodes: Vec<Node>,
+    lists: Vec<NodeId>,
+    knots: Vec<Knot>,
+    memos: Vec<Memo>,
+    interned: HashTable<NodeId>,
+    hasher: DefaultHashBuilder,
+    /// Positions in `nodes` that have been reclaimed.
+    vacant: Vec<NodeId>,
+    /// The nodes before this position belong to a grammar, and are never reclaimed.
+    permanent: usize,
+    /// Every string of characters, if a grammar has needed it.
+    full: Option<NodeId>,
+    /// Operands being gathered. Each user pushes above what is there, and pops its own.
+    scratch: Vec<NodeId>,
+    /// Steps taken so far.
+    work: u64,
+    /// The value of `work` at which the current operation should stop.
+    deadline: u64,
+}
+
+impl Graph {
+    /// The most memory that a graph may be allowed, so that its positions fit in 32 bits.
+    pub(crate) const MAX_MEMORY: u64 = 4 << 30;
+    /// The most memory that one step can take.
+    pub(crate) const BYTES_PER_STEP: u64 = size_of::<Node>() as u64 + 8;
+
+    pub(crate) fn new() -> Graph {
+        Graph {
+            nodes: vec![
+                Node::leaf(Shape::Null, ByteSet::EMPTY, false),
+                Node { length: 0, ..Node::leaf(Shape::Eps, ByteSet::EMPTY, true) },
+            ],
+            lists: Vec::new(),
+            knots: Vec::new(),
+            memos: Vec::new(),
+            interned: HashTable::new(),
+            hasher: DefaultHashBuilder::default(),
+            vacant: Vec::new(),
+            permanent: 2,
+            full: None,
+            scratch: Vec::new(),
+            work: 0,
+            deadline: u64::MAX,
+        }
+    }
+
+    /// The number of live nodes.
+    pub(crate) fn len(&self) -> usize {
+        self.nodes.len() - self.vacant.len()
+    }
+
+    /// The bytes in use.
+    pub(crate) fn memory(&self) -> usize {
+        self.len() * Graph::BYTES_PER_STEP as usize
+            + size_of_val(&*self.lists)
+            + size_of_val(&*self.memos)
+    }
+
+    /// The number of steps taken so far.
+    pub(crate) fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// Lets derivatives take this many more steps before they are [`Stuck`].
+    pub(crate) fn allow(&mut self, steps: u64) {
+        self.deadline = self.work.saturating_add(steps);
+    }
+
+    /// Every string of characters, if a grammar has a complement.
+    pub(crate) fn full(&self) -> Option<NodeId> {
+        self.full
+    }
+
+    pub(crate) fn operands(&self, list: List) -> &[NodeId] {
+        &self.lists[list.positions()]
+    }
+
+    pub(crate) fn operand(&self, position: usize) -> NodeId {
+        self.lists[position]
+    }
+
+    /// The body of the rule that `Shape::Ref(knot)` refers to.
+    pub(crate) fn body(&self, knot: u32) -> NodeId {
+        self.knots[knot as usize].body
+    }
+
+    /// The first item of a node that is read as a sequence, and the rest.
+    pub(crate) fn split_first(&self, node: NodeId) -> (NodeId, NodeId) {
+        match self[node].shape {
+            Shape::Cat(head, tail) => (head, tail),
+            _ => (node, NodeId::EPS),
+        }
+    }
+
+    /// The items of a node that is read as a sequence.
+    pub(crate) fn items(&self, mut node: NodeId) -> impl Iterator<Item = NodeId> + Clone {
+        std::iter::from_fn(move || {
+            let (head, tail) = self.split_first(node);
+            (std::mem::replace(&mut node, tail) != NodeId::EPS).then_some(head)
+        })
+    }
+
+    /// The direct parts of a node, which for a `Ref` is its body.
+    pub(crate) fn children(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        let (first, second, list) = match self[node].shape {
+            Shape::Null | Shape::Eps | Shape::Set => (None, None, &[][..]),
+            Shape::Cat(head, tail) => (Some(head), Some(tail), &[][..]),
+            Shape::Alt(list) | Shape::And(list) => (None, None, self.operands(list)),
+            Shape::Not(body) | Shape::Repeat(body, _) => (Some(body), None, &[][..]),
+            Shape::Ref(knot) => (Some(self.body(knot)), None, &[][..]),
+        };
+        first.into_iter().chain(second).chain(list.iter().copied())
+    }
+
+    /// The parts of a node in which its first byte can lie.
+    pub(crate) fn leading(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        let stops = matches!(self[node].shape, Shape::Cat(head, _) if !self[head].nullable);
+        self.children(node).take(if stops { 1 } else { usize::MAX })
+    }
+
+    /// The node of this shape, which is neither a list nor a `Ref`. `build` gives its facts.
+    #[inline]
+    fn intern(&mut self, shape: Shape, build: impl FnOnce(&Graph) -> Node) -> NodeId {
+        self.work += 1;
+        let hash = self.hasher.hash_one(shape) as u32;
+        match self.interned.find(spread(hash), |&id| self[id].shape == shape) {
+            Some(&id) => id,
+            None => self.insert(Node { hash, ..build(self) }),
+        }
+    }
+
+    fn intern_set(&mut self, set: ByteSet) -> NodeId {
+        self.work += 1;
+        let hash = self.hasher.hash_one(set) as u32;
+        let same = |&id: &NodeId| self[id].shape == Shape::Set && self[id].first == set;
+        match self.interned.find(spread(hash), same) {
+            Some(&id) => id,
+            None => self.insert(Node { hash, ..Node::leaf(Shape::Set, set, false) }),
+        }
+    }
+
+    /// Pops the operands above `base` from `scratch`, and gives their union or intersection.
+    fn intern_list(&mut self, base: usize, is_union: bool) -> NodeId {
+        self.work += 1;
+        let operands = &self.scratch[base..];
+        let hash = self.hasher.hash_one((is_union, operands)) as u32;
+        let same = |&id: &NodeId| match (self[id].shape, is_union) {
+            (Shape::Alt(list), true) | (Shape::And(list), false) => self.operands(list) == operands,
+            _ => false,
+        };
+        if let Some(&id) = self.interned.find(spread(hash), same) {
+            self.scratch.truncate(base);
+            return id;
+        }
+        let start = narrow(self.lists.len());
+        self.lists.extend(self.scratch.drain(base..));
+        let list = List { start, end: narrow(self.lists.len()) };
+        let mut node = match is_union {
+            true => Node::leaf(Shape::Alt(list), ByteSet::EMPTY, false),
+            false => Node::leaf(Shape::And(list), ByteSet::FULL, true),
+        };
+        for operand in self.operands(list).iter().map(|&operand| &self[operand]) {
+            (node.first, node.nullable) = match is_union {
+                true => (node.first | operand.first, node.nullable || operand.nullable),
+                false => (node.first & operand.first, node.nullable && operand.nullable),
+            };
+            node.regular &= operand.regular;
+        }
+        self.insert(Node { hash, ..node })
+    }
+
+    fn insert(&mut self, node: Node) -> NodeId {
+        if node.first.is_empty() {
+            return if node.nullable { NodeId::EPS } else { NodeId::NULL };
+        }
+        let hash = node.hash;
+        let id = self.vacant.pop().unwrap_or(NodeId::new(self.nodes.len()));
+        match self.nodes.get_mut(id.index()) {
+            Some(slot) => *slot = node,
+            None => self.nodes.push(node),
+        }
+        let nodes = &self.nodes;
+        self.interned.insert_unique(spread(hash), id, |id| spread(nodes[id.index()].hash));
+        id
+    }
+}
+
+/// Widens a stored hash. The hash table looks at both the lowest and the highest bits.
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+impl Node {
+    fn leaf(shape: Shape, first: ByteSet, nullable: bool) -> Node {
+        Node { shape, first, nullable, regular: true, length: 1, memo: Memo::NONE, hash: 0 }
+    }
+}
+
+impl Index<NodeId> for Graph {
+    type Output = Node;
+
+    #[inline]
+    fn index(&self, id: NodeId) -> &Node {
+        &self.nodes[id.index()]
+    }
+}

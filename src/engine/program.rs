@@ -1,0 +1,110 @@
+//! A compiled grammar: the part of the engine that never changes, and that threads share.
+
+use std::sync::OnceLock;
+
+use super::ByteSet;
+use super::graph::{Graph, NodeId, Shape};
+use super::table::Classes;
+use crate::charset::{CharSet, Partition};
+use crate::grammar::Grammar;
+use crate::grammar::flat::Expr;
+use crate::limits::{LimitError, Limits};
+use crate::text::Symbols;
+
+/// How a [`Parser`](crate::Parser) matches. Every choice gives the same verdicts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// A table of derivatives, which hands over to the chart if they swell.
+    #[default]
+    Auto,
+    /// The chart alone: at worst cubic, but many times slower on the usual grammars.
+    Chart,
+}
+
+/// The options of [`ParserBuilder`](crate::ParserBuilder).
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Config {
+    pub engine: Engine,
+    pub symbols: Symbols,
+    pub limits: Limits,
+    pub cache_size: usize,
+    pub table_budget: u64,
+}
+
+impl Default for Config {
+    fn default() -> Config {
+        Config {
+            engine: Engine::default(),
+            symbols: Symbols::default(),
+            limits: Limits::default(),
+            cache_size: 24 << 20,
+            table_budget: 100_000,
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Program {
+    pub grammar: Grammar,
+    pub config: Config,
+    pub(super) graph: Graph,
+    /// The node of each expression of the grammar.
+    pub(super) nodes: Vec<NodeId>,
+    /// The input is a member if it matches every one of these.
+    pub(super) lanes: Vec<NodeId>,
+    pub(super) classes: Classes,
+    /// Whether there is an `&` or `~`, so that a node's first bytes may be too many.
+    pub(super) is_boolean: bool,
+    /// Whether an operand of `&` is recursive.
+    pub(super) has_recursive_and: bool,
+    alphabet: OnceLock<Vec<CharSet>>,
+}
+
+impl Program {
+    pub(crate) fn new(grammar: &Grammar, config: Config) -> Result<Program, LimitError> {
+        let mut graph = Graph::new();
+        let nodes = graph.compile(grammar, config.symbols, config.limits)?;
+        let lanes = lanes(&mut graph, nodes[grammar.root().index()]);
+        graph.keep_all();
+        let mut sets = graph.sets(&lanes);
+        // Skipping treats the high bytes apart from the others.
+        sets.extend((config.symbols == Symbols::Bytes).then_some(ByteSet::ASCII));
+        let flat = grammar.flat();
+        let boolean = flat.ids().filter(|&id| matches!(flat[id], Expr::And(_) | Expr::Not(_)));
+        let boolean: Vec<_> = boolean.collect();
+        Ok(Program {
+            grammar: grammar.clone(),
+            config,
+            graph,
+            nodes,
+            lanes,
+            classes: Classes::new(&sets),
+            is_boolean: !boolean.is_empty(),
+            has_recursive_and: boolean.iter().any(|&id| flat.is_recursive(id)),
+            alphabet: OnceLock::new(),
+        })
+    }
+
+    /// Classes of symbols that the grammar does not tell apart.
+    pub(super) fn alphabet(&self) -> &[CharSet] {
+        self.alphabet.get_or_init(|| {
+            let all = self.config.symbols.all();
+            let partition = Partition::new(self.grammar.flat().sets().chain([&all]));
+            let classes = partition.classes().iter().map(|class| class.intersection(&all));
+            classes.filter(|class| !class.is_empty()).collect()
+        })
+    }
+}
+
+/// Gives each recursive operand of an outermost `&` a run of its own. Together they would make a new
+/// state for every symbol, since neither could keep its depth on the stack.
+fn lanes(graph: &mut Graph, root: NodeId) -> Vec<NodeId> {
+    let Shape::And(list) = graph[root].shape else { return vec![root] };
+    let (regular, mut lanes): (Vec<_>, Vec<_>) =
+        graph.operands(list).iter().partition(|&&operand| graph[operand].regular);
+    if !regular.is_empty() {
+        lanes.push(graph.and(regular.into_iter().chain(graph.full())));
+    }
+    lanes
+}

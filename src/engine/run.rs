@@ -1,0 +1,309 @@
+//! One pass over an input: its lanes, the hand-over to the chart, and reclaiming memory.
+//!
+//! The chart must not start from a state that has swollen, so a run keeps an *anchor*: its lanes as
+//! they last were when small, and the input since then. That also lets it back up to the start of
+//! a character when a lane fails within one.
+//!
+//! Invariant: a run is given whole, valid symbols only.
+
+use std::sync::{Arc, Weak};
+
+use hashbrown::HashSet;
+
+use super::graph::{Marks, NodeId};
+use super::lane::{Lane, Machine, Stop};
+use super::table::{Cursor, Observer, Stack, StateId};
+use super::{ByteSet, Engine, Program};
+use crate::charset::CharSet;
+use crate::limits::LimitError;
+
+/// The anchor moves up after this much input, if the lanes are small.
+const ANCHOR_INTERVAL: u64 = 512;
+/// It moves up after this much in any case, or memory would follow the length of the input.
+const LONGEST_ANCHOR_INTERVAL: usize = 256 << 10;
+/// A lane is small if it needs at most this many nodes besides those of the grammar.
+const SMALL_LANE: usize = 500;
+
+/// A place in the input that a [`Run`] can come back to.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Position {
+    lanes: Vec<Lane>,
+    /// Empty for the start of the input.
+    anchor: Vec<Lane>,
+    since_anchor: Vec<u8>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Run {
+    pub(super) program: Arc<Program>,
+    pub(super) machine: Machine,
+    starts: Vec<StateId>,
+    position: Position,
+    saved: Vec<Weak<Position>>,
+}
+
+impl Run {
+    pub(crate) fn new(program: Arc<Program>) -> Run {
+        let mut machine = Machine::new(&program);
+        let starts = program.lanes.iter().map(|&node| machine.table.start(&machine.graph, node));
+        let starts = starts.collect();
+        let mut run =
+            Run { program, machine, starts, position: Position::default(), saved: Vec::new() };
+        run.restart();
+        run
+    }
+
+    /// Goes back to the start, for another input. What the table has learned is kept.
+    #[inline]
+    pub(crate) fn restart(&mut self) {
+        self.machine.restart();
+        self.machine.chart.clear();
+        self.saved.clear();
+        self.position.anchor.clear();
+        self.position.since_anchor.clear();
+        if self.position.lanes.is_empty() {
+            self.position.lanes.resize(self.starts.len(), Lane::Chart(Vec::new()));
+        }
+        for index in 0..self.starts.len() {
+            match &mut self.position.lanes[index] {
+                Lane::Table(cursor) => {
+                    cursor.state = self.starts[index];
+                    cursor.stack.clear();
+                }
+                Lane::Chart(_) => self.position.lanes[index] = self.anchored(index),
+            }
+        }
+    }
+
+    /// Whether one input has made this run too large to keep for the next.
+    pub(crate) fn is_bloated(&self) -> bool {
+        let allowed = self.program.config.cache_size.saturating_add(self.program.graph.memory());
+        self.machine.high_water / 2 > allowed.max(1 << 20)
+    }
+
+    /// Takes as many symbols of `block` as can come next, and gives their length in bytes.
+    ///
+    /// If that is all of them, call [`Run::remember`] before giving more input. If not, call
+    /// [`Run::back_up`] before asking anything.
+    pub(crate) fn advance(
+        &mut self,
+        block: &[u8],
+        observer: &mut impl Observer,
+    ) -> Result<usize, LimitError> {
+        let mut taken = block.len();
+        for index in 0..self.starts.len() {
+            let end = self.advance_lane(index, &block[..taken], observer, false)?;
+            taken = self.program.config.symbols.start_of_symbol(block, end);
+        }
+        self.machine.count_input(taken);
+        Ok(taken)
+    }
+
+    /// Records the block that was just taken whole.
+    pub(crate) fn remember(&mut self, block: &[u8]) -> Result<(), LimitError> {
+        let length = self.position.since_anchor.len() + block.len();
+        let is_small = |lane: &Lane| match lane {
+            Lane::Table(cursor) => {
+                self.machine.graph.is_small(self.machine.table.node(cursor.state), SMALL_LANE)
+            }
+            Lane::Chart(_) => true,
+        };
+        let is_due = length as u64 >= ANCHOR_INTERVAL.min(self.program.config.table_budget);
+        if length < LONGEST_ANCHOR_INTERVAL && !(is_due && self.position.lanes.iter().all(is_small))
+        {
+            self.position.since_anchor.extend_from_slice(block);
+            return Ok(());
+        }
+        self.freeze();
+        self.position.anchor.clone_from(&self.position.lanes);
+        self.position.since_anchor.clear();
+        self.machine.check_memory(self.held()).or_else(|_| self.collect())
+    }
+
+    /// Puts every lane just after the first `taken` bytes of the block that was not taken whole.
+    pub(crate) fn back_up(&mut self, block: &[u8], taken: usize) -> Result<(), LimitError> {
+        // A lane that fails at the first byte of a symbol stays where it was.
+        if self.starts.len() > 1 || !block[taken].is_ascii() {
+            for index in 0..self.starts.len() {
+                self.position.lanes[index] = self.anchored(index);
+                self.advance_lane(index, &block[..taken], &mut (), true)?;
+            }
+        }
+        self.remember(&block[..taken])
+    }
+
+    /// Whether the input so far is a member.
+    #[inline]
+    pub(crate) fn accepts(&mut self) -> Result<bool, LimitError> {
+        self.position
+            .lanes
+            .iter()
+            .try_fold(true, |all, lane| Ok(all && self.machine.accepts(lane)?))
+    }
+
+    /// The bytes that can come next. With `&`, there may be too many.
+    pub(crate) fn first(&mut self) -> Result<ByteSet, LimitError> {
+        let mut lanes = self.position.lanes.iter();
+        lanes.try_fold(ByteSet::FULL, |first, lane| Ok(first & self.machine.first(lane)?))
+    }
+
+    /// Those symbols of `candidates` that can come next.
+    pub(crate) fn next_symbols(&mut self, candidates: &CharSet) -> Result<CharSet, LimitError> {
+        let (program, first) = (self.program.clone(), self.first()?);
+        let mut ranges = Vec::new();
+        for class in program.alphabet() {
+            let Some(symbol) = class.chars().next() else { continue };
+            let mut buffer = [0; 4];
+            let bytes = program.config.symbols.encode(symbol, &mut buffer);
+            let is_certain = bytes.len() == 1 && !program.is_boolean;
+            if first.contains(bytes[0]) && (is_certain || self.after(bytes, Run::is_viable)?) {
+                ranges.extend(class.ranges());
+            }
+        }
+        Ok(CharSet::from_iter(ranges).intersection(candidates))
+    }
+
+    /// Whether the input so far is a member, or some byte can come next.
+    pub(crate) fn is_viable(&mut self) -> Result<bool, LimitError> {
+        Ok(self.accepts()? || !self.first()?.is_empty())
+    }
+
+    /// Whether `symbols` can come next and `test` would then hold. The run stays where it is.
+    pub(crate) fn after(
+        &mut self,
+        symbols: &[u8],
+        test: fn(&mut Run) -> Result<bool, LimitError>,
+    ) -> Result<bool, LimitError> {
+        let here = self.save();
+        let holds = match self.advance(symbols, &mut ()) {
+            Ok(taken) if taken == symbols.len() => test(self),
+            other => other.map(|_| false),
+        };
+        self.position = Arc::unwrap_or_clone(here);
+        self.saved.pop();
+        holds
+    }
+
+    /// The place that the run has reached. It stays valid until the run restarts.
+    pub(crate) fn save(&mut self) -> Arc<Position> {
+        self.freeze();
+        if self.saved.len() == self.saved.capacity() {
+            self.saved.retain(|saved| saved.strong_count() > 0);
+            self.saved.reserve(self.saved.len());
+        }
+        let position = Arc::new(self.position.clone());
+        self.saved.push(Arc::downgrade(&position));
+        position
+    }
+
+    /// Goes to a place that this run has saved since it last restarted.
+    pub(crate) fn restore(&mut self, position: &Position) {
+        self.position.clone_from(position);
+        self.machine.renew_work_limit();
+    }
+
+    /// The nodes that could match the next byte, in each lane.
+    pub(super) fn frontier(&mut self) -> Result<Vec<NodeId>, LimitError> {
+        let mut nodes = Vec::new();
+        for lane in &self.position.lanes {
+            nodes.extend(self.machine.frontier(lane)?);
+        }
+        Ok(nodes)
+    }
+
+    /// Moves one lane over `block`, and gives the number of bytes taken. If the lane is
+    /// `at_anchor`, it first catches up with the input since then.
+    fn advance_lane(
+        &mut self,
+        index: usize,
+        block: &[u8],
+        observer: &mut impl Observer,
+        mut at_anchor: bool,
+    ) -> Result<usize, LimitError> {
+        loop {
+            let caught_up = match at_anchor {
+                true => self.drive(index, &self.position.since_anchor.clone(), &mut ())?.0,
+                false => Stop::End,
+            };
+            let (stop, taken) = match caught_up {
+                Stop::End => self.drive(index, block, observer)?,
+                stop => (stop, 0),
+            };
+            if stop != Stop::Swollen {
+                return Ok(taken);
+            }
+            let anchored = self.anchored(index);
+            self.position.lanes[index] = self.machine.charted(&anchored);
+            at_anchor = true;
+        }
+    }
+
+    /// Advances one lane, and reclaims memory on the way.
+    fn drive(
+        &mut self,
+        index: usize,
+        input: &[u8],
+        observer: &mut impl Observer,
+    ) -> Result<(Stop, usize), LimitError> {
+        let mut at = 0;
+        loop {
+            match self.machine.advance(&mut self.position.lanes[index], input, &mut at, observer)? {
+                Stop::Full => self.collect()?,
+                stop => return Ok((stop, at)),
+            }
+        }
+    }
+
+    /// A lane as it was at the anchor.
+    fn anchored(&mut self, index: usize) -> Lane {
+        self.position.anchor.get(index).cloned().unwrap_or_else(|| {
+            let start = Lane::Table(Cursor { state: self.starts[index], stack: Stack::default() });
+            match self.program.config.engine {
+                Engine::Auto => start,
+                Engine::Chart => self.machine.charted(&start),
+            }
+        })
+    }
+
+    fn freeze(&mut self) {
+        for lane in &mut self.position.lanes {
+            if let Lane::Table(cursor) = lane {
+                cursor.stack.freeze();
+            }
+        }
+    }
+
+    /// The bytes that the lanes hold outside the machine.
+    fn held(&self) -> usize {
+        let memory = |lane: &Lane| match lane {
+            Lane::Table(cursor) => cursor.stack.memory(),
+            Lane::Chart(items) => size_of_val(&**items),
+        };
+        self.position.lanes.iter().map(memory).sum()
+    }
+
+    /// Reclaims all that neither this position nor a saved one needs.
+    #[cold]
+    fn collect(&mut self) -> Result<(), LimitError> {
+        let saved: Vec<_> = self.saved.iter().filter_map(Weak::upgrade).collect();
+        let positions = saved.iter().map(|position| &**position).chain([&self.position]);
+        let (mut states, mut items) = (self.starts.clone(), Vec::new());
+        let mut segments = HashSet::new();
+        for lane in positions.flat_map(|position| position.lanes.iter().chain(&position.anchor)) {
+            match lane {
+                Lane::Table(Cursor { state, stack }) => {
+                    let unseen =
+                        stack.segments().take_while(|frames| segments.insert(frames.as_ptr()));
+                    states.extend(unseen.flatten().chain([state]));
+                }
+                Lane::Chart(own) => items.extend_from_slice(own),
+            }
+        }
+        let Machine { graph, table, chart, .. } = &mut self.machine;
+        let mut marks = Marks::default();
+        table.collect(states, &mut marks);
+        chart.collect(graph, items, &mut marks);
+        graph.collect(marks);
+        self.machine.after_collecting(&self.program, self.held())
+    }
+}

@@ -1,0 +1,73 @@
+//! The columns of the table: classes of bytes and, if those are few, tuples of classes.
+
+use crate::engine::ByteSet;
+
+/// A row has a column for each class. If `stride` is more than 1, it then has one for each tuple of
+/// that many classes, which takes several bytes for the price of one dependent load.
+#[derive(Clone, Debug)]
+pub(crate) struct Classes {
+    of_byte: [u8; 256],
+    /// The least byte of each class.
+    leaders: Vec<u8>,
+    stride: usize,
+    /// What a byte adds to the column of a tuple, for each place in the tuple.
+    weights: Box<[[u16; 256]; 4]>,
+}
+
+impl Classes {
+    /// The fewest classes of which each of `sets` is a union.
+    pub(crate) fn new(sets: &[ByteSet]) -> Classes {
+        let mut classes = vec![ByteSet::FULL];
+        for &set in sets {
+            for index in 0..classes.len() {
+                let (inside, outside) = (classes[index] & set, classes[index] & !set);
+                if !inside.is_empty() && !outside.is_empty() {
+                    classes[index] = inside;
+                    classes.push(outside);
+                }
+            }
+        }
+        let mut of_byte = [0; 256];
+        for (class, number) in classes.iter().zip(0..=u8::MAX) {
+            class.iter().for_each(|byte| of_byte[usize::from(byte)] = number);
+        }
+        let count = classes.len() as u16;
+        // Wider rows than these cost more in cache misses than they save.
+        let stride = match count {
+            0..=4 => 4,
+            5..=12 => 2,
+            _ => 1,
+        };
+        let mut weights = Box::new([[0; 256]; 4]);
+        for (weights, place) in weights.iter_mut().zip(0..).take(stride) {
+            let past_singles = if place == 0 { count } else { 0 };
+            *weights = of_byte.map(|class| past_singles + u16::from(class) * count.pow(place));
+        }
+        let leaders = classes.iter().filter_map(ByteSet::first).collect();
+        Classes { of_byte, leaders, stride, weights }
+    }
+
+    pub(super) fn stride(&self) -> usize {
+        self.stride
+    }
+
+    pub(super) fn leaders(&self) -> &[u8] {
+        &self.leaders
+    }
+
+    pub(super) fn columns(&self) -> usize {
+        let count = self.leaders.len();
+        count + if self.stride > 1 { count.pow(self.stride as u32) } else { 0 }
+    }
+
+    #[inline]
+    pub(super) fn column(&self, byte: u8) -> usize {
+        self.of_byte[usize::from(byte)].into()
+    }
+
+    #[inline]
+    pub(super) fn tuple_column<const STRIDE: usize>(&self, bytes: &[u8; STRIDE]) -> usize {
+        let weights = bytes.iter().zip(&*self.weights);
+        weights.map(|(&byte, weights)| usize::from(weights[usize::from(byte)])).sum()
+    }
+}

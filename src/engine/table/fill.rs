@@ -1,0 +1,241 @@
+//! The miss path: works out entries from derivatives.
+
+use super::entry::Entry;
+use super::skip::{Skip, SkipSet};
+use super::{Context, Cursor, State, StateId, Table};
+use crate::engine::ByteSet;
+use crate::engine::graph::{Graph, NodeId, Stuck};
+use crate::text::Symbols;
+
+/// At first, a sequence of more items than this is split. Short states are few, so a cold table
+/// fills quickly; long ones seldom need the stack. The length grows as pushes pay for the misses.
+pub(super) const SHORTEST_SPLIT: usize = 12;
+const LONGEST_SPLIT: usize = 120;
+/// Filling the row of a state costs about as much as this many pushes and pops.
+const PUSHES_PER_STATE: usize = 100;
+/// States are not made longer in a table that has this many entries: it would outgrow the cache.
+const MOST_ENTRIES_TO_LENGTHEN: usize = 1 << 16;
+/// A state starts with enough credit for this many bytes of failed skips.
+const FIRST_CREDIT: isize = 64;
+
+/// What came of [`Table::fill`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Filled {
+    /// Scanning can go on from the same byte.
+    Retry,
+    /// The byte cannot come next.
+    Dead,
+}
+
+impl Table {
+    /// Deals with the entry at which [`Table::scan`] stopped.
+    pub(crate) fn fill(
+        &mut self,
+        graph: &mut Graph,
+        cursor: &mut Cursor,
+        byte: u8,
+        symbols: Symbols,
+    ) -> Result<Filled, Stuck> {
+        let column = self.classes.column(byte);
+        match self.entry(cursor.state, column) {
+            Entry::DEAD => return Ok(Filled::Dead),
+            Entry::JOIN => self.join(graph, cursor),
+            _ => self.fill_class(graph, cursor.state, self.classes.leaders()[column], symbols)?,
+        }
+        Ok(Filled::Retry)
+    }
+
+    /// Lets states grow longer, if pushes have by now cost more than the new states would.
+    pub(crate) fn lengthen_if_it_pays(&mut self) {
+        if self.pushed > PUSHES_PER_STATE * self.ids.len()
+            && self.may_lengthen
+            && self.longest < LONGEST_SPLIT
+            && self.entries.len() < MOST_ENTRIES_TO_LENGTHEN
+        {
+            self.longest = LONGEST_SPLIT.min(self.longest * 3 / 2);
+            self.pushed = 0;
+            self.pushes.clear();
+            for entry in &mut self.entries {
+                if entry.as_push().is_some() || *entry == Entry::ONE_BY_ONE {
+                    *entry = Entry::UNKNOWN;
+                }
+            }
+        }
+    }
+
+    /// Fills the entries of `byte` and of all the bytes that act like it.
+    fn fill_class(
+        &mut self,
+        graph: &mut Graph,
+        state: StateId,
+        byte: u8,
+        symbols: Symbols,
+    ) -> Result<(), Stuck> {
+        let State { node, context, has_short_runs } = self.info(state);
+        let derivative = graph.derive(node, byte)?;
+        let beneath = match graph[node].nullable {
+            true => self.contexts[context as usize].first,
+            false => ByteSet::EMPTY,
+        };
+        if beneath.contains(byte) {
+            let entry = if derivative.node == NodeId::NULL { Entry::POP } else { Entry::JOIN };
+            self.set(state, derivative.bytes & beneath, entry);
+            return Ok(());
+        }
+        let mut bytes = derivative.bytes & !beneath;
+        let entry = if derivative.node == NodeId::NULL {
+            Entry::DEAD
+        } else if !has_short_runs && byte.is_ascii() && derivative.node == node {
+            bytes &= ByteSet::ASCII;
+            self.extend_skip(state, |set| set.insert_ascii(bytes))
+        } else if !has_short_runs
+            && !byte.is_ascii()
+            && (beneath & !ByteSet::ASCII).is_empty()
+            && stays_beyond_ascii(graph, node, symbols)?
+        {
+            bytes = !ByteSet::ASCII;
+            self.extend_skip(state, SkipSet::insert_high)
+        } else {
+            self.go_or_push(graph, derivative.node, context)
+        };
+        self.set(state, bytes, entry);
+        Ok(())
+    }
+
+    fn set(&mut self, state: StateId, bytes: ByteSet, entry: Entry) {
+        for (cell, &leader) in self.entries[state.row()..].iter_mut().zip(self.classes.leaders()) {
+            *cell = if bytes.contains(leader) { entry } else { *cell };
+        }
+    }
+
+    fn go_or_push(&mut self, graph: &mut Graph, node: NodeId, context: u32) -> Entry {
+        if usize::from(graph[node].length) <= self.longest {
+            return Entry::go(self.state(graph, node, context));
+        }
+        // A start that ends in a nullable item would often have to be joined to the rest again.
+        let least = self.longest / 3;
+        let ends = graph.items(node).zip(1..=self.longest).skip(least - 1);
+        let kept = { ends }.find(|&(item, _)| !graph[item].nullable).map_or(least, |(_, end)| end);
+        let start = graph.cat_prefix(node, kept, NodeId::EPS);
+        let rest = (0..kept).fold(node, |rest, _| graph.split_first(rest).1);
+        let frame = self.state(graph, rest, context);
+        let above = Context { first: self.first(graph, frame), nullable: frame.accepts() };
+        let above = *self.context_ids.entry(above).or_insert_with(|| {
+            self.contexts.push(above);
+            Entry::payload_of(self.contexts.len() - 1)
+        });
+        let next = self.state(graph, start, above);
+        self.push_entry(next, frame)
+    }
+
+    fn push_entry(&mut self, next: StateId, frame: StateId) -> Entry {
+        self.pushes.push((next, frame));
+        Entry::push(self.pushes.len() - 1)
+    }
+
+    fn join(&mut self, graph: &mut Graph, cursor: &mut Cursor) {
+        let pair = (cursor.state, cursor.stack.pop());
+        cursor.state = self.joins.get(&pair).copied().unwrap_or_else(|| {
+            let (head, frame) = (self.node(pair.0), self.info(pair.1));
+            let node = graph.cat(head, frame.node);
+            let joined = self.state(graph, node, frame.context);
+            self.joins.insert(pair, joined);
+            joined
+        });
+    }
+
+    /// The entry that skips in `state`, after `extend` has added to its bytes.
+    fn extend_skip(&mut self, state: StateId, extend: impl FnOnce(&mut SkipSet)) -> Entry {
+        let singles = &self.entries[state.row()..][..self.classes.leaders().len()];
+        let position = singles.iter().find_map(|entry| entry.as_skip()).unwrap_or_else(|| {
+            self.skips.push(Skip { state, set: SkipSet::EMPTY, credit: FIRST_CREDIT });
+            self.skips.len() - 1
+        });
+        extend(&mut self.skips[position].set);
+        Entry::skip(position)
+    }
+
+    #[cold]
+    pub(super) fn stop_skipping(&mut self, position: usize) {
+        let state = self.skips[position].state;
+        let index = self.index(state);
+        self.states[index].has_short_runs = true;
+        for entry in &mut self.entries[state.row()..][..self.classes.columns()] {
+            if entry.as_skip().is_some() {
+                *entry = Entry::UNKNOWN;
+            }
+        }
+    }
+
+    /// Fills the entry of the tuple that `input` starts with, if those of its bytes are known.
+    #[cold]
+    pub(super) fn fill_tuple<const STRIDE: usize>(&mut self, start: StateId, input: &[u8]) {
+        let Some(bytes) = input.first_chunk::<STRIDE>() else { return };
+        let first = self.entry(start, self.classes.column(bytes[0]));
+        let stays =
+            |&byte: &u8| byte.is_ascii() && self.entry(start, self.classes.column(byte)) == first;
+        let entry = if first == Entry::POP || first.as_skip().is_some() && bytes.iter().all(stays) {
+            first
+        } else {
+            self.compose(start, bytes)
+        };
+        self.entries[start.row() + self.classes.tuple_column(bytes)] = entry;
+    }
+
+    /// One entry that does what those of `bytes` do in turn.
+    fn compose(&mut self, mut state: StateId, bytes: &[u8]) -> Entry {
+        let mut pushed = None;
+        for &byte in bytes {
+            let entry = self.entry(state, self.classes.column(byte));
+            if let Some(next) = entry.as_go() {
+                state = next;
+            } else if let Some(position) = entry.as_push().filter(|_| pushed.is_none()) {
+                let (next, frame) = self.pushes[position];
+                (state, pushed) = (next, Some(frame));
+            } else if entry == Entry::UNKNOWN {
+                return entry;
+            } else if entry.as_skip().is_none() || !byte.is_ascii() {
+                return Entry::ONE_BY_ONE;
+            }
+        }
+        pushed.map_or(Entry::go(state), |frame| self.push_entry(state, frame))
+    }
+}
+
+/// Whether every symbol beyond ASCII leads from `node` back to it.
+fn stays_beyond_ascii(graph: &mut Graph, node: NodeId, symbols: Symbols) -> Result<bool, Stuck> {
+    const MORE: (u8, u8) = (0x80, 0xBF);
+    const UTF8: &[&[(u8, u8)]] = &[
+        &[(0xC2, 0xDF), MORE],
+        &[(0xE0, 0xE0), (0xA0, 0xBF), MORE],
+        &[(0xE1, 0xEC), MORE, MORE],
+        &[(0xED, 0xED), (0x80, 0x9F), MORE],
+        &[(0xEE, 0xEF), MORE, MORE],
+        &[(0xF0, 0xF0), (0x90, 0xBF), MORE, MORE],
+        &[(0xF1, 0xF3), MORE, MORE, MORE],
+        &[(0xF4, 0xF4), (0x80, 0x8F), MORE, MORE],
+    ];
+    let encodings = if symbols == Symbols::Bytes { &[&[(0x80, 0xFF)][..]] } else { UTF8 };
+    encodings
+        .iter()
+        .try_fold(true, |all, ranges| Ok(all && all_lead_to(graph, node, ranges, node)?))
+}
+
+/// Whether every sequence of one byte from each of `ranges` leads from `node` to `goal`.
+fn all_lead_to(
+    graph: &mut Graph,
+    node: NodeId,
+    ranges: &[(u8, u8)],
+    goal: NodeId,
+) -> Result<bool, Stuck> {
+    let Some((&(low, high), later)) = ranges.split_first() else { return Ok(node == goal) };
+    let mut bytes = ByteSet::range(low, high);
+    while let Some(byte) = bytes.first() {
+        let derivative = graph.derive(node, byte)?;
+        if !all_lead_to(graph, derivative.node, later, goal)? {
+            return Ok(false);
+        }
+        bytes &= !derivative.bytes;
+    }
+    Ok(true)
+}

@@ -1,0 +1,190 @@
+//! A lazy DFA over derivatives, with a stack for the far end of long ones.
+//!
+//! A state is a node, plus what can start the stack beneath it. On a miss, with `d` the derivative:
+//!
+//! | case | entry |
+//! |---|---|
+//! | the node is nullable, the byte can start what is beneath, and `d` is `Null` | pop, and retry |
+//! | the same, but `d` is not `Null` | join the node with the frame beneath, and retry |
+//! | `d` is `Null` | dead |
+//! | `d` is a long sequence | keep its start, and push the rest as one frame |
+//! | `d` is the node itself | skip all such bytes at once |
+//! | otherwise | go to `d` |
+//!
+//! So shallow input runs as a DFA, and deep input touches the stack once in many levels.
+//!
+//! Invariant: what is left to match is the state's node, followed by the node of each frame.
+
+mod classes;
+mod entry;
+mod fill;
+mod scan;
+mod skip;
+mod stack;
+
+use hashbrown::HashMap;
+
+pub(super) use self::classes::Classes;
+use self::entry::Entry;
+pub(super) use self::fill::Filled;
+pub(super) use self::scan::Observer;
+use self::skip::Skip;
+pub(super) use self::stack::Stack;
+use super::ByteSet;
+use super::graph::{Graph, Marks, NodeId};
+
+/// The position of a state's row in the table. It is odd if the state accepts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct StateId(u32);
+
+impl StateId {
+    /// Whether the input may end here.
+    #[inline]
+    pub(super) fn accepts(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    #[inline]
+    fn row(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A place in the input: a state and the frames beneath it.
+#[derive(Clone, Debug)]
+pub(crate) struct Cursor {
+    pub state: StateId,
+    pub stack: Stack,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct State {
+    node: NodeId,
+    /// A position in `Table::contexts`.
+    context: u32,
+    /// Whether the runs of bytes that stay in this state have proved too short to skip.
+    has_short_runs: bool,
+}
+
+/// All that a state knows of the stack beneath it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct Context {
+    first: ByteSet,
+    nullable: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct Table {
+    classes: Classes,
+    /// The distance between rows. It is even, and leaves room to start a row one place later.
+    pitch: usize,
+    entries: Vec<Entry>,
+    states: Vec<State>,
+    ids: HashMap<(NodeId, u32), StateId>,
+    /// Positions in `states` that have been reclaimed.
+    vacant: Vec<usize>,
+    contexts: Vec<Context>,
+    context_ids: HashMap<Context, u32>,
+    /// For each `Push` entry, the next state and the frame.
+    pushes: Vec<(StateId, StateId)>,
+    skips: Vec<Skip>,
+    joins: HashMap<(StateId, StateId), StateId>,
+    /// A sequence of more items than this is split.
+    longest: usize,
+    /// Whether `longest` may still grow.
+    may_lengthen: bool,
+    /// Frames pushed since `longest` last grew.
+    pushed: usize,
+}
+
+impl Table {
+    /// The most memory that a table may be allowed, so that its rows can be named in an [`Entry`].
+    pub(super) const MAX_MEMORY: usize = Entry::PAYLOADS * size_of::<Entry>() / 8 * 7;
+
+    pub(super) fn new(classes: Classes) -> Table {
+        let bottom = Context { first: ByteSet::EMPTY, nullable: true };
+        Table {
+            pitch: (classes.columns() + 1).next_multiple_of(2),
+            classes,
+            entries: Vec::new(),
+            states: Vec::new(),
+            ids: HashMap::new(),
+            vacant: Vec::new(),
+            contexts: vec![bottom],
+            context_ids: HashMap::from([(bottom, 0)]),
+            pushes: Vec::new(),
+            skips: Vec::new(),
+            joins: HashMap::new(),
+            longest: fill::SHORTEST_SPLIT,
+            may_lengthen: true,
+            pushed: 0,
+        }
+    }
+
+    /// The state for `node` over an empty stack.
+    pub(super) fn start(&mut self, graph: &Graph, node: NodeId) -> StateId {
+        self.state(graph, node, 0)
+    }
+
+    pub(super) fn node(&self, state: StateId) -> NodeId {
+        self.info(state).node
+    }
+
+    /// The bytes that can come next.
+    pub(super) fn first(&self, graph: &Graph, state: StateId) -> ByteSet {
+        let State { node, context, .. } = self.info(state);
+        let beneath = self.contexts[context as usize].first;
+        if graph[node].nullable { graph[node].first | beneath } else { graph[node].first }
+    }
+
+    /// The bytes in use.
+    pub(super) fn memory(&self) -> usize {
+        self.ids.len() * (self.pitch * size_of::<Entry>() + 2 * size_of::<State>())
+            + self.contexts.len() * 2 * size_of::<Context>()
+            + self.joins.len() * 4 * size_of::<StateId>()
+            + size_of_val(&*self.pushes)
+            + size_of_val(&*self.skips)
+    }
+
+    /// Reclaims every state but `roots`, forgets all entries, and marks the nodes that are left.
+    pub(super) fn collect(&mut self, roots: impl IntoIterator<Item = StateId>, marks: &mut Marks) {
+        let mut live = vec![false; self.states.len()];
+        for state in roots {
+            live[state.row() / self.pitch] = true;
+        }
+        self.ids.retain(|_, state| live[state.row() / self.pitch]);
+        self.ids.keys().for_each(|&(node, _)| marks.keep(node));
+        self.states.truncate(live.iter().rposition(|&live| live).map_or(0, |last| last + 1));
+        self.vacant = (0..self.states.len()).rev().filter(|&index| !live[index]).collect();
+        self.entries.truncate(self.states.len() * self.pitch);
+        self.entries.fill(Entry::UNKNOWN);
+        self.pushes.clear();
+        self.skips.clear();
+        self.joins.clear();
+        // Long states are many, and may be what filled the table.
+        self.longest = fill::SHORTEST_SPLIT.max(self.longest / 2);
+        self.may_lengthen = false;
+    }
+
+    fn info(&self, state: StateId) -> State {
+        self.states[self.index(state)]
+    }
+
+    fn index(&self, state: StateId) -> usize {
+        (state.0 / self.pitch as u32) as usize
+    }
+
+    fn state(&mut self, graph: &Graph, node: NodeId, context: u32) -> StateId {
+        *self.ids.entry((node, context)).or_insert_with(|| {
+            let state = State { node, context, has_short_runs: false };
+            let index = self.vacant.pop().unwrap_or(self.states.len());
+            if index == self.states.len() {
+                self.states.push(state);
+                self.entries.resize(self.states.len() * self.pitch, Entry::UNKNOWN);
+            }
+            self.states[index] = state;
+            let accepts = graph[node].nullable && self.contexts[context as usize].nullable;
+            StateId(Entry::payload_of(index * self.pitch + usize::from(accepts)))
+        })
+    }
+}

@@ -1,0 +1,147 @@
+//! Skips a run of bytes that all stay in one state, 32 at a time where the processor can.
+//!
+//! This is the only module with `unsafe` code.
+
+use super::StateId;
+use crate::engine::ByteSet;
+
+/// The bytes that stay in one state, and how well skipping them has paid.
+#[derive(Clone, Debug)]
+pub(super) struct Skip {
+    pub state: StateId,
+    pub set: SkipSet,
+    /// Bytes skipped, less a charge for each attempt.
+    pub credit: isize,
+}
+
+/// Any set of ASCII bytes, with either all the other bytes or none.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct SkipSet {
+    /// Bit `byte / 16` of entry `byte % 16` is set if the byte is treated unlike the high bytes.
+    unlike_high: [u8; 16],
+    /// All ones if the high bytes are members, else all zeros.
+    high: u32,
+}
+
+impl SkipSet {
+    pub(super) const EMPTY: SkipSet = SkipSet { unlike_high: [0; 16], high: 0 };
+
+    pub(super) fn insert_ascii(&mut self, bytes: ByteSet) {
+        for byte in (bytes & ByteSet::ASCII).iter() {
+            if !self.contains(byte) {
+                self.unlike_high[usize::from(byte % 16)] ^= 1 << (byte / 16);
+            }
+        }
+    }
+
+    pub(super) fn insert_high(&mut self) {
+        if self.high == 0 {
+            *self = SkipSet { unlike_high: self.unlike_high.map(|bits| !bits), high: u32::MAX };
+        }
+    }
+
+    #[inline]
+    pub(super) fn contains(&self, byte: u8) -> bool {
+        let unlike = u32::from(self.unlike_high[usize::from(byte % 16)]) >> (byte / 16) & 1;
+        unlike != self.high & 1
+    }
+
+    /// The position of the first byte from `at` on that is not a member, or else the length.
+    #[inline]
+    pub(super) fn end_of_run(&self, input: &[u8], at: usize) -> usize {
+        at + input[at..].iter().take_while(|&&byte| self.contains(byte)).count()
+    }
+}
+
+/// A loop that is compiled once for each way to find the end of a run, with that way inlined.
+pub(super) trait Skipping {
+    type Output;
+
+    fn run(self, end_of_run: impl Fn(&SkipSet, &[u8], usize) -> usize) -> Self::Output;
+}
+
+/// Runs `task` in the fastest way that this processor has.
+#[inline]
+pub(super) fn dispatch<T: Skipping>(task: T) -> T::Output {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") {
+        // SAFETY: the processor has just been seen to have the features that `run` is compiled for.
+        #[allow(unsafe_code)]
+        return unsafe { avx2::run(task) };
+    }
+    task.run(SkipSet::end_of_run)
+}
+
+#[cfg(target_arch = "x86_64")]
+mod avx2 {
+    use std::arch::x86_64::*;
+
+    use super::{SkipSet, Skipping};
+
+    #[target_feature(enable = "avx2,bmi1")]
+    pub(super) fn run<T: Skipping>(task: T) -> T::Output {
+        task.run(|set, input, at| end_of_run(set, input, at))
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2,bmi1")]
+    fn end_of_run(set: &SkipSet, input: &[u8], mut at: usize) -> usize {
+        let halves = u128::from_le_bytes(set.unlike_high);
+        let (low, high) = (halves as i64, (halves >> 64) as i64);
+        let rows = _mm256_set_epi64x(high, low, high, low);
+        let bits = _mm256_set1_epi64x(i64::from_le_bytes([1, 2, 4, 8, 16, 32, 64, 128]));
+        while let Some(block) = input[at..].first_chunk::<32>() {
+            // SAFETY: `block` is 32 readable bytes, and this load needs no alignment.
+            #[allow(unsafe_code)]
+            let bytes = unsafe { _mm256_loadu_si256(block.as_ptr().cast()) };
+            // A shuffle looks up the low four bits of each byte, and gives 0 for a high byte.
+            let row = _mm256_shuffle_epi8(rows, bytes);
+            let column = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), _mm256_set1_epi8(0x0F));
+            let unlike = _mm256_and_si256(row, _mm256_shuffle_epi8(bits, column));
+            let like_high = _mm256_movemask_epi8(_mm256_cmpeq_epi8(unlike, _mm256_setzero_si256()));
+            let outside = like_high.cast_unsigned() ^ set.high;
+            if outside != 0 {
+                return at + outside.trailing_zeros() as usize;
+            }
+            at += 32;
+        }
+        set.end_of_run(input, at)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use quickcheck::{Gen, QuickCheck};
+
+    use super::*;
+
+    struct EndOfRun<'a>(SkipSet, &'a [u8]);
+
+    impl Skipping for EndOfRun<'_> {
+        type Output = usize;
+
+        fn run(self, end_of_run: impl Fn(&SkipSet, &[u8], usize) -> usize) -> usize {
+            end_of_run(&self.0, self.1, 0)
+        }
+    }
+
+    #[test]
+    fn vector_and_portable_code_find_the_end_of_a_run() {
+        fn property(ascii: u128, high: bool, run: Vec<u8>, rest: Vec<u8>) -> bool {
+            let is_member = |&byte: &u8| if byte < 128 { ascii >> byte & 1 == 1 } else { high };
+            let mut set = SkipSet::EMPTY;
+            for byte in (0..=u8::MAX).cycle().skip(64).take(256).filter(is_member) {
+                if byte < 128 {
+                    set.insert_ascii(ByteSet::range(byte, byte))
+                } else {
+                    set.insert_high()
+                }
+            }
+            let input: Vec<u8> = run.into_iter().filter(is_member).chain(rest).collect();
+            let end = input.iter().take_while(|byte| is_member(byte)).count();
+            set.end_of_run(&input, 0) == end && dispatch(EndOfRun(set, &input)) == end
+        }
+        let mut runner = QuickCheck::new().rng(Gen::from_size_and_seed(300, 1)).tests(2000);
+        runner.quickcheck(property as fn(_, _, _, _) -> bool);
+    }
+}

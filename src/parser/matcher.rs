@@ -1,0 +1,313 @@
+//! Matching input that comes in pieces.
+//!
+//! Invariant: the run has taken exactly the input before `Progress::location`. The bytes after that
+//! are either the start of a character, or follow the first wrong symbol.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::{fmt, io};
+
+use super::{MatchError, Parser, Rejection};
+use crate::charset::CharSet;
+use crate::engine::input::{completions, is_partial_char};
+use crate::engine::{Position, Run};
+use crate::limits::LimitError;
+use crate::text::{Location, Symbols};
+
+/// This many bytes are kept from the first wrong symbol on, to tell why it is wrong.
+const AHEAD: usize = 8;
+/// And this many from before it, to tell which literal was being spelled.
+const BEHIND: usize = 64;
+
+/// How the input so far stands to the language.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Status {
+    /// It is a member.
+    Member,
+    /// It is not a member, but more input can make it one.
+    ///
+    /// With `&` or `~` that is undecidable, and this means only that it has not been ruled out.
+    Viable,
+    /// Nothing that starts with it is a member. This is always certain.
+    Dead,
+}
+
+/// Matches input that comes in pieces, which may be split anywhere.
+///
+/// Memory follows the depth of nesting, not the length of the input. After a [`LimitError`], every
+/// question gets that error until the matcher is rolled back.
+///
+/// ```
+/// use fixre::{Parser, Status};
+///
+/// let parser = Parser::new(&r#"list = "(" ([a-z] | list)* ")""#.parse()?)?;
+/// let mut matcher = parser.matcher();
+/// assert_eq!(matcher.feed("(a(")?, Status::Viable);
+/// assert_eq!(matcher.next_symbols()?.to_string(), "[()a-z]");
+///
+/// let before = matcher.checkpoint();
+/// assert_eq!(matcher.feed("))!")?, Status::Dead);
+/// assert_eq!(matcher.longest_match()?, Some(5));
+///
+/// matcher.rollback(&before)?;
+/// assert_eq!(matcher.feed("b))")?, Status::Member);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Matcher {
+    parser: Parser,
+    /// It is only `None` while the matcher is dropped.
+    run: Option<Box<Run>>,
+    id: u64,
+    progress: Progress,
+    /// For each byte of a block, whether the input before it is a member. It is `None` if no one can
+    /// ask for the longest match, since the engine is faster without it.
+    members: Option<Vec<bool>>,
+}
+
+#[derive(Clone, Debug)]
+struct Progress {
+    status: Result<Status, LimitError>,
+    location: Location,
+    behind: Vec<u8>,
+    ahead: Vec<u8>,
+    /// Whether `ahead` starts with a wrong symbol.
+    has_failed: bool,
+    longest_match: Option<u64>,
+}
+
+/// A place that a [`Matcher`] can [roll back](Matcher::rollback) to, any number of times and in any
+/// order with its other checkpoints.
+#[derive(Clone)]
+pub struct Checkpoint {
+    matcher: u64,
+    position: Arc<Position>,
+    progress: Progress,
+}
+
+/// A [`Checkpoint`] was given to a matcher other than the one that made it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ForeignCheckpoint;
+
+impl Matcher {
+    pub(super) fn new(parser: &Parser, finds_longest_match: bool) -> Matcher {
+        static MATCHERS: AtomicU64 = AtomicU64::new(0);
+        let mut run = parser.0.runs.take(|| parser.new_run());
+        run.restart();
+        let progress = Progress {
+            status: Ok(Status::Viable),
+            location: Location::START,
+            behind: Vec::new(),
+            ahead: Vec::new(),
+            has_failed: false,
+            longest_match: None,
+        };
+        let mut matcher = Matcher {
+            parser: parser.clone(),
+            run: Some(run),
+            id: MATCHERS.fetch_add(1, Ordering::Relaxed),
+            progress,
+            members: finds_longest_match.then(Vec::new),
+        };
+        matcher.progress.status = matcher.assess();
+        matcher
+    }
+
+    /// Takes more input, and gives the status after it.
+    pub fn feed(&mut self, input: impl AsRef<[u8]>) -> Result<Status, LimitError> {
+        self.progress.status?;
+        self.progress.status = self.take(input.as_ref()).and_then(|()| self.assess());
+        self.progress.status
+    }
+
+    /// Takes all that `reader` gives, or stops soon after the input is dead.
+    pub fn feed_reader(&mut self, mut reader: impl io::Read) -> Result<Status, MatchError> {
+        let mut buffer = vec![0; 64 << 10];
+        while self.progress.ahead.len() < AHEAD {
+            match reader.read(&mut buffer) {
+                Ok(0) => break,
+                Ok(length) => _ = self.feed(&buffer[..length])?,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(MatchError::Io(error)),
+            }
+            // Only the cause of a wrong line ending, or a part of a character, needs what follows.
+            let Progress { has_failed, ahead, .. } = &self.progress;
+            if *has_failed && !super::rejection::depends_on_more(ahead) {
+                break;
+            }
+        }
+        Ok(self.status()?)
+    }
+
+    /// How the input so far stands to the language.
+    pub fn status(&self) -> Result<Status, LimitError> {
+        self.progress.status
+    }
+
+    /// The place after the last symbol that was taken. Once the input is dead, that is the place of
+    /// the first wrong symbol.
+    pub fn location(&self) -> Location {
+        self.progress.location
+    }
+
+    /// The length in bytes of the longest prefix of the input so far that is a member.
+    pub fn longest_match(&self) -> Result<Option<u64>, LimitError> {
+        self.progress.status.map(|_| self.progress.longest_match)
+    }
+
+    /// The symbols that would not make the input dead. If the input ends within a character, these
+    /// are the characters that it can still turn out to be.
+    pub fn next_symbols(&mut self) -> Result<CharSet, LimitError> {
+        if self.status()? == Status::Dead {
+            return Ok(CharSet::empty());
+        }
+        let candidates = completions(&self.progress.ahead);
+        self.run().next_symbols(&candidates)
+    }
+
+    /// The verdict if the input ends here. More can still be fed afterwards.
+    pub fn finish(&mut self) -> Result<(), MatchError> {
+        if self.status()? == Status::Member {
+            return Ok(());
+        }
+        let Progress { location, behind, ahead, .. } = self.progress.clone();
+        let symbols = self.symbols();
+        Err(Rejection::new(self.run(), symbols, location, &behind, &ahead)?.into())
+    }
+
+    /// Remembers this place. The cost does not grow with the length of the input or, on the table,
+    /// with the depth of its nesting.
+    pub fn checkpoint(&mut self) -> Checkpoint {
+        Checkpoint {
+            matcher: self.id,
+            position: self.run().save(),
+            progress: self.progress.clone(),
+        }
+    }
+
+    /// Goes to the place where `checkpoint` was made.
+    pub fn rollback(&mut self, checkpoint: &Checkpoint) -> Result<(), ForeignCheckpoint> {
+        if checkpoint.matcher != self.id {
+            return Err(ForeignCheckpoint);
+        }
+        self.run().restore(&checkpoint.position);
+        self.progress.clone_from(&checkpoint.progress);
+        Ok(())
+    }
+
+    fn run(&mut self) -> &mut Run {
+        self.run.as_mut().expect("a matcher has its run until it is dropped")
+    }
+
+    fn symbols(&self) -> Symbols {
+        self.parser.0.program.config.symbols
+    }
+
+    fn take(&mut self, mut input: &[u8]) -> Result<(), LimitError> {
+        // Finish the character that the last piece ended within.
+        while !self.progress.has_failed
+            && !self.progress.ahead.is_empty()
+            && let Some((&byte, rest)) = input.split_first()
+        {
+            let mut started = std::mem::take(&mut self.progress.ahead);
+            started.push(byte);
+            self.take_symbols(&started)?;
+            input = rest;
+        }
+        if self.progress.ahead.is_empty() {
+            return self.take_symbols(input);
+        }
+        let room = AHEAD - self.progress.ahead.len();
+        self.progress.ahead.extend(input.iter().take(room));
+        Ok(())
+    }
+
+    /// Takes input that starts at a symbol, and keeps the start of what is left in `ahead`.
+    fn take_symbols(&mut self, mut input: &[u8]) -> Result<(), LimitError> {
+        loop {
+            let (block, _) = self.symbols().split_block(input);
+            let taken = if block.is_empty() { 0 } else { self.take_block(block)? };
+            input = &input[taken..];
+            if block.is_empty() || taken < block.len() {
+                self.progress.has_failed =
+                    !input.is_empty() && (!block.is_empty() || !is_partial_char(input));
+                self.progress.ahead.extend(input.iter().take(AHEAD));
+                return Ok(());
+            }
+        }
+    }
+
+    fn take_block(&mut self, block: &[u8]) -> Result<usize, LimitError> {
+        let taken = match self.members.take() {
+            None => self.run().advance(block, &mut ())?,
+            Some(mut members) => {
+                members.clear();
+                members.resize(block.len(), true);
+                let taken = self.run().advance(block, &mut members);
+                let last = members[..taken.unwrap_or(0)].iter().rposition(|&is_member| is_member);
+                let last = last.map(|last| self.progress.location.offset() + last as u64);
+                self.progress.longest_match = last.or(self.progress.longest_match);
+                self.members = Some(members);
+                taken?
+            }
+        };
+        match taken == block.len() {
+            true => self.run().remember(block)?,
+            false => self.run().back_up(block, taken)?,
+        }
+        self.progress.location = self.progress.location.after(&block[..taken], self.symbols());
+        let behind = &mut self.progress.behind;
+        behind.extend_from_slice(&block[taken.saturating_sub(BEHIND)..taken]);
+        behind.drain(..behind.len().saturating_sub(BEHIND));
+        Ok(taken)
+    }
+
+    /// Works out the status, and notes a match that ends where the run stands.
+    fn assess(&mut self) -> Result<Status, LimitError> {
+        let accepts = self.run().accepts()?;
+        if accepts {
+            self.progress.longest_match = Some(self.progress.location.offset());
+        }
+        let is_viable = match &*self.progress.ahead {
+            _ if self.progress.has_failed => false,
+            [] if accepts => return Ok(Status::Member),
+            [] => !self.run().first()?.is_empty(),
+            started => {
+                let candidates = completions(started);
+                !self.run().next_symbols(&candidates)?.is_empty()
+            }
+        };
+        Ok(if is_viable { Status::Viable } else { Status::Dead })
+    }
+}
+
+impl Drop for Matcher {
+    fn drop(&mut self) {
+        if let Some(run) =
+            self.run.take().filter(|run| self.progress.status.is_ok() && !run.is_bloated())
+        {
+            self.parser.0.runs.put(run);
+        }
+    }
+}
+
+impl fmt::Debug for Matcher {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Progress { status, location, .. } = &self.progress;
+        f.debug_struct("Matcher").field("status", status).field("location", location).finish()
+    }
+}
+
+impl fmt::Debug for Checkpoint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Checkpoint").field("location", &self.progress.location).finish()
+    }
+}
+
+impl fmt::Display for ForeignCheckpoint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("the checkpoint was made by another matcher")
+    }
+}
+
+impl std::error::Error for ForeignCheckpoint {}

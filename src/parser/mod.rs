@@ -1,0 +1,133 @@
+//! The public face of the engine.
+//!
+//! Invariant: a [`Parser`] holds nothing that changes a verdict. Its tables are only a cache.
+
+mod builder;
+mod matcher;
+mod parse;
+mod rejection;
+
+use std::sync::Arc;
+use std::{fmt, io};
+
+pub use self::builder::{BuildError, ParserBuilder};
+pub use self::matcher::{Checkpoint, ForeignCheckpoint, Matcher, Status};
+pub use self::rejection::{Cause, Found, MatchError, Rejection};
+use crate::engine::{Program, Run};
+use crate::grammar::Grammar;
+use crate::limits::LimitError;
+use crate::pool::Pool;
+use crate::term::Term;
+
+/// A compiled grammar.
+///
+/// Build it once and use it from any number of threads. It learns as it matches, and keeps what it
+/// has learned between calls. A clone is cheap, and shares all of that.
+///
+/// ```
+/// use fixre::Parser;
+///
+/// let parser = Parser::new(&r#"s = "" | "a" s "b""#.parse()?)?;
+/// assert!(parser.is_match("aaabbb")?);
+/// assert_eq!(
+///     parser.validate("aab").unwrap_err().to_string(),
+///     r#"1:4: expected "b", found the end of the input"#,
+/// );
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Parser(Arc<Shared>);
+
+struct Shared {
+    program: Arc<Program>,
+    runs: Pool<Run>,
+    trees: crate::tree::Cache,
+}
+
+impl Parser {
+    /// Compiles a grammar with the default options.
+    pub fn new(grammar: &Grammar) -> Result<Parser, BuildError> {
+        Parser::builder().build(grammar)
+    }
+
+    /// Compiles a closed term with the default options.
+    pub fn from_term(term: &Term) -> Result<Parser, BuildError> {
+        Parser::new(&Grammar::from_term(term.clone())?)
+    }
+
+    /// The default options, to be changed.
+    pub fn builder() -> ParserBuilder {
+        ParserBuilder::default()
+    }
+
+    /// The grammar that this parser was built from.
+    pub fn grammar(&self) -> &Grammar {
+        &self.0.program.grammar
+    }
+
+    /// Whether the whole of `input` is in the language.
+    ///
+    /// Once the parser has seen input like this, the call allocates nothing.
+    pub fn is_match(&self, input: impl AsRef<[u8]>) -> Result<bool, LimitError> {
+        self.is_member(input.as_ref())
+    }
+
+    /// Like [`Parser::is_match`], but says where and why input is not in the language.
+    pub fn validate(&self, input: impl AsRef<[u8]>) -> Result<(), MatchError> {
+        if self.is_member(input.as_ref())? {
+            return Ok(());
+        }
+        let mut matcher = Matcher::new(self, false);
+        matcher.feed(input)?;
+        matcher.finish()
+    }
+
+    /// Like [`Parser::validate`], for all that `reader` gives. It stops reading soon after the first
+    /// wrong symbol. Memory follows the depth of nesting, not the length of the input.
+    pub fn validate_reader(&self, reader: impl io::Read) -> Result<(), MatchError> {
+        let mut matcher = Matcher::new(self, false);
+        matcher.feed_reader(reader)?;
+        matcher.finish()
+    }
+
+    /// Starts to match input that comes in pieces.
+    pub fn matcher(&self) -> Matcher {
+        Matcher::new(self, true)
+    }
+
+    fn is_member(&self, mut input: &[u8]) -> Result<bool, LimitError> {
+        let symbols = self.0.program.config.symbols;
+        self.0.runs.with(
+            || self.new_run(),
+            |run| {
+                run.restart();
+                let mut is_member = || loop {
+                    let (block, rest) = symbols.split_block(input);
+                    if block.is_empty() && !rest.is_empty()
+                        || run.advance(block, &mut ())? < block.len()
+                    {
+                        return Ok(false);
+                    } else if rest.is_empty() {
+                        return run.accepts();
+                    }
+                    run.remember(block)?;
+                    input = rest;
+                };
+                let verdict = is_member();
+                (verdict, verdict.is_ok() && !run.is_bloated())
+            },
+        )
+    }
+
+    fn new_run(&self) -> Run {
+        Run::new(self.0.program.clone())
+    }
+}
+
+impl fmt::Debug for Parser {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Program { grammar, config, .. } = &*self.0.program;
+        let start = grammar[grammar.start()].name();
+        f.debug_struct("Parser").field("start", &start).field("config", config).finish()
+    }
+}

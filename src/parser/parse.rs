@@ -1,0 +1,1 @@
+//! The methods of [`Parser`](super::Parser) that give trees.

@@ -1,0 +1,240 @@
+//! Where and why input is not in a language.
+
+use std::{fmt, io};
+
+use crate::charset::CharSet;
+use crate::engine::input::is_partial_char;
+use crate::engine::{Expected, Run};
+use crate::limits::LimitError;
+use crate::text::{Location, Quoted, Symbols};
+
+/// A message lists this many of the things that were expected.
+const MOST_SHOWN: usize = 12;
+
+/// Input was not accepted: either it is not in the language, or there is no verdict.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum MatchError {
+    /// The input is not in the language.
+    Rejected(Rejection),
+    /// The parser gave up.
+    Limit(LimitError),
+    /// The input could not be read.
+    Io(io::Error),
+}
+
+impl MatchError {
+    /// The rejection, if this is a verdict.
+    pub fn rejection(&self) -> Option<&Rejection> {
+        match self {
+            MatchError::Rejected(rejection) => Some(rejection),
+            _ => None,
+        }
+    }
+}
+
+/// The first wrong symbol of some input. It prints as `3:14: expected …, found …`.
+///
+/// ```
+/// use fixre::{Expected, Found, Parser};
+///
+/// let parser = Parser::new(&r#"flags = ("true" | "false") ("," flags)?"#.parse()?)?;
+/// let error = parser.validate("true,fals!").unwrap_err();
+/// let rejection = error.rejection().unwrap();
+/// assert_eq!(rejection.location().offset(), 9);
+/// assert_eq!(rejection.found(), Found::Char('!'));
+/// assert_eq!(rejection.expected(), [Expected::Literal("false".into())]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Rejection {
+    location: Location,
+    found: Found,
+    expected: Vec<Expected>,
+    next_symbols: CharSet,
+    cause: Option<Cause>,
+}
+
+/// What stands at the place of a [`Rejection`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Found {
+    /// A character.
+    Char(char),
+    /// A byte that is no character: it is not valid UTF-8, or the parser matches bytes.
+    Byte(u8),
+    /// The end of the input.
+    End,
+}
+
+/// A way of saving text that is likely to be what stands in the way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Cause {
+    /// The input starts with a UTF-8 byte order mark.
+    ByteOrderMark,
+    /// The input looks like UTF-16.
+    Utf16,
+    /// The input is not valid UTF-8.
+    InvalidUtf8,
+    /// A line ends in CRLF, where LF would do.
+    Crlf,
+    /// A line ends in LF, where CRLF would do.
+    Lf,
+    /// The input is a member but for its final newline.
+    FinalNewline,
+    /// The input would be a member with a final newline.
+    NoFinalNewline,
+}
+
+impl Rejection {
+    /// Explains why `run`, which has taken input that ends in `behind`, cannot take `ahead`.
+    pub(super) fn new(
+        run: &mut Run,
+        symbols: Symbols,
+        location: Location,
+        behind: &[u8],
+        ahead: &[u8],
+    ) -> Result<Rejection, LimitError> {
+        let first_char = ahead.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next());
+        let found = match (ahead.first(), first_char) {
+            (None, _) => Found::End,
+            (_, Some(symbol)) if symbol.is_ascii() || symbols == Symbols::Chars => {
+                Found::Char(symbol)
+            }
+            (Some(&byte), _) => Found::Byte(byte),
+        };
+        let cause = match (location.offset(), ahead) {
+            (0, [0xEF, 0xBB, 0xBF, ..]) => Some(Cause::ByteOrderMark),
+            (0, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]) => Some(Cause::Utf16),
+            (0, [0, 1..=0x7F] | [0, 1..=0x7F, 0, ..]) => Some(Cause::Utf16),
+            (1, [0] | [0, 1..=0x7F, 0, ..]) => Some(Cause::Utf16),
+            _ if matches!(found, Found::Byte(_)) && symbols == Symbols::Chars => {
+                Some(Cause::InvalidUtf8)
+            }
+            (_, b"\n" | b"\r\n") if run.accepts()? => Some(Cause::FinalNewline),
+            (_, [b'\r', b'\n', ..]) if run.after(b"\n", Run::is_viable)? => Some(Cause::Crlf),
+            (_, [b'\n', ..]) if run.after(b"\r\n", Run::is_viable)? => Some(Cause::Lf),
+            (1.., []) if run.after(b"\n", Run::accepts)? || run.after(b"\r\n", Run::accepts)? => {
+                Some(Cause::NoFinalNewline)
+            }
+            _ => None,
+        };
+        let next_symbols = run.next_symbols(&CharSet::full())?;
+        let expected = run.expected(&next_symbols, behind)?;
+        Ok(Rejection { location, found, expected, next_symbols, cause })
+    }
+
+    /// The place of the first symbol that no member has there. With `&` or `~` the place may be later
+    /// than that: see [`Status::Viable`](crate::Status::Viable).
+    pub fn location(&self) -> Location {
+        self.location
+    }
+
+    /// What stands there.
+    pub fn found(&self) -> Found {
+        self.found
+    }
+
+    /// What could have stood there, in the words of the grammar. The wording may improve in any
+    /// release, and can differ between engines; [`Rejection::next_symbols`] does not.
+    pub fn expected(&self) -> &[Expected] {
+        &self.expected
+    }
+
+    /// The symbols that could have stood there.
+    pub fn next_symbols(&self) -> &CharSet {
+        &self.next_symbols
+    }
+
+    /// The likely cause, if it is a matter of encoding or line endings.
+    pub fn cause(&self) -> Option<Cause> {
+        self.cause
+    }
+
+    /// The message without its place: `expected …, found …`.
+    pub fn message(&self) -> String {
+        let mut shown: Vec<String> =
+            self.expected.iter().take(MOST_SHOWN).map(Expected::to_string).collect();
+        let hidden = self.expected.len() - shown.len();
+        shown.extend((hidden > 0).then(|| format!("{hidden} more")));
+        let found = self.found;
+        match &shown[..] {
+            [] if self.location.offset() == 0 => "the grammar matches no input at all".into(),
+            [] => format!("no member starts like this, found {found}"),
+            [only] => format!("expected {only}, found {found}"),
+            [others @ .., last] => {
+                format!("expected {} or {last}, found {found}", others.join(", "))
+            }
+        }
+    }
+}
+
+/// Whether more input could change what is said of a wrong symbol at the start of `ahead`.
+pub(super) fn depends_on_more(ahead: &[u8]) -> bool {
+    matches!(ahead, b"\n" | b"\r" | b"\r\n" | [0 | 0xFE | 0xFF] | [0, _]) || is_partial_char(ahead)
+}
+
+impl fmt::Display for Rejection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.location, self.message())?;
+        self.cause.map_or(Ok(()), |cause| write!(f, " ({cause})"))
+    }
+}
+
+impl std::error::Error for Rejection {}
+
+impl fmt::Display for Found {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Found::Char(symbol) => Quoted(symbol.encode_utf8(&mut [0; 4])).fmt(f),
+            Found::Byte(byte) => write!(f, "the byte {byte:#04X}"),
+            Found::End => f.write_str("the end of the input"),
+        }
+    }
+}
+
+impl fmt::Display for Cause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Cause::ByteOrderMark => "the input starts with a byte order mark",
+            Cause::Utf16 => "the input looks like UTF-16",
+            Cause::InvalidUtf8 => "the input is not valid UTF-8",
+            Cause::Crlf => "the line ends in CRLF, where the grammar wants LF",
+            Cause::Lf => "the line ends in LF, where the grammar wants CRLF",
+            Cause::FinalNewline => "the input matches but for its final newline",
+            Cause::NoFinalNewline => "the input lacks only a final newline",
+        })
+    }
+}
+
+impl From<Rejection> for MatchError {
+    fn from(rejection: Rejection) -> MatchError {
+        MatchError::Rejected(rejection)
+    }
+}
+
+impl From<LimitError> for MatchError {
+    fn from(error: LimitError) -> MatchError {
+        MatchError::Limit(error)
+    }
+}
+
+impl fmt::Display for MatchError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            MatchError::Rejected(rejection) => rejection.fmt(f),
+            MatchError::Limit(error) => error.fmt(f),
+            MatchError::Io(error) => error.fmt(f),
+        }
+    }
+}
+
+impl std::error::Error for MatchError {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            MatchError::Rejected(_) => None,
+            MatchError::Limit(error) => Some(error),
+            MatchError::Io(error) => Some(error),
+        }
+    }
+}
