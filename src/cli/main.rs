@@ -1,8 +1,12 @@
 //! The `fixre` command. Each subcommand reads its input, calls the library and prints.
 
 mod commands;
+mod convert;
 mod grammar;
+mod input;
 mod limits;
+mod progress;
+mod rejection;
 mod report;
 mod weights;
 

@@ -59,7 +59,8 @@ impl<const BOOLEAN: bool, const RECURSIVE: bool> Model<BOOLEAN, RECURSIVE> {
     }
 }
 
-fn least<T: PartialEq>(mut value: T, step: impl Fn(&T) -> T) -> T {
+/// Applies `step` until nothing changes.
+pub fn least<T: PartialEq>(mut value: T, step: impl Fn(&T) -> T) -> T {
     loop {
         let next = step(&value);
         if next == value {

@@ -1,0 +1,123 @@
+//! The arguments that name the input of a command, and opening it.
+
+use std::ffi::OsString;
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+use fixre::{Grammar, Limit, Limits, Symbols};
+
+use crate::convert::Conversion;
+use crate::grammar::GrammarArgs;
+use crate::report::printable;
+
+// A grammar, and the input to give it.
+#[derive(Clone, Debug, clap::Args)]
+pub struct InputArgs {
+    #[command(flatten)]
+    grammar: GrammarArgs,
+    /// The files to read; `-` or none is standard input
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The input itself, in place of a file; may be repeated
+    #[arg(short, long, value_name = "STRING", allow_hyphen_values = true)]
+    text: Vec<OsString>,
+    /// Read octets, not characters: the symbols of the grammar up to 255 stand for bytes
+    #[arg(long, conflicts_with = "encoding")]
+    bytes: bool,
+    #[command(flatten)]
+    conversion: Conversion,
+}
+
+/// One input. It prints as its name.
+#[derive(Clone, Debug)]
+pub struct Input {
+    origin: Origin,
+    pub conversion: Conversion,
+}
+
+#[derive(Clone, Debug)]
+enum Origin {
+    Text(OsString),
+    File(PathBuf),
+    Stdin,
+}
+
+impl InputArgs {
+    /// The grammar, and at least one input.
+    pub fn load(&self, limits: Limits) -> Result<(Grammar, Vec<Input>)> {
+        let (grammar, files) = self.grammar.load_with_inputs(self.files.clone(), limits)?;
+        let texts = self.text.iter().cloned().map(Origin::Text);
+        let files = files.into_iter().map(|path| match path.to_str() {
+            Some("-") => Origin::Stdin,
+            _ => Origin::File(path),
+        });
+        let mut origins: Vec<Origin> = texts.chain(files).collect();
+        origins.extend(origins.is_empty().then_some(Origin::Stdin));
+        let inputs =
+            origins.into_iter().map(|origin| Input { origin, conversion: self.conversion });
+        Ok((grammar, inputs.collect()))
+    }
+
+    pub fn symbols(&self) -> Symbols {
+        if self.bytes { Symbols::Bytes } else { Symbols::Chars }
+    }
+}
+
+impl Input {
+    /// The bytes to match. `watch` can put something around the reader of the original ones, whose
+    /// length it is told if that is known.
+    pub fn open<'a, R: Read + 'a>(
+        &'a self,
+        watch: impl FnOnce(Box<dyn Read + 'a>, Option<u64>) -> R,
+    ) -> Result<Box<dyn Read + 'a>> {
+        let original = match &self.origin {
+            Origin::Text(text) => watch(Box::new(text.as_encoded_bytes()), None),
+            Origin::Stdin => watch(Box::new(io::stdin().lock()), None),
+            Origin::File(path) => {
+                let file = File::open(path).with_context(|| self.unreadable())?;
+                let length =
+                    file.metadata().ok().filter(|data| data.is_file()).map(|data| data.len());
+                watch(Box::new(file), length)
+            }
+        };
+        Ok(self.conversion.apply(original))
+    }
+
+    /// All the bytes to match, for a command that needs them at once.
+    pub fn read(&self, limits: Limits) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        let mut reader = self.open(|reader, _| reader)?.take(limits.get(Limit::Memory));
+        reader.read_to_end(&mut bytes).with_context(|| self.unreadable())?;
+        ensure!(reader.limit() > 0, self.too_long(limits));
+        Ok(bytes)
+    }
+
+    /// The message for an error in reading.
+    pub fn unreadable(&self) -> String {
+        format!("cannot read {self}")
+    }
+
+    /// The message for input that would have to be held in more memory than is allowed.
+    pub fn too_long(&self, limits: Limits) -> String {
+        let most = limits.get(Limit::Memory);
+        format!("gave up on {self} at {most} bytes; --max-memory raises the limit")
+    }
+
+    /// The name, with nothing escaped.
+    pub fn name(&self) -> String {
+        match &self.origin {
+            Origin::Text(_) => "<text>".into(),
+            Origin::File(path) => path.to_string_lossy().into(),
+            Origin::Stdin => "<stdin>".into(),
+        }
+    }
+}
+
+impl fmt::Display for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&printable(&self.name()))
+    }
+}

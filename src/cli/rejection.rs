@@ -1,0 +1,132 @@
+//! Shows why input was rejected: drawn like a compiler's error, or as JSON.
+
+use std::io::{self, Read};
+
+use annotate_snippets::{Group, Level, Origin};
+use fixre::{Cause, Found, Rejection};
+use serde_json::{Value, json};
+
+use crate::input::Input;
+use crate::report;
+
+/// This many bytes on either side of the wrong symbol are enough for a snippet.
+const CONTEXT: usize = 512;
+
+/// A part of an input, with its place in the whole.
+#[derive(Clone, Copy, Debug)]
+pub struct Excerpt<'a> {
+    pub bytes: &'a [u8],
+    /// The offset, as the parser counted, at which `bytes` start.
+    pub offset: u64,
+    /// The lines and bytes of the input before all that the parser was given.
+    pub skipped: (u64, u64),
+}
+
+impl<'a> Excerpt<'a> {
+    pub fn whole(bytes: &'a [u8]) -> Excerpt<'a> {
+        Excerpt { bytes, offset: 0, skipped: (0, 0) }
+    }
+}
+
+/// A reader that remembers the last of what has passed through it.
+#[derive(Debug)]
+pub struct Recent<R> {
+    reader: R,
+    bytes: Vec<u8>,
+    offset: u64,
+}
+
+impl<R> Recent<R> {
+    pub fn new(reader: R) -> Recent<R> {
+        Recent { reader, bytes: Vec::new(), offset: 0 }
+    }
+
+    pub fn excerpt(&self) -> Excerpt<'_> {
+        Excerpt { offset: self.offset, ..Excerpt::whole(&self.bytes) }
+    }
+}
+
+impl<R: Read> Read for Recent<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.reader.read(buffer)?;
+        self.offset += self.bytes.drain(..self.bytes.len().saturating_sub(CONTEXT)).len() as u64;
+        self.bytes.extend_from_slice(&buffer[..length]);
+        Ok(length)
+    }
+}
+
+/// Draws the rejection on standard error.
+pub fn draw(rejection: &Rejection, input: &Input, excerpt: Excerpt<'_>) {
+    let location = rejection.location();
+    let (before, rest) = excerpt.bytes.split_at((location.offset() - excerpt.offset) as usize);
+    let before =
+        before[before.len().saturating_sub(CONTEXT)..].rsplit(|&byte| byte == b'\n').next();
+    let before = lossless(before.unwrap_or_default());
+    let (marked, after) = rest[..rest.len().min(CONTEXT)].split_at(match rejection.found() {
+        Found::Char(symbol) => symbol.len_utf8(),
+        Found::Byte(_) => 1,
+        Found::End => 0,
+    });
+    let marked = lossless(marked);
+    let span = before.len()..before.len() + marked.len();
+    let line = excerpt.skipped.0 + location.line();
+    let mut elements = report::snippet(&(before + &marked + &lossless(after)), span, line, "", "");
+    let origin = Origin::path(input.to_string()).line(line as usize);
+    elements[0] = origin.char_column(location.column() as usize).into();
+
+    let mut notes = Vec::new();
+    if let Some((cause, help)) = explain(rejection, input) {
+        notes.extend([Level::NOTE.message(cause), Level::HELP.message(help)]);
+    }
+    let title = Level::ERROR.primary_title(rejection.message());
+    report::print(&[Group::with_title(title).elements(elements).elements(notes)]);
+}
+
+/// The fields that describe the rejection.
+pub fn to_json(rejection: &Rejection, input: &Input, excerpt: Excerpt<'_>) -> Value {
+    let location = rejection.location();
+    let (cause, help) = explain(rejection, input).unzip();
+    json!({
+        "offset": excerpt.skipped.1 + location.offset(),
+        "line": excerpt.skipped.0 + location.line(),
+        "column": location.column(),
+        "found": match rejection.found() {
+            Found::Char(symbol) => json!(symbol),
+            Found::Byte(byte) => json!(byte),
+            Found::End => Value::Null,
+        },
+        "expected": Vec::from_iter(rejection.expected().iter().map(ToString::to_string)),
+        "message": rejection.message(),
+        "cause": cause,
+        "help": help,
+    })
+}
+
+/// The likely cause, and the flag that deals with it.
+fn explain(rejection: &Rejection, input: &Input) -> Option<(String, &'static str)> {
+    let cause = rejection.cause()?;
+    let help = match cause {
+        Cause::ByteOrderMark => "--encoding utf-8 drops it",
+        Cause::Utf16 => {
+            "--encoding utf-16 decodes it, or utf-16be if it is big-endian and unmarked"
+        }
+        Cause::InvalidUtf8 => {
+            "--encoding NAME decodes another encoding, and --bytes matches octets"
+        }
+        Cause::Crlf => "--newlines lf converts line endings",
+        Cause::Lf => "--newlines crlf converts line endings",
+        Cause::FinalNewline => "--final-newline strip drops it, and --lines judges each line",
+        Cause::NoFinalNewline => "--final-newline add supplies it",
+        _ => return None,
+    };
+    Some(match input.conversion.encoding.filter(|_| cause == Cause::InvalidUtf8) {
+        Some(encoding) => (format!("the input is not valid {}", encoding.name()), help),
+        None => (cause.to_string(), help),
+    })
+}
+
+/// `bytes` as text, with an escape for each byte that is not UTF-8.
+fn lossless(bytes: &[u8]) -> String {
+    let chunks = bytes.utf8_chunks();
+    chunks.map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii())).collect()
+}
