@@ -71,6 +71,8 @@ struct Facts {
     nullable: bool,
     length: u32,
     size: u64,
+    /// The last walk that met the expression.
+    walk: u64,
 }
 
 #[derive(Debug)]
@@ -81,12 +83,13 @@ pub(super) struct Arena {
     facts: Vec<Facts>,
     bodies: Vec<Id>,
     full: Id,
+    walk: u64,
 }
 
 impl Arena {
     pub(super) fn new(alphabet: Arc<Alphabet>, meter: Meter) -> Arena {
         let (nodes, facts, bodies) = Default::default();
-        let mut arena = Arena { meter, alphabet, nodes, facts, bodies, full: Id::NULL };
+        let mut arena = Arena { meter, alphabet, nodes, facts, bodies, full: Id::NULL, walk: 0 };
         // `Id::NULL`, `Id::EPS` and `Arena::single` rely on this order.
         arena.intern(Node::Null, false);
         arena.intern(Node::Eps, true);
@@ -111,6 +114,11 @@ impl Arena {
         self.meter.check()
     }
 
+    pub(super) fn is_half_spent(&self) -> bool {
+        self.len() as u64 > self.meter.limits().get(Limit::GrammarSize) / 2
+            || self.meter.is_half_spent()
+    }
+
     pub(super) fn is_nullable(&self, id: Id) -> bool {
         self.facts[id.index()].nullable
     }
@@ -123,6 +131,16 @@ impl Arena {
     /// Whether the expression is a sequence of few enough items to be taken apart.
     pub(super) fn is_short(&self, id: Id) -> bool {
         self.facts[id.index()].length as usize <= LONGEST_FLATTENED
+    }
+
+    /// Forgets every visit, in constant time.
+    pub(super) fn begin_walk(&mut self) {
+        self.walk += 1;
+    }
+
+    /// Whether this is the current walk's first visit to `id`.
+    pub(super) fn visit(&mut self, id: Id) -> bool {
+        std::mem::replace(&mut self.facts[id.index()].walk, self.walk) != self.walk
     }
 
     /// `.*`
@@ -302,7 +320,7 @@ impl Arena {
             };
             let size =
                 self.children(id).map(|child| self.size(child)).fold(own_size, u64::saturating_add);
-            self.facts.push(Facts { nullable, length, size });
+            self.facts.push(Facts { nullable, length, size, walk: 0 });
             self.meter.hold::<(Node, Facts, Id)>(1);
             self.meter.hold::<Id>(width);
         }

@@ -12,8 +12,7 @@ use super::alphabet::{Class, lookup};
 use super::arena::{Arena, Id};
 use super::derive::Deriver;
 use super::error::AutomatonError;
-use super::language::{Language, lower};
-use super::linear::Recursion;
+use super::language::{Language, lower_compactly};
 use super::meter::LOOKUP;
 use crate::limits::{Limit, LimitError, Limits};
 
@@ -65,7 +64,7 @@ pub fn emptiness<'a>(
     language: impl Into<Language<'a>>,
     limits: Limits,
 ) -> Result<Emptiness, AutomatonError> {
-    let (mut arena, [root]) = lower([language.into()], Recursion::Kept, limits)?;
+    let (mut arena, [root]) = lower_compactly([language.into()], limits)?;
     let found = search(&[(root, Id::NULL)], &mut arena)?;
     Ok(found.map_or(Emptiness::Empty, |(_, member)| Emptiness::Member(member)))
 }
@@ -76,7 +75,7 @@ pub fn inclusion<'a>(
     right: impl Into<Language<'a>>,
     limits: Limits,
 ) -> Result<Inclusion, AutomatonError> {
-    let (mut arena, [left, right]) = lower([left.into(), right.into()], Recursion::Kept, limits)?;
+    let (mut arena, [left, right]) = lower_compactly([left.into(), right.into()], limits)?;
     let found = search(&[(left, right)], &mut arena)?;
     Ok(found.map_or(Inclusion::Included, |(_, witness)| Inclusion::LeftOnly(witness)))
 }
@@ -97,7 +96,7 @@ pub fn equivalence<'a>(
     right: impl Into<Language<'a>>,
     limits: Limits,
 ) -> Result<Equivalence, AutomatonError> {
-    let (mut arena, [left, right]) = lower([left.into(), right.into()], Recursion::Kept, limits)?;
+    let (mut arena, [left, right]) = lower_compactly([left.into(), right.into()], limits)?;
     Ok(match search(&[(left, right), (right, left)], &mut arena)? {
         None => Equivalence::Equivalent,
         Some((0, witness)) => Equivalence::LeftOnly(witness),

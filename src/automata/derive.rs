@@ -16,13 +16,13 @@ use super::arena::{Arena, Id, Node};
 use super::meter::LOOKUP;
 use super::numbering::Numbering;
 use super::table::Table;
-use crate::limits::{LimitError, Limits};
+use crate::limits::{Limit, LimitError, Limits};
 
 /// The derivatives that are not `∅`, sorted by class.
 pub(super) type Row = Rc<[(Class, Id)]>;
 
 /// `target` is a partial derivative by each class of `set`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Move {
     pub target: Id,
     pub set: Id,
@@ -39,17 +39,15 @@ pub(super) struct Deriver<'a> {
     /// For a sequence, the moves that read a symbol of its first item.
     head_moves: HashMap<Id, Box<[Move]>>,
     missing: Vec<Id>,
-    /// For each expression, the last walk that met it.
-    visits: Vec<usize>,
-    walk: usize,
     buckets: Buckets<Id>,
 }
 
 impl<'a> Deriver<'a> {
     pub(super) fn new(arena: &'a mut Arena) -> Deriver<'a> {
         let buckets = Buckets::new(arena.alphabet());
-        let (rows, head_moves, missing, visits) = Default::default();
-        Deriver { arena, rows, head_moves, missing, visits, walk: 0, buckets }
+        arena.meter.spend(LOOKUP * arena.alphabet().classes().len());
+        let (rows, head_moves, missing) = Default::default();
+        Deriver { arena, rows, head_moves, missing, buckets }
     }
 
     /// Brzozowski's automaton, and the expression of each state.
@@ -62,6 +60,15 @@ impl<'a> Deriver<'a> {
             row.extend_from_slice(&self.row(id)?);
             Ok(self.arena.is_nullable(id))
         })
+    }
+
+    /// Brzozowski's automaton, unless it has more than `most` states.
+    pub(super) fn small_table(&mut self, root: Id, most: u64) -> Result<Option<Table>, LimitError> {
+        match self.table(root, self.arena.meter.limits().with(Limit::States, most)) {
+            Ok((table, _)) => Ok(Some(table)),
+            Err(error) if error.limit() == Limit::States => Ok(None),
+            Err(error) => Err(error),
+        }
     }
 
     /// Antimirov's automaton: `root` and then its partial derivatives by every word.
@@ -188,12 +195,11 @@ impl<'a> Deriver<'a> {
 
     /// Walks the unions and the tails of nullable heads, which the members of a state often share.
     fn attempt_moves(&mut self, root: Id) -> Result<Vec<Move>, LimitError> {
-        self.walk += 1;
-        self.visits.resize(self.arena.len(), 0);
+        self.arena.begin_walk();
         let (mut moves, mut pending) = (Vec::new(), vec![root]);
         while let Some(id) = pending.pop() {
             self.arena.meter.spend(LOOKUP / 2);
-            if mem::replace(&mut self.visits[id.index()], self.walk) == self.walk {
+            if !self.arena.visit(id) {
                 continue;
             }
             let (head, tail) = self.arena.split(id);
@@ -203,24 +209,23 @@ impl<'a> Deriver<'a> {
                 (Node::Alt(members), Id::EPS) => pending.extend_from_slice(members),
                 (&Node::Ref(number), Id::EPS) => pending.push(self.arena.body(number)),
                 _ => {
-                    if !self.head_moves.contains_key(&id) {
-                        self.attempt_head_moves(id)?;
+                    let before = moves.len();
+                    match self.head_moves.get(&id) {
+                        Some(known) => moves.extend_from_slice(known),
+                        None => moves.extend(self.attempt_head_moves(id)?),
                     }
-                    let known = self.head_moves.get(&id).map_or(&[][..], |moves| moves);
-                    moves.extend_from_slice(known);
-                    self.arena.meter.spend(LOOKUP * known.len());
+                    self.arena.meter.spend(LOOKUP * (moves.len() - before));
                     self.arena.meter.check()?;
                     pending.extend(self.arena.is_nullable(head).then_some(tail));
                 }
             }
         }
-        moves.sort_unstable();
-        moves.dedup();
+        sort(&mut moves);
         self.arena.check()?;
         Ok(moves)
     }
 
-    fn attempt_head_moves(&mut self, sequence: Id) -> Result<(), LimitError> {
+    fn attempt_head_moves(&mut self, sequence: Id) -> Result<Vec<Move>, LimitError> {
         let (arena, missing_before) = (&mut *self.arena, self.missing.len());
         let (mut moves, mut seen) = (Vec::new(), HashSet::new());
         // Each entry is a part that is to read the symbol, and what follows that part.
@@ -252,10 +257,11 @@ impl<'a> Deriver<'a> {
             }
         }
         if self.missing.len() == missing_before {
+            sort(&mut moves);
             arena.meter.hold::<Move>(moves.len());
-            self.head_moves.insert(sequence, moves.into());
+            self.head_moves.insert(sequence, moves[..].into());
         }
-        Ok(())
+        Ok(moves)
     }
 }
 
@@ -265,4 +271,11 @@ pub(super) fn hold_edges(moves: &[Move], arena: &mut Arena) -> Result<(), LimitE
     arena.meter.spend(LOOKUP * (classes + 4 * moves.len()));
     arena.meter.hold::<(Move, Option<usize>, Id)>(moves.len());
     arena.check()
+}
+
+/// Sorts by target, and drops repeats.
+pub(super) fn sort(moves: &mut Vec<Move>) {
+    // Comparing one word needs no branch, and this sort is the hottest loop of a large automaton.
+    moves.sort_unstable_by_key(|step| (step.target.index() as u64) << 32 | step.set.index() as u64);
+    moves.dedup();
 }

@@ -9,8 +9,7 @@ use super::arena::Arena;
 use super::derive::Deriver;
 use super::error::AutomatonError;
 use super::labels::Labels;
-use super::language::{Language, lower};
-use super::linear::Recursion;
+use super::language::{Language, lower_compactly};
 use super::meter::{LOOKUP, Meter};
 use super::nfa::{Nfa, State};
 use super::numbering::Numbering;
@@ -42,11 +41,14 @@ pub struct Dfa {
 
 impl Dfa {
     /// Brzozowski's automaton, whose states are the derivatives of the expression.
+    ///
+    /// In an expression of over 10,000 symbols, large shared parts are minimised first. So what
+    /// [`Dfa::to_term`] gives can be made into an automaton again.
     pub fn new<'a>(
         language: impl Into<Language<'a>>,
         limits: Limits,
     ) -> Result<Dfa, AutomatonError> {
-        let (mut arena, [root]) = lower([language.into()], Recursion::Kept, limits)?;
+        let (mut arena, [root]) = lower_compactly([language.into()], limits)?;
         let (table, ids) = Deriver::new(&mut arena).table(root, limits)?;
         let alphabet = arena.alphabet().clone();
         Ok(Dfa { alphabet, table, labels: Labels::Expressions(Arc::new(arena), ids) })

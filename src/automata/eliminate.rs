@@ -13,7 +13,7 @@ use super::derive::Deriver;
 use super::meter::LOOKUP;
 use super::system::System;
 use super::table::Table;
-use crate::limits::{Limit, LimitError};
+use crate::limits::LimitError;
 
 /// A larger table is not tried backwards, which can take time quadratic in its states.
 const LARGEST_REVERSED: usize = 1_000;
@@ -42,12 +42,7 @@ fn determinised_reverse(system: &System, arena: &mut Arena) -> Result<Option<Tab
         return Ok(None);
     }
     let reverse = system.reversed().unsolved(arena)?;
-    let limits = arena.meter.limits().with(Limit::States, 2 * system.edges.len() as u64);
-    match Deriver::new(arena).table(reverse, limits) {
-        Ok((table, _)) => Ok(Some(table)),
-        Err(error) if error.limit() == Limit::States => Ok(None),
-        Err(error) => Err(error),
-    }
+    Deriver::new(arena).small_table(reverse, 2 * system.edges.len() as u64)
 }
 
 impl System {

@@ -10,6 +10,7 @@ use super::arena::{Arena, Id};
 use super::dfa::Dfa;
 use super::error::AutomatonError;
 use super::linear::Recursion;
+use super::lower::Trimmed;
 use super::meter::Meter;
 use super::nfa::Nfa;
 use crate::charset::CharSet;
@@ -78,16 +79,26 @@ pub(super) fn lower<const N: usize>(
     Ok((arena, roots))
 }
 
+/// The same, for an operation that needs only the languages and not the shape of the expressions.
+pub(super) fn lower_compactly<const N: usize>(
+    languages: [Language<'_>; N],
+    limits: Limits,
+) -> Result<(Arena, [Id; N]), AutomatonError> {
+    let (mut arena, roots) = lower(languages, Recursion::Kept, limits)?;
+    let roots = arena.compacted(roots)?;
+    Ok((arena, roots))
+}
+
 enum Form<'a> {
-    Rules(Grammar),
+    Rules(Trimmed),
     States(Cow<'a, Nfa>),
 }
 
 impl<'a> Form<'a> {
     fn new(language: Language<'a>) -> Result<Form<'a>, AutomatonError> {
         Ok(match language.0 {
-            Source::Term(term) => Form::Rules(Grammar::from_term(term.clone())?),
-            Source::Grammar(grammar) => Form::Rules(grammar.clone()),
+            Source::Term(term) => Form::Rules(Trimmed::new(Grammar::from_term(term.clone())?)),
+            Source::Grammar(grammar) => Form::Rules(Trimmed::new(grammar.clone())),
             Source::Dfa(dfa) => Form::States(Cow::Owned(dfa.to_nfa())),
             Source::Nfa(nfa) => Form::States(Cow::Borrowed(nfa)),
         })
@@ -95,7 +106,7 @@ impl<'a> Form<'a> {
 
     fn sets(&self) -> Vec<&CharSet> {
         match self {
-            Form::Rules(grammar) => grammar.needed_sets(),
+            Form::Rules(grammar) => grammar.sets().collect(),
             Form::States(nfa) => nfa.sets.iter().collect(),
         }
     }

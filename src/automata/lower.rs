@@ -11,37 +11,50 @@ use super::linear::{Linear, Recursion};
 use super::table::reachable;
 use crate::charset::CharSet;
 use crate::grammar::Grammar;
-use crate::grammar::flat::{Expr, ExprId};
+use crate::grammar::flat::{Expr, ExprId, Flat};
 use crate::scc::Components;
 
-impl Grammar {
-    /// The character sets that the start rule needs, with repeats.
-    pub(super) fn needed_sets(&self) -> Vec<&CharSet> {
-        let (flat, needed) = (self.flat(), self.needed());
-        let sets = flat.ids().filter(|id| needed[id.index()]).filter_map(|id| match &flat[id] {
-            Expr::Set(set) => Some(set),
-            _ => None,
-        });
-        sets.collect()
+/// A grammar, and which of its expressions take part in some derivation.
+pub(super) struct Trimmed {
+    grammar: Grammar,
+    needed: Vec<bool>,
+}
+
+impl Trimmed {
+    pub(super) fn new(grammar: Grammar) -> Trimmed {
+        let (flat, root) = (grammar.flat(), grammar.root());
+        let root = flat.is_productive(root).then_some(root.index());
+        let needed = reachable(flat.len(), root, |index| productive_children(flat, index));
+        Trimmed { grammar, needed }
     }
 
-    /// The language of the start rule. The arena's classes must tell the needed sets apart.
+    /// The character sets, with repeats.
+    pub(super) fn sets(&self) -> impl Iterator<Item = &CharSet> {
+        let flat = self.grammar.flat();
+        flat.ids().filter(|id| self.needed[id.index()]).filter_map(|id| match &flat[id] {
+            Expr::Set(set) => Some(set),
+            _ => None,
+        })
+    }
+
+    /// The language of the start rule. The arena's classes must tell the sets apart.
     pub(super) fn lower(
         &self,
         recursion: Recursion,
         arena: &mut Arena,
     ) -> Result<Id, AutomatonError> {
-        let (flat, needed) = (self.flat(), self.needed());
-        let components = Components::new(flat.len(), |index| self.productive_children(index));
+        let Trimmed { grammar, needed } = self;
+        let flat = grammar.flat();
+        let components = Components::new(flat.len(), |index| productive_children(flat, index));
         let mut numbers = vec![0; flat.len()];
         for (number, members) in components.iter().enumerate() {
             members.iter().for_each(|&member| numbers[member] = number);
         }
         // Only an expression that is used from outside its component needs a value of its own.
         let mut is_entry = vec![false; flat.len()];
-        is_entry[self.root().index()] = true;
+        is_entry[grammar.root().index()] = true;
         for parent in (0..flat.len()).filter(|&index| needed[index]) {
-            for child in self.productive_children(parent) {
+            for child in productive_children(flat, parent) {
                 is_entry[child] |= numbers[child] != numbers[parent];
             }
         }
@@ -53,7 +66,7 @@ impl Grammar {
                 values[only] = lower_one(&flat[ExprId::new(only)], &values, &mut sets, arena);
             } else {
                 let mut linear = Linear::new(flat, members, &values, arena).map_err(|culprit| {
-                    AutomatonError::NotRegular { rule: self[flat.owner(culprit)].name().into() }
+                    AutomatonError::NotRegular { rule: grammar[flat.owner(culprit)].name().into() }
                 })?;
                 for (position, &member) in members.iter().enumerate() {
                     if is_entry[member] {
@@ -63,18 +76,13 @@ impl Grammar {
             }
             arena.check()?;
         }
-        Ok(values[self.root().index()])
+        Ok(values[grammar.root().index()])
     }
+}
 
-    fn needed(&self) -> Vec<bool> {
-        let root = self.flat().is_productive(self.root()).then_some(self.root().index());
-        reachable(self.flat().len(), root, |index| self.productive_children(index))
-    }
-
-    fn productive_children(&self, index: usize) -> impl Iterator<Item = usize> {
-        let children = self.flat()[ExprId::new(index)].children().iter();
-        children.filter(|&&child| self.flat().is_productive(child)).map(|child| child.index())
-    }
+fn productive_children(flat: &Flat, index: usize) -> impl Iterator<Item = usize> {
+    let children = flat[ExprId::new(index)].children().iter();
+    children.filter(|&&child| flat.is_productive(child)).map(|child| child.index())
 }
 
 /// An expression that is on no cycle, from the values of its children.

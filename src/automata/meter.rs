@@ -34,6 +34,11 @@ impl Meter {
         self.memory = self.memory.saturating_add(bytes as u64);
     }
 
+    pub(super) fn is_half_spent(&self) -> bool {
+        self.work > self.limits.get(Limit::Work) / 2
+            || self.memory > self.limits.get(Limit::Memory) / 2
+    }
+
     pub(super) fn check(&self) -> Result<(), LimitError> {
         self.limits.check(Limit::Work, self.work)?;
         self.limits.check(Limit::Memory, self.memory)

@@ -40,6 +40,7 @@ mod nfa;
 mod table;
 
 // From expressions to automata, and back.
+mod compact;
 mod decide;
 mod eliminate;
 mod language;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use hashbrown::HashSet;
 
 use super::arena::{Arena, Count, Id, Node};
-use super::derive::{Deriver, Equations, Move, hold_edges};
+use super::derive::{Deriver, Equations, Move, hold_edges, sort};
 use super::error::AutomatonError;
 use super::language::{Language, lower};
 use super::linear::Recursion;
@@ -196,8 +196,7 @@ fn followed(
     let mut moves = appended(moves, tail, arena);
     if arena.is_nullable(*id) {
         moves.extend_from_slice(tail_moves);
-        moves.sort_unstable();
-        moves.dedup();
+        sort(&mut moves);
     }
     hold_edges(&moves, arena)?;
     Ok((arena.cat(*id, tail), moves))

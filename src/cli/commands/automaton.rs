@@ -4,18 +4,23 @@ use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail, ensure};
 use clap::ValueEnum;
 use fixre::automata::{AutomatonError, Dfa, Language, Nfa, Prebase};
 use fixre::{Limit, Limits};
 
 use super::Answer;
-use crate::grammar::GrammarArgs;
+use crate::grammar::{GrammarArgs, Source};
 use crate::limits::LimitArgs;
+use crate::weights::{self, WeightArgs};
 
 /// Build the finite automaton of a regular grammar, and list, save or draw it
+///
+/// With --weights or --support, the file or -e holds a weighted expression instead.
 #[derive(Debug, clap::Args)]
-#[command(after_help = EXAMPLE, mut_arg("grammar", |arg| arg.required_unless_present("load")))]
+#[command(after_help = EXAMPLE)]
+#[command(mut_arg("grammar", |arg| arg.required_unless_present("load").conflicts_with("expression")))]
+#[command(mut_group("WeightArgs", |group| group.conflicts_with_all(["load", "kind", "GrammarFlags"])))]
 pub struct Args {
     #[command(flatten)]
     grammar: GrammarArgs,
@@ -29,11 +34,14 @@ pub struct Args {
     #[arg(long = "as", value_name = "FORMAT", default_value = "text")]
     format: Format,
     #[command(flatten)]
+    weights: WeightArgs,
+    #[command(flatten)]
     limits: LimitArgs,
 }
 
-const EXAMPLE: &str = r#"Example:
-  fixre automaton -e '[ab]* "abb"' --kind minimal --as dot | dot -Tsvg > abb.svg"#;
+const EXAMPLE: &str = r#"Examples:
+  fixre automaton -e '[ab]* "abb"' --kind minimal --as dot | dot -Tsvg > abb.svg
+  fixre automaton -e '(<2>a + b)*' --weights nat"#;
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum Kind {
@@ -69,6 +77,9 @@ enum Automaton {
 
 pub fn run(args: Args, out: &mut dyn Write) -> Result<Answer> {
     let limits = args.limits.get();
+    if args.weights.weights.is_some() || args.weights.support.is_some() {
+        return run_weighted(&args, limits, out);
+    }
     let automaton = match (&args.load, args.kind) {
         (Some(path), None) => load(path, limits)?,
         (Some(path), Some(kind)) => build(load(path, limits)?.language(), kind, limits)?,
@@ -108,23 +119,46 @@ fn build(language: Language<'_>, kind: Kind, limits: Limits) -> Result<Automaton
     })
 }
 
-fn load(path: &Path, limits: Limits) -> Result<Automaton> {
-    // A pipe or a device may never end. Loading refuses a text of this length.
-    let most = limits.get(Limit::Memory) / 16 + 1;
-    let mut text = String::new();
+fn run_weighted(args: &Args, limits: Limits, out: &mut dyn Write) -> Result<Answer> {
+    let format = match args.format {
+        Format::Text => weights::Format::Text,
+        Format::Json => weights::Format::Json,
+        Format::Dot => weights::Format::Dot,
+        Format::Term => bail!("a weighted automaton can be written as text, json or dot"),
+    };
+    let text = match args.grammar.source() {
+        Source::File(path) => read(&path, limits)?,
+        Source::Text(text) => text,
+    };
+    args.weights.draw(text.trim_start_matches('\u{FEFF}'), format, limits, out)
+}
+
+fn read(path: &Path, limits: Limits) -> Result<String> {
+    // A pipe or a device may never end, and what is parsed is many times larger than its text.
+    let most = limits.get(Limit::Memory) / 16;
+    let (mut text, name) = (String::new(), path.display());
     let length = match path.to_str() {
         Some("-") => io::stdin().take(most).read_to_string(&mut text),
         _ => File::open(path).and_then(|file| file.take(most).read_to_string(&mut text)),
     };
-    let context = || format!("cannot load {}", path.display());
-    length.with_context(context)?;
+    let length = length.with_context(|| format!("cannot read {name}"))?;
+    ensure!(
+        (length as u64) < most,
+        "gave up on {name} at {most} bytes; --max-memory raises the limit"
+    );
+    Ok(text)
+}
+
+/// A saved automaton, as a `Dfa` if it is deterministic.
+fn load(path: &Path, limits: Limits) -> Result<Automaton> {
+    let text = read(path, limits)?;
     let loaded = match Dfa::from_json(&text, limits) {
         Err(AutomatonError::InitialStates { .. } | AutomatonError::NotDeterministic { .. }) => {
             Nfa::from_json(&text, limits).map(Automaton::Nfa)
         }
         result => result.map(Automaton::Dfa),
     };
-    loaded.with_context(context)
+    loaded.with_context(|| format!("cannot load {}", path.display()))
 }
 
 fn write_nfa(out: &mut dyn Write, nfa: &Nfa, format: Format, limits: Limits) -> Result<()> {

@@ -57,9 +57,19 @@ fn refusals_say_why() {
         (&["-e", r#""x"{1,4000000000}"#], "--max-states raises the limit"),
         (&["--load", "Cargo.toml"], "cannot load Cargo.toml: not a saved automaton"),
         (&["--load", "Cargo.toml", "--start", "s"], "cannot be used with"),
+        (&["-e", "a", "--weights", "nat", "--kind", "nfa"], "cannot be used with"),
+        (&["-e", "a", "--weights", "nat", "--as", "term"], "text, json or dot"),
         (&[], "required"),
     ] {
         let (status, out, error) = automaton(args);
         assert!(status == 2 && out.is_empty() && error.contains(message), "{args:?}: {error}");
     }
+}
+
+#[test]
+fn weights_make_the_text_a_weighted_expression() {
+    let (status, drawing, _) = automaton(&["-e", "(<2>a + b)*", "--weights", "nat", "--as", "dot"]);
+    assert!(status == 0 && drawing.contains("0 -> 0") && drawing.contains("<2>a"), "{drawing}");
+    let mut from_input = fixre(&["automaton", "-", "--weights", "nat", "--as", "dot"]);
+    assert_eq!(run(from_input.write_stdin("(<2>a + b)*\n")).1, drawing);
 }

@@ -49,14 +49,12 @@ fn expressions_come_back_short() {
 #[test]
 fn fifty_random_states_give_a_shared_expression() {
     let mut g = Gen::from_size_and_seed(1, 50);
-    for alphabet in ["ab", "ab", "abcd"] {
+    for alphabet in ["ab", "ab", "abc"] {
         let dfa = random_dfa(&mut g, 50, alphabet);
         let text = dfa.to_term(limits()).unwrap().to_string();
         assert!(text.starts_with("let ") && text.len() < 100_000, "{} bytes", text.len());
         let back = term(&text);
-        if alphabet.len() == 2 {
-            assert_eq!(equivalence(&dfa, &back, limits()), Ok(Equivalence::Equivalent));
-        }
+        assert_eq!(equivalence(&dfa, &back, limits()), Ok(Equivalence::Equivalent));
         for input in strings(alphabet, 2) {
             let rest = input.chars().fold(back.clone(), |term, symbol| term.derivative(symbol));
             assert_eq!(rest.is_nullable(), dfa.accepts(&input), "{input}");

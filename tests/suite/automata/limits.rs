@@ -2,7 +2,9 @@
 
 use std::error::Error;
 
-use fixre::automata::{AutomatonError, Dfa, Emptiness, Nfa, Prebase, emptiness};
+use fixre::automata::{
+    AutomatonError, Dfa, Emptiness, Inclusion, Nfa, Prebase, emptiness, inclusion,
+};
 use fixre::{CharSet, Grammar, Limit, LimitError, Limits, Term};
 
 use super::{dfa, grammar, limits};
@@ -102,6 +104,19 @@ fn explosions_are_refused() {
         let reverse = dfa(r#".{30} "a" .*"#).reverse(limits);
         assert_eq!(reverse.unwrap_err().limit(), Limit::States);
     });
+}
+
+#[test]
+fn doubling_rules_with_a_small_automaton_get_it() {
+    let states = |grammar: Grammar| Dfa::new(&grammar, limits()).unwrap().minimal().state_count();
+    assert_eq!(states(chain(60, Term::from('a').star(), |next| &next + &next)), 1);
+    assert_eq!(states(chain(60, Term::eps(), |next| (&next + 'a') | (&next + 'b'))), 61);
+
+    // Every text of 60 symbols but the one, with `&` and `~` above the shared parts.
+    let all =
+        chain(60, Term::eps(), |next| ((&next + 'a') | (&next + 'b')) - "b".repeat(60).as_str());
+    let witness = inclusion(&grammar("[ab]{60}"), &all, limits());
+    assert_eq!(witness, Ok(Inclusion::LeftOnly("b".repeat(60))));
 }
 
 #[test]
