@@ -31,6 +31,16 @@ pub(super) fn by_symbol<W: Semiring>(edges: &[Edge<W>], symbol: char) -> Monomia
     matching.map(|edge| (edge.weight.clone(), edge.target)).collect()
 }
 
+/// The derivative by each label of `edges`, which are in order.
+pub(super) fn by_label<W: Semiring>(
+    edges: &[Edge<W>],
+) -> impl Iterator<Item = (Label, Monomials<W>)> {
+    edges.chunk_by(|left, right| left.label == right.label).map(|group| {
+        let monomials = group.iter().map(|edge| (edge.weight.clone(), edge.target));
+        (group[0].label.clone(), monomials.collect())
+    })
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Deriver<W> {
     pub pool: Pool<W>,
@@ -158,7 +168,7 @@ impl<W: Semiring> Deriver<W> {
     ) -> Result<()> {
         let operands: Vec<_> = arguments.iter().map(|term| self.known[term].clone()).collect();
         let sets = operands.iter().flat_map(|edges| edges.iter()).map(|edge| edge.label.set());
-        for (symbol, class) in classes(sets.chain([&CharSet::full()])) {
+        for (symbol, class) in classes(sets.chain([&CharSet::full()]), &mut self.pool.budget)? {
             let mut derivatives = Vec::with_capacity(operands.len());
             for edges in &operands {
                 self.pool.budget.spend(edges.len() as u64)?;
@@ -180,28 +190,28 @@ impl<W: Semiring> Deriver<W> {
 
     /// Makes the edges of each label one value of the support.
     fn gather(&mut self, mut edges: Vec<Edge<W>>, tapes: usize) -> Result<Edges<W>> {
-        let mut groups = Vec::new();
+        let mut gathered = Vec::new();
+        let mut add = |pool: &mut Pool<W>, label: Label, monomials| -> Result<()> {
+            for (weight, target) in self.support.gather(pool, monomials)? {
+                let edge = Edge { label: label.clone(), weight, target };
+                pool.budget.hold(edge.footprint())?;
+                gathered.push(edge);
+            }
+            Ok(())
+        };
         if self.support == Support::Optional && tapes == 1 {
-            for (symbol, class) in classes(edges.iter().map(|edge| edge.label.set())) {
+            let sets = edges.iter().map(|edge| edge.label.set());
+            for (symbol, class) in classes(sets, &mut self.pool.budget)? {
                 self.pool.budget.spend(edges.len() as u64)?;
-                groups.push((Label::new(class), by_symbol(&edges, symbol)));
+                add(&mut self.pool, Label::new(class), by_symbol(&edges, symbol))?;
             }
         } else {
             edges.sort_by(|left, right| left.label.cmp(&right.label));
-            for group in edges.chunk_by(|left, right| left.label == right.label) {
-                let monomials = group.iter().map(|edge| (edge.weight.clone(), edge.target));
-                groups.push((group[0].label.clone(), monomials.collect()));
+            for (label, monomials) in by_label(&edges) {
+                add(&mut self.pool, label, monomials)?;
             }
         }
-        edges.clear();
-        for (label, monomials) in groups {
-            for (weight, target) in self.support.gather(&mut self.pool, monomials)? {
-                let edge = Edge { label: label.clone(), weight, target };
-                self.pool.budget.hold(edge.footprint())?;
-                edges.push(edge);
-            }
-        }
-        Ok(edges.into())
+        Ok(gathered.into())
     }
 }
 

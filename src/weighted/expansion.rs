@@ -43,10 +43,8 @@ impl<W: Semiring> Expression<W> {
         let pool = Arc::new(deriver.pool);
         let mut size = 0;
         let mut derivatives = Vec::new();
-        for group in edges.chunk_by(|left, right| left.label == right.label) {
-            let monomials = group.iter().map(|edge| (edge.weight.clone(), edge.target)).collect();
-            derivatives
-                .push((group[0].label.clone(), Polynomial::new(&pool, monomials, &mut size)?));
+        for (label, monomials) in derivative::by_label(&edges) {
+            derivatives.push((label, Polynomial::new(&pool, monomials, &mut size)?));
         }
         Ok(Expansion { constant: self.constant_term().clone(), derivatives })
     }

@@ -7,7 +7,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use super::pool::{Id, Pool};
-use super::{Function, LazyAutomaton, Result, Semiring, Support, WeightError, print, read};
+use super::{Function, Result, Semiring, WeightError, print, read};
 use crate::{CharSet, Limit, Limits};
 
 /// A rational expression with weights in `W`, on one or more tapes. Cloning one is cheap.
@@ -116,11 +116,6 @@ impl<W: Semiring> Expression<W> {
     /// The weight of the empty word on every tape.
     pub fn constant_term(&self) -> &W {
         &self.pool[self.root].constant
-    }
-
-    /// The weight of one word for each tape. To weigh many, keep a [`LazyAutomaton`].
-    pub fn weigh(&self, words: &[&str], limits: Limits) -> Result<W> {
-        LazyAutomaton::new(self, Support::Graded, limits).weigh(words)
     }
 
     /// A copy of the pool, for an operation with `limits` to add to.

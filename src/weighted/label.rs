@@ -2,11 +2,16 @@
 //!
 //! Invariant: a label reads a symbol on at least one tape, and [`Tape::Same`] follows [`Tape::Set`].
 
-use std::fmt;
+use std::fmt::{self, Write};
 use std::sync::Arc;
 
-use super::print::write_set;
+use super::Result;
+use super::budget::{Budget, ITEM};
 use crate::charset::{CharSet, Partition};
+use crate::text::write_escaped;
+
+/// The characters that are letters only after a backslash.
+const SPECIAL: &str = r"\+|.*?,()<>[]{} ε∅";
 
 /// At most one symbol for each tape. It prints as an expression, such as `a|\e`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -80,17 +85,32 @@ impl fmt::Display for Label {
     }
 }
 
+/// Writes a set as a letter or a class.
+pub(super) fn write_set(out: &mut impl Write, set: &CharSet) -> fmt::Result {
+    match set.single() {
+        Some(letter) => write_escaped(out, letter, SPECIAL),
+        None if set.is_full() => out.write_str("[^]"),
+        None => write!(out, "{set}"),
+    }
+}
+
 /// Disjoint classes that cover just `sets` and split none of them, each with its least member.
-pub(super) fn classes<'a>(sets: impl IntoIterator<Item = &'a CharSet>) -> Vec<(char, CharSet)> {
+pub(super) fn classes<'a>(
+    sets: impl IntoIterator<Item = &'a CharSet>,
+    budget: &mut Budget,
+) -> Result<Vec<(char, CharSet)>> {
     let mut sets: Vec<&CharSet> = sets.into_iter().collect();
     sets.sort_unstable();
     sets.dedup();
     let with_member = |class: &CharSet| Some((class.chars().next()?, class.clone()));
     if sets.len() == 1 || sets.iter().all(|set| set.single().is_some()) {
-        return sets.into_iter().filter_map(with_member).collect();
+        return Ok(sets.into_iter().filter_map(with_member).collect());
     }
+    // Each set may cover a part of every range.
+    let ranges: u64 = sets.iter().map(|set| set.ranges().len() as u64).sum();
+    budget.spend((ranges * (ITEM + sets.len() as u64)).saturating_mul(4))?;
     let covered: CharSet = sets.iter().flat_map(|set| set.ranges()).collect();
     let partition = Partition::new(sets);
     let classes = partition.classes().iter().filter_map(with_member);
-    classes.filter(|&(member, _)| covered.contains(member)).collect()
+    Ok(classes.filter(|&(member, _)| covered.contains(member)).collect())
 }

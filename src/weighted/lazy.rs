@@ -1,18 +1,15 @@
 //! The automaton of derivatives, built as far as each question needs.
 //!
-//! Invariant: a state is an expression, its final weight is the constant term, and its transitions
-//! are the expansion. An error leaves what has been built valid.
+//! Invariant: an error leaves what has been built valid, so the next question can use it.
 
 use std::collections::BTreeMap;
 
-use hashbrown::HashSet;
-
 use super::budget::{ITEM, footprint};
-use super::derivative::{Deriver, Edges};
-use super::pool::Id;
+use super::derivative::Deriver;
+use super::states::States;
 use super::table::Table;
 use super::{Expression, Order, Outputs, Result, Semiring, Support, WeightErrorKind};
-use crate::{Limit, Limits};
+use crate::Limits;
 
 /// An automaton that builds a state when a word first needs it, and so may be infinite.
 ///
@@ -35,25 +32,10 @@ pub struct LazyAutomaton<W> {
     table: Table<W>,
 }
 
-/// The states that have been expanded.
-#[derive(Clone, Debug)]
-pub(super) struct States<W> {
-    pub deriver: Deriver<W>,
-    pub start: Id,
-    expanded: HashSet<Id>,
-}
-
-impl<W: Semiring> States<W> {
-    pub(super) fn edges(&mut self, state: Id) -> Result<Edges<W>> {
-        if !self.expanded.contains(&state) {
-            let Deriver { pool, support, .. } = &self.deriver;
-            let is_linear = matches!(support, Support::Linear | Support::Graded);
-            if !is_linear || pool[self.start].has_function {
-                pool.budget.limits.check(Limit::States, self.expanded.len() as u64 + 1)?;
-            }
-            self.expanded.insert(state);
-        }
-        self.deriver.expand(state)
+impl<W: Semiring> Expression<W> {
+    /// The weight of one word for each tape. To weigh many, keep a [`LazyAutomaton`].
+    pub fn weigh(&self, words: &[&str], limits: Limits) -> Result<W> {
+        LazyAutomaton::new(self, Support::Graded, limits).weigh(words)
     }
 }
 
@@ -62,13 +44,13 @@ impl<W: Semiring> LazyAutomaton<W> {
     pub fn new(expression: &Expression<W>, support: Support, limits: Limits) -> LazyAutomaton<W> {
         let deriver = Deriver::new(expression.workspace(limits), support);
         let table = Table::new(&deriver.pool);
-        let states = States { deriver, start: expression.root, expanded: HashSet::new() };
+        let states = States::new(deriver, expression.root);
         LazyAutomaton { states, table }
     }
 
     /// The number of states whose transitions have been built so far.
     pub fn states_built(&self) -> usize {
-        self.states.expanded.len()
+        self.states.count()
     }
 
     /// The weight of one word for each tape.

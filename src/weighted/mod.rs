@@ -33,6 +33,7 @@ mod pool;
 mod print;
 mod read;
 mod semiring;
+mod states;
 mod support;
 mod table;
 mod transduce;

@@ -5,12 +5,9 @@
 use std::fmt::{self, Write};
 
 use super::Semiring;
+use super::label::write_set;
 use super::pool::{Id, Kind, Pool};
-use crate::CharSet;
-use crate::text::{Escaped, write_escaped};
-
-/// The characters that are letters only after a backslash.
-const SPECIAL: &str = r"\+|.*?,()<>[]{} ε∅";
+use crate::text::Escaped;
 
 /// How tightly an expression holds together, the loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,6 +21,8 @@ enum Level {
 enum Task<'a, W> {
     /// An expression, in parentheses if it is looser than the level.
     Term(Id, Level),
+    /// Expressions with a separator. They are taken one at a time, as the writer may soon be full.
+    List(&'a [Id], &'static str, Level),
     Text(&'static str),
     Weight(&'a W),
 }
@@ -37,14 +36,6 @@ impl<W: Semiring> fmt::Display for Weight<'_, W> {
     }
 }
 
-pub(super) fn write_set(out: &mut impl Write, set: &CharSet) -> fmt::Result {
-    match set.single() {
-        Some(letter) => write_escaped(out, letter, SPECIAL),
-        None if set.is_full() => out.write_str("[^]"),
-        None => write!(out, "{set}"),
-    }
-}
-
 pub(super) fn write<W: Semiring>(out: &mut impl Write, pool: &Pool<W>, root: Id) -> fmt::Result {
     let mut tasks = vec![Task::Term(root, Level::Sum)];
     // Whether the letters just written would be read as the start of a function's name.
@@ -52,6 +43,15 @@ pub(super) fn write<W: Semiring>(out: &mut impl Write, pool: &Pool<W>, root: Id)
     while let Some(task) = tasks.pop() {
         let (id, context) = match task {
             Task::Term(id, context) => (id, context),
+            Task::List(parts, separator, context) => {
+                if parts.len() > 1 {
+                    tasks.extend([
+                        Task::List(&parts[1..], separator, context),
+                        Task::Text(separator),
+                    ]);
+                }
+                (parts[0], context)
+            }
             Task::Text(text) => {
                 in_name = false;
                 out.write_str(text)?;
@@ -70,10 +70,6 @@ pub(super) fn write<W: Semiring>(out: &mut impl Write, pool: &Pool<W>, root: Id)
         }
         // The tasks are listed as they are written, and then turned round for the stack.
         let start = tasks.len();
-        let mut list = |parts: &[Id], separator, level| {
-            let parts = parts.iter().flat_map(|&id| [Task::Text(separator), Task::Term(id, level)]);
-            tasks.extend(parts.skip(1));
-        };
         match kind {
             _ if is_bracketed => {
                 tasks.extend([Task::Text("("), Task::Term(id, Level::Sum), Task::Text(")")]);
@@ -87,12 +83,11 @@ pub(super) fn write<W: Semiring>(out: &mut impl Write, pool: &Pool<W>, root: Id)
                 in_name = letter.is_some_and(|letter| in_name || letter.is_ascii_uppercase());
                 write_set(out, set)?;
             }
-            Kind::Sum(parts) => list(parts, " + ", Level::Tuple),
+            Kind::Sum(parts) => tasks.push(Task::List(parts, " + ", Level::Tuple)),
             Kind::Apply(function, arguments) => {
                 in_name = false;
                 write!(out, "{}(", Escaped(function.name()))?;
-                list(arguments, ", ", Level::Sum);
-                tasks.push(Task::Text(")"));
+                tasks.extend([Task::List(arguments, ", ", Level::Sum), Task::Text(")")]);
             }
             &Kind::Tuple([first, second]) => {
                 let first = Task::Term(first, Level::Product);

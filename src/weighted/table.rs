@@ -6,12 +6,12 @@
 use std::mem;
 use std::ops::Range;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::budget::{Budget, footprint};
 use super::derivative::{Deriver, by_symbol};
-use super::lazy::States;
 use super::pool::{Id, Kind, Pool};
+use super::states::States;
 use super::support::{Monomials, Opened};
 use super::{Result, Semiring, Support};
 use crate::charset::Partition;
@@ -50,7 +50,7 @@ impl<W: Semiring> Table<W> {
             Kind::Set(set) => Some(set.intersection(&('\0'..='\x7F').into())),
             _ => None,
         });
-        let partition = Partition::new(&sets.collect::<hashbrown::HashSet<_>>());
+        let partition = Partition::new(&sets.collect::<HashSet<_>>());
         let mut columns = [0; 128];
         for (class, column) in partition.classes().iter().zip(0..) {
             class
@@ -153,10 +153,9 @@ impl<W: Semiring> Table<W> {
         word: &str,
     ) -> Result<(Vec<Index>, Vec<usize>)> {
         let (mut live, mut ends, mut pending) = (Vec::new(), vec![0], vec![start]);
-        let mut symbols = word.chars();
+        let (mut symbols, mut ahead) = (word.chars(), Vec::new());
         loop {
             let (first, symbol) = (live.len(), symbols.next());
-            let mut ahead = Vec::new();
             while let Some(vertex) = pending.pop() {
                 states.deriver.pool.budget.spend(2)?;
                 let slot = &mut self.vertices[vertex as usize].slot;
@@ -179,7 +178,7 @@ impl<W: Semiring> Table<W> {
             if symbol.is_none() {
                 return Ok((live, ends));
             }
-            pending.append(&mut ahead);
+            mem::swap(&mut pending, &mut ahead);
         }
     }
 

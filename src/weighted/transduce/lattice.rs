@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 
 use crate::CharSet;
 use crate::weighted::budget::{ITEM, footprint};
-use crate::weighted::lazy::States;
+use crate::weighted::states::States;
 use crate::weighted::{Result, Semiring, Tape};
 
 /// A state of the transducer, at some offsets in the inputs. The first node is the start.

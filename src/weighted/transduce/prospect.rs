@@ -18,6 +18,13 @@ pub(super) struct Prospect<W> {
     pub length: usize,
 }
 
+impl<W> Prospect<W> {
+    /// The same prospect, counting `length` symbols that come before it.
+    pub(super) fn after(self, length: usize) -> Prospect<W> {
+        Prospect { length: length + self.length, ..self }
+    }
+}
+
 impl<W: Semiring> Ord for Prospect<W> {
     fn cmp(&self, other: &Self) -> Ordering {
         let by_weight = self.weight.rank(&other.weight).unwrap_or(Ordering::Equal);
@@ -35,6 +42,7 @@ impl<W: Semiring> PartialOrd for Prospect<W> {
 #[derive(Debug)]
 pub(super) struct Prospects<W> {
     of: Vec<Option<Prospect<W>>>,
+    last_first: Vec<usize>,
     /// If not, every weight counts as one, so that only lengths differ.
     pub is_weighted: bool,
     /// Whether a cycle leads to an end.
@@ -48,8 +56,8 @@ impl<W: Semiring> Prospects<W> {
         is_weighted: bool,
         budget: &mut Budget,
     ) -> Result<Option<Self>> {
-        let mut prospects =
-            Prospects { of: vec![None; nodes.len()], is_weighted, is_infinite: false };
+        let (of, last_first) = (vec![None; nodes.len()], Vec::new());
+        let mut prospects = Prospects { of, last_first, is_weighted, is_infinite: false };
         let targets = |node: usize| nodes[node].arcs.iter().map(|arc| arc.target);
         for members in Components::new(nodes.len(), targets).iter() {
             let is_cycle = members.len() > 1 || targets(members[0]).any(|node| node == members[0]);
@@ -66,12 +74,22 @@ impl<W: Semiring> Prospects<W> {
                     break;
                 }
             }
+            prospects.last_first.extend(members);
             prospects.is_infinite |= is_cycle && prospects.is_live(members[0]);
             if !is_settled && !prospects.solve(nodes, members, budget)? {
                 return Ok(None);
             }
         }
         Ok(Some(prospects))
+    }
+
+    /// The nodes, each after those that it reaches, except within a cycle.
+    pub(super) fn last_first(&self) -> &[usize] {
+        &self.last_first
+    }
+
+    pub(super) fn set(&mut self, node: usize, prospect: Prospect<W>) {
+        self.of[node] = Some(prospect);
     }
 
     pub(super) fn is_live(&self, node: usize) -> bool {
@@ -102,11 +120,12 @@ impl<W: Semiring> Prospects<W> {
     /// An output ends or starts with some one symbol, so only the best of those cases counts.
     fn estimate(&self, node: &Node<W>, budget: &mut Budget) -> Result<Option<Prospect<W>>> {
         let mut best = self.ending(&node.last);
-        for (symbol, _) in classes(node.arcs.iter().filter_map(|arc| arc.output.as_ref())) {
+        for (symbol, _) in classes(node.arcs.iter().filter_map(|arc| arc.output.as_ref()), budget)?
+        {
             budget.spend(8 + node.arcs.len() as u64)?;
             let arcs = node.arcs.iter().filter(|arc| arc.writes(symbol));
-            let after = self.of(arcs.map(|arc| (&arc.weight, arc.target)), budget)?;
-            best = best.max(after.map(|after| Prospect { length: after.length + 1, ..after }));
+            let rest = self.of(arcs.map(|arc| (&arc.weight, arc.target)), budget)?;
+            best = best.max(rest.map(|rest| rest.after(1)));
         }
         let silent = node.arcs.iter().filter(|arc| arc.output.is_none());
         let silent = self.of(silent.map(|arc| (&arc.weight, arc.target)), budget)?;
@@ -134,6 +153,7 @@ impl<W: Semiring> Prospects<W> {
         let mut rows = vec![vec![W::zero(); size + 1]; size];
         for (row, &member) in rows.iter_mut().zip(members) {
             row[size] = nodes[member].last.clone();
+            budget.spend((size * nodes[member].arcs.len()) as u64)?;
             for arc in &nodes[member].arcs {
                 let column = members.iter().position(|&member| member == arc.target);
                 match (column, &self.of[arc.target]) {

@@ -74,6 +74,15 @@ fn each_limit_is_kept() {
     let text = Expression::<u64>::read(&word, &[], with(Limit::GrammarSize, 100));
     assert_eq!(limit(text), Limit::GrammarSize);
 
+    let classes: Vec<_> =
+        ('一'..).zip('怀'..).take(15_000).map(|(low, high)| format!("[{low}-{high}]")).collect();
+    let overlapping = Automaton::<bool>::new(
+        &read(&classes.join("+")),
+        Support::Optional,
+        with(Limit::Work, 100_000_000),
+    );
+    assert_eq!(limit(overlapping), Limit::Work);
+
     let stars = read::<bool>(&["a*"; 40].join("|"));
     assert_eq!(
         limit(Automaton::new(&stars, Support::Linear, with(Limit::Work, 1_000_000))),

@@ -74,3 +74,10 @@ fn the_last_of_any_number_of_tapes_is_the_output() {
     assert_eq!(first::<u64>(9, "(0|[^]{=} + 1|[^]|\\*)*", &["010", "aéz"]).1, ["a*z 1"]);
     assert_eq!(first::<bool>(9, "a|Not([^]{+})", &["a"]).1, [" true"]);
 }
+
+#[test]
+fn the_most_ambiguous_output_of_a_long_input_is_found() {
+    // A run of five splits into three in six ways, and a run of four into two or three in three.
+    let (_, outputs) = first::<Natural>(1, "(a{+}|x + b{+}|y)*", &[&"aaaaabbbb".repeat(50)]);
+    assert_eq!(outputs, [format!("{} {}", "xxxyy".repeat(50), Natural::from(18_u8).pow(50))]);
+}

@@ -1,0 +1,220 @@
+//! An A* search over the prefixes of outputs.
+//!
+//! Invariant: a prefix is in the queue once, with all the paths that write it. So each output comes
+//! once, with its whole weight, and only when nothing in the queue can beat it.
+
+use std::cmp::Ordering;
+use std::collections::{BTreeMap, BinaryHeap};
+use std::{iter, mem};
+
+use super::lattice::Node;
+use super::prospect::{Prospect, Prospects};
+use crate::CharSet;
+use crate::weighted::budget::{Budget, ITEM, footprint};
+use crate::weighted::label::classes;
+use crate::weighted::support::Monomials;
+use crate::weighted::{Result, Semiring};
+
+/// What is searched, and what may be spent on it.
+#[derive(Debug)]
+pub(super) struct Space<W> {
+    pub nodes: Vec<Node<W>>,
+    pub prospects: Prospects<W>,
+    pub budget: Budget,
+}
+
+#[derive(Debug)]
+pub(super) struct Search<W: Semiring> {
+    /// The prefixes that have been reached: the last symbol of each, and the prefix before it.
+    prefixes: Vec<(char, Prefix)>,
+    /// Of equal prospects the newest comes first, so the search goes straight through ties.
+    queue: BinaryHeap<(Prospect<W>, usize)>,
+    tasks: Vec<Option<Task<W>>>,
+    held: u64,
+}
+
+/// An index into [`Search::prefixes`], or `None` for the empty prefix.
+type Prefix = Option<usize>;
+
+#[derive(Debug)]
+enum Task<W> {
+    /// Yield a prefix as an output with this weight.
+    Yield(Prefix, W),
+    /// Go on from a prefix with each of some symbols, which make it `length` long and lead to `nodes`.
+    Extend { prefix: Prefix, symbols: CharSet, length: usize, nodes: Monomials<W, usize> },
+}
+
+impl<W: Semiring> Search<W> {
+    pub(super) fn new(start: usize, space: &mut Space<W>) -> Result<Search<W>> {
+        let (prefixes, queue, tasks, held) = Default::default();
+        let mut search = Search { prefixes, queue, tasks, held };
+        let nodes = vec![(W::one(), start)];
+        if let Some(prospect) = space.prospect(&nodes, 0)? {
+            search.visit(None, 0, nodes, &prospect.weight, space)?;
+        }
+        Ok(search)
+    }
+
+    pub(super) fn is_over(&self) -> bool {
+        self.queue.is_empty()
+    }
+
+    pub(super) fn abandon(&mut self) {
+        self.queue.clear();
+    }
+
+    /// Does the most promising task, which may give an output.
+    pub(super) fn step(&mut self, space: &mut Space<W>) -> Result<Option<(String, W)>> {
+        let Some((prospect, task)) = self.queue.pop() else { return Ok(None) };
+        match self.tasks[task].take().expect("a task is queued once") {
+            Task::Yield(prefix, weight) => {
+                let chain = iter::successors(prefix, |&prefix| self.prefixes[prefix].1);
+                let symbols: Vec<char> = chain.map(|prefix| self.prefixes[prefix].0).collect();
+                space.budget.spend(symbols.len() as u64)?;
+                Ok(Some((symbols.into_iter().rev().collect(), weight)))
+            }
+            Task::Extend { prefix, symbols, length, nodes } => {
+                let symbol = symbols.chars().next().expect("a class has a member");
+                let bound = prospect.weight.clone();
+                if symbols.single().is_none() {
+                    let (symbols, nodes) = (symbols.difference(&symbol.into()), nodes.clone());
+                    let task = Task::Extend { prefix, symbols, length, nodes };
+                    self.enqueue(prospect, task, &mut space.budget)?;
+                }
+                self.prefixes.push((symbol, prefix));
+                self.visit(Some(self.prefixes.len() - 1), length, nodes, &bound, space)?;
+                Ok(None)
+            }
+        }
+    }
+
+    /// Lowers each node's prospect to what a search of up to `steps` from it leaves possible.
+    ///
+    /// Where matches add up, a prospect adds the weights of what may be different outputs, and that
+    /// error compounds along the input. Working back from the end takes it out a stretch at a time.
+    pub(super) fn sharpen(&mut self, steps: usize, space: &mut Space<W>) -> Result<()> {
+        for node in space.prospects.last_first().to_vec() {
+            let mut search = Search::new(node, space)?;
+            for _ in 0..steps {
+                if search.is_decided() {
+                    break;
+                }
+                search.step(space)?;
+            }
+            if let Some((prospect, _)) = search.queue.pop() {
+                space.prospects.set(node, prospect);
+            }
+        }
+        for (mut prospect, task) in mem::take(&mut self.queue) {
+            if let Some(Task::Extend { length, nodes, .. }) = &self.tasks[task] {
+                let sharper = space.prospect(nodes, *length)?.expect("a queued task is live");
+                prospect = within(sharper, &prospect.weight);
+            }
+            self.queue.push((prospect, task));
+        }
+        Ok(())
+    }
+
+    /// Whether the best task is an output, or rests on the prospect of just one node.
+    fn is_decided(&self) -> bool {
+        match self.queue.peek().and_then(|(_, task)| self.tasks[*task].as_ref()) {
+            Some(Task::Extend { nodes, .. }) => nodes.iter().all(|&(_, node)| node == nodes[0].1),
+            _ => true,
+        }
+    }
+
+    /// Queues what can follow a prefix, which leads to `nodes` and was queued with `bound`.
+    fn visit(
+        &mut self,
+        prefix: Prefix,
+        length: usize,
+        nodes: Monomials<W, usize>,
+        bound: &W,
+        space: &mut Space<W>,
+    ) -> Result<()> {
+        let reached = space.close(nodes)?;
+        let Space { nodes, prospects, budget } = space;
+        let (mut total, mut arcs) = (W::zero(), Vec::new());
+        for (weight, node) in &reached {
+            budget.add_product(&mut total, weight, &nodes[*node].last)?;
+            let live = nodes[*node].arcs.iter().filter(|arc| prospects.is_live(arc.target));
+            arcs.extend(live.map(|arc| (weight, arc)));
+        }
+        let branches = classes(arcs.iter().filter_map(|(_, arc)| arc.output.as_ref()), budget)?;
+        for (symbol, symbols) in branches.into_iter().rev() {
+            budget.spend(arcs.len() as u64)?;
+            let mut nodes = Vec::new();
+            for (weight, arc) in arcs.iter().filter(|(_, arc)| arc.writes(symbol)) {
+                nodes.push((budget.times(*weight, &arc.weight)?, arc.target));
+            }
+            let monomials = nodes.iter().map(|(weight, node)| (weight, *node));
+            if let Some(prospect) = prospects.of(monomials, budget)? {
+                let task = Task::Extend { prefix, symbols, length: length + 1, nodes };
+                self.enqueue(within(prospect.after(length + 1), bound), task, budget)?;
+            }
+        }
+        if let Some(prospect) = prospects.ending(&total) {
+            self.enqueue(
+                within(prospect.after(length), bound),
+                Task::Yield(prefix, total),
+                budget,
+            )?;
+        }
+        Ok(())
+    }
+
+    fn enqueue(&mut self, prospect: Prospect<W>, task: Task<W>, budget: &mut Budget) -> Result<()> {
+        self.held += footprint::<(Prospect<W>, Task<W>)>(&prospect.weight);
+        self.held += match &task {
+            Task::Yield(_, weight) => weight.heap_size(),
+            Task::Extend { nodes, .. } => {
+                nodes.iter().map(|(weight, _)| footprint::<(W, usize)>(weight)).sum()
+            }
+        };
+        budget.spend(8 * ITEM)?;
+        budget.borrow(self.held)?;
+        self.queue.push((prospect, self.tasks.len()));
+        self.tasks.push(Some(task));
+        Ok(())
+    }
+}
+
+/// `prospect`, made no better than `bound`, and equal to it if only rounding tells them apart.
+/// Otherwise a loop that costs nothing could always seem better than the way out of it.
+fn within<W: Semiring>(prospect: Prospect<W>, bound: &W) -> Prospect<W> {
+    let weight = &prospect.weight;
+    let is_tied = weight.is_near(bound) || weight.rank(bound) == Some(Ordering::Greater);
+    if is_tied { Prospect { weight: bound.clone(), ..prospect } } else { prospect }
+}
+
+impl<W: Semiring> Space<W> {
+    /// The prospect of a prefix of `length` symbols that leads to `nodes`.
+    fn prospect(&mut self, nodes: &[(W, usize)], length: usize) -> Result<Option<Prospect<W>>> {
+        let monomials = nodes.iter().map(|(weight, node)| (weight, *node));
+        Ok(self.prospects.of(monomials, &mut self.budget)?.map(|prospect| prospect.after(length)))
+    }
+
+    /// Adds to `start` all that it reaches without writing.
+    fn close(&mut self, start: Monomials<W, usize>) -> Result<Monomials<W, usize>> {
+        let Space { nodes, prospects, budget } = self;
+        let mut pending = BTreeMap::new();
+        for (weight, node) in start {
+            let sum = pending.entry((nodes[node].progress, node)).or_insert_with(W::zero);
+            *sum = budget.plus(sum, &weight)?;
+        }
+        let mut reached = Vec::new();
+        while let Some(((_, node), weight)) = pending.pop_first() {
+            budget.spend(ITEM + nodes[node].arcs.len() as u64)?;
+            if weight.is_zero() {
+                continue;
+            }
+            let silent = nodes[node].arcs.iter().filter(|arc| arc.output.is_none());
+            for arc in silent.filter(|arc| prospects.is_live(arc.target)) {
+                let sum = pending.entry((nodes[arc.target].progress, arc.target));
+                budget.add_product(sum.or_insert_with(W::zero), &weight, &arc.weight)?;
+            }
+            reached.push((weight, node));
+        }
+        Ok(reached)
+    }
+}
