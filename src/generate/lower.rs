@@ -1,0 +1,139 @@
+//! From a flat grammar to the nodes of a plan.
+//!
+//! An `&` or `~` with no recursion in it becomes its minimal automaton, which is exact. Any other,
+//! and one whose automaton is too large, becomes an `And` of its operands that are not complements.
+
+use hashbrown::HashMap;
+
+use super::plan::Node;
+use crate::automata::{Dfa, StateId};
+use crate::charset::CharSet;
+use crate::grammar::flat::{Expr, ExprId, Flat};
+use crate::grammar::{Grammar, Rule, RuleId};
+use crate::limits::{Limit, LimitError, Limits};
+use crate::term::Term;
+
+/// An automaton gets this many states and steps at most, since there is another way to generate.
+const MOST_STATES: u64 = 5_000;
+const MOST_WORK: u64 = 20_000_000;
+/// The steps that it takes to copy and compile one expression.
+const WORK_PER_EXPRESSION: u64 = 500;
+
+/// The nodes of `grammar`, with every set cut down to `alphabet`.
+pub(super) fn lower(
+    grammar: &Grammar,
+    alphabet: &CharSet,
+    limits: Limits,
+) -> Result<Vec<Node>, LimitError> {
+    let flat = grammar.flat();
+    let reachable = flat.reachable(grammar.root());
+    // A complement that is only ever subtracted needs no node of its own.
+    let mut stands_alone = vec![false; flat.len()];
+    for id in flat.ids().filter(|&id| !matches!(flat[id], Expr::And(_))) {
+        flat[id].children().iter().for_each(|child| stands_alone[child.index()] = true);
+    }
+    let mut lower = Lower { nodes: vec![Node::Dead; flat.len()], alphabet, limits, work: 0 };
+    for id in flat.ids().filter(|id| reachable[id.index()]) {
+        lower.nodes[id.index()] = match flat[id] {
+            Expr::Null => Node::Dead,
+            Expr::Eps => Node::Text("".into()),
+            Expr::Set(ref set) => lower.set(set),
+            Expr::Cat(ref items) => Node::Cat(items.clone()),
+            Expr::Alt(ref items) => Node::Alt(items.clone()),
+            Expr::Repeat { body, min, max } => Node::Repeat { body, min, max },
+            Expr::Rule { body, .. } | Expr::Fix { body } => Node::Link(body),
+            Expr::Not(_) if !stands_alone[id.index()] => Node::Dead,
+            Expr::And(_) | Expr::Not(_) => lower.boolean(flat, id)?,
+        };
+    }
+    Ok(lower.nodes)
+}
+
+/// The grammar of one expression, with a rule for each expression that it can reach.
+pub(super) fn part(flat: &Flat, root: ExprId) -> Grammar {
+    let (mut order, mut numbers) = (vec![root], HashMap::new());
+    numbers.insert(root, 0);
+    let mut rules = Vec::new();
+    while let Some(&id) = order.get(rules.len()) {
+        let mut children = flat[id].children().iter().map(|&child| {
+            Term::var(*numbers.entry(child).or_insert_with(|| {
+                order.push(child);
+                order.len() - 1
+            }))
+        });
+        let mut only = || children.next().expect("the expression has a child");
+        let body = match flat[id] {
+            Expr::Null => Term::null(),
+            Expr::Eps => Term::eps(),
+            Expr::Set(ref set) => Term::set(set.clone()),
+            Expr::Not(_) => only().complement(),
+            Expr::Repeat { min, max, .. } => only().repeat(min, max),
+            Expr::Rule { .. } | Expr::Fix { .. } => only(),
+            Expr::Cat(_) => Term::cat(children),
+            Expr::Alt(_) => Term::alt(children),
+            Expr::And(_) => Term::and(children),
+        };
+        rules.push(Rule::new("part", Some(body)));
+    }
+    Grammar::new(rules, RuleId::new(0)).expect("a part of a grammar is a grammar")
+}
+
+struct Lower<'a> {
+    nodes: Vec<Node>,
+    alphabet: &'a CharSet,
+    limits: Limits,
+    work: u64,
+}
+
+impl Lower<'_> {
+    fn push(&mut self, node: Node) -> ExprId {
+        self.nodes.push(node);
+        ExprId::new(self.nodes.len() - 1)
+    }
+
+    fn set(&self, set: &CharSet) -> Node {
+        let set =
+            if self.alphabet.is_full() { set.clone() } else { set.intersection(self.alphabet) };
+        if set.is_empty() { Node::Dead } else { Node::Set(set) }
+    }
+
+    fn boolean(&mut self, flat: &Flat, id: ExprId) -> Result<Node, LimitError> {
+        let part = part(flat, id);
+        self.work += WORK_PER_EXPRESSION * part.rules().len() as u64;
+        self.limits.check(Limit::Work, self.work)?;
+        if !flat.is_recursive(id) {
+            let at_most =
+                |limits: Limits, limit, most: u64| limits.with(limit, most.min(limits.get(limit)));
+            let limits = at_most(self.limits, Limit::States, MOST_STATES);
+            match Dfa::new(&part, at_most(limits, Limit::Work, MOST_WORK)) {
+                Ok(dfa) => return self.automaton(&dfa.minimal()),
+                Err(_) => self.work += MOST_WORK.min(self.limits.get(Limit::Work) / 8),
+            }
+        }
+        let operands = if matches!(flat[id], Expr::And(_)) { flat[id].children() } else { &[] };
+        let mut operands: Vec<ExprId> =
+            operands.iter().copied().filter(|&id| !matches!(flat[id], Expr::Not(_))).collect();
+        if operands.is_empty() {
+            let body = self.push(Node::Set(self.alphabet.clone()));
+            operands.push(self.push(Node::Repeat { body, min: 0, max: None }));
+        }
+        Ok(Node::And { operands: operands.into(), witness: None })
+    }
+
+    fn automaton(&mut self, dfa: &Dfa) -> Result<Node, LimitError> {
+        let first = self.nodes.len();
+        let node_of = |state: StateId| ExprId::new(first + state.index());
+        self.nodes.resize(first + dfa.state_count(), Node::Dead);
+        let end = self.push(Node::Text("".into()));
+        for state in dfa.states() {
+            let mut ways = Vec::from_iter(dfa.is_accepting(state).then_some(end));
+            for (set, target) in dfa.edges(state) {
+                let symbol = self.push(self.set(&set));
+                ways.push(self.push(Node::Cat([symbol, node_of(target)].into())));
+            }
+            self.nodes[node_of(state).index()] = Node::Alt(ways.into());
+        }
+        self.limits.check(Limit::GrammarSize, self.nodes.len() as u64)?;
+        Ok(Node::Link(node_of(dfa.start())))
+    }
+}

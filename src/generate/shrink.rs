@@ -1,0 +1,227 @@
+//! Making a text shorter and plainer while something stays true of it.
+//!
+//! Invariant: a candidate is tried only if it is shorter than the best so far, or as long and
+//! plainer. So shrinking ends, and texts that fail for one reason tend to end up the same.
+
+use std::ops::Range;
+
+use super::Generator;
+use super::random::Random;
+use crate::charset::CharSet;
+use crate::grammar::flat::ExprId;
+
+/// Passes that try every pair of places are for texts of at most this many symbols.
+const SHORT: usize = 64;
+/// In longer texts, stretches up to this long are tried at every place.
+const NARROW: usize = 12;
+/// The vocabulary has at most this many symbols, and as many words of up to `NARROW` symbols.
+const MOST_WORDS: usize = 96;
+
+/// The simplest text found for which `holds` is true, as it must be of `text`.
+///
+/// `words` may stand in for any stretch of the text. `holds` is asked about `budget` symbols at
+/// most, in all; each call counts as 16 more.
+pub(crate) fn shrink(
+    text: &str,
+    words: &[String],
+    budget: u64,
+    holds: &mut dyn FnMut(&str) -> bool,
+) -> String {
+    let words: Vec<Vec<char>> = words.iter().map(|word| word.chars().collect()).collect();
+    let mut shrinker = Shrinker { best: text.chars().collect(), words: &words, budget, holds };
+    let passes: [fn(&mut Shrinker<'_>); 7] = [
+        |shrinker| shrinker.remove_blocks(),
+        |shrinker| shrinker.keep_a_stretch(),
+        |shrinker| shrinker.remove_stretches(),
+        |shrinker| shrinker.remove_pairs(),
+        |shrinker| shrinker.replace_everywhere(),
+        |shrinker| shrinker.replace_stretches(),
+        |shrinker| shrinker.replace_symbols(),
+    ];
+    // The cheap passes come first, and run again as soon as a dearer one has made headway.
+    let mut next = 0;
+    while next < passes.len() && shrinker.budget > 0 {
+        let before = shrinker.best.clone();
+        passes[next](&mut shrinker);
+        next = if shrinker.best == before { next + 1 } else { 0 };
+    }
+    shrinker.best.into_iter().collect()
+}
+
+impl Generator {
+    /// A short and plain text for which `holds` is true, as it must be of `text`. Members and
+    /// non-members alike are tried.
+    pub(crate) fn shrink_text(&self, text: &str, holds: &mut dyn FnMut(&str) -> bool) -> String {
+        shrink(text, self.vocabulary(), 50_000_000, holds)
+    }
+
+    /// A symbol of each class, and a shortest member of each rule, simplest first.
+    pub(crate) fn vocabulary(&self) -> &[String] {
+        self.vocabulary.get_or_init(|| {
+            let is_short = |&id: &ExprId| {
+                self.plan.is_live(id) && (2..=NARROW as u64).contains(&self.plan.facts(id).min)
+            };
+            let rules = self.grammar.rules().map(|(rule, _)| ExprId::from(rule)).filter(is_short);
+            let members = rules.take(MOST_WORDS).map(|id| {
+                let mut writer = self.writer(Random::new(0), 0);
+                writer.write(id, 0);
+                writer.text
+            });
+            let symbols = self.classes.iter().filter_map(CharSet::representative).take(MOST_WORDS);
+            let mut words: Vec<String> =
+                symbols.chain(['0', 'a', ' ', '\0']).map(String::from).chain(members).collect();
+            words.sort_by_cached_key(|word| {
+                (word.chars().count(), word.chars().map(oddness).collect::<Vec<_>>())
+            });
+            words.dedup();
+            words
+        })
+    }
+}
+
+/// The order of symbols from plain to odd.
+fn oddness(symbol: char) -> (u8, char) {
+    let kind = match symbol {
+        '0'..='9' => 0,
+        'a'..='z' => 1,
+        'A'..='Z' => 2,
+        ' '..='~' => 3,
+        _ => 4,
+    };
+    (kind, symbol)
+}
+
+struct Shrinker<'a> {
+    best: Vec<char>,
+    words: &'a [Vec<char>],
+    budget: u64,
+    holds: &'a mut dyn FnMut(&str) -> bool,
+}
+
+impl Shrinker<'_> {
+    /// Takes `candidate` as the best, if it is simpler and the property holds of it.
+    fn offer(&mut self, candidate: Vec<char>) -> bool {
+        let odd = |symbol: &char| oddness(*symbol);
+        let by_symbols = || candidate.iter().map(odd).cmp(self.best.iter().map(odd));
+        self.budget = self.budget.saturating_sub(candidate.len() as u64 + 16);
+        let is_better = self.budget > 0
+            && candidate.len().cmp(&self.best.len()).then_with(by_symbols).is_lt()
+            && (self.holds)(&String::from_iter(&candidate));
+        if is_better {
+            self.best = candidate;
+        }
+        is_better
+    }
+
+    /// Offers the best with `word` in place of each of the stretches, which are in order.
+    fn splice(&mut self, stretches: &[Range<usize>], word: &[char]) -> bool {
+        if self.budget == 0 || stretches.iter().any(|stretch| stretch.end > self.best.len()) {
+            return false;
+        }
+        let mut candidate = self.best.clone();
+        for stretch in stretches.iter().rev() {
+            candidate.splice(stretch.clone(), word.iter().copied());
+        }
+        self.offer(candidate)
+    }
+
+    fn replace(&mut self, stretch: Range<usize>, word: &[char]) -> bool {
+        self.splice(std::slice::from_ref(&stretch), word)
+    }
+
+    /// Removes halves, then quarters and so on; and as much from both ends, or from the middle.
+    fn remove_blocks(&mut self) {
+        let mut width = self.best.len().next_power_of_two();
+        while width > 0 {
+            while self.best.len() >= 2 * width && {
+                let (length, middle) = (self.best.len(), self.best.len() / 2);
+                self.splice(&[0..width, length - width..length], &[])
+                    || self.replace(middle - width..middle + width, &[])
+            } {}
+            self.slide(width, width, &[]);
+            width /= 2;
+        }
+    }
+
+    /// Tries `word` in place of each stretch of `width` symbols, `stride` apart.
+    fn slide(&mut self, width: usize, stride: usize, word: &[char]) {
+        let mut start = 0;
+        while start < self.best.len() && self.budget > 0 {
+            if !self.replace(start..self.best.len().min(start + width), word) {
+                start += stride;
+            }
+        }
+    }
+
+    fn widest(&self) -> usize {
+        if self.best.len() <= 4 * SHORT { self.best.len() } else { NARROW }
+    }
+
+    /// Keeps one stretch alone, the narrowest that will do.
+    fn keep_a_stretch(&mut self) {
+        for width in 1..self.widest() {
+            for start in 0..=self.best.len() - width {
+                if self.budget == 0 || self.offer(self.best[start..start + width].to_vec()) {
+                    return;
+                }
+            }
+        }
+    }
+
+    fn remove_stretches(&mut self) {
+        (2..self.widest()).rev().for_each(|width| self.slide(width, 1, &[]));
+    }
+
+    /// Removes two stretches at once, such as a pair of brackets.
+    fn remove_pairs(&mut self) {
+        let length = self.best.len();
+        if length > SHORT {
+            // In deep nesting, what opens at the start closes at the end.
+            for (left, right) in (1..NARROW).flat_map(|left| (1..NARROW).map(move |n| (left, n))) {
+                while self.best.len() >= left + right
+                    && self.splice(&[0..left, self.best.len() - right..self.best.len()], &[])
+                {
+                }
+            }
+            return;
+        }
+        for (left, right) in [(1, 1), (2, 1), (1, 2), (2, 2), (3, 1), (4, 1)] {
+            for first in 0..length {
+                for second in first + left + 1..length {
+                    self.splice(&[first..first + left, second..second + right], &[]);
+                }
+            }
+        }
+    }
+
+    /// Removes every occurrence of one symbol, or puts a plainer one in its place.
+    fn replace_everywhere(&mut self) {
+        let mut symbols = self.best.clone();
+        symbols.sort_unstable();
+        symbols.dedup();
+        for old in symbols {
+            let words = self.words.iter().filter(|word| word.len() == 1).map(Vec::as_slice);
+            for new in [&[][..]].into_iter().chain(words) {
+                let replaced = self.best.iter().flat_map(|symbol| match *symbol == old {
+                    true => new,
+                    false => std::slice::from_ref(symbol),
+                });
+                if self.budget == 0 || self.offer(replaced.copied().collect()) {
+                    break;
+                }
+            }
+        }
+    }
+
+    fn replace_stretches(&mut self) {
+        for width in (2..=self.best.len().min(NARROW)).rev() {
+            for word in self.words.iter().filter(|word| word.len() <= width) {
+                self.slide(width, 1, word);
+            }
+        }
+    }
+
+    fn replace_symbols(&mut self) {
+        self.words.iter().filter(|word| word.len() == 1).for_each(|word| self.slide(1, 1, word));
+    }
+}
