@@ -20,6 +20,8 @@ pub(super) struct Draft<'a> {
     /// What `@pass` allows between tokens.
     pub pass: Option<Vec<Op<'a>>>,
     pub diagnostics: Vec<Diagnostic>,
+    /// Whether reading stopped before the end, so that a name may only seem undefined.
+    pub gave_up: bool,
 }
 
 /// A name, and every definition of it.
@@ -92,7 +94,7 @@ pub(super) enum Op<'a> {
 impl<'a> Draft<'a> {
     pub(super) fn new(notation: Notation) -> Draft<'a> {
         let (entries, indices, diagnostics) = Default::default();
-        Draft { notation, entries, indices, pass: None, diagnostics }
+        Draft { notation, entries, indices, pass: None, diagnostics, gave_up: false }
     }
 
     pub(super) fn define(&mut self, name: Cow<'a, str>, definition: Definition<'a>) {

@@ -3,7 +3,7 @@
 //! Invariant: the rules of the main document come first, in the order of their definitions. Those
 //! of other documents follow only where they are used, and no two rules have the same name.
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 
 use super::Notation;
 use super::diagnostic::Span;
@@ -11,6 +11,7 @@ use super::draft::{Definition, Op};
 use super::resolve::{Home, Resolver};
 use super::spacing::Spacing;
 use crate::charset::CharSet;
+use crate::grammar::names::Names;
 use crate::grammar::{Rule, RuleId};
 use crate::limits::{Limit, LimitError, Limits};
 use crate::term::Term;
@@ -245,26 +246,4 @@ fn list(item: Term, min: u32, max: Option<u32>) -> Term {
     let more =
         (&space + ',' + &space + &item).repeat(min.saturating_sub(1), max.map(|max| max - 1));
     (item + more).repeat(min.min(1), 1)
-}
-
-/// Hands out names, each once.
-#[derive(Debug, Default)]
-pub(super) struct Names {
-    taken: HashSet<String>,
-    last_numbers: HashMap<String, usize>,
-    ignores_case: bool,
-}
-
-impl Names {
-    /// `name`, with a number from 2 up if it is taken.
-    pub(super) fn unique(&mut self, name: &str) -> String {
-        let key = |name: &str| if self.ignores_case { name.to_lowercase() } else { name.into() };
-        let mut unique = name.to_owned();
-        while !self.taken.insert(key(&unique)) {
-            let last = self.last_numbers.entry(key(name)).or_insert(1);
-            *last += 1;
-            unique = format!("{name}-{last}");
-        }
-        unique
-    }
 }

@@ -14,6 +14,7 @@
 //! Invariant: rules and alternatives keep the order in which they were written, and nothing here
 //! recurses on the depth of a rule.
 
+mod clues;
 mod detect;
 mod diagnostic;
 mod document;
@@ -24,6 +25,7 @@ mod read;
 mod reader;
 mod resolve;
 mod spacing;
+mod write;
 
 use std::fmt;
 use std::str::FromStr;
@@ -31,6 +33,7 @@ use std::str::FromStr;
 pub use self::diagnostic::{Diagnostic, Problem, ReadError};
 pub use self::document::Document;
 pub use self::reader::{Reader, Report};
+pub use self::write::WriteError;
 use crate::grammar::Grammar;
 use crate::limits::Limits;
 use crate::term::Term;

@@ -34,6 +34,7 @@ pub struct Reader {
 pub struct Report {
     grammar: Option<Grammar>,
     notation: Notation,
+    start: Option<String>,
     start_is_guessed: bool,
     diagnostics: Vec<Diagnostic>,
 }
@@ -95,16 +96,17 @@ impl Reader {
     fn run(&self, main: &Document, warn: bool) -> Report {
         let documents: Vec<&Document> = [main].into_iter().chain(&self.others).collect();
         let mut drafts: Vec<Draft<'_>> = documents.iter().map(|it| self.draft(it)).collect();
-        drafts.push(read::core_rules());
+        drafts.push(read::draft(Notation::Abnf, read::CORE_RULES, Limits::default()));
         let mut found: Vec<_> = drafts.iter().map(|draft| draft.diagnostics.clone()).collect();
-        let gave_up = found.iter().flatten().any(|it| matches!(it.problem(), Problem::Limit(_)));
-        let mut grammar = None;
-        if !gave_up && !drafts[0].entries.is_empty() {
+        let (mut start, mut grammar) = (None, None);
+        if !drafts.iter().any(|draft| draft.gave_up) && !drafts[0].entries.is_empty() {
             let names = documents.iter().map(|it| it.name().unwrap_or_default()).collect();
-            match self.link(&Resolver::new(&drafts, names), warn, &mut found) {
-                Ok(linked) => grammar = Some(linked),
-                Err(error) => found[0].push(error),
-            }
+            let resolver = Resolver::new(&drafts, names);
+            let linked = self.start_rule(&resolver).and_then(|home| {
+                start = Some(resolver.entry(home).name.to_string());
+                self.link(&resolver, home, warn, &mut found)
+            });
+            grammar = linked.map_err(|error| found[0].push(error)).ok();
         }
         for (diagnostics, document) in found.iter_mut().zip(documents) {
             Diagnostic::place(diagnostics, document);
@@ -114,6 +116,7 @@ impl Reader {
         Report {
             grammar: grammar.filter(|_| !diagnostics.iter().any(Diagnostic::is_error)),
             notation: drafts[0].notation,
+            start,
             start_is_guessed: self.start.is_none() && !is_declared,
             diagnostics,
         }
@@ -127,7 +130,7 @@ impl Reader {
         };
         let read = |notation| read::draft(notation, document.text(), self.limits);
         let mut draft = read(likeliest);
-        if draft.has_errors() {
+        if draft.has_errors() && !draft.gave_up {
             draft = second.map(read).filter(|other| !other.has_errors()).unwrap_or(draft);
         }
         draft.diagnostics.extend(document.encoding_problem());
@@ -138,11 +141,12 @@ impl Reader {
     fn link(
         &self,
         resolver: &Resolver<'_>,
+        start: Home,
         warn: bool,
         found: &mut [Vec<Diagnostic>],
     ) -> Result<Grammar, Diagnostic> {
         let mut linker = Linker::new(resolver);
-        let start = linker.slot(self.start_rule(resolver)?);
+        let start = linker.slot(start);
         let pass = linker.pass();
         linker.fill();
         let spacing = (self.implicit_space || pass.is_some()).then(|| Spacing::new(&linker, pass));
@@ -187,6 +191,11 @@ impl Report {
     /// The notation in which the document was read.
     pub fn notation(&self) -> Notation {
         self.notation
+    }
+
+    /// The name of the start rule, which may be known even if there are errors.
+    pub fn start(&self) -> Option<&str> {
+        self.start.as_deref()
     }
 
     /// Whether neither the reader's options nor the notation said which rule is the start.

@@ -4,9 +4,10 @@
 //! each stretch of it has one place to go, and it adds no parse trees.
 
 use super::draft::{Level, Op};
-use super::link::{Linker, Names, Origin, Slot};
+use super::link::{Linker, Origin, Slot};
 use crate::charset::CharSet;
 use crate::grammar::Rule;
+use crate::grammar::names::Names;
 use crate::term::Term;
 
 #[derive(Debug)]

@@ -1,1 +1,193 @@
-//! Terms and grammars as LaTeX.
+//! Terms, grammars and traces in LaTeX, as `align*` environments that need only `amsmath`.
+//!
+//! Invariant: the output is ASCII, and users' text reaches it only through [`escaped`].
+
+use crate::grammar::Grammar;
+use crate::limits::{Limit, LimitError, Limits};
+use crate::term::Term;
+use crate::term::print::{Label, Labels, Token};
+use crate::text::Escaped;
+
+/// A line is broken before it passes this many characters, which fits the page of an article.
+const WIDTH: usize = 64;
+/// A longer name stands on a line of its own, since it would push every other rule to the right.
+const LONGEST_ALIGNED: usize = 16;
+
+impl Term {
+    /// The term in LaTeX, followed by each of `derivatives` under an arrow with its symbol. Those
+    /// are what [`Term::trace`] gives. [`Limit::GrammarSize`] bounds the size of each term.
+    ///
+    /// ```
+    /// use fixre::{Limits, Term};
+    ///
+    /// let term = Term::from('a').star();
+    /// let steps: Vec<_> = term.trace("a", Limits::default()).collect::<Result<_, _>>()?;
+    /// assert!(term.to_latex(&steps, Limits::default())?.contains(r"\xrightarrow{\texttt{a}}"));
+    /// # Ok::<(), fixre::LimitError>(())
+    /// ```
+    pub fn to_latex(
+        &self,
+        derivatives: &[(char, Term)],
+        limits: Limits,
+    ) -> Result<String, LimitError> {
+        let arrow = |symbol: char| format!(r"\xrightarrow{{{}}}\;", symbols(&symbol.to_string()));
+        let rows = derivatives.iter().map(|(symbol, term)| (arrow(*symbol), term));
+        let mut page = Page::default();
+        for (head, term) in [(String::new(), self)].into_iter().chain(rows) {
+            limits.check(Limit::GrammarSize, term.size())?;
+            page.row(&format!("{head}&"), term, &mut Labels::default());
+        }
+        Ok(page.finish())
+    }
+}
+
+impl Grammar {
+    /// The rules in LaTeX, the start first. [`Limit::GrammarSize`] bounds their size.
+    pub fn to_latex(&self, limits: Limits) -> Result<String, LimitError> {
+        let names = self.printed_names(limits)?;
+        let mut labels = Labels::new(&names);
+        let mut page = Page::default();
+        for (id, rule) in self.printed_rules() {
+            let name = label(labels.free(id.index()).expect("each rule has a label"));
+            let head = match rule.name().chars().count() {
+                ..=LONGEST_ALIGNED => format!("{name} ={{}}&"),
+                _ => format!("&\\hspace{{-6em}}{name} = \\\\*\n&"),
+            };
+            page.row(&head, rule.body(), &mut labels);
+        }
+        Ok(page.finish())
+    }
+}
+
+#[derive(Default)]
+struct Page {
+    text: String,
+    /// About how many characters wide the current line is.
+    column: usize,
+}
+
+impl Page {
+    fn row<'a>(&mut self, head: &str, term: &'a Term, labels: &mut Labels<'a>) {
+        if !self.text.is_empty() {
+            self.text += " \\\\\n";
+        }
+        self.text += head;
+        self.column = 0;
+        // A line is broken only between words, and before an operator rather than after it.
+        let mut word = Vec::new();
+        let collected = term.tokens(labels, |token| {
+            let follows_in = matches!(word.last(), Some(Token::In));
+            if follows_in || matches!(token, Token::Then | Token::Or | Token::And | Token::Minus) {
+                self.word(&std::mem::take(&mut word));
+            }
+            word.push(token);
+            Ok(())
+        });
+        collected.expect("collecting tokens cannot fail");
+        self.word(&word);
+    }
+
+    fn word(&mut self, tokens: &[Token<'_>]) {
+        let width: usize = tokens.iter().map(|token| token.to_string().chars().count()).sum();
+        if self.column > 0 && self.column + width > WIDTH {
+            self.break_line();
+        }
+        self.column += width;
+        for token in tokens {
+            self.token(token);
+        }
+    }
+
+    fn break_line(&mut self) {
+        self.text += " \\\\\n&\\quad ";
+        self.column = 2;
+    }
+
+    fn token(&mut self, token: &Token<'_>) {
+        let binder = |keyword, name| format!(r"\mathbf{{{keyword}}}\;{} = ", label(name));
+        let text = match *token {
+            Token::Literal { .. } | Token::Set(_) => return self.terminal(&token.to_string()),
+            Token::Null => r"\emptyset ".into(),
+            Token::Full => r"\Sigma^{*}".into(),
+            Token::Eps => r"\varepsilon ".into(),
+            Token::Variable(name) => label(name),
+            Token::Unbound(index) => format!(r"\${index}"),
+            Token::Let(name) => binder("let", name),
+            Token::In => r"\;\mathbf{in}\;".into(),
+            Token::Fix(name) => binder("fix", name),
+            Token::Then => r"\; ".into(),
+            Token::Or => r" \mid ".into(),
+            Token::And => r" \cap ".into(),
+            Token::Minus => r" \setminus ".into(),
+            Token::Not => r"\neg ".into(),
+            Token::Repeat { .. } => {
+                format!("^{{{}}}", token.to_string().replace('{', r"\{").replace('}', r"\}"))
+            }
+            Token::Open => "(".into(),
+            Token::Close => ")".into(),
+        };
+        self.text += &text;
+    }
+
+    /// A string or a class as the native notation writes it, over several lines if need be.
+    fn terminal(&mut self, native: &str) {
+        let symbols: Vec<char> = native.chars().collect();
+        for (index, line) in symbols.chunks(WIDTH).enumerate() {
+            if index > 0 {
+                self.break_line();
+                self.column += line.len();
+            }
+            self.text += &typewriter(&String::from_iter(line));
+        }
+    }
+
+    fn finish(self) -> String {
+        format!("{{\\allowdisplaybreaks\n\\begin{{align*}}\n{}\n\\end{{align*}}}}\n", self.text)
+    }
+}
+
+/// A name, with the symbols by which it was derived as its subscript.
+fn label(Label { name, number }: Label<'_>) -> String {
+    let mut text = format!(r"\textit{{{}}}", escaped(name.base(), false));
+    if !name.symbols().is_empty() {
+        text += &format!("_{{{}}}", symbols(name.symbols()));
+    }
+    // The braces leave room for the exponent of a repetition.
+    number.map_or(text.clone(), |number| format!("{{{text}^{{({number})}}}}"))
+}
+
+/// Symbols of the input, with no quotes around them.
+fn symbols(text: &str) -> String {
+    typewriter(&Escaped(text).to_string())
+}
+
+fn typewriter(text: &str) -> String {
+    format!(r"\texttt{{{}}}", escaped(text, true))
+}
+
+/// Text for the argument of `\texttt` or, if not `is_typewriter`, of `\textit`.
+///
+/// Punctuation is named by its place in the typewriter font, which is its ASCII code. That leaves
+/// nothing for TeX to expand or to join into a ligature.
+fn escaped(text: &str, is_typewriter: bool) -> String {
+    let mut escaped = String::new();
+    for symbol in text.chars() {
+        let code = u32::from(symbol);
+        match symbol {
+            _ if symbol.is_ascii_alphanumeric() || "()[]*+/=.@".contains(symbol) => {
+                escaped.push(symbol)
+            }
+            ' ' if is_typewriter => escaped += r"\textvisiblespace{}",
+            ' ' => escaped += r"\ ",
+            '-' => escaped += "{-}",
+            '_' if !is_typewriter => escaped += r"\_",
+            '!'..='~' if is_typewriter => escaped += &format!(r"\symbol{{{code}}}"),
+            '!'..='~' => escaped += &format!(r"\texttt{{\symbol{{{code}}}}}"),
+            _ => {
+                escaped +=
+                    &format!(r"\texttt{{\symbol{{92}}u\symbol{{123}}{code:x}\symbol{{125}}}}")
+            }
+        }
+    }
+    escaped
+}

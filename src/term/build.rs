@@ -171,7 +171,7 @@ impl Term {
     }
 
     /// The smart constructor of this term, which is not a binder, over other children.
-    pub(super) fn rebuilt(&self, children: &[Term]) -> Term {
+    pub(crate) fn rebuilt(&self, children: &[Term]) -> Term {
         let items = children.iter().cloned();
         match *self.kind() {
             Kind::Cat(_) => Term::cat(items),

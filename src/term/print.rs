@@ -261,8 +261,12 @@ impl fmt::Display for Token<'_> {
 
 impl fmt::Display for Term {
     /// Writes the native notation. A free variable, which that cannot say, is `$` and its index.
+    /// With `{:#}`, a line ends after each `in`.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.tokens(&mut Labels::default(), |token| write!(f, "{token}"))
+        self.tokens(&mut Labels::default(), |token| match token {
+            Token::In if f.alternate() => f.write_str(" in\n"),
+            _ => write!(f, "{token}"),
+        })
     }
 }
 

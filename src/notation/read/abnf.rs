@@ -1,17 +1,16 @@
 //! ABNF: RFC 5234 and RFC 7405, with the lists of HTTP, the dialect of RFC 2616, and the page breaks
 //! that come with text pasted from an RFC.
 
-use super::builder::{Builder, Opener, Prefix};
+use super::builder::Builder;
 use super::cursor::Cursor;
+use super::frame::{Opener, Prefix};
 use super::{Head, Result, Syntax};
 use crate::charset::CharSet;
-use crate::limits::Limits;
-use crate::notation::Notation;
-use crate::notation::draft::{Draft, Op};
+use crate::notation::draft::Op;
 use crate::term::Term;
 
 /// The core rules of RFC 5234. None uses another, so a grammar gains only those that it names.
-const CORE_RULES: &str = "
+pub(in crate::notation) const CORE_RULES: &str = "
     ALPHA = %x41-5A / %x61-7A
     BIT = %x30-31
     CHAR = %x01-7F
@@ -28,10 +27,6 @@ const CORE_RULES: &str = "
     SP = %x20
     VCHAR = %x21-7E
     WSP = %x20 / %x09";
-
-pub(in crate::notation) fn core_rules() -> Draft<'static> {
-    super::draft(Notation::Abnf, CORE_RULES, Limits::default())
-}
 
 pub(super) struct Abnf;
 

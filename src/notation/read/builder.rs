@@ -7,8 +7,7 @@
 use std::borrow::Cow;
 use std::mem;
 
-use hashbrown::HashMap;
-
+use super::frame::{Frame, Opener, Prefix, Variables};
 use super::{Head, Result};
 use crate::charset::CharSet;
 use crate::limits::{Limit, Limits};
@@ -30,51 +29,13 @@ pub(super) struct Builder<'a> {
     head: Option<Head<'a>>,
     ops: Vec<Op<'a>>,
     frames: Vec<Frame<'a>>,
-    /// For each name, the positions among the variables in scope of those that it names.
-    bindings: HashMap<&'a str, Vec<usize>>,
-    variables: usize,
+    variables: Variables<'a>,
     /// The latest token.
     last: Span,
     size: u64,
     errors: usize,
-    gave_up: bool,
     has_no_break_gap: bool,
     no_break_terminal: Option<Span>,
-}
-
-/// An expression that has been opened and not yet closed.
-struct Frame<'a> {
-    opener: Opener<'a>,
-    span: Span,
-    /// The counts of what is finished, at each level of precedence.
-    alternatives: usize,
-    conjuncts: usize,
-    items: usize,
-    /// Where the `-` before this conjunct stands.
-    minus: Option<usize>,
-    /// They apply to the next item, once that has all its postfixes.
-    prefixes: Vec<(Prefix, Span)>,
-    /// The number of operators on the latest item, if it can still take a postfix.
-    operators: Option<usize>,
-}
-
-pub(super) enum Opener<'a> {
-    Rule,
-    /// A bracket that this symbol closes: `)` groups, `]` is optional and `}` repeats.
-    Bracket(char),
-    Fix(&'a str),
-    /// The value of this name. The frame beneath is the `Lets` that it will join.
-    Value(&'a str),
-    /// The body of a chain of `let`s.
-    Lets(Vec<&'a str>),
-}
-
-pub(super) enum Prefix {
-    Not,
-    /// A difference that binds more tightly than a sequence.
-    Except,
-    Repeat(u32, Option<u32>),
-    List(u32, Option<u32>),
 }
 
 impl<'a> Builder<'a> {
@@ -86,12 +47,10 @@ impl<'a> Builder<'a> {
             head: None,
             ops: Vec::new(),
             frames: Vec::new(),
-            bindings: HashMap::new(),
-            variables: 0,
+            variables: Variables::default(),
             last: 0..0,
             size: 0,
             errors: 0,
-            gave_up: false,
             has_no_break_gap: false,
             no_break_terminal: None,
         }
@@ -106,7 +65,7 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn gave_up(&self) -> bool {
-        self.gave_up
+        self.draft.gave_up
     }
 
     pub(super) fn is_in_rule(&self) -> bool {
@@ -141,7 +100,7 @@ impl<'a> Builder<'a> {
 
     pub(super) fn report(&mut self, diagnostic: Diagnostic) {
         self.errors += usize::from(diagnostic.is_error());
-        self.gave_up |=
+        self.draft.gave_up |=
             matches!(diagnostic.problem(), Problem::Limit(_)) || self.errors >= MOST_ERRORS;
         self.draft.diagnostics.push(diagnostic);
     }
@@ -179,7 +138,7 @@ impl<'a> Builder<'a> {
         self.report(error);
         if self.is_in_rule() {
             self.frames.clear();
-            (self.ops, self.bindings, self.variables) = (vec![Op::Empty], HashMap::new(), 0);
+            (self.ops, self.variables) = (vec![Op::Empty], Variables::default());
             self.define();
         }
     }
@@ -206,8 +165,8 @@ impl<'a> Builder<'a> {
     /// A variable if one of this name is in scope, and otherwise a rule.
     pub(super) fn name(&mut self, name: impl Into<Cow<'a, str>>, span: Span) -> Result {
         let name = name.into();
-        match self.bindings.get(&*name).and_then(|positions| positions.last()) {
-            Some(position) => self.item(Op::Variable(self.variables - 1 - position), span),
+        match self.variables.index(&name) {
+            Some(index) => self.item(Op::Variable(index), span),
             None => self.item(Op::Rule { name, span: span.clone() }, span),
         }
     }
@@ -401,7 +360,7 @@ impl<'a> Builder<'a> {
             Opener::Bracket('}') => self.ops.push(Op::Repeat { min: 0, max: None }),
             Opener::Bracket(_) => {}
             Opener::Fix(name) => {
-                self.unbind(name);
+                self.variables.unbind(name);
                 self.ops.push(Op::Fix(name));
             }
             Opener::Value(name) => {
@@ -412,7 +371,7 @@ impl<'a> Builder<'a> {
                 return Ok(());
             }
             Opener::Lets(names) => {
-                names.iter().for_each(|name| self.unbind(name));
+                names.iter().for_each(|name| self.variables.unbind(name));
                 self.ops.push(Op::Let(names));
             }
         }
@@ -440,14 +399,8 @@ impl<'a> Builder<'a> {
     }
 
     fn bind(&mut self, name: &'a str) {
-        self.bindings.entry(name).or_default().push(self.variables);
-        self.variables += 1;
+        self.variables.bind(name);
         self.ops.push(Op::Bind);
-    }
-
-    fn unbind(&mut self, name: &str) {
-        self.bindings.get_mut(name).and_then(Vec::pop);
-        self.variables -= 1;
     }
 
     fn check(&self, limit: Limit, used: u64, span: &Span) -> Result {
@@ -471,26 +424,5 @@ impl<'a> Builder<'a> {
             _ => format!("this {} is never closed", Code(&self.text[span.clone()])),
         };
         Diagnostic::syntax(span, message)
-    }
-}
-
-impl<'a> Frame<'a> {
-    fn new(opener: Opener<'a>, span: Span) -> Frame<'a> {
-        let (alternatives, conjuncts, items, minus, prefixes, operators) = Default::default();
-        Frame { opener, span, alternatives, conjuncts, items, minus, prefixes, operators }
-    }
-
-    fn add_item(&mut self) {
-        self.items += 1;
-        self.operators = Some(0);
-    }
-
-    fn is_binder(&self) -> bool {
-        matches!(self.opener, Opener::Fix(_) | Opener::Lets(_))
-    }
-
-    fn is_empty_let(&self) -> bool {
-        let parts = self.alternatives + self.conjuncts + self.items + self.prefixes.len();
-        parts == 0 && matches!(self.opener, Opener::Lets(_))
     }
 }

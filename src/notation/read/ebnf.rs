@@ -3,8 +3,11 @@
 //! The specification leaves the precedence of `-` open. It binds more tightly than a sequence here,
 //! as in the tools that these grammars are written for.
 
-use super::builder::{Builder, Opener, Prefix};
+use hashbrown::HashSet;
+
+use super::builder::Builder;
 use super::cursor::Cursor;
+use super::frame::{Opener, Prefix};
 use super::{Head, Result, Syntax};
 use crate::charset::CharSet;
 use crate::notation::diagnostic::{Code, Diagnostic, Problem};
@@ -13,18 +16,22 @@ use crate::term::Term;
 
 const COMMENTS: [(&str, &str); 2] = [("/*", "*/"), ("(*", "*)")];
 
-pub(super) struct Ebnf {
+pub(super) struct Ebnf<'a> {
     /// Whether the first rule has a number. If not, `[12]` at the end of a rule is a class.
     is_numbered: bool,
     /// For each kind of comment, where the last closer is. No later comment is worth a search.
     last_closers: [Option<usize>; 2],
+    /// The word before each `::=`.
+    names: HashSet<&'a str>,
     level: Level,
 }
 
-impl Ebnf {
-    pub(super) fn new(text: &str) -> Ebnf {
+impl<'a> Ebnf<'a> {
+    pub(super) fn new(text: &'a str) -> Ebnf<'a> {
         let last_closers = COMMENTS.map(|(_, closer)| text.rfind(closer));
-        let mut ebnf = Ebnf { is_numbered: false, last_closers, level: Level::Unmarked };
+        let names =
+            text.rsplit("::=").skip(1).filter_map(|it| it.split_whitespace().next_back()).collect();
+        let mut ebnf = Ebnf { is_numbered: false, last_closers, names, level: Level::Unmarked };
         let mut cursor = Cursor::new(text);
         ebnf.skip(&mut cursor);
         ebnf.is_numbered = rule_number(&mut cursor).is_some();
@@ -32,7 +39,7 @@ impl Ebnf {
     }
 
     /// The inside of a comment in brackets.
-    fn comment<'a>(&self, cursor: &mut Cursor<'a>) -> Option<&'a str> {
+    fn comment(&self, cursor: &mut Cursor<'a>) -> Option<&'a str> {
         let kind = COMMENTS.iter().position(|(opener, _)| cursor.eat(opener))?;
         self.last_closers[kind].filter(|&last| last >= cursor.offset())?;
         let inside = cursor.take(cursor.rest().find(COMMENTS[kind].1)?);
@@ -41,7 +48,7 @@ impl Ebnf {
     }
 }
 
-impl<'a> Syntax<'a> for Ebnf {
+impl<'a> Syntax<'a> for Ebnf<'a> {
     fn skip(&self, cursor: &mut Cursor<'a>) {
         loop {
             cursor.skip_blanks();
@@ -75,7 +82,7 @@ impl<'a> Syntax<'a> for Ebnf {
     }
 
     fn token(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
-        let (start, before) = (cursor.offset(), *cursor);
+        let start = cursor.offset();
         if let Some(comment) = cursor.attempt(|cursor| self.comment(cursor)) {
             match meaning(comment).filter(|_| builder.is_in_rule()) {
                 Some(Meaning::Empty) => builder.item(Op::Empty, cursor.since(start))?,
@@ -99,21 +106,25 @@ impl<'a> Syntax<'a> for Ebnf {
             let code = member(cursor)?.unwrap_or_default();
             let set = cursor.code_points(start, code, code)?;
             builder.item(Op::Pattern(Term::set(set)), cursor.since(start))?;
+        } else if COMMENTS.iter().any(|(opener, _)| cursor.eat(opener)) {
+            return Err(cursor.unclosed(start, "comment"));
         } else if let Some((mark, meaning)) = REX.iter().find(|(mark, _)| cursor.eat(mark)) {
             let message =
                 format!("`{mark}` is {meaning} for the REx parser generator, and is not W3C EBNF");
             return Err(cursor.error(start, message));
-        } else if COMMENTS.iter().any(|(opener, _)| cursor.eat(opener)) {
-            return Err(cursor.unclosed(start, "comment"));
+        } else if cursor.rest().starts_with("[http") {
+            reference(cursor, builder)?;
+        } else if cursor.peek() == Some('[') {
+            class(&self.names, cursor, builder)?;
         } else {
-            punctuation(before, cursor, builder)?;
+            punctuation(cursor, builder)?;
         }
         Ok(())
     }
 }
 
 /// What only the REx parser generator understands.
-const REX: [(&str, &str); 8] = [
+const REX: [(&str, &str); 9] = [
     ("<?TOKENS?>", "the start of the lexer's rules"),
     ("<?", "an instruction"),
     ("$", "the end of the input"),
@@ -122,14 +133,11 @@ const REX: [(&str, &str); 8] = [
     (">>", "a preference between tokens"),
     ("^", "a context of a token"),
     ("&", "look-ahead"),
+    ("/", "an ordered choice"),
 ];
 
-fn punctuation<'a>(
-    before: Cursor<'a>,
-    cursor: &mut Cursor<'a>,
-    builder: &mut Builder<'a>,
-) -> Result {
-    let start = cursor.offset();
+fn punctuation<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+    let (start, before) = (cursor.offset(), *cursor);
     match cursor.peek() {
         Some('"' | '\'') => {
             let text = cursor.plain_string()?;
@@ -141,8 +149,6 @@ fn punctuation<'a>(
             }
             builder.literal(text, CharSet::from, cursor.since(start))
         }
-        Some('[') if cursor.rest().starts_with("[http") => reference(cursor, builder),
-        Some('[') => class(cursor, builder),
         Some('*' | '+' | '?') => builder.postfix(cursor.repetition()?, cursor.since(start)),
         _ => match (cursor.bump(), cursor.since(start)) {
             (Some('('), span) => builder.open(Opener::Bracket(')'), span),
@@ -224,18 +230,22 @@ fn reference<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
     builder.item(Op::Prose { text: address.into(), cited, span: span.clone() }, span)
 }
 
-fn class<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+fn class<'a>(names: &HashSet<&str>, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
     let start = cursor.offset();
     let set = cursor.class(member)?;
-    let inside = &builder.text()[start + 1..cursor.offset() - 1];
-    // No one names a member twice, so this is the optional part of some other EBNF.
-    let is_word = inside.bytes().all(|byte| byte.is_ascii_alphabetic() || byte == b'_');
-    let repeats = ['"', '\'', ' '].iter().any(|&symbol| inside.matches(symbol).count() > 1);
-    if inside.is_empty()
-        || !inside.starts_with('^') && (repeats || is_word && set.len() < inside.len())
-    {
-        let error =
-            cursor.error(start, "in W3C EBNF, `[…]` is a class of characters, each named once");
+    let (before, inside) =
+        (&builder.text()[..start], &builder.text()[start + 1..cursor.offset() - 1]);
+    // Other kinds of EBNF write `[x]` for an optional part, which must not pass for a class.
+    let word = inside.strip_prefix('<').and_then(|it| it.strip_suffix('>')).unwrap_or(inside);
+    let defines_word =
+        before.trim_end().strip_suffix("::=").is_some_and(|it| it.trim_end().ends_with(word));
+    let is_name = word.len() > 2 && names.contains(inside) && !defines_word;
+    let is_word = word.bytes().all(|byte| byte.is_ascii_alphabetic() || byte == b'_');
+    let repeats = is_word && set.len() < inside.len()
+        || ['"', '\'', ' '].iter().any(|&symbol| inside.matches(symbol).count() > 1);
+    if inside.is_empty() || is_name || repeats && !inside.starts_with('^') {
+        let error = cursor
+            .error(start, "in W3C EBNF, `[…]` is a class of characters, and this hardly is one");
         return Err(error.with_help("an optional part is written `(…)?`"));
     }
     builder.item(Op::Pattern(Term::set(set)), cursor.since(start))

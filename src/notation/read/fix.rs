@@ -1,7 +1,8 @@
 //! The native notation.
 
-use super::builder::{Builder, Opener, Prefix};
+use super::builder::Builder;
 use super::cursor::Cursor;
+use super::frame::{Opener, Prefix};
 use super::{Head, Result, Syntax, regex};
 use crate::charset::CharSet;
 use crate::notation::diagnostic::Span;

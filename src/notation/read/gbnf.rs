@@ -3,8 +3,9 @@
 //! llama.cpp ends a rule at a line end, unless a parenthesis or a `|` is open. Here a rule runs
 //! until the next, which gives the same grammar for every text that llama.cpp accepts.
 
-use super::builder::{Builder, Opener};
+use super::builder::Builder;
 use super::cursor::Cursor;
+use super::frame::Opener;
 use super::{Head, Result, Syntax};
 use crate::charset::CharSet;
 use crate::notation::draft::Op;

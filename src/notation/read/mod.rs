@@ -10,12 +10,13 @@ mod builder;
 mod cursor;
 mod ebnf;
 mod fix;
+mod frame;
 mod gbnf;
 mod regex;
 
 use std::borrow::Cow;
 
-pub(super) use self::abnf::core_rules;
+pub(super) use self::abnf::CORE_RULES;
 pub(super) use self::bnf::OPERATORS as BNF_OPERATORS;
 use self::builder::Builder;
 use self::cursor::Cursor;

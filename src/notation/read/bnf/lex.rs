@@ -83,13 +83,11 @@ impl<'a> Lexer<'a> {
             } else if starts_comment(cursor.rest()) {
                 cursor.skip_line();
             }
-            for word in cursor.line().split(|it: char| is_blank(it) || it == '|') {
-                let word =
-                    word.trim_start_matches(['(', '[', '{']).rsplit('>').next().unwrap_or(word);
-                lexer.has_escapes &= !matches!(word.trim_end_matches(';'), r#""\""# | r"'\'");
-                lexer.has_strings |= word.len() > 1 && word.starts_with(['"', '\'']);
-            }
-            lexer.has_strings |= cursor.line().contains("\" \"") || cursor.line().contains("' '");
+            let line = cursor.line();
+            let mut words =
+                line.split(|symbol: char| is_blank(symbol) || "|;<>()[]{}".contains(symbol));
+            lexer.has_escapes &= !words.any(|word| matches!(word, r#""\""# | r"'\'"));
+            lexer.has_strings |= has_string(line);
             cursor.skip_line();
             cursor.skip_blanks();
         }
@@ -266,6 +264,14 @@ impl<'a> Lexer<'a> {
             None => self.cursor.plain_string().map(Cow::from),
         }
     }
+}
+
+/// Whether the line has a pair of quotes. A prime, as in `E'`, opens nothing.
+fn has_string(line: &str) -> bool {
+    let opens = |&(at, _): &(usize, &str)| {
+        !line[..at].ends_with(|it: char| it.is_alphanumeric() || it == '\'')
+    };
+    line.match_indices(['"', '\'']).filter(opens).any(|(at, quote)| line[at + 1..].contains(quote))
 }
 
 fn starts_comment(rest: &str) -> bool {

@@ -1,0 +1,74 @@
+//! Published grammars. These tests do nothing where the corpus is absent.
+
+use std::path::{Path, PathBuf};
+
+use fixre::notation::{Document, Notation, Problem, Reader, WriteError};
+use fixre::{Grammar, Limits};
+
+use super::native;
+
+/// Dialects of one tool, and one file with a string that is never closed.
+const MALFORMED: [&str; 5] =
+    ["rex-xml.ebnf", "rex-xpath-31.ebnf", "rex-xquery-31.ebnf", "sql-92.bnf", "xml-1.0.ebnf"];
+
+fn files(directory: &Path) -> Vec<PathBuf> {
+    let entries =
+        std::fs::read_dir(directory).into_iter().flatten().map(|entry| entry.unwrap().path());
+    entries.flat_map(|path| if path.is_dir() { files(&path) } else { vec![path] }).collect()
+}
+
+/// Each grammar file, with its name and the notation of its extension.
+fn documents() -> impl Iterator<Item = (Document, String, Notation)> {
+    files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/corpus")).into_iter().filter_map(
+        |path| {
+            let notation = Notation::from_extension(path.extension()?.to_str()?)?;
+            Some((
+                Document::new(std::fs::read(&path).unwrap()),
+                path.file_name()?.to_str()?.into(),
+                notation,
+            ))
+        },
+    )
+}
+
+#[test]
+fn every_file_is_well_formed_and_recognised_without_its_name() {
+    for (document, name, notation) in documents() {
+        for document in [document.clone().named(&name), document] {
+            let report = Reader::new().check(document);
+            let is_malformed =
+                report.diagnostics().iter().any(|it| it.problem() == Problem::Syntax);
+            assert_eq!(
+                (report.notation(), is_malformed),
+                (notation, MALFORMED.contains(&&*name)),
+                "{name}"
+            );
+        }
+    }
+}
+
+#[test]
+fn every_grammar_can_be_written_and_read_back() {
+    let limits = Limits::default();
+    for (document, name, _) in documents() {
+        let Ok(grammar) = Reader::new().read(document.named(&name)) else { continue };
+        assert_eq!(
+            native(&native(&grammar).parse::<Grammar>().unwrap()),
+            native(&grammar),
+            "{name}"
+        );
+        for &notation in Notation::ALL {
+            match notation.write(&grammar, limits) {
+                Ok(text) => {
+                    let read =
+                        notation.read(&text).unwrap_or_else(|error| panic!("{name}: {error}"));
+                    let length = |it: &Grammar| {
+                        it.shortest_member(limits).unwrap().map(|it| it.chars().count())
+                    };
+                    assert_eq!(length(&read), length(&grammar), "{name} in {notation}");
+                }
+                Err(error) => assert!(matches!(error, WriteError::Inexpressible { .. }), "{name}"),
+            }
+        }
+    }
+}
