@@ -14,7 +14,10 @@ use crate::charset::CharSet;
 use crate::grammar::names::Names;
 use crate::grammar::{Rule, RuleId};
 use crate::limits::{Limit, LimitError, Limits};
-use crate::term::Term;
+use crate::term::{Kind, Term};
+
+/// Applying the laws of binders costs about this many steps of [`Limit::Work`] for each constructor.
+const STEPS_PER_CONSTRUCTOR: u64 = 256;
 
 /// A rule in the making.
 #[derive(Debug)]
@@ -125,11 +128,12 @@ impl<'a> Linker<'a> {
     ) -> Result<(Vec<Rule>, RuleId), LimitError> {
         let mut names = Names::default();
         let mut rules = Vec::with_capacity(self.slots.len());
-        let mut size = 0_u64;
+        let (mut size, mut work) = (0_u64, 0);
         for (index, slot) in self.slots.iter().enumerate() {
             let spacing = spacing.filter(|spacing| !spacing.is_token(index));
-            let terms = slot.bodies.iter().map(|body| body.term(spacing));
-            let body = (!slot.bodies.is_empty()).then(|| Term::alt(terms));
+            let terms = slot.bodies.iter().map(|body| body.term(spacing, &mut work, limits));
+            let terms: Vec<Term> = terms.collect::<Result<_, _>>()?;
+            let body = (!terms.is_empty()).then(|| Term::alt(terms));
             size = size.saturating_add(body.as_ref().map_or(0, Term::size));
             limits.check(Limit::GrammarSize, size)?;
             let rule = Rule::new(&names.unique(&slot.name), body);
@@ -190,7 +194,12 @@ impl Slot<'_> {
 
 impl Body<'_> {
     /// Runs the postfix program. With `spacing`, white space may follow each token.
-    fn term(&self, spacing: Option<&Spacing>) -> Term {
+    fn term(
+        &self,
+        spacing: Option<&Spacing>,
+        work: &mut u64,
+        limits: Limits,
+    ) -> Result<Term, LimitError> {
         let mut stack: Vec<Term> = Vec::new();
         let mut uses = self.uses.iter().copied();
         let mut variables = 0;
@@ -231,9 +240,14 @@ impl Body<'_> {
                     Term::let_indexed(names.iter().copied().zip(take(names.len())), body)
                 }
             };
+            // A binder is simplified as a whole, and a `let` again at each level that it floats up.
+            if matches!(op, Op::Fix(_) | Op::Let(_)) || matches!(term.kind(), Kind::Let { .. }) {
+                *work = work.saturating_add(term.size().saturating_mul(STEPS_PER_CONSTRUCTOR));
+                limits.check(Limit::Work, *work)?;
+            }
             stack.push(term);
         }
-        stack.pop().expect("a body leaves one term")
+        Ok(stack.pop().expect("a body leaves one term"))
     }
 }
 

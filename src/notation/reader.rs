@@ -67,7 +67,7 @@ impl Reader {
         Reader { implicit_space: yes, ..self }
     }
 
-    /// Sets the limits. Those on nesting and on grammar size apply.
+    /// Sets the limits. Those on nesting, on grammar size and on work apply.
     #[must_use]
     pub fn limits(self, limits: Limits) -> Reader {
         Reader { limits, ..self }
@@ -96,7 +96,11 @@ impl Reader {
     fn run(&self, main: &Document, warn: bool) -> Report {
         let documents: Vec<&Document> = [main].into_iter().chain(&self.others).collect();
         let mut drafts: Vec<Draft<'_>> = documents.iter().map(|it| self.draft(it)).collect();
-        drafts.push(read::draft(Notation::Abnf, read::CORE_RULES, Limits::default()));
+        let has_abnf = drafts.iter().any(|draft| draft.notation == Notation::Abnf);
+        drafts.push(match has_abnf {
+            true => read::draft(Notation::Abnf, read::CORE_RULES, Limits::default()),
+            false => Draft::new(Notation::Abnf),
+        });
         let mut found: Vec<_> = drafts.iter().map(|draft| draft.diagnostics.clone()).collect();
         let (mut start, mut grammar) = (None, None);
         if !drafts.iter().any(|draft| draft.gave_up) && !drafts[0].entries.is_empty() {

@@ -9,7 +9,7 @@ use crate::term::print::{Label, Labels, Token};
 use crate::text::Escaped;
 
 /// A line is broken before it passes this many characters, which fits the page of an article.
-const WIDTH: usize = 64;
+const WIDTH: usize = 60;
 /// A longer name stands on a line of its own, since it would push every other rule to the right.
 const LONGEST_ALIGNED: usize = 16;
 
@@ -88,7 +88,7 @@ impl Page {
     }
 
     fn word(&mut self, tokens: &[Token<'_>]) {
-        let width: usize = tokens.iter().map(|token| token.to_string().chars().count()).sum();
+        let width: usize = tokens.iter().map(|token| ascii(&token.to_string()).len()).sum();
         if self.column > 0 && self.column + width > WIDTH {
             self.break_line();
         }
@@ -131,7 +131,7 @@ impl Page {
 
     /// A string or a class as the native notation writes it, over several lines if need be.
     fn terminal(&mut self, native: &str) {
-        let symbols: Vec<char> = native.chars().collect();
+        let symbols: Vec<char> = ascii(native).chars().collect();
         for (index, line) in symbols.chunks(WIDTH).enumerate() {
             if index > 0 {
                 self.break_line();
@@ -171,7 +171,7 @@ fn typewriter(text: &str) -> String {
 /// nothing for TeX to expand or to join into a ligature.
 fn escaped(text: &str, is_typewriter: bool) -> String {
     let mut escaped = String::new();
-    for symbol in text.chars() {
+    for symbol in ascii(text).chars() {
         let code = u32::from(symbol);
         match symbol {
             _ if symbol.is_ascii_alphanumeric() || "()[]*+/=.@".contains(symbol) => {
@@ -181,13 +181,18 @@ fn escaped(text: &str, is_typewriter: bool) -> String {
             ' ' => escaped += r"\ ",
             '-' => escaped += "{-}",
             '_' if !is_typewriter => escaped += r"\_",
-            '!'..='~' if is_typewriter => escaped += &format!(r"\symbol{{{code}}}"),
-            '!'..='~' => escaped += &format!(r"\texttt{{\symbol{{{code}}}}}"),
-            _ => {
-                escaped +=
-                    &format!(r"\texttt{{\symbol{{92}}u\symbol{{123}}{code:x}\symbol{{125}}}}")
-            }
+            _ if is_typewriter => escaped += &format!(r"\symbol{{{code}}}"),
+            _ => escaped += &format!(r"\texttt{{\symbol{{{code}}}}}"),
         }
     }
     escaped
+}
+
+/// The text with `\u{…}` in place of all but printable ASCII, for which pdfLaTeX may have no font.
+fn ascii(text: &str) -> String {
+    let shown = |symbol: char| match symbol {
+        ' '..='~' => symbol.to_string(),
+        _ => symbol.escape_unicode().to_string(),
+    };
+    text.chars().map(shown).collect()
 }

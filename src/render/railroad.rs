@@ -19,7 +19,7 @@ use crate::text::Escaped;
 const DEEPEST: usize = 10;
 /// A sequence that is wider than this many pixels goes on in a row beneath.
 const WIDEST: i64 = 800;
-/// A box holds at most this many characters.
+/// A longer string is split among several boxes. A name or a class is cut at twice this length.
 const LONGEST_LABEL: usize = 48;
 /// The SVG of one constructor takes about this many bytes, while it is drawn.
 const BYTES_PER_CONSTRUCTOR: u64 = 1_024;
@@ -33,8 +33,6 @@ svg.railroad text { font-family: monospace; font-size: 14px; text-anchor: middle
 svg.railroad text.comment { font-size: 12px; }
 svg.railroad g.nonterminal rect { fill: #dfeaf7; }
 svg.railroad g.labeledbox > rect { stroke: #888; stroke-width: 1px; stroke-dasharray: 4px; fill: none; }
-svg.railroad g.rule > rect { stroke: none; }
-svg.railroad g.rule > text { font-weight: bold; }
 ";
 
 type Drawing = Box<dyn Node>;
@@ -84,10 +82,10 @@ struct Artist<'a> {
 impl Artist<'_> {
     fn rule(&self, index: usize, body: &Term) -> Drawing {
         let track: Vec<Drawing> = vec![Box::new(SimpleStart), self.draw(body), Box::new(SimpleEnd)];
-        let mut rule =
-            LabeledBox::new(Sequence::new(track), Comment::new(self.names[index].clone()));
+        let mut title = Comment::new(self.names[index].clone());
+        title.attr("font-weight".into()).or_insert("bold".into());
+        let mut rule = LabeledBox::new(Sequence::new(track), title);
         rule.attr("id".into()).or_insert(format!("rule-{index}"));
-        rule.attr("class".into()).insert_entry("labeledbox rule".into());
         Box::new(rule)
     }
 

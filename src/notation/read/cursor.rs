@@ -278,6 +278,10 @@ impl<'a> Cursor<'a> {
             _ if TYPOGRAPHIC_QUOTES.contains(&symbol) => {
                 ("typographic quote", "write a plain `\"` or `'`")
             }
+            '\x1B' => ("terminal control code", "save the text without colours"),
+            '\u{300}'..='\u{36F}' => {
+                ("combining accent", "a name takes only composed letters (NFC)")
+            }
             '‐'..='―' | '−' => ("typographic dash", "write a plain `-`"),
             _ => return after.error(self.offset, format!("unexpected {shown}")),
         };

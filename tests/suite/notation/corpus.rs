@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use fixre::generate::Generator;
 use fixre::notation::{Document, Notation, Problem, Reader, WriteError};
-use fixre::{Grammar, Limits};
+use fixre::{Grammar, Limits, Parser};
 
 use super::native;
 
@@ -47,6 +48,15 @@ fn every_file_is_well_formed_and_recognised_without_its_name() {
     }
 }
 
+/// Asserts that random members of `part` are members of `whole`.
+fn assert_includes(whole: &Grammar, part: &Grammar, context: &str) {
+    let (parser, generator) =
+        (Parser::new(whole).unwrap(), Generator::new(part, Limits::default()).unwrap());
+    for member in (0..10).map(|seed| generator.member(seed, 30)) {
+        assert_eq!(parser.is_match(&member), Ok(true), "{member:?} and\n{context}");
+    }
+}
+
 #[test]
 fn every_grammar_can_be_written_and_read_back() {
     let limits = Limits::default();
@@ -62,10 +72,8 @@ fn every_grammar_can_be_written_and_read_back() {
                 Ok(text) => {
                     let read =
                         notation.read(&text).unwrap_or_else(|error| panic!("{name}: {error}"));
-                    let length = |it: &Grammar| {
-                        it.shortest_member(limits).unwrap().map(|it| it.chars().count())
-                    };
-                    assert_eq!(length(&read), length(&grammar), "{name} in {notation}");
+                    assert_includes(&read, &grammar, &text);
+                    assert_includes(&grammar, &read, &text);
                 }
                 Err(error) => assert!(matches!(error, WriteError::Inexpressible { .. }), "{name}"),
             }

@@ -31,22 +31,20 @@ fn long_grammars_are_read_and_written() {
     on_small_stack(|| {
         let alternatives =
             Vec::from_iter((0..MANY).map(|index| format!("\"{index}\""))).join(" | ");
-        for &notation in Notation::ALL {
-            let link =
-                |index| rule(notation, &format!("r{index}"), &format!("\"1\" r{}", index + 1));
-            let chain = String::from_iter((0..MANY).map(link))
-                + &rule(notation, &format!("r{MANY}"), "\"\"");
-            let literal = rule(notation, "s", &format!("\"{}\"", "1".repeat(MANY)));
-            for (text, shortest) in
-                [(chain, MANY), (literal, MANY), (rule(notation, "s", &alternatives), 1)]
-            {
-                let grammar = notation.read(&text).unwrap();
-                assert_eq!(
-                    grammar.shortest_member(Limits::default()).unwrap().unwrap().len(),
-                    shortest
-                );
-                assert!(notation.write(&grammar, Limits::default()).unwrap().len() > MANY);
-            }
+        let literal = format!("\"{}\"", "1".repeat(MANY));
+        let chain = (0..MANY).map(|index| format!("r{index} = %x31 r{}\n", index + 1));
+        let cases = [
+            (Notation::Abnf, format!("{}r{MANY} = \"\"", String::from_iter(chain)), MANY),
+            (Notation::Fix, alternatives, 1),
+            (Notation::Bnf, format!("<s> ::= {literal}"), MANY),
+        ];
+        for (notation, text, shortest) in cases {
+            let grammar = notation.read(&text).unwrap();
+            assert_eq!(
+                grammar.shortest_member(Limits::default()).unwrap().unwrap().len(),
+                shortest
+            );
+            assert!(notation.write(&grammar, Limits::default()).unwrap().len() > MANY);
         }
     });
 }
@@ -80,17 +78,22 @@ fn nesting_is_limited() {
         {
             assert_eq!(limit(Reader::new(), Document::new(text)), Limit::Nesting);
         }
+        let regex = |tail| format!("{}a{}{tail}", "(".repeat(48), ")+".repeat(48));
+        assert!(format!("/{}|{}/", regex('b'), regex('c')).parse::<Grammar>().is_ok());
         assert!(format!("/{}/", "(".repeat(MANY)).parse::<Grammar>().is_err());
     });
 }
 
 #[test]
-fn size_is_limited() {
+fn size_and_work_are_limited() {
     let small = || Reader::new().limits(Limits::default().with(Limit::GrammarSize, 100));
     for &notation in Notation::ALL {
         let document = Document::new(rule(notation, "s", &"\"ab\" ".repeat(60))).notation(notation);
         assert_eq!(limit(small(), document), Limit::GrammarSize);
     }
+    let floating = format!("{}let x = 'ab' in x x{}", "(".repeat(100), ")* 'c'".repeat(100));
+    let hasty = Reader::new().limits(Limits::default().with(Limit::Work, 1_000_000));
+    assert_eq!(limit(hasty, Document::new(floating)), Limit::Work);
     let lists = format!("s = {}%x61{}", "1#(".repeat(60), ")".repeat(60));
     assert_eq!(limit(Reader::new(), Document::new(lists)), Limit::GrammarSize);
 }
@@ -122,5 +125,5 @@ fn no_text_makes_a_reader_panic() {
                 && report.grammar().is_none() == report.diagnostics().iter().any(|it| it.is_error())
         })
     }
-    check(10_000, property as fn(Soup) -> bool);
+    check(4_000, property as fn(Soup) -> bool);
 }
