@@ -5,13 +5,12 @@
 
 use std::sync::Arc;
 
-use hashbrown::HashMap;
-
 use super::derivative::Deriver;
-use super::pool::Id;
+use super::pool::{Id, Pool};
 use super::support::Opened;
 use super::{Expression, Function, Label, Result, Semiring, Support};
-use crate::{Limit, Limits};
+use crate::Limits;
+use crate::automata::numbering::Numbering;
 
 /// A finite weighted automaton whose states are expressions. It prints as a list of them.
 ///
@@ -63,29 +62,25 @@ pub enum Target {
 #[derive(Clone, Debug)]
 pub struct Call<W>(Opened<W, Target>);
 
-/// Numbers states and calls as they are found.
-struct Search<W> {
-    deriver: Deriver<W>,
-    targets: HashMap<Id, Target>,
-    states: Vec<Id>,
-    calls: Vec<Opened<W>>,
+/// The states and the calls that have been found.
+#[derive(Default)]
+struct Found {
+    states: Numbering<Id>,
+    calls: Numbering<Id>,
 }
 
-impl<W: Semiring> Search<W> {
-    fn target(&mut self, term: Id) -> Result<Target> {
-        if let Some(&target) = self.targets.get(&term) {
-            return Ok(target);
+impl Found {
+    fn target<W: Semiring>(
+        &mut self,
+        support: Support,
+        pool: &Pool<W>,
+        term: Id,
+    ) -> Result<Target> {
+        // The expression itself is a state even if it is a call, since something has to be initial.
+        if support.opens(pool, term) && self.states.get(0) != Some(&term) {
+            return Ok(Target::Call(self.calls.number(term)));
         }
-        let target = if let Some(call) = self.deriver.support.open(&mut self.deriver.pool, term)? {
-            self.calls.push(call);
-            Target::Call(self.calls.len() - 1)
-        } else {
-            self.states.push(term);
-            self.deriver.pool.budget.limits.check(Limit::States, self.states.len() as u64)?;
-            Target::State(self.states.len() - 1)
-        };
-        self.targets.insert(term, target);
-        Ok(target)
+        Ok(Target::State(self.states.state(term, pool.budget.limits)?))
     }
 }
 
@@ -96,31 +91,33 @@ impl<W: Semiring> Automaton<W> {
         support: Support,
         limits: Limits,
     ) -> Result<Automaton<W>> {
-        limits.check(Limit::States, 1)?;
-        let mut search = Search {
-            deriver: Deriver::new(expression.workspace(limits), support),
-            targets: HashMap::from([(expression.root, Target::State(0))]),
-            states: vec![expression.root],
-            calls: Vec::new(),
-        };
+        let mut deriver = Deriver::new(expression.workspace(limits), support);
+        let mut found = Found::default();
+        found.states.state(expression.root, limits)?;
         let (mut rows, mut calls) = (Vec::new(), Vec::new());
-        while let Some(&state) = search.states.get(rows.len()) {
+        while let Some(&state) = found.states.get(rows.len()) {
             let mut row = Vec::new();
-            for edge in &*search.deriver.expand(state)? {
-                let (label, weight) = (edge.label.clone(), edge.weight.clone());
-                row.push(Transition { label, weight, target: search.target(edge.target)? });
+            for edge in &*deriver.expand(state)? {
+                let target = found.target(support, &deriver.pool, edge.target)?;
+                row.push(Transition {
+                    label: edge.label.clone(),
+                    weight: edge.weight.clone(),
+                    target,
+                });
             }
             rows.push(row);
-            while let Some(call) = search.calls.get(calls.len()).cloned() {
-                calls.push(Call(call.map(|term| search.target(term))?));
+            while let Some(&call) = found.calls.get(calls.len()) {
+                let number = |pool: &mut Pool<W>, term| found.target(support, pool, term);
+                calls.push(Call(deriver.pool.open(call, number)?));
             }
         }
-        let pool = Arc::new(search.deriver.pool);
+        let pool = Arc::new(deriver.pool);
         let state = |(root, transitions)| State {
             expression: Expression { pool: pool.clone(), root },
             transitions,
         };
-        Ok(Automaton { states: search.states.into_iter().zip(rows).map(state).collect(), calls })
+        let states = found.states.into_keys().into_iter().zip(rows).map(state).collect();
+        Ok(Automaton { states, calls })
     }
 
     /// The states. The first is the initial one.

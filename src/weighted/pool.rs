@@ -158,10 +158,8 @@ impl<W: Semiring> Pool<W> {
             return Ok(body); // E<1> = E
         }
         let (outer, body) = self.split(body); // (<h>E)<k> = <h>(E<k>)
-        let (body, weight) = match &self.nodes[body.0 as usize].kind {
-            Kind::Right(body, inner) => (*body, self.budget.times(inner, weight)?), // E<h><k> = E<hk>
-            _ => (body, weight.clone()),
-        };
+        let (body, inner) = self.split_right(body); // E<h><k> = E<hk>
+        let weight = self.budget.times(&inner, weight)?;
         let weighted = match self[body].kind {
             Kind::Zero(_) | Kind::One(_) | Kind::Set(_) => self.left(&weight, body)?, // a<k> = <k>a
             _ => self.weighted(body, weight, |weight| Kind::Right(body, weight))?,
@@ -208,6 +206,14 @@ impl<W: Semiring> Pool<W> {
         match &self[id].kind {
             Kind::Left(weight, body) => (weight.clone(), *body),
             _ => (W::one(), id),
+        }
+    }
+
+    /// An expression without its right weight, and that weight, which may be one.
+    pub(super) fn split_right(&self, id: Id) -> (Id, W) {
+        match &self[id].kind {
+            Kind::Right(body, weight) => (*body, weight.clone()),
+            _ => (id, W::one()),
         }
     }
 

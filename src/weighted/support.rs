@@ -8,7 +8,7 @@
 
 use std::collections::BTreeMap;
 
-use super::budget::ITEM;
+use super::budget::{ITEM, footprint};
 use super::pool::{Id, Kind, Pool};
 use super::{Function, Result, Semiring};
 
@@ -38,21 +38,10 @@ pub(super) type Monomials<W, T = Id> = Vec<(W, T)>;
 
 /// `function(arguments…)<right>`, seen as part of a transition.
 #[derive(Clone, Debug)]
-pub(super) struct Opened<W, T = Id> {
+pub(super) struct Opened<W, T> {
     pub function: Function<W>,
     pub arguments: Vec<Monomials<W, T>>,
     pub right: W,
-}
-
-impl<W: Semiring> Opened<W> {
-    /// The same call, on what `number` makes of each expression.
-    pub(super) fn map<T>(self, mut number: impl FnMut(Id) -> Result<T>) -> Result<Opened<W, T>> {
-        let mut argument = |monomials: Monomials<W>| {
-            monomials.into_iter().map(|(weight, term)| Ok((weight, number(term)?))).collect()
-        };
-        let arguments = self.arguments.into_iter().map(&mut argument).collect::<Result<_>>()?;
-        Ok(Opened { function: self.function, arguments, right: self.right })
-    }
 }
 
 impl Support {
@@ -75,26 +64,35 @@ impl Support {
         Ok(gathered)
     }
 
-    /// The call that `term` is, if this support makes it part of a transition and not a state.
-    pub(super) fn open<W: Semiring>(
-        self,
-        pool: &mut Pool<W>,
-        term: Id,
-    ) -> Result<Option<Opened<W>>> {
-        let (body, right) = match &pool[term].kind {
-            Kind::Right(body, weight) => (*body, weight.clone()),
-            _ => (term, W::one()),
-        };
-        let (Support::Graded, Kind::Apply(function, arguments)) = (self, &pool[body].kind) else {
-            return Ok(None);
-        };
-        let (function, arguments) = (function.clone(), arguments.clone());
-        let arguments = arguments.iter().map(|&term| pool.summands(vec![(W::one(), term)], false));
-        Ok(Some(Opened { function, arguments: arguments.collect::<Result<_>>()?, right }))
+    /// Whether this support makes `term` a call inside a transition, and not a state.
+    pub(super) fn opens<W: Semiring>(self, pool: &Pool<W>, term: Id) -> bool {
+        self == Support::Graded && matches!(pool[pool.split_right(term).0].kind, Kind::Apply(..))
     }
 }
 
 impl<W: Semiring> Pool<W> {
+    /// The call that `term` is, with each argument as what `number` makes of its summands.
+    pub(super) fn open<T>(
+        &mut self,
+        term: Id,
+        mut number: impl FnMut(&mut Pool<W>, Id) -> Result<T>,
+    ) -> Result<Opened<W, T>> {
+        let (body, right) = self.split_right(term);
+        let Kind::Apply(function, terms) = self[body].kind.clone() else {
+            unreachable!("only a call is opened")
+        };
+        let mut arguments = Vec::with_capacity(terms.len());
+        for term in terms {
+            let mut argument = Vec::new();
+            for (weight, term) in self.summands(vec![(W::one(), term)], false)? {
+                self.budget.hold(footprint::<(W, T)>(&weight))?;
+                argument.push((weight, number(self, term)?));
+            }
+            arguments.push(argument);
+        }
+        Ok(Opened { function, arguments, right })
+    }
+
     /// A polynomial as one expression, which does not depend on the order or grouping of its sums.
     /// With no monomials it has one tape.
     pub(super) fn expression(&mut self, monomials: Monomials<W>) -> Result<Id> {

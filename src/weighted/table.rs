@@ -188,9 +188,10 @@ impl<W: Semiring> Table<W> {
         index: Index,
     ) -> Result<Option<&Opened<W, Index>>> {
         if let Vertex { term, call: None, .. } = self.vertices[index as usize] {
-            let call = deriver.support.open(&mut deriver.pool, term)?;
-            let call = call.map(|call| call.map(|term| self.index(term, &mut deriver.pool.budget)));
-            self.vertices[index as usize].call = Some(call.transpose()?.map(Box::new));
+            let Deriver { pool, support, .. } = deriver;
+            let number = |pool: &mut Pool<W>, term| self.index(term, &mut pool.budget);
+            let call = support.opens(pool, term).then(|| pool.open(term, number)).transpose()?;
+            self.vertices[index as usize].call = Some(call.map(Box::new));
         }
         Ok(self.vertices[index as usize].call.as_ref().and_then(Option::as_deref))
     }

@@ -2,9 +2,8 @@
 //!
 //! Invariant: an arc that writes nothing reads something, so those arcs form no cycle.
 
-use hashbrown::HashMap;
-
 use crate::CharSet;
+use crate::automata::numbering::Numbering;
 use crate::weighted::budget::{ITEM, footprint};
 use crate::weighted::states::States;
 use crate::weighted::{Result, Semiring, Tape};
@@ -38,8 +37,8 @@ pub(super) fn build<W: Semiring>(
     states: &mut States<W>,
     inputs: &[&str],
 ) -> Result<(Vec<Node<W>>, u64)> {
-    let mut places = vec![(vec![0; inputs.len()], states.start)];
-    let mut numbers: HashMap<_, _> = HashMap::from([(places[0].clone(), 0)]);
+    let mut places = Numbering::default();
+    places.number((vec![0; inputs.len()], states.start));
     let (mut nodes, mut held) = (Vec::new(), 0);
     let length: usize = inputs.iter().map(|input| input.len()).sum();
     while let Some((offsets, state)) = places.get(nodes.len()).cloned() {
@@ -47,10 +46,10 @@ pub(super) fn build<W: Semiring>(
         let pool = &mut states.deriver.pool;
         pool.budget.spend(ITEM + (edges.len() * (1 + inputs.len())) as u64)?;
         let mut arcs = Vec::new();
-        let mut next = (offsets.clone(), state);
+        let mut next = offsets.clone();
         for edge in &*edges {
-            next.0.copy_from_slice(&offsets);
-            if !edge.label.read(inputs, &mut next.0) {
+            next.copy_from_slice(&offsets);
+            if !edge.label.read(inputs, &mut next) {
                 continue;
             }
             let output = match &edge.label.tapes()[inputs.len()] {
@@ -58,14 +57,10 @@ pub(super) fn build<W: Semiring>(
                 Tape::Set(set) => Some(set.clone()),
                 Tape::Same => {
                     let tape = inputs.len() - 1;
-                    Some(inputs[tape][offsets[tape]..next.0[tape]].chars().collect())
+                    Some(inputs[tape][offsets[tape]..next[tape]].chars().collect())
                 }
             };
-            next.1 = edge.target;
-            let target = *numbers.entry(next.clone()).or_insert_with(|| {
-                places.push(next.clone());
-                places.len() - 1
-            });
+            let target = places.number((next.clone(), edge.target));
             pool.budget.spend(ITEM)?;
             held += footprint::<Arc<W>>(&edge.weight);
             arcs.push(Arc { output, weight: edge.weight.clone(), target });
@@ -74,7 +69,8 @@ pub(super) fn build<W: Semiring>(
         let progress = offsets.iter().sum();
         let last = if progress == length { pool[state].constant.clone() } else { W::zero() };
         held += footprint::<Node<W>>(&last);
-        let numbering = places.len() * 4 * (size_of_val(&next) + size_of_val(&*offsets));
+        let numbering =
+            2 * places.keys().len() * (size_of_val(&places.keys()[0]) + size_of_val(&*offsets));
         pool.budget.borrow(held + numbering as u64)?;
         nodes.push(Node { progress, last, arcs });
     }

@@ -49,9 +49,7 @@ impl<W: Semiring> Search<W> {
         let (prefixes, queue, tasks, held) = Default::default();
         let mut search = Search { prefixes, queue, tasks, held };
         let nodes = vec![(W::one(), start)];
-        if let Some(prospect) = space.prospect(&nodes, 0)? {
-            search.visit(None, 0, nodes, &prospect.weight, space)?;
-        }
+        search.visit(None, 0, nodes, None, space)?;
         Ok(search)
     }
 
@@ -82,7 +80,7 @@ impl<W: Semiring> Search<W> {
                     self.enqueue(prospect, task, &mut space.budget)?;
                 }
                 self.prefixes.push((symbol, prefix));
-                self.visit(Some(self.prefixes.len() - 1), length, nodes, &bound, space)?;
+                self.visit(Some(self.prefixes.len() - 1), length, nodes, Some(bound), space)?;
                 Ok(None)
             }
         }
@@ -108,7 +106,11 @@ impl<W: Semiring> Search<W> {
         for (mut prospect, task) in mem::take(&mut self.queue) {
             if let Some(Task::Extend { length, nodes, .. }) = &self.tasks[task] {
                 let sharper = space.prospect(nodes, *length)?.expect("a queued task is live");
-                prospect = within(sharper, &prospect.weight);
+                if is_worse(&sharper.weight, &prospect.weight) {
+                    prospect = sharper;
+                } else {
+                    prospect.length = sharper.length;
+                }
             }
             self.queue.push((prospect, task));
         }
@@ -123,15 +125,23 @@ impl<W: Semiring> Search<W> {
         }
     }
 
-    /// Queues what can follow a prefix, which leads to `nodes` and was queued with `bound`.
+    /// Queues what can follow a prefix, which leads to `nodes` and may have been `queued` with a bound.
     fn visit(
         &mut self,
         prefix: Prefix,
         length: usize,
         nodes: Monomials<W, usize>,
-        bound: &W,
+        queued: Option<W>,
         space: &mut Space<W>,
     ) -> Result<()> {
+        let Some(own) = space.prospect(&nodes, length)? else { return Ok(()) };
+        let bound = queued.as_ref().unwrap_or(&own.weight);
+        // What only rounding tells from the prefix inherits its place. Otherwise a loop that costs
+        // nothing could always seem better than the way out, and ties would take turns for ever.
+        let inherit = |next: Prospect<W>| {
+            let is_tied = next.weight.is_near(&own.weight) || !is_worse(&next.weight, bound);
+            if is_tied { Prospect { weight: bound.clone(), ..next } } else { next }
+        };
         let reached = space.close(nodes)?;
         let Space { nodes, prospects, budget } = space;
         let (mut total, mut arcs) = (W::zero(), Vec::new());
@@ -150,15 +160,11 @@ impl<W: Semiring> Search<W> {
             let monomials = nodes.iter().map(|(weight, node)| (weight, *node));
             if let Some(prospect) = prospects.of(monomials, budget)? {
                 let task = Task::Extend { prefix, symbols, length: length + 1, nodes };
-                self.enqueue(within(prospect.after(length + 1), bound), task, budget)?;
+                self.enqueue(inherit(prospect.after(length + 1)), task, budget)?;
             }
         }
         if let Some(prospect) = prospects.ending(&total) {
-            self.enqueue(
-                within(prospect.after(length), bound),
-                Task::Yield(prefix, total),
-                budget,
-            )?;
+            self.enqueue(inherit(prospect.after(length)), Task::Yield(prefix, total), budget)?;
         }
         Ok(())
     }
@@ -179,12 +185,8 @@ impl<W: Semiring> Search<W> {
     }
 }
 
-/// `prospect`, made no better than `bound`, and equal to it if only rounding tells them apart.
-/// Otherwise a loop that costs nothing could always seem better than the way out of it.
-fn within<W: Semiring>(prospect: Prospect<W>, bound: &W) -> Prospect<W> {
-    let weight = &prospect.weight;
-    let is_tied = weight.is_near(bound) || weight.rank(bound) == Some(Ordering::Greater);
-    if is_tied { Prospect { weight: bound.clone(), ..prospect } } else { prospect }
+fn is_worse<W: Semiring>(weight: &W, bound: &W) -> bool {
+    weight.rank(bound) == Some(Ordering::Less) && !weight.is_near(bound)
 }
 
 impl<W: Semiring> Space<W> {

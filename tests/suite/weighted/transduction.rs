@@ -1,8 +1,9 @@
 //! The order of outputs, where it is hard to get right.
 
-use fixre::weighted::{Natural, Order, Rational, Real, Semiring, Support, Tropical};
+use fixre::weighted::{LazyAutomaton, Natural, Order, Rational, Real, Semiring, Support, Tropical};
+use fixre::{Limit, Limits};
 
-use super::{EDITS, lazy};
+use super::{EDITS, lazy, read};
 
 /// The order, and the first outputs with their weights.
 fn first<W: Semiring>(count: usize, text: &str, inputs: &[&str]) -> (Order, Vec<String>) {
@@ -59,6 +60,16 @@ fn ties_do_not_stall_the_search() {
     let (_, outputs) = first::<Tropical>(2, r"(a|[xy] + <1>a|\e)*", &[&word]);
     assert_eq!(outputs, ["x".repeat(2_000) + " 0", "x".repeat(1_999) + "y 0"]);
     assert_eq!(first::<bool>(2, "a|x*y", &["a"]).1, ["y true", "xy true"]);
+
+    // The second best has ten thousand equals, each rounded in its own way.
+    let mut automaton = LazyAutomaton::new(
+        &read::<Tropical>("(<0.1>a|x + <0.3>a|y)*"),
+        Support::Linear,
+        Limits::default().with(Limit::Work, 20_000_000),
+    );
+    let (second, _) =
+        automaton.transduce(&[&word.repeat(5)], Order::Best).unwrap().nth(1).unwrap().unwrap();
+    assert_eq!(second.matches('y').count(), 1);
 
     // The sum of these costs depends on which end it starts from.
     for costs in [[0.1, 0.2, 0.3], [0.3, 0.2, 0.1]] {
