@@ -2,11 +2,12 @@
 //!
 //! Invariant: this is the only place where a flag becomes a type of weights.
 
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use annotate_snippets::{Group, Level};
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 use fixre::weighted::{
     self, Automaton, Expression, Integer, LazyAutomaton, Log, Natural, Rational, Real, Semiring,
@@ -174,7 +175,7 @@ impl Job for Draw<'_> {
     }
 }
 
-/// An expression and some words for its tapes.
+// An expression and some words for its tapes.
 #[derive(Debug, clap::Args)]
 pub struct QuestionArgs {
     /// A weighted expression, such as '<2>a*|x + b|\e'; leave it out with --from
@@ -202,14 +203,15 @@ pub trait Question {
 
 impl QuestionArgs {
     pub fn ask(self, question: impl Question) -> Result<Answer> {
+        let (support, limits) = (self.weights.support(), self.limits.get());
         let mut operands = self.first.into_iter().chain(self.words);
         let text = match &self.from {
-            Some(path) => read(path)?.trim_start_matches('\u{FEFF}').to_owned(),
+            Some(path) => read(path, limits)?.trim_start_matches('\u{FEFF}').to_owned(),
             None => operands.next().context("expected an expression")?,
         };
-        let word = |word: String| if self.files { read(Path::new(&word)) } else { Ok(word) };
+        let word =
+            |word: String| if self.files { read(Path::new(&word), limits) } else { Ok(word) };
         let words = operands.map(word).collect::<Result<_>>()?;
-        let (support, limits) = (self.weights.support(), self.limits.get());
         self.weights.run(
             &text,
             self.from.as_deref(),
@@ -233,11 +235,20 @@ impl<Q: Question> Job for Ask<Q> {
     }
 }
 
-fn read(path: &Path) -> Result<String> {
-    let text = if path == Path::new("-") {
-        io::read_to_string(io::stdin())
-    } else {
-        std::fs::read_to_string(path)
+/// A file, or standard input for `-`. A pipe may never end, so it has to fit the memory limit.
+fn read(path: &Path, limits: Limits) -> Result<String> {
+    let unreadable = || format!("cannot read {}", path.display());
+    let source: Box<dyn Read> = match path.to_str() {
+        Some("-") => Box::new(io::stdin()),
+        _ => Box::new(File::open(path).with_context(unreadable)?),
     };
-    text.with_context(|| format!("cannot read {}", path.display()))
+    let most = limits.get(Limit::Memory);
+    let (mut source, mut bytes) = (source.take(most), Vec::new());
+    source.read_to_end(&mut bytes).with_context(unreadable)?;
+    ensure!(
+        source.limit() > 0,
+        "gave up on {} at {most} bytes; --max-memory raises the limit",
+        path.display()
+    );
+    String::from_utf8(bytes).with_context(unreadable)
 }

@@ -104,7 +104,7 @@ impl<W: Semiring> fmt::Display for Automaton<W> {
         let count = self.states().len();
         writeln!(f, "{count} state{}", if count == 1 { "" } else { "s" })?;
         for (index, state) in self.states().iter().enumerate() {
-            writeln!(f, "{index}: {}", name(state, LISTED))?;
+            writeln!(f, "{}: {}", reference(Target::State(index)), name(state, LISTED))?;
             if !state.final_weight().is_zero() {
                 writeln!(f, "  final {}", Escaped(&state.final_weight().to_string()))?;
             }
@@ -122,7 +122,7 @@ impl<W: Semiring> fmt::Display for Automaton<W> {
 
 fn reference(target: Target) -> String {
     match target {
-        Target::State(index) => index.to_string(),
+        Target::State(index) => format!("q{index}"),
         Target::Call(index) => format!("f{index}"),
     }
 }

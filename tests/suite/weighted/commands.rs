@@ -1,4 +1,4 @@
-//! `fixre weigh` and `fixre transduce`, and the drawings.
+//! `fixre weigh`, `fixre transduce`, and the drawings.
 
 use fixre::weighted::Support;
 use serde_json::{Value, json};
@@ -38,6 +38,10 @@ fn expressions_and_words_can_come_from_files() {
     let mut command = fixre(&["weigh", "--from", "lines", "--files", "-"]);
     let (status, out, _) = run(command.current_dir(&folder).write_stdin("a\nb\n"));
     assert_eq!((status, &*out), (0, "2\n"));
+
+    let mut command = fixre(&["weigh", "--max-memory", "1K", "--files", "a", "-"]);
+    let (status, _, error) = run(command.write_stdin("a".repeat(2_000)));
+    assert!(status == 2 && error.contains("--max-memory raises the limit"), "{error}");
 
     let (status, _, error) = run(fixre(&["weigh", "--files", "a", "absent"]).current_dir(&folder));
     assert!(status == 2 && error.starts_with("error: cannot read absent"), "{error}");
@@ -82,8 +86,8 @@ fn transduce_prints_outputs_and_weights() {
 #[test]
 fn a_graded_automaton_is_written_with_its_calls() {
     let automaton = eager::<u64>("<2>aMax(<3>b*, \"*)<5>", Support::Graded);
-    let text = "3 states\n0: <2>aMax(<3>b*, \"*)<5>\n  <2>a -> f0\n\
-                1: b*\n  final 1\n  b -> 1\n2: \"*\n  final 1\n  \" -> 2\nf0: Max(<3>1, 2)<5>\n";
+    let text = "3 states\nq0: <2>aMax(<3>b*, \"*)<5>\n  <2>a -> f0\n\
+                q1: b*\n  final 1\n  b -> q1\nq2: \"*\n  final 1\n  \" -> q2\nf0: Max(<3>q1, q2)<5>\n";
     assert_eq!(automaton.to_string(), text);
 
     let dot = automaton.to_dot();
@@ -102,4 +106,30 @@ fn a_graded_automaton_is_written_with_its_calls() {
         object["calls"],
         json!([{"function": "Max", "arguments": arguments, "weight": "5"}])
     );
+}
+
+#[test]
+fn automaton_draws_a_finite_automaton_and_refuses_an_infinite_one() {
+    let draw = |support| {
+        run(&mut fixre(&[
+            "automaton",
+            "-e",
+            EXT_DIST,
+            "--weights",
+            "nat",
+            "--max-states",
+            "50",
+            "--support",
+            support,
+            "--as",
+            "dot",
+        ]))
+    };
+    assert_eq!(
+        draw("graded"),
+        (0, eager::<u64>(EXT_DIST, Support::Graded).to_dot(), String::new())
+    );
+    let (status, out, error) = draw("linear");
+    assert_eq!((status, &*out), (2, ""));
+    assert!(error.starts_with("error: gave up at the state limit of 50 states"), "{error}");
 }
