@@ -6,10 +6,7 @@ use std::sync::Arc;
 
 use super::alphabet::{Alphabet, Class, lookup};
 use super::arena::Arena;
-use super::derive::Deriver;
-use super::error::AutomatonError;
 use super::labels::Labels;
-use super::language::{Language, lower_compactly};
 use super::meter::{LOOKUP, Meter};
 use super::nfa::{Nfa, State};
 use super::numbering::Numbering;
@@ -40,20 +37,6 @@ pub struct Dfa {
 }
 
 impl Dfa {
-    /// Brzozowski's automaton, whose states are the derivatives of the expression.
-    ///
-    /// In an expression of over 10,000 symbols, large shared parts are minimised first. So what
-    /// [`Dfa::to_term`] gives can be made into an automaton again.
-    pub fn new<'a>(
-        language: impl Into<Language<'a>>,
-        limits: Limits,
-    ) -> Result<Dfa, AutomatonError> {
-        let (mut arena, [root]) = lower_compactly([language.into()], limits)?;
-        let (table, ids) = Deriver::new(&mut arena).table(root, limits)?;
-        let alphabet = arena.alphabet().clone();
-        Ok(Dfa { alphabet, table, labels: Labels::Expressions(Arc::new(arena), ids) })
-    }
-
     /// Whether `text` leads from the start to an accepting state.
     pub fn accepts(&self, text: &str) -> bool {
         let end = text.chars().try_fold(self.start(), |state, symbol| self.step(state, symbol));

@@ -3,6 +3,7 @@
 //! Invariant: an expression is turned into text only when its label is asked for, since that costs
 //! more than building the state did.
 
+use std::fmt::{self, Write};
 use std::sync::Arc;
 
 use super::arena::{Arena, Id};
@@ -31,8 +32,9 @@ impl Labels {
             Labels::Given(labels) => labels.get(state.index())?.clone(),
             Labels::Expressions(arena, ids) => {
                 let id = ids[state.index()];
-                let text = (arena.size(id) <= READABLE).then(|| arena.term(id).to_string());
-                text.filter(|text| text.chars().count() <= LONGEST)
+                let term = (arena.size(id) <= READABLE).then(|| arena.term(id))?;
+                let mut text = Short(String::new());
+                write!(text, "{term}").is_ok().then_some(text.0)
             }
         }
     }
@@ -48,5 +50,15 @@ impl Labels {
                 Labels::Expressions(arena.clone(), ids.collect())
             }
         }
+    }
+}
+
+/// Text that refuses to grow past [`LONGEST`], so that a huge set is not printed only to be dropped.
+struct Short(String);
+
+impl Write for Short {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.0.push_str(text);
+        if self.0.chars().count() <= LONGEST { Ok(()) } else { Err(fmt::Error) }
     }
 }

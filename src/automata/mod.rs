@@ -41,6 +41,7 @@ mod table;
 
 // From expressions to automata, and back.
 mod compact;
+mod construct;
 mod decide;
 mod eliminate;
 mod language;

@@ -9,11 +9,8 @@ use hashbrown::HashMap;
 
 use super::alphabet::Alphabet;
 use super::arena::{Arena, Id};
-use super::derive::{Deriver, Equations};
-use super::error::AutomatonError;
+use super::derive::Equations;
 use super::labels::Labels;
-use super::language::{Language, lower};
-use super::linear::Recursion;
 use super::meter::Meter;
 use super::numbering::Numbering;
 use super::system::System;
@@ -52,19 +49,6 @@ pub(super) struct State {
 }
 
 impl Nfa {
-    /// Antimirov's automaton, whose states are the partial derivatives of the expression.
-    ///
-    /// It has no ε-move and, without `&` and `~`, at most one state more than the expression has
-    /// occurrences of symbols when its counted repetitions are written out.
-    pub fn partial_derivatives<'a>(
-        language: impl Into<Language<'a>>,
-        limits: Limits,
-    ) -> Result<Nfa, AutomatonError> {
-        let (mut arena, [root]) = lower([language.into()], Recursion::Kept, limits)?;
-        let equations = Deriver::new(&mut arena).equations(root)?;
-        Ok(Nfa::from_equations(&equations, Arc::new(arena)))
-    }
-
     /// Whether some path from an initial state to an accepting one spells `text`.
     pub fn accepts(&self, text: &str) -> bool {
         let mut closure = Closure::new(self);

@@ -73,3 +73,11 @@ fn weights_make_the_text_a_weighted_expression() {
     let mut from_input = fixre(&["automaton", "-", "--weights", "nat", "--as", "dot"]);
     assert_eq!(run(from_input.write_stdin("(<2>a + b)*\n")).1, drawing);
 }
+
+#[test]
+fn show_prints_a_pattern_for_the_regex_crate() {
+    let grammar = r#"list = list "," name | name  name = [a-z]+ - "if""#;
+    let (status, pattern, _) = run(&mut fixre(&["show", "-e", grammar, "--as", "regex"]));
+    let regex = regex::Regex::new(pattern.trim_end()).unwrap();
+    assert!(status == 0 && regex.is_match("i,iffy") && !regex.is_match("a,if"), "{pattern}");
+}
