@@ -1,1 +1,60 @@
-//! The methods of [`Parser`](super::Parser) that give trees.
+//! The methods of a parser that give trees.
+//!
+//! Invariant: the recogniser judges the input first, so a rejection is that of [`Parser::validate`].
+
+use super::{MatchError, Parser};
+use crate::limits::LimitError;
+use crate::tree::{AmbiguitySearch, Forest, Tree};
+
+impl Parser {
+    /// The tree of `input`.
+    ///
+    /// If there are several, each choice from left to right takes the earliest alternative, or one
+    /// more round of a repetition, that still leads to a tree. A repetition makes no empty round that
+    /// it could do without. Under `&` the tree is that of the left operand.
+    ///
+    /// Spans take 32 bits, so input of 4 GiB or more is past [`Limit::Memory`](crate::Limit::Memory).
+    ///
+    /// ```
+    /// use fixre::Parser;
+    ///
+    /// let parser = Parser::new(&r#"list = word (_gap word)*; word = [a-z]+; _gap = " "+"#.parse()?)?;
+    /// let tree = parser.parse("to  be")?;
+    /// assert!(tree.root().children().map(|word| word.text()).eq(["to", "be"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn parse<'i>(
+        &self,
+        input: &'i (impl AsRef<[u8]> + ?Sized),
+    ) -> Result<Tree<'i>, MatchError> {
+        self.validate(input)?;
+        Ok(self.0.trees.tree(&self.0.program, input.as_ref())?)
+    }
+
+    /// All the trees of `input`: to count them, list them, or see where they differ.
+    pub fn forest<'i>(
+        &self,
+        input: &'i (impl AsRef<[u8]> + ?Sized),
+    ) -> Result<Forest<'i>, MatchError> {
+        self.validate(input)?;
+        Ok(self.0.trees.forest(&self.0.program, input.as_ref())?)
+    }
+
+    /// Searches for a shortest text that has more than one tree, among those of up to `longest`
+    /// symbols. No search can settle this for every grammar, so the answer may be
+    /// [`AmbiguitySearch::Undecided`]. It is an error to reach a limit before any length is settled.
+    ///
+    /// ```
+    /// use fixre::Parser;
+    /// use fixre::tree::AmbiguitySearch;
+    ///
+    /// let parser = Parser::new(&r#"e = e "+" e | "1""#.parse()?)?;
+    /// assert_eq!(parser.find_ambiguity(20)?, AmbiguitySearch::Ambiguous("1+1+1".into()));
+    /// let parser = Parser::new(&r#"e = "1" ("+" e)?"#.parse()?)?;
+    /// assert_eq!(parser.find_ambiguity(20)?, AmbiguitySearch::Unambiguous);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn find_ambiguity(&self, longest: usize) -> Result<AmbiguitySearch, LimitError> {
+        self.0.trees.find_ambiguity(&self.0.program, longest)
+    }
+}

@@ -5,6 +5,7 @@ use std::io::Write;
 use anyhow::Result;
 use clap::Subcommand;
 
+mod ambiguity;
 mod automaton;
 mod check;
 mod completions;

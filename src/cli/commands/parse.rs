@@ -1,8 +1,216 @@
 //! `fixre parse`.
 
-#[derive(Debug, clap::Args)]
-pub struct Args {}
+use std::io::Write;
 
-pub fn run(_: Args, _: &mut dyn std::io::Write) -> anyhow::Result<super::Answer> {
-    anyhow::bail!("this command is not built yet")
+use anyhow::{Context, Result, ensure};
+use clap::ValueEnum;
+use fixre::tree::{Event, Forest, Tree};
+use fixre::{MatchError, Parser, Symbols};
+use serde_json::{Value, json};
+
+use super::{Answer, ambiguity};
+use crate::input::{Input, InputArgs};
+use crate::limits::LimitArgs;
+use crate::rejection::{self, Excerpt};
+use crate::report;
+
+/// Print the tree of each input, or count or list all its trees
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  fixre parse grammars/arithmetic.fix --text '1+2*3'")]
+pub struct Args {
+    #[command(flatten)]
+    input: InputArgs,
+    /// Leave these rules out, and show their children in their place; may be repeated
+    #[arg(long, value_name = "RULE", value_delimiter = ',')]
+    hide: Vec<String>,
+    /// Print only the number of trees, or `infinite`
+    #[arg(long, group = "question")]
+    count: bool,
+    /// Print every tree
+    #[arg(long, group = "question")]
+    all: bool,
+    /// With --all, stop after this many trees
+    #[arg(short = 'n', long, value_name = "N", requires = "all")]
+    most: Option<usize>,
+    /// Print the smallest ambiguous span, with two of its readings
+    #[arg(long, group = "question")]
+    ambiguity: bool,
+    /// How to print a tree
+    #[arg(long = "as", value_name = "FORMAT", default_value = "text")]
+    format: Format,
+    /// The same as --as json
+    #[arg(long, conflicts_with = "format")]
+    json: bool,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum Format {
+    /// Indented, one node a line
+    Text,
+    /// One object a line
+    Json,
+    /// A graph for Graphviz
+    Dot,
+}
+
+pub fn run(args: Args, out: &mut dyn Write) -> Result<Answer> {
+    let limits = args.limits.get();
+    let (grammar, inputs) = args.input.load(limits)?;
+    let grammar = args.hide.iter().try_fold(grammar, |grammar, rule| grammar.with_hidden(rule))?;
+    let parser = Parser::builder().symbols(args.input.symbols()).limits(limits).build(&grammar)?;
+    let format = if args.json { Format::Json } else { args.format };
+    let mut answer = Answer::Yes;
+    for input in &inputs {
+        let mut printer = Printer { args: &args, format, input, is_named: inputs.len() > 1, out };
+        // One input that gets no verdict does not cost the others theirs.
+        answer = answer.max(printer.parse(&parser).or_else(|error| printer.failed(error))?);
+    }
+    Ok(answer)
+}
+
+/// Prints what is asked about one input.
+struct Printer<'a> {
+    args: &'a Args,
+    format: Format,
+    input: &'a Input,
+    is_named: bool,
+    out: &'a mut dyn Write,
+}
+
+impl Printer<'_> {
+    fn parse(&mut self, parser: &Parser) -> Result<Answer> {
+        let (Args { count, all, ambiguity, .. }, input) = (self.args, self.input);
+        let bytes = input.read(self.args.limits.get())?;
+        let printed = if *count || *all || *ambiguity {
+            parser.forest(&bytes).map(|forest| self.forest(&forest))
+        } else {
+            parser.parse(&bytes).map(|tree| self.tree(&tree))
+        };
+        match printed {
+            Ok(printed) => printed.map(|()| Answer::Yes),
+            Err(MatchError::Rejected(rejection)) => {
+                let excerpt = Excerpt::whole(&bytes);
+                if self.format == Format::Json {
+                    self.object("rejected", rejection::to_json(&rejection, input, excerpt))?;
+                } else {
+                    self.out.flush()?;
+                    rejection::draw(&rejection, input, excerpt);
+                }
+                Ok(Answer::No)
+            }
+            Err(error) => Err(error).with_context(|| format!("no tree for {input}")),
+        }
+    }
+
+    fn forest(&mut self, forest: &Forest<'_>) -> Result<()> {
+        if self.args.count {
+            let count = forest.count()?.to_string();
+            // A count can be too large for a number in JSON.
+            return self.fact(&count, json!({ "count": count }));
+        } else if self.args.ambiguity {
+            return self.ambiguity(forest);
+        }
+        ensure!(
+            self.args.most.is_some() || !forest.count()?.is_infinite(),
+            "{} has infinitely many trees; -n N prints the first N",
+            self.input
+        );
+        for (index, tree) in forest.trees().take(self.args.most.unwrap_or(usize::MAX)).enumerate() {
+            if index > 0 && self.format == Format::Text {
+                writeln!(self.out)?;
+            }
+            self.tree(&tree?)?;
+        }
+        Ok(())
+    }
+
+    fn ambiguity(&mut self, forest: &Forest<'_>) -> Result<()> {
+        let Some(found) = forest.ambiguity()? else {
+            return self.fact("unambiguous", json!({ "readings": [] }));
+        };
+        match self.format {
+            Format::Text => {
+                self.heading()?;
+                ambiguity::print_readings(&found, self.out)
+            }
+            Format::Json => self.json("readings", ["[", "]"], found.readings()),
+            Format::Dot => found.readings().iter().try_for_each(|tree| self.tree(tree)),
+        }
+    }
+
+    fn tree(&mut self, tree: &Tree<'_>) -> Result<()> {
+        match self.format {
+            Format::Text => {
+                self.heading()?;
+                Ok(writeln!(self.out, "{tree}")?)
+            }
+            Format::Json => self.json("tree", ["", ""], std::slice::from_ref(tree)),
+            Format::Dot => Ok(self.out.write_all(tree.to_dot().as_bytes())?),
+        }
+    }
+
+    fn heading(&mut self) -> Result<()> {
+        if std::mem::take(&mut self.is_named) {
+            writeln!(self.out, "{}:", self.input)?;
+        }
+        Ok(())
+    }
+
+    /// Prints an answer that takes one line.
+    fn fact(&mut self, text: &str, object: Value) -> Result<()> {
+        match self.format {
+            Format::Json => self.object("accepted", object),
+            _ if self.is_named => Ok(writeln!(self.out, "{}: {text}", self.input)?),
+            _ => Ok(writeln!(self.out, "{text}")?),
+        }
+    }
+
+    fn object(&mut self, verdict: &str, mut object: Value) -> Result<()> {
+        (object["input"], object["verdict"]) = (json!(self.input.name()), json!(verdict));
+        Ok(writeln!(self.out, "{object}")?)
+    }
+
+    /// Prints an object with trees in it. A [`Value`] would recurse on their depth.
+    fn json(&mut self, field: &str, [open, close]: [&str; 2], trees: &[Tree<'_>]) -> Result<()> {
+        let name = json!(self.input.name());
+        write!(self.out, r#"{{"input":{name},"verdict":"accepted","{field}":{open}"#)?;
+        let mut separator = "";
+        for event in trees.iter().flat_map(|tree| tree.root().walk()) {
+            match event {
+                Event::Enter(node) => {
+                    let (rule, span) = (json!(node.name()), node.span());
+                    write!(self.out, r#"{separator}{{"rule":{rule},"#)?;
+                    write!(self.out, r#""start":{},"end":{},"#, span.start, span.end)?;
+                    if node.is_leaf() {
+                        let text = match self.args.input.symbols() {
+                            Symbols::Chars => node.text(),
+                            Symbols::Bytes => node.bytes().iter().map(|&b| char::from(b)).collect(),
+                        };
+                        write!(self.out, r#""text":{},"#, json!(text))?;
+                    }
+                    self.out.write_all(br#""children":["#)?;
+                    separator = "";
+                }
+                Event::Text(_) => {}
+                Event::Leave(_) => {
+                    self.out.write_all(b"]}")?;
+                    separator = ",";
+                }
+            }
+        }
+        Ok(writeln!(self.out, "{close}}}")?)
+    }
+
+    fn failed(&mut self, error: anyhow::Error) -> Result<Answer> {
+        if crate::is_closed_pipe(&error) {
+            return Err(error);
+        } else if self.format == Format::Json {
+            self.object("error", json!({ "message": error.root_cause().to_string() }))?;
+        }
+        self.out.flush()?;
+        report::error(&error);
+        Ok(Answer::Failed)
+    }
 }

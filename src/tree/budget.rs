@@ -1,0 +1,205 @@
+//! What one operation has spent, and arrays that charge for their growth.
+//!
+//! Invariant: everything that grows with the input grows through a [`Budget`].
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::marker::PhantomData;
+use std::num::NonZeroU32;
+use std::ops::{Index, IndexMut};
+
+use crate::limits::{Limit, LimitError, Limits};
+
+/// The steps of work that one look-up in a hash table counts for.
+pub(super) const LOOKUP: usize = 8;
+
+/// Positions and indices take 32 bits, so no input or array may be longer than this.
+const LONGEST: usize = u32::MAX as usize - 1;
+
+#[derive(Clone, Debug)]
+pub(super) struct Budget {
+    limits: Limits,
+    allowance: u64,
+    work: u64,
+    memory: u64,
+}
+
+impl Budget {
+    /// The budget for an input of `length` bytes. As in a match, each MiB earns the limit on work.
+    pub(super) fn new(limits: Limits, length: usize) -> Result<Budget, LimitError> {
+        check_length(length)?;
+        let allowance = limits.get(Limit::Work).saturating_mul(1 + (length as u64 >> 20));
+        Ok(Budget { limits, allowance, work: 0, memory: 0 })
+    }
+
+    pub(super) fn limits(&self) -> Limits {
+        self.limits
+    }
+
+    /// Starts to count work afresh. What is held stays held.
+    pub(super) fn renew(&mut self) {
+        self.work = 0;
+    }
+
+    #[inline]
+    pub(super) fn spend(&mut self, steps: usize) -> Result<(), LimitError> {
+        self.work = self.work.saturating_add(steps as u64);
+        if self.work > self.allowance { Err(self.limits.exceeded(Limit::Work)) } else { Ok(()) }
+    }
+
+    /// Counts `count` values that last until the operation ends.
+    pub(super) fn hold<T>(&mut self, count: usize) -> Result<(), LimitError> {
+        self.memory = self.memory.saturating_add(count.saturating_mul(size_of::<T>()) as u64);
+        self.limits.check(Limit::Memory, self.memory)
+    }
+
+    /// An array of `count` copies of `value`.
+    pub(super) fn array<T: Clone>(&mut self, value: T, count: usize) -> Result<Vec<T>, LimitError> {
+        self.hold::<T>(count)?;
+        Ok(vec![value; count])
+    }
+
+    #[inline]
+    pub(super) fn push<T>(&mut self, values: &mut Vec<T>, value: T) -> Result<(), LimitError> {
+        if values.len() == values.capacity() {
+            self.grow(values)?;
+        }
+        values.push(value);
+        Ok(())
+    }
+
+    /// Grows by half, since doubling could leave half of the limit unused.
+    #[cold]
+    fn grow<T>(&mut self, values: &mut Vec<T>) -> Result<(), LimitError> {
+        let more = (values.len() / 2).max(16);
+        check_length(values.len() + more)?;
+        self.hold::<T>(more)?;
+        values.reserve_exact(more);
+        Ok(())
+    }
+}
+
+fn check_length(length: usize) -> Result<(), LimitError> {
+    Limits::default().with(Limit::Memory, LONGEST as u64).check(Limit::Memory, length as u64)
+}
+
+/// An array whose indices have a type of their own.
+#[derive(Clone, Debug)]
+pub(super) struct Arena<T>(Vec<T>);
+
+/// A position in an [`Arena`]. A later value has a greater id.
+pub(super) struct Id<T>(NonZeroU32, PhantomData<fn() -> T>);
+
+impl<T> Arena<T> {
+    pub(super) fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub(super) fn values(&self) -> &[T] {
+        &self.0
+    }
+
+    /// The id that the next value will have.
+    pub(super) fn next_id(&self) -> Id<T> {
+        Id::new(self.len())
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, value: T, budget: &mut Budget) -> Result<Id<T>, LimitError> {
+        budget.push(&mut self.0, value)?;
+        Ok(Id::new(self.len() - 1))
+    }
+}
+
+impl<T> Default for Arena<T> {
+    fn default() -> Self {
+        Arena(Vec::new())
+    }
+}
+
+impl<T> Index<Id<T>> for Arena<T> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, id: Id<T>) -> &T {
+        &self.0[id.index()]
+    }
+}
+
+impl<T> IndexMut<Id<T>> for Arena<T> {
+    #[inline]
+    fn index_mut(&mut self, id: Id<T>) -> &mut T {
+        &mut self.0[id.index()]
+    }
+}
+
+impl<T> Id<T> {
+    #[inline]
+    pub(super) fn new(index: usize) -> Id<T> {
+        debug_assert!(index <= LONGEST, "the budget bounds every array");
+        Id(NonZeroU32::MIN.saturating_add(index as u32), PhantomData)
+    }
+
+    #[inline]
+    pub(super) fn index(self) -> usize {
+        self.0.get() as usize - 1
+    }
+
+    /// The id of the value after this one.
+    #[inline]
+    pub(super) fn next(self) -> Id<T> {
+        Id::new(self.index() + 1)
+    }
+}
+
+// Deriving these would ask the same of `T`.
+
+impl<T> Clone for Id<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Id<T> {}
+
+impl<T> PartialEq for Id<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+}
+
+impl<T> Eq for Id<T> {}
+
+impl<T> PartialOrd for Id<T> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<T> Ord for Id<T> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.0.cmp(&other.0)
+    }
+}
+
+impl<T> Hash for Id<T> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.hash(state);
+    }
+}
+
+impl<T> fmt::Debug for Id<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "#{}", self.index())
+    }
+}
+
+/// Empties a table that is used again and again, in time that follows its length. Otherwise one
+/// large use would slow all the later ones.
+pub(super) fn reset<K: Eq + Hash, V>(table: &mut hashbrown::HashMap<K, V>) {
+    if table.capacity() > 256 + 16 * table.len() {
+        *table = hashbrown::HashMap::new();
+    }
+    table.clear();
+}

@@ -1,0 +1,113 @@
+//! Shortcuts over chains of tail calls, after Joop Leo, which keep right recursion linear.
+//!
+//! If the only waiter of a call has nothing left to do, its own call finishes too. A long chain of
+//! those could finish at every position, so the chart goes straight to the top of it, and the calls
+//! between get their items only if they turn out to be part of a tree.
+//!
+//! Invariant: no shortcut can be reached from the root of a finished chart.
+
+use super::{Call, Chart, Item, Link};
+use crate::limits::LimitError;
+use crate::tree::budget::{Budget, Id};
+use crate::tree::machine::{Machine, Move};
+
+impl Chart {
+    /// The top of the chain of tail calls above `call`, if going straight there skips any.
+    pub(super) fn shortcut(&mut self, machine: &Machine, call: Id<Call>) -> Option<Id<Call>> {
+        let caller = self.tail_caller(machine, call)?;
+        let mut known = caller;
+        while self.calls[known].top.is_none()
+            && let Some(above) = self.tail_caller(machine, known)
+        {
+            known = above;
+        }
+        let top = self.calls[known].top.unwrap_or(known);
+        let mut below = caller;
+        while below != known {
+            self.calls[below].top = Some(top);
+            below = self.first_caller(below);
+        }
+        Some(top).filter(|&top| top != caller)
+    }
+
+    /// Replaces each shortcut that `root` depends on by the items that it stands for.
+    pub(super) fn undo_shortcuts(
+        &mut self,
+        machine: &Machine,
+        root: Id<Item>,
+        budget: &mut Budget,
+    ) -> Result<(), LimitError> {
+        let mut reached = budget.array(false, self.len())?;
+        let mut pending = vec![root];
+        while let Some(item) = pending.pop() {
+            if self.links(item).any(|link| link.step.is_none()) {
+                self.undo_shortcuts_to(machine, item, budget)?;
+                reached.resize(self.len(), false);
+            }
+            for part in self.parts(item) {
+                if !std::mem::replace(&mut reached[part.index()], true) {
+                    budget.push(&mut pending, part)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn undo_shortcuts_to(
+        &mut self,
+        machine: &Machine,
+        top: Id<Item>,
+        budget: &mut Budget,
+    ) -> Result<(), LimitError> {
+        let links: Vec<Link> = self.links(top).collect();
+        let position = self.items[top].position;
+        // A call of the chain that has finished here by itself is the child of one of these links.
+        for item in links.iter().filter_map(|link| link.child).chain([top]) {
+            self.calls[self.items[item].call].finished = Some(item);
+        }
+        self.items[top].links = None;
+        for link in links {
+            if link.step.is_some() {
+                self.link(top, link, budget)?;
+                continue;
+            }
+            let mut below = Some(link.previous);
+            while let Some(child) = below.take() {
+                budget.spend(1)?;
+                let waiters = self.calls[self.items[child].call].waiters;
+                let waiter = self.waiters[waiters.expect("a tail call has a waiter")];
+                let call = self.items[waiter.item].call;
+                let item = match self.finished_at(call, position) {
+                    Some(item) => item,
+                    None => {
+                        let state = machine[self.calls[call].callee].end;
+                        let item = Item { state, call, position, links: None };
+                        below = Some(self.items.push(item, budget)?);
+                        self.calls[call].finished = below;
+                        Id::new(self.len() - 1)
+                    }
+                };
+                self.link(item, Link::new(waiter.item, waiter.step, Some(child)), budget)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The call that must finish whenever `call` does, if `call` has no other effect.
+    fn tail_caller(&self, machine: &Machine, call: Id<Call>) -> Option<Id<Call>> {
+        let waiter = self.waiters[self.calls[call].waiters?];
+        if waiter.next.is_some() || self.calls[call].top == Some(call) {
+            return None;
+        }
+        let caller = self.items[waiter.item].call;
+        let callee = &machine[self.calls[caller].callee];
+        let is_tail = matches!(machine[waiter.step], Move::Call { next, .. } if next == callee.end);
+        // On a cycle the order of links matters, and undoing a shortcut changes it.
+        (is_tail && !callee.derives_itself).then_some(caller)
+    }
+
+    fn first_caller(&self, call: Id<Call>) -> Id<Call> {
+        let waiter = self.calls[call].waiters.expect("a tail call has a waiter");
+        self.items[self.waiters[waiter].item].call
+    }
+}

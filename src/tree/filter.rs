@@ -1,0 +1,145 @@
+//! The regular conditions that `&` and `~` put on a span, as a lazy automaton of derivatives.
+//!
+//! Invariant: a filter holds every operand that is free of recursion, the left one included, so
+//! that it can tell as early as possible that no longer span will pass.
+
+use hashbrown::HashMap;
+
+use super::budget::{Arena, Budget, Id, LOOKUP};
+use super::input::Input;
+use crate::automata::{Emptiness, emptiness};
+use crate::grammar::flat::{Expr, ExprId, Flat};
+use crate::limits::{Limit, LimitError};
+use crate::term::Term;
+
+/// Only this many filters are tested for emptiness, since a counted repeat has one for each count.
+const MOST_TESTED: usize = 1_000;
+/// The work that one test for emptiness may take. If it gives up, the filter counts as alive.
+const TEST_WORK: u64 = 200_000;
+/// A derivative costs about this many steps, and holds about this many bytes of its own.
+const DERIVATIVE_COST: usize = 512;
+
+/// What the rest of a span must match.
+#[derive(Debug)]
+pub(super) struct Filter {
+    term: Term,
+    pub accepts: bool,
+    /// If true, nothing matches. If false, something may.
+    pub is_dead: bool,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Filters {
+    /// The term of each expression that is free of recursion, once one is needed.
+    terms: Vec<Option<Term>>,
+    filters: Arena<Filter>,
+    ids: HashMap<Term, Id<Filter>>,
+    derivatives: HashMap<(Id<Filter>, char), Id<Filter>>,
+}
+
+impl Filters {
+    /// The filter of an expression, if it is an `&` or a `~`.
+    pub(super) fn of(
+        &mut self,
+        flat: &Flat,
+        id: ExprId,
+        budget: &mut Budget,
+    ) -> Result<Option<Id<Filter>>, LimitError> {
+        let operands = match &flat[id] {
+            Expr::And(operands) => operands,
+            Expr::Not(_) => std::slice::from_ref(&id),
+            _ => return Ok(None),
+        };
+        if self.terms.is_empty() {
+            self.terms = flat.solve(None, |id, terms| term(flat, id, terms));
+        }
+        let regular = operands.iter().filter_map(|operand| self.terms[operand.index()].clone());
+        self.intern(Term::and(regular), budget).map(Some)
+    }
+
+    /// What is left of `filter` after a span of the input.
+    pub(super) fn after(
+        &mut self,
+        mut filter: Id<Filter>,
+        input: Input<'_>,
+        mut span: std::ops::Range<u32>,
+        budget: &mut Budget,
+    ) -> Result<Id<Filter>, LimitError> {
+        while !span.is_empty() && !self.filters[filter].is_dead {
+            let symbol = input.at(span.start);
+            span.start += u32::from(symbol.width);
+            filter = self.step(filter, symbol.value, budget)?;
+        }
+        Ok(filter)
+    }
+
+    /// What is left of `filter` after one symbol.
+    pub(super) fn step(
+        &mut self,
+        filter: Id<Filter>,
+        symbol: char,
+        budget: &mut Budget,
+    ) -> Result<Id<Filter>, LimitError> {
+        budget.spend(LOOKUP)?;
+        match self.derivatives.get(&(filter, symbol)) {
+            Some(&known) => Ok(known),
+            None => self.derive(filter, symbol, budget),
+        }
+    }
+
+    pub(super) fn get(&self, filter: Id<Filter>) -> &Filter {
+        &self.filters[filter]
+    }
+
+    pub(super) fn memory(&self) -> usize {
+        self.derivatives.len() * DERIVATIVE_COST
+    }
+
+    #[cold]
+    fn derive(
+        &mut self,
+        filter: Id<Filter>,
+        symbol: char,
+        budget: &mut Budget,
+    ) -> Result<Id<Filter>, LimitError> {
+        let (term, mut buffer) = (&self.filters[filter].term, [0; 4]);
+        budget.spend(DERIVATIVE_COST + LOOKUP * term.size().min(1 << 16) as usize)?;
+        budget.hold::<u8>(DERIVATIVE_COST)?;
+        let step = term.trace(symbol.encode_utf8(&mut buffer), budget.limits()).next();
+        let derived = self.intern(step.expect("there is one symbol")?.1, budget)?;
+        self.derivatives.insert((filter, symbol), derived);
+        Ok(derived)
+    }
+
+    fn intern(&mut self, term: Term, budget: &mut Budget) -> Result<Id<Filter>, LimitError> {
+        if let Some(&known) = self.ids.get(&term) {
+            return Ok(known);
+        }
+        let accepts = term.is_nullable();
+        let limits = budget.limits().with(Limit::Work, TEST_WORK);
+        let is_empty = || matches!(emptiness(&term, limits), Ok(Emptiness::Empty));
+        let is_dead = term.is_null() || !accepts && self.filters.len() < MOST_TESTED && is_empty();
+        let id = self.filters.push(Filter { term: term.clone(), accepts, is_dead }, budget)?;
+        self.ids.insert(term, id);
+        Ok(id)
+    }
+}
+
+/// The term of an expression that is free of recursion, from those of its children.
+fn term(flat: &Flat, id: ExprId, terms: &[Option<Term>]) -> Option<Term> {
+    if flat.is_recursive(id) {
+        return None;
+    }
+    let mut children = flat[id].children().iter().filter_map(|child| terms[child.index()].clone());
+    Some(match flat[id] {
+        Expr::Null => Term::null(),
+        Expr::Eps => Term::eps(),
+        Expr::Set(ref set) => Term::set(set.clone()),
+        Expr::Cat(_) => Term::cat(children),
+        Expr::Alt(_) => Term::alt(children),
+        Expr::And(_) => Term::and(children),
+        Expr::Not(_) => children.next()?.complement(),
+        Expr::Repeat { min, max, .. } => children.next()?.repeat(min, max),
+        Expr::Rule { .. } | Expr::Fix { .. } => children.next()?,
+    })
+}

@@ -1,0 +1,248 @@
+//! All the trees of an input: how many there are, each in turn, and where they differ.
+//!
+//! Invariant: two derivations are the same tree if they have the same rule nodes with the same
+//! spans, hidden ones included. Nothing here tells such derivations apart.
+
+mod count;
+mod readings;
+
+use std::fmt;
+use std::iter::FusedIterator;
+use std::ops::Range;
+
+pub use self::count::Count;
+use self::readings::{Edge, Place, Readings};
+use super::budget::{Budget, Id};
+use super::chart::{self, Chart, Item};
+use super::input::Input;
+use super::machine::Machine;
+use super::node::{Records, Source, Tree};
+use crate::limits::LimitError;
+
+/// Every tree of an input, with their common parts shared. Its size is at worst cubic in the length
+/// of the input, however many trees there are.
+///
+/// ```
+/// use fixre::Parser;
+///
+/// let parser = Parser::new(&r#"e = e "-" e | [0-9]"#.parse()?)?;
+/// let forest = parser.forest("1-2-3-4")?;
+/// assert_eq!(forest.count()?.to_u64(), Some(5));
+/// assert_eq!(forest.trees().count(), 5);
+/// assert_eq!(forest.ambiguity()?.unwrap().span(), 0..5);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Forest<'i> {
+    source: Source<'i>,
+    chart: Chart,
+    root: Id<Item>,
+    may_loop: bool,
+    /// It has been charged for the chart.
+    budget: Budget,
+}
+
+/// A node that can be read in more than one way, and two of those ways.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Ambiguity<'i> {
+    readings: [Tree<'i>; 2],
+}
+
+impl<'i> Ambiguity<'i> {
+    /// The name of the node's rule.
+    pub fn name(&self) -> &str {
+        self.readings[0].root().name()
+    }
+
+    /// The span of the node, in bytes from the start of the input.
+    pub fn span(&self) -> Range<usize> {
+        self.readings[0].root().span()
+    }
+
+    /// Two different trees that have the node as their root. They show hidden rules if they would
+    /// otherwise look the same.
+    pub fn readings(&self) -> &[Tree<'i>; 2] {
+        &self.readings
+    }
+}
+
+impl<'i> Forest<'i> {
+    /// The forest of `input`, if it is a member.
+    pub(super) fn new(
+        machine: &mut Machine,
+        input: Input<'i>,
+        mut budget: Budget,
+    ) -> Result<Option<Forest<'i>>, LimitError> {
+        let filled = chart::fill(machine, input, &mut budget)?;
+        budget.renew();
+        let (source, may_loop) =
+            (Source::new(&machine.plan.grammar, input.bytes), machine.plan.may_loop);
+        Ok(filled.map(|(chart, root)| Forest { source, chart, root, may_loop, budget }))
+    }
+
+    /// The number of trees.
+    pub fn count(&self) -> Result<Count, LimitError> {
+        if self.may_loop && count::is_infinite(&self.chart, self.root, &mut self.budget.clone())? {
+            return Ok(Count::INFINITE);
+        }
+        count::count(self.readings(), self.root)
+    }
+
+    /// Each tree once, in an order that is the same on every run. A tree is built only when it is
+    /// asked for, so there may be infinitely many. Trees that differ only in hidden rules look the
+    /// same.
+    pub fn trees(&self) -> Trees<'_, 'i> {
+        Trees { forest: self, readings: self.readings(), choices: Some(Vec::new()) }
+    }
+
+    /// The shortest node whose children can be read in two ways, or `None` if there is one tree. Of
+    /// several such nodes it is the leftmost.
+    pub fn ambiguity(&self) -> Result<Option<Ambiguity<'i>>, LimitError> {
+        let mut readings = self.readings();
+        let Some((node, fork)) = self.first_fork(&mut readings)? else { return Ok(None) };
+        let mut pair = |shows_hidden| {
+            let mut reading = |mut turn: Option<Place>| {
+                let mut choose =
+                    |place, _| turn.take_if(|&mut fork| fork == place).is_some().into();
+                self.build(&mut readings, node, shows_hidden, &mut choose)
+            };
+            Ok::<_, LimitError>([reading(None)?, reading(Some(fork))?])
+        };
+        let plain = pair(false)?;
+        Ok(Some(Ambiguity { readings: if plain[0] == plain[1] { pair(true)? } else { plain } }))
+    }
+
+    fn readings(&self) -> Readings<'_> {
+        Readings::new(&self.chart, self.budget.clone())
+    }
+
+    /// The shortest node with a place that has several edges, and the first such place in it.
+    fn first_fork(
+        &self,
+        readings: &mut Readings<'_>,
+    ) -> Result<Option<(Id<Item>, Place)>, LimitError> {
+        // Nodes can share their earlier places. One that has been passed leads to no fork.
+        let mut passed = readings.budget.array(false, readings.len())?;
+        for node in self.nodes_by_length(&mut readings.budget)? {
+            let mut next = Some(Place::of(node));
+            while let Some(place) = next {
+                passed.resize(readings.len(), false);
+                if std::mem::replace(&mut passed[place.index()], true) {
+                    break;
+                }
+                let edges = readings.edges(place)?;
+                next = match readings.edge(edges.start) {
+                    _ if edges.len() > 1 => return Ok(Some((node, place))),
+                    Edge::Start => None,
+                    Edge::Symbol(before) | Edge::Child(_, before) => Some(before),
+                };
+            }
+        }
+        Ok(None)
+    }
+
+    /// The last item of each node that is part of some tree.
+    fn nodes_by_length(&self, budget: &mut Budget) -> Result<Vec<Id<Item>>, LimitError> {
+        let mut reached = budget.array(false, self.chart.len())?;
+        reached[self.root.index()] = true;
+        let (mut pending, mut nodes) = (vec![self.root], vec![self.root]);
+        while let Some(item) = pending.pop() {
+            for link in self.chart.links(item) {
+                for part in link.child.into_iter().chain([link.previous]) {
+                    if !std::mem::replace(&mut reached[part.index()], true) {
+                        budget.push(&mut pending, part)?;
+                        if link.child == Some(part) && self.chart.rule(part).is_some() {
+                            budget.push(&mut nodes, part)?;
+                        }
+                    }
+                }
+            }
+        }
+        let rank =
+            |&node: &Id<Item>| (self.chart.span(node).len(), self.chart.span(node).start, node);
+        nodes.sort_unstable_by_key(rank);
+        Ok(nodes)
+    }
+
+    /// One tree of the node that ends with `root`. At a place with several edges, `choose` is given
+    /// their number and picks one.
+    fn build(
+        &self,
+        readings: &mut Readings<'_>,
+        root: Id<Item>,
+        shows_hidden: bool,
+        choose: &mut dyn FnMut(Place, u32) -> u32,
+    ) -> Result<Tree<'i>, LimitError> {
+        // The tree is the caller's to keep or drop, so it is not charged to the readings for good.
+        let mut budget = readings.budget.clone();
+        let mut records = Records::default();
+        // Each open node, how far back it has been read, and the first record within it.
+        let mut open = vec![(root, Place::of(root), 0)];
+        while let Some((node, place, first)) = open.pop() {
+            let edges = readings.edges(place)?;
+            let choice = if edges.len() > 1 { choose(place, edges.end - edges.start) } else { 0 };
+            match readings.edge(edges.start + choice) {
+                Edge::Symbol(before) => open.push((node, before, first)),
+                Edge::Child(child, before) => {
+                    open.push((node, before, first));
+                    budget.push(&mut open, (child, Place::of(child), records.len()))?;
+                }
+                Edge::Start => {
+                    let rule = self.chart.rule(node).expect("a node is of a rule");
+                    if shows_hidden || open.is_empty() || !self.source.grammar[rule].is_hidden() {
+                        records.enclose(first, rule, self.chart.span(node), &mut budget)?;
+                    }
+                }
+            }
+        }
+        Ok(Tree::new(self.source.clone(), records.reversed()))
+    }
+}
+
+impl fmt::Debug for Forest<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (length, items) = (self.source.bytes.len(), self.chart.len());
+        f.debug_struct("Forest").field("length", &length).field("items", &items).finish()
+    }
+}
+
+/// The iterator of [`Forest::trees`]. The limits apply to each tree, and it ends after an error.
+#[derive(Clone)]
+pub struct Trees<'f, 'i> {
+    forest: &'f Forest<'i>,
+    readings: Readings<'f>,
+    /// The first choices of the next tree, each as the edges that are left to take there. They turn
+    /// like the wheels of an odometer.
+    choices: Option<Vec<Range<u32>>>,
+}
+
+impl<'i> Iterator for Trees<'_, 'i> {
+    type Item = Result<Tree<'i>, LimitError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let (mut choices, mut made) = (self.choices.take()?, 0);
+        let mut choose = |_, edges| {
+            choices.extend((made == choices.len()).then_some(0..edges));
+            made += 1;
+            choices[made - 1].start
+        };
+        self.readings.budget.renew();
+        let tree = self.forest.build(&mut self.readings, self.forest.root, false, &mut choose);
+        if tree.is_ok()
+            && let Some(wheel) = choices.iter().rposition(|left| left.len() > 1)
+        {
+            choices.truncate(wheel + 1);
+            choices[wheel].start += 1;
+            self.choices = Some(choices);
+        }
+        Some(tree)
+    }
+}
+
+impl FusedIterator for Trees<'_, '_> {}
+
+impl fmt::Debug for Trees<'_, '_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Trees").field("forest", self.forest).finish_non_exhaustive()
+    }
+}

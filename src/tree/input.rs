@@ -1,0 +1,79 @@
+//! The input as symbols, and the keys by which a parser looks one symbol ahead.
+//!
+//! Invariant: an ASCII symbol has a key of its own, and so has the end of the input. The other
+//! symbols share theirs, so a key can only rule a symbol out.
+
+use crate::charset::CharSet;
+use crate::engine::ByteSet;
+use crate::text::Symbols;
+
+/// The key of the end of the input.
+pub(super) const END: u8 = 255;
+/// The number of keys between those of ASCII and [`END`].
+const SHARED_KEYS: u32 = 127;
+
+/// Input that is valid UTF-8 unless the symbols are bytes.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Input<'i> {
+    pub bytes: &'i [u8],
+    pub symbols: Symbols,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Symbol {
+    pub value: char,
+    pub key: u8,
+    /// The length in bytes, which is 0 at the end of the input.
+    pub width: u8,
+}
+
+impl Input<'_> {
+    #[inline]
+    pub(super) fn at(self, position: u32) -> Symbol {
+        match self.bytes.get(position as usize) {
+            Some(&byte) if byte.is_ascii() => Symbol { value: byte.into(), key: byte, width: 1 },
+            Some(_) => self.beyond_ascii(&self.bytes[position as usize..]),
+            None => Symbol { value: '\0', key: END, width: 0 },
+        }
+    }
+
+    fn beyond_ascii(self, rest: &[u8]) -> Symbol {
+        let (code, width) = match self.symbols {
+            Symbols::Bytes => (rest[0].into(), 1),
+            Symbols::Chars => {
+                let width = rest[0].leading_ones() as u8;
+                let append = |code, &byte| code << 6 | u32::from(byte & 0x3F);
+                (rest[1..width.into()].iter().fold((rest[0] & 0x7F >> width).into(), append), width)
+            }
+        };
+        let value = char::from_u32(code).expect("the input is valid UTF-8");
+        Symbol { value, key: key(code), width }
+    }
+}
+
+fn key(code: u32) -> u8 {
+    (if code < 128 { code } else { 128 + code % SHARED_KEYS }) as u8
+}
+
+/// Whether two sets of keys have one in common.
+pub(super) fn meet(left: ByteSet, right: ByteSet) -> bool {
+    !(left & right).is_empty()
+}
+
+/// The keys of the members of `set`.
+pub(super) fn keys(set: &CharSet) -> ByteSet {
+    let mut keys = ByteSet::EMPTY;
+    for range in set.ranges() {
+        let (low, high) = (u32::from(*range.start()), u32::from(*range.end()));
+        if low < 128 {
+            keys |= ByteSet::range(key(low), key(high.min(127)));
+        }
+        let low = low.max(128);
+        if high >= low + SHARED_KEYS {
+            keys |= ByteSet::range(128, END - 1);
+        } else {
+            (low..=high).map(key).for_each(|key| keys |= ByteSet::range(key, key));
+        }
+    }
+    keys
+}

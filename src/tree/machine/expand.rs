@@ -1,0 +1,273 @@
+//! What is left to match of a body, and the moves that follow from it.
+//!
+//! Invariant: equal rests have the same id, and each ends in a [`Frame::End`].
+
+use hashbrown::{HashMap, HashSet};
+
+use super::{Goal, Machine, Move};
+use crate::charset::CharSet;
+use crate::engine::ByteSet;
+use crate::grammar::flat::{Expr, ExprId};
+use crate::limits::LimitError;
+use crate::tree::budget::{Arena, Budget, Id, LOOKUP};
+use crate::tree::input::{END, meet};
+use crate::tree::plan::Plan;
+
+/// The bytes that a rest takes, with its entries in hash tables.
+const REST_SIZE: usize = 2 * size_of::<Rest>();
+
+/// One thing that is left to do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Frame {
+    /// Match an expression, or call it if it is one of those that are called.
+    Expr(ExprId),
+    /// Match an expression in place.
+    Body(ExprId),
+    /// Go on with a repetition, after this many rounds.
+    Rounds(ExprId, u32),
+    /// Read any symbols. This is the body of a `~`, whose filter does the rest.
+    Anything,
+    /// Fail, since an optional round of a repetition has been empty.
+    Guard,
+    /// Return from a callee.
+    End(ExprId),
+}
+
+/// A list of frames.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Rest {
+    first: Frame,
+    /// The other frames. After an end there are none, and this is the list itself.
+    others: Id<Rest>,
+    /// The same list without its guards, which is what is left once something has been matched.
+    unguarded: Id<Rest>,
+    /// The keys that can come next.
+    ahead: ByteSet,
+    /// No match has fewer symbols than this.
+    shortest: u32,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Rests {
+    rests: Arena<Rest>,
+    ids: HashMap<(Frame, Id<Rest>), Id<Rest>>,
+}
+
+impl Rests {
+    /// A new list that only returns from `callee`.
+    pub(super) fn end(
+        &mut self,
+        plan: &Plan,
+        callee: ExprId,
+        budget: &mut Budget,
+    ) -> Result<Id<Rest>, LimitError> {
+        let (own, ahead) = (self.rests.next_id(), plan.facts(callee).follow);
+        self.rests.push(
+            Rest { first: Frame::End(callee), others: own, unguarded: own, ahead, shortest: 0 },
+            budget,
+        )
+    }
+
+    /// The list of `first` and then `others`.
+    pub(super) fn push(
+        &mut self,
+        plan: &Plan,
+        first: Frame,
+        others: Id<Rest>,
+        budget: &mut Budget,
+    ) -> Result<Id<Rest>, LimitError> {
+        budget.spend(2 * LOOKUP)?;
+        if let Some(&known) = self.ids.get(&(first, others)) {
+            return Ok(known);
+        }
+        let beneath = self.rests[others];
+        let unguarded = match first {
+            Frame::Guard => beneath.unguarded,
+            _ if beneath.unguarded == others => self.rests.next_id(),
+            // This recurses once, since an unguarded list is its own unguarded form.
+            _ => self.push(plan, first, beneath.unguarded, budget)?,
+        };
+        let (keys, can_be_empty) = match first {
+            Frame::Expr(id) | Frame::Body(id) => {
+                (plan.facts(id).first, plan.flat().is_nullable(id))
+            }
+            Frame::Rounds(id, done) => {
+                let (body, min, _) = repetition(plan, id);
+                (plan.facts(id).first, done >= min || plan.flat().is_nullable(body))
+            }
+            Frame::Anything => (ByteSet::range(0, END - 1), true),
+            Frame::Guard | Frame::End(_) => (ByteSet::EMPTY, true),
+        };
+        let ahead = if can_be_empty { keys | beneath.ahead } else { keys };
+        let shortest = beneath.shortest.saturating_add(match first {
+            Frame::Expr(id) | Frame::Body(id) => plan.facts(id).shortest,
+            Frame::Rounds(id, done) => {
+                let (body, min, _) = repetition(plan, id);
+                plan.facts(body).shortest.saturating_mul(min.saturating_sub(done))
+            }
+            Frame::Anything | Frame::Guard | Frame::End(_) => 0,
+        });
+        budget.hold::<u8>(REST_SIZE - size_of::<Rest>())?;
+        let id = self.rests.push(Rest { first, others, unguarded, ahead, shortest }, budget)?;
+        self.ids.insert((first, others), id);
+        Ok(id)
+    }
+
+    pub(super) fn shortest(&self, rest: Id<Rest>) -> u32 {
+        self.rests[rest].shortest
+    }
+
+    pub(super) fn memory(&self) -> usize {
+        self.rests.len() * REST_SIZE
+    }
+
+    /// The list that makes one more round of a repetition, after `done` of them, if one is allowed.
+    fn round(
+        &mut self,
+        plan: &Plan,
+        (id, done): (ExprId, u32),
+        mut after: Id<Rest>,
+        budget: &mut Budget,
+    ) -> Result<Id<Rest>, LimitError> {
+        let (body, min, max) = repetition(plan, id);
+        // With no upper bound, counts past the lower one need not be told apart.
+        let count = if max.is_none() && done >= min { min } else { done + 1 };
+        if max != Some(count) {
+            after = self.push(plan, Frame::Rounds(id, count), after, budget)?;
+        }
+        if done >= min && plan.flat().is_nullable(body) {
+            after = self.push(plan, Frame::Guard, after, budget)?;
+        }
+        self.push(plan, Frame::Expr(body), after, budget)
+    }
+}
+
+/// The body and bounds of a repetition. Rounds that could leave no trace are not required.
+fn repetition(plan: &Plan, id: ExprId) -> (ExprId, u32, Option<u32>) {
+    match plan.flat()[id] {
+        Expr::Repeat { body, max, .. } if plan.facts(body).can_vanish => (body, 0, max),
+        Expr::Repeat { body, min, max } => (body, min, max),
+        _ => unreachable!("only a repetition has rounds"),
+    }
+}
+
+impl Machine {
+    /// The moves from `start` that can succeed before one of `keys`, the preferred first.
+    pub(super) fn expand(
+        &mut self,
+        start: Id<Rest>,
+        keys: ByteSet,
+        budget: &mut Budget,
+    ) -> Result<Vec<Move>, LimitError> {
+        let plan = &*self.plan.clone();
+        let (mut moves, mut listed, mut seen) = (Vec::new(), HashSet::new(), HashSet::new());
+        // The preferred way to go on is on top.
+        let mut pending = vec![start];
+        while let Some(id) = pending.pop() {
+            budget.spend(LOOKUP)?;
+            let Rest { first, others, ahead, .. } = self.rests.rests[id];
+            if !meet(ahead, keys) || !seen.insert(id) {
+                continue;
+            }
+            let found = match first {
+                Frame::Expr(id) if self.called[id.index()] => {
+                    self.call(id, others, keys, budget)?
+                }
+                Frame::Expr(id) | Frame::Body(id) => match &plan.flat()[id] {
+                    Expr::Set(set) => {
+                        let is_settled = !meet(keys, !ByteSet::ASCII)
+                            || !meet(keys, ByteSet::ASCII) && has_all_beyond_ascii(set);
+                        Some(self.read((!is_settled).then_some(id), others, budget)?)
+                    }
+                    _ => self.unfold(id, others, keys, &mut pending, budget).map(|()| None)?,
+                },
+                Frame::Rounds(id, done) => {
+                    pending.extend((done >= repetition(plan, id).1).then_some(others));
+                    pending.push(self.rests.round(plan, (id, done), others, budget)?);
+                    None
+                }
+                Frame::Anything => {
+                    pending.push(others);
+                    meet(keys, ByteSet::range(0, END - 1))
+                        .then(|| self.read(None, id, budget))
+                        .transpose()?
+                }
+                Frame::Guard => None,
+                Frame::End(_) => Some(Move::Return),
+            };
+            moves.extend(found.filter(|&found| listed.insert(found)));
+        }
+        Ok(moves)
+    }
+
+    /// Adds to `pending` the ways to start on an expression that is not a set, the preferred last.
+    fn unfold(
+        &mut self,
+        id: ExprId,
+        after: Id<Rest>,
+        keys: ByteSet,
+        pending: &mut Vec<Id<Rest>>,
+        budget: &mut Budget,
+    ) -> Result<(), LimitError> {
+        let plan = &*self.plan;
+        budget.spend(plan.flat()[id].children().len())?;
+        let mut push = |frame, after| self.rests.push(plan, frame, after, budget);
+        match &plan.flat()[id] {
+            Expr::Null | Expr::Set(_) => {}
+            Expr::Eps => pending.push(after),
+            Expr::Cat(items) => {
+                let mut items = items.iter().rev();
+                pending.push(items.try_fold(after, |after, &item| push(Frame::Expr(item), after))?);
+            }
+            Expr::Alt(items) => {
+                for &item in items.iter().rev() {
+                    if meet(plan.facts(item).first, keys) || plan.flat().is_nullable(item) {
+                        pending.push(push(Frame::Expr(item), after)?);
+                    }
+                }
+            }
+            Expr::Repeat { .. } => pending.push(push(Frame::Rounds(id, 0), after)?),
+            Expr::Not(_) => pending.push(push(Frame::Anything, after)?),
+            expr @ (Expr::And(_) | Expr::Rule { .. } | Expr::Fix { .. }) => {
+                pending.push(push(Frame::Expr(expr.children()[0]), after)?);
+            }
+        }
+        Ok(())
+    }
+
+    fn read(
+        &mut self,
+        only: Option<ExprId>,
+        after: Id<Rest>,
+        budget: &mut Budget,
+    ) -> Result<Move, LimitError> {
+        Ok(Move::Read { next: self.state(self.rests.rests[after].unguarded, budget)?, only })
+    }
+
+    fn call(
+        &mut self,
+        id: ExprId,
+        after: Id<Rest>,
+        keys: ByteSet,
+        budget: &mut Budget,
+    ) -> Result<Option<Move>, LimitError> {
+        let Rest { first, unguarded, .. } = self.rests.rests[after];
+        let facts = self.plan.facts(id);
+        // An empty round that leaves a node makes another tree.
+        let leaves_node = self.goal == Goal::AllTrees && facts.has_nodes;
+        if first == Frame::Guard && !leaves_node && !meet(facts.first, keys) {
+            return Ok(None);
+        }
+        let if_empty =
+            if leaves_node || !self.plan.flat().is_nullable(id) { unguarded } else { after };
+        Ok(Some(Move::Call {
+            callee: self.callee(id, budget)?,
+            next: self.state(unguarded, budget)?,
+            next_if_empty: self.state(if_empty, budget)?,
+        }))
+    }
+}
+
+fn has_all_beyond_ascii(set: &CharSet) -> bool {
+    CharSet::from('\u{80}'..=char::MAX).difference(set).is_empty()
+}

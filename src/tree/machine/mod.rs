@@ -1,0 +1,253 @@
+//! The bodies of rules as automata, whose transitions read a symbol or call another body.
+//!
+//! A state is a partial derivative of one body, in which calls count as symbols. States and the
+//! table of their moves are made only when the input asks for them, so a counted repeat is never
+//! unrolled and a large grammar costs only what is used of it.
+//!
+//! Invariant: the moves of a state are in order of preference, which is earlier alternatives and
+//! longer repetitions first.
+
+mod expand;
+
+use std::ops::Index;
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+use self::expand::{Frame, Rest, Rests};
+use super::budget::{Arena, Budget, Id};
+use super::filter::{Filter, Filters};
+use super::plan::Plan;
+use crate::engine::ByteSet;
+use crate::grammar::RuleId;
+use crate::grammar::flat::{Expr, ExprId};
+use crate::limits::LimitError;
+
+/// Which derivations a machine must be able to follow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Goal {
+    /// The preferred one. Hidden rules may be dissolved, and no repetition makes a needless empty
+    /// round.
+    OneTree,
+    /// At least one for each tree.
+    AllTrees,
+}
+
+/// A point within a body. It is the offset of its row in the table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct State(u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Move {
+    /// Read a symbol. If its key does not settle the matter, it must be in the set `only`.
+    Read { next: State, only: Option<ExprId> },
+    /// Match another body, and go on from one of two states.
+    Call { callee: Id<Callee>, next: State, next_if_empty: State },
+    /// End this body.
+    Return,
+    /// Ends a list of moves.
+    Stop,
+}
+
+/// An expression that is called: a rule, a `fix`, an `&`, a `~`, or a large shared part.
+#[derive(Debug)]
+pub(super) struct Callee {
+    pub expr: ExprId,
+    pub start: State,
+    /// The state in which nothing is left but to return.
+    pub end: State,
+    pub rule: Option<RuleId>,
+    /// The rule, unless it is hidden.
+    pub shown: Option<RuleId>,
+    pub filter: Option<Id<Filter>>,
+    /// The recursive operands of an `&`, after the left one. Each must match the same span.
+    pub conditions: Box<[ExprId]>,
+    pub is_left_recursive: bool,
+    pub derives_itself: bool,
+}
+
+#[derive(Debug)]
+pub(super) struct Machine {
+    pub plan: Arc<Plan>,
+    pub goal: Goal,
+    pub filters: Filters,
+    called: Vec<bool>,
+    rests: Rests,
+    /// What is left to match in each state, by row.
+    rows: Vec<Id<Rest>>,
+    states: HashMap<Id<Rest>, State>,
+    columns: [u8; 256],
+    /// For each state and column, the first of its moves, if they are known yet.
+    table: Vec<Option<Id<Move>>>,
+    moves: Arena<Move>,
+    lists: HashMap<Vec<Move>, Id<Move>>,
+    callees: Arena<Callee>,
+    callee_ids: HashMap<ExprId, Id<Callee>>,
+}
+
+impl Machine {
+    pub(super) fn new(plan: Arc<Plan>, goal: Goal) -> Machine {
+        Machine {
+            goal,
+            filters: Filters::default(),
+            called: plan.called(goal == Goal::AllTrees),
+            rests: Rests::default(),
+            rows: Vec::new(),
+            states: HashMap::new(),
+            columns: plan.columns,
+            table: Vec::new(),
+            moves: Arena::default(),
+            lists: HashMap::new(),
+            callees: Arena::default(),
+            callee_ids: HashMap::new(),
+            plan,
+        }
+    }
+
+    /// The first of the moves that can succeed before a symbol with this key. The others follow it,
+    /// up to a [`Move::Stop`].
+    #[inline]
+    pub(super) fn moves(
+        &mut self,
+        state: State,
+        key: u8,
+        budget: &mut Budget,
+    ) -> Result<Id<Move>, LimitError> {
+        match self.known_moves(state, key) {
+            Some(first) => Ok(first),
+            None => self.fill(state, key, budget),
+        }
+    }
+
+    /// The same, if the table has the answer. Equal lists of moves have the same id.
+    #[inline]
+    pub(super) fn known_moves(&self, state: State, key: u8) -> Option<Id<Move>> {
+        self.table[self.cell(state, key)]
+    }
+
+    /// The moves of `state` before any symbol. One that reads has no set only if it takes every symbol.
+    pub(super) fn all_moves(
+        &mut self,
+        state: State,
+        budget: &mut Budget,
+    ) -> Result<Vec<Move>, LimitError> {
+        self.expand(self.rest(state), ByteSet::FULL, budget)
+    }
+
+    /// No way from `state` to the end of its body reads fewer symbols than this.
+    pub(super) fn shortest(&self, state: State) -> u32 {
+        self.rests.shortest(self.rest(state))
+    }
+
+    /// Whether a [`Move::Read`] with this `only` takes `symbol`, given that its key allows that.
+    #[inline]
+    pub(super) fn reads(&self, only: Option<ExprId>, symbol: char) -> bool {
+        only.is_none_or(
+            |id| matches!(&self.plan.flat()[id], Expr::Set(set) if set.contains(symbol)),
+        )
+    }
+
+    pub(super) fn callee(
+        &mut self,
+        id: ExprId,
+        budget: &mut Budget,
+    ) -> Result<Id<Callee>, LimitError> {
+        if let Some(&known) = self.callee_ids.get(&id) {
+            return Ok(known);
+        }
+        let plan = self.plan.clone();
+        let end = self.rests.end(&plan, id, budget)?;
+        let start = self.rests.push(&plan, Frame::Body(id), end, budget)?;
+        let (rule, operands) = match plan.flat()[id] {
+            Expr::Rule { rule, .. } => (Some(rule), &[][..]),
+            Expr::And(ref operands) => (None, &operands[1..]),
+            _ => (None, &[][..]),
+        };
+        let callee = Callee {
+            expr: id,
+            start: self.state(start, budget)?,
+            end: self.state(end, budget)?,
+            rule,
+            shown: rule.filter(|&rule| !plan.grammar[rule].is_hidden()),
+            filter: self.filters.of(plan.flat(), id, budget)?,
+            conditions: operands.iter().copied().filter(|&o| plan.flat().is_recursive(o)).collect(),
+            is_left_recursive: plan.facts(id).is_left_recursive,
+            derives_itself: plan.facts(id).derives_itself,
+        };
+        let callee = self.callees.push(callee, budget)?;
+        self.callee_ids.insert(id, callee);
+        Ok(callee)
+    }
+
+    /// The callees so far, by id.
+    pub(super) fn callees(&self) -> &[Callee] {
+        self.callees.values()
+    }
+
+    /// About how many bytes have been added since the machine was new.
+    pub(super) fn memory(&self) -> usize {
+        let tables = size_of_val(&self.table[..]) + 2 * size_of_val(self.moves.values());
+        tables + self.rests.memory() + self.filters.memory()
+    }
+
+    #[inline]
+    fn cell(&self, state: State, key: u8) -> usize {
+        state.0 as usize + usize::from(self.columns[usize::from(key)])
+    }
+
+    fn rest(&self, state: State) -> Id<Rest> {
+        self.rows[state.0 as usize / self.plan.width]
+    }
+
+    #[cold]
+    fn fill(&mut self, state: State, key: u8, budget: &mut Budget) -> Result<Id<Move>, LimitError> {
+        let mut list = self.expand(self.rest(state), ByteSet::range(key, key), budget)?;
+        list.push(Move::Stop);
+        let first = match self.lists.get(&list) {
+            Some(&known) => known,
+            None => {
+                let first = self.moves.next_id();
+                budget.hold::<Move>(list.len() + 4)?;
+                for &step in &list {
+                    self.moves.push(step, budget)?;
+                }
+                self.lists.insert(list, first);
+                first
+            }
+        };
+        let cell = self.cell(state, key);
+        self.table[cell] = Some(first);
+        Ok(first)
+    }
+
+    fn state(&mut self, rest: Id<Rest>, budget: &mut Budget) -> Result<State, LimitError> {
+        if let Some(&known) = self.states.get(&rest) {
+            return Ok(known);
+        }
+        let row = self.rows.len() * self.plan.width;
+        while self.table.len() < row + self.plan.width {
+            budget.push(&mut self.table, None)?;
+        }
+        budget.push(&mut self.rows, rest)?;
+        self.states.insert(rest, State(row as u32));
+        Ok(State(row as u32))
+    }
+}
+
+impl Index<Id<Move>> for Machine {
+    type Output = Move;
+
+    #[inline]
+    fn index(&self, id: Id<Move>) -> &Move {
+        &self.moves[id]
+    }
+}
+
+impl Index<Id<Callee>> for Machine {
+    type Output = Callee;
+
+    #[inline]
+    fn index(&self, id: Id<Callee>) -> &Callee {
+        &self.callees[id]
+    }
+}

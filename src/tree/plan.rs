@@ -1,0 +1,224 @@
+//! The facts about a grammar that building trees depends on.
+//!
+//! Invariant: the sets of keys may be too large, but never too small. So pruning by them loses no
+//! tree, and changes no choice between trees.
+
+use hashbrown::HashSet;
+
+use super::input::{END, keys};
+use crate::charset::{CharSet, Partition};
+use crate::engine::ByteSet;
+use crate::grammar::Grammar;
+use crate::grammar::flat::{Expr, ExprId, Flat};
+use crate::scc::Components;
+
+/// An expression with several uses is called, not copied, if it is larger than this. Copies of
+/// copies could be exponentially many.
+const LARGEST_COPIED: u32 = 256;
+
+#[derive(Debug)]
+pub(super) struct Plan {
+    pub grammar: Grammar,
+    facts: Vec<Facts>,
+    /// For each key, its column of the table. Keys that no set tells apart share one.
+    pub columns: [u8; 256],
+    pub width: usize,
+    /// False only if no input has infinitely many derivations.
+    pub may_loop: bool,
+}
+
+/// What is known of one expression.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Facts {
+    /// The keys that it can start with.
+    pub first: ByteSet,
+    /// The keys that can come after it.
+    pub follow: ByteSet,
+    /// No match has fewer symbols than this.
+    pub shortest: u32,
+    /// It is at least the rank of anything that the expression can start with.
+    pub rank: u32,
+    /// Whether a rule, hidden or not, can be part of its match.
+    pub has_nodes: bool,
+    /// Whether it can match the empty string with no rule as part of the match.
+    pub can_vanish: bool,
+    /// Whether it can come back to itself before a symbol is read.
+    pub is_left_recursive: bool,
+    /// Whether it can come back to itself over the same span.
+    pub derives_itself: bool,
+}
+
+impl Plan {
+    pub(super) fn new(grammar: &Grammar) -> Plan {
+        let flat = grammar.flat();
+        let first = first(flat);
+        let follow = follow(flat, grammar.root(), &first);
+        let has_nodes = flat.solve(false, |id, known| {
+            matches!(flat[id], Expr::Rule { .. })
+                || parts(flat, id).iter().any(|p| known[p.index()])
+        });
+        let can_vanish = flat.solve(false, |id, known| match &flat[id] {
+            Expr::Rule { .. } => false,
+            Expr::Repeat { min: 0, .. } => true,
+            Expr::Alt(items) => items.iter().any(|item| known[item.index()]),
+            _ => flat.is_nullable(id) && parts(flat, id).iter().all(|part| known[part.index()]),
+        });
+        let shortest = shortest(flat);
+        let (rank, is_left_recursive) = components(flat, leading_parts);
+        let (_, derives_itself) = components(flat, spanning_parts);
+        let repeats_nothing =
+            |id| matches!(flat[id], Expr::Repeat { body, .. } if flat.is_nullable(body));
+        let may_loop = derives_itself.contains(&true) || flat.ids().any(repeats_nothing);
+        let (columns, width) = columns(&first);
+        let facts = (0..flat.len()).map(|index| Facts {
+            first: first[index],
+            follow: follow[index],
+            shortest: shortest[index],
+            rank: rank[index],
+            has_nodes: has_nodes[index],
+            can_vanish: can_vanish[index],
+            is_left_recursive: is_left_recursive[index],
+            derives_itself: derives_itself[index],
+        });
+        Plan { grammar: grammar.clone(), facts: facts.collect(), columns, width, may_loop }
+    }
+
+    pub(super) fn flat(&self) -> &Flat {
+        self.grammar.flat()
+    }
+
+    pub(super) fn facts(&self, id: ExprId) -> &Facts {
+        &self.facts[id.index()]
+    }
+
+    /// For each expression, whether it is called rather than matched in place. A hidden rule is
+    /// matched in place where it can be, unless `keeps_hidden`.
+    pub(super) fn called(&self, keeps_hidden: bool) -> Vec<bool> {
+        let flat = self.flat();
+        let mut uses = vec![0_u32; flat.len()];
+        flat.ids().flat_map(|id| flat[id].children()).for_each(|child| uses[child.index()] += 1);
+        // The size of an expression when it is written out in place, or `None` if it is called.
+        let sizes = flat.solve(None, |id, sizes: &[Option<u32>]| match flat[id] {
+            Expr::Rule { rule, .. } if keeps_hidden || !self.grammar[rule].is_hidden() => None,
+            Expr::Rule { .. } | Expr::Fix { .. } if flat.is_cyclic(id) => None,
+            Expr::And(_) | Expr::Not(_) => None,
+            ref expr => {
+                let parts = expr.children().iter().map(|part| sizes[part.index()].unwrap_or(1));
+                let size = parts.fold(1, u32::saturating_add);
+                Some(size).filter(|_| size <= LARGEST_COPIED || uses[id.index()] <= 1)
+            }
+        });
+        sizes.iter().map(Option::is_none).collect()
+    }
+}
+
+/// The children whose nodes are part of a tree.
+fn parts(flat: &Flat, id: ExprId) -> &[ExprId] {
+    match &flat[id] {
+        Expr::And(operands) => &operands[..1],
+        Expr::Not(_) => &[],
+        expr => expr.children(),
+    }
+}
+
+/// The parts that can start where the whole does.
+fn leading_parts(flat: &Flat, id: ExprId) -> &[ExprId] {
+    let parts = parts(flat, id);
+    let solid = parts.iter().position(|&part| !flat.is_nullable(part));
+    match (&flat[id], solid) {
+        (Expr::Cat(_), Some(solid)) => &parts[..=solid],
+        _ => parts,
+    }
+}
+
+/// The parts that can have the span of the whole.
+fn spanning_parts(flat: &Flat, id: ExprId) -> &[ExprId] {
+    let parts = parts(flat, id);
+    let mut solid = parts.iter().filter(|&&part| !flat.is_nullable(part));
+    match (&flat[id], solid.next(), solid.next()) {
+        (Expr::Cat(_), Some(only), None) => std::slice::from_ref(only),
+        (Expr::Cat(_) | Expr::Repeat { min: 2.., .. }, Some(_), _) => &[],
+        _ => parts,
+    }
+}
+
+/// For each expression, the number of its component along `edges`, and whether it is on a cycle.
+fn components(flat: &Flat, edges: fn(&Flat, ExprId) -> &[ExprId]) -> (Vec<u32>, Vec<bool>) {
+    let successors = |index| edges(flat, ExprId::new(index)).iter().map(|id| id.index());
+    let (mut numbers, mut cyclic) = (vec![0; flat.len()], vec![false; flat.len()]);
+    for (members, number) in Components::new(flat.len(), successors).iter().zip(0..) {
+        let is_cycle = members.len() > 1 || successors(members[0]).any(|next| next == members[0]);
+        members.iter().for_each(|&member| (numbers[member], cyclic[member]) = (number, is_cycle));
+    }
+    (numbers, cyclic)
+}
+
+fn shortest(flat: &Flat) -> Vec<u32> {
+    flat.solve(u32::MAX, |id, known| {
+        let lengths = parts(flat, id).iter().map(|part| known[part.index()]);
+        match flat[id] {
+            Expr::Set(_) => 1,
+            Expr::Null | Expr::Alt(_) => lengths.min().unwrap_or(u32::MAX),
+            Expr::Repeat { body, min, .. } => known[body.index()].saturating_mul(min),
+            _ => lengths.fold(0, u32::saturating_add),
+        }
+    })
+}
+
+fn first(flat: &Flat) -> Vec<ByteSet> {
+    flat.solve(ByteSet::EMPTY, |id, first| match &flat[id] {
+        _ if !flat.is_productive(id) => ByteSet::EMPTY,
+        Expr::Set(set) => keys(set),
+        Expr::Not(_) => ByteSet::range(0, END - 1),
+        _ => leading_parts(flat, id).iter().fold(ByteSet::EMPTY, |all, p| all | first[p.index()]),
+    })
+}
+
+fn follow(flat: &Flat, root: ExprId, first: &[ByteSet]) -> Vec<ByteSet> {
+    let mut follow = vec![ByteSet::EMPTY; flat.len()];
+    follow[root.index()] = ByteSet::range(END, END);
+    let mut queue = std::collections::VecDeque::from([root]);
+    let mut queued = vec![false; flat.len()];
+    while let Some(id) = queue.pop_front() {
+        queued[id.index()] = false;
+        let mut after = follow[id.index()];
+        let mut add = |child: ExprId, keys: ByteSet| {
+            let known = &mut follow[child.index()];
+            if *known | keys != *known {
+                *known |= keys;
+                queue.extend(
+                    (!std::mem::replace(&mut queued[child.index()], true)).then_some(child),
+                );
+            }
+        };
+        match flat[id] {
+            Expr::Cat(ref items) => {
+                for &item in items.iter().rev() {
+                    add(item, after);
+                    let beyond = if flat.is_nullable(item) { after } else { ByteSet::EMPTY };
+                    after = first[item.index()] | beyond;
+                }
+            }
+            Expr::Repeat { body, max: None | Some(2..), .. } => {
+                add(body, after | first[body.index()]);
+            }
+            ref expr => expr.children().iter().for_each(|&child| add(child, after)),
+        }
+    }
+    follow
+}
+
+/// The column of each key, and the number of columns.
+fn columns(first: &[ByteSet]) -> ([u8; 256], usize) {
+    let fixed = [ByteSet::ASCII, ByteSet::range(END, END), ByteSet::FULL];
+    let sets: HashSet<ByteSet> = first.iter().copied().chain(fixed).collect();
+    let sets: Vec<CharSet> = sets.iter().map(|set| set.iter().map(char::from).collect()).collect();
+    let partition = Partition::new(&sets);
+    // The last class holds the characters that are no key.
+    let classes = &partition.classes()[..partition.classes().len() - 1];
+    let mut columns = [0; 256];
+    for (class, column) in classes.iter().zip(0..=u8::MAX) {
+        class.chars().for_each(|key| columns[key as usize] = column);
+    }
+    (columns, classes.len())
+}
