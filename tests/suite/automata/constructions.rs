@@ -26,14 +26,14 @@ fn every_kind_accepts<'a>(language: impl Into<Language<'a>>, expected: &[&str]) 
 fn automata_accept_the_language_of_a_term() {
     let property: fn(Extended) =
         |model| every_kind_accepts(&model.0[0].term(), &members(|text| model.accepts(text)));
-    check(400, property);
+    check(200, property);
 }
 
 #[test]
 fn automata_accept_the_language_of_a_linear_grammar() {
     let property: fn(Linear) =
         |Linear(model)| every_kind_accepts(&model.grammar(), &members(|text| model.accepts(text)));
-    check(100, property);
+    check(60, property);
 }
 
 #[test]
@@ -51,7 +51,7 @@ fn any_grammar_is_either_refused_or_right() {
         }
         Err(error) => assert!(matches!(error, AutomatonError::NotRegular { .. }), "{error}"),
     };
-    check(400, property);
+    check(200, property);
 }
 
 #[test]

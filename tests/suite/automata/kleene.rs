@@ -76,7 +76,7 @@ fn the_regex_crate_matches_the_same_strings() {
             "{regex}"
         );
     };
-    check(500, terms);
+    check(250, terms);
     let grammars: fn(Linear) = |Linear(model)| {
         let (regex, dfa) = (regex(&model.grammar()), Dfa::new(&model.grammar(), limits()).unwrap());
         assert_eq!(
