@@ -18,6 +18,12 @@ pub(super) enum Lane {
     Chart(Vec<Item>),
 }
 
+impl Lane {
+    /// Matches nothing. With `&`, a second pass over some input can find a lane dead that the first
+    /// did not; it then becomes this, rather than stand at a place that the input has left behind.
+    pub(super) const DEAD: Lane = Lane::Chart(Vec::new());
+}
+
 /// Why [`Machine::advance`] stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Stop {

@@ -62,7 +62,7 @@ impl Run {
         self.position.anchor.clear();
         self.position.since_anchor.clear();
         if self.position.lanes.is_empty() {
-            self.position.lanes.resize(self.starts.len(), Lane::Chart(Vec::new()));
+            self.position.lanes.resize(self.starts.len(), Lane::DEAD);
         }
         for index in 0..self.starts.len() {
             match &mut self.position.lanes[index] {
@@ -126,7 +126,9 @@ impl Run {
         if self.starts.len() > 1 || !block[taken].is_ascii() {
             for index in 0..self.starts.len() {
                 self.position.lanes[index] = self.anchored(index);
-                self.advance_lane(index, &block[..taken], &mut (), true)?;
+                if self.advance_lane(index, &block[..taken], &mut (), true)? < taken {
+ self.position.lanes[index] = Lane::DEAD;
+}
             }
         }
         self.remember(&block[..taken])
@@ -227,7 +229,11 @@ impl Run {
             };
             let (stop, taken) = match caught_up {
                 Stop::End => self.drive(index, block, observer)?,
-                stop => (stop, 0),
+                Stop::Dead => {
+ self.position.lanes[index] = Lane::DEAD;
+ return Ok(0);
+}
+stop => (stop, 0),
             };
             if stop != Stop::Swollen {
                 return Ok(taken);
