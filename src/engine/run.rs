@@ -127,8 +127,8 @@ impl Run {
             for index in 0..self.starts.len() {
                 self.position.lanes[index] = self.anchored(index);
                 if self.advance_lane(index, &block[..taken], &mut (), true)? < taken {
- self.position.lanes[index] = Lane::DEAD;
-}
+                    self.position.lanes[index] = Lane::DEAD;
+                }
             }
         }
         self.remember(&block[..taken])
@@ -230,10 +230,10 @@ impl Run {
             let (stop, taken) = match caught_up {
                 Stop::End => self.drive(index, block, observer)?,
                 Stop::Dead => {
- self.position.lanes[index] = Lane::DEAD;
- return Ok(0);
-}
-stop => (stop, 0),
+                    self.position.lanes[index] = Lane::DEAD;
+                    return Ok(0);
+                }
+                stop => (stop, 0),
             };
             if stop != Stop::Swollen {
                 return Ok(taken);
