@@ -94,7 +94,7 @@ impl Machine {
         if self.read >= BYTES_PER_WORK_LIMIT {
             self.renew_work_limit();
         }
-        self.table.lengthen_if_it_pays();
+        self.table.adapt(length);
     }
 
     pub(super) fn renew_work_limit(&mut self) {

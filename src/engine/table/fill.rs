@@ -1,7 +1,7 @@
 //! The miss path: works out entries from derivatives.
 
 use super::entry::Entry;
-use super::skip::{Skip, SkipSet};
+use super::runs::loops_beyond_ascii;
 use super::{Context, Cursor, State, StateId, Table};
 use crate::engine::ByteSet;
 use crate::engine::graph::{Graph, NodeId, Stuck};
@@ -15,8 +15,6 @@ const LONGEST_SPLIT: usize = 120;
 const PUSHES_PER_STATE: usize = 100;
 /// States are not made longer in a table that has this many entries: it would outgrow the cache.
 const MOST_ENTRIES_TO_LENGTHEN: usize = 1 << 16;
-/// A state starts with enough credit for this many bytes of failed skips.
-const FIRST_CREDIT: isize = 64;
 
 /// What came of [`Table::fill`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,8 +43,14 @@ impl Table {
         Ok(Filled::Retry)
     }
 
+    /// Tunes the table to the input, of which `read` more bytes have been taken.
+    pub(crate) fn adapt(&mut self, read: usize) {
+        self.lengthen_if_it_pays();
+        self.revise_skips(read);
+    }
+
     /// Lets states grow longer, if pushes have by now cost more than the new states would.
-    pub(crate) fn lengthen_if_it_pays(&mut self) {
+    fn lengthen_if_it_pays(&mut self) {
         if self.pushed > PUSHES_PER_STATE * self.ids.len()
             && self.may_lengthen
             && self.longest < LONGEST_SPLIT
@@ -71,7 +75,7 @@ impl Table {
         byte: u8,
         symbols: Symbols,
     ) -> Result<(), Stuck> {
-        let State { node, context, has_short_runs } = self.info(state);
+        let State { node, context } = self.info(state);
         let derivative = graph.derive(node, byte)?;
         let beneath = match graph[node].nullable {
             true => self.contexts[context as usize].first,
@@ -85,18 +89,20 @@ impl Table {
         let mut bytes = derivative.bytes & !beneath;
         let entry = if derivative.node == NodeId::NULL {
             Entry::DEAD
-        } else if !has_short_runs && byte.is_ascii() && derivative.node == node {
+        } else if byte.is_ascii() && derivative.node == node {
             bytes &= ByteSet::ASCII;
-            self.extend_skip(state, |set| set.insert_ascii(bytes))
-        } else if !has_short_runs
-            && !byte.is_ascii()
+            self.runs.loop_on_ascii(state, bytes)
+        } else if !byte.is_ascii()
             && (beneath & !ByteSet::ASCII).is_empty()
-            && stays_beyond_ascii(graph, node, symbols)?
+            && loops_beyond_ascii(graph, node, symbols)?
         {
             bytes = !ByteSet::ASCII;
-            self.extend_skip(state, SkipSet::insert_high)
+            self.runs.loop_beyond_ascii(state)
+        } else if usize::from(graph[derivative.node].length) <= self.longest {
+            let target = self.state(graph, derivative.node, context);
+            self.runs.go(state, target)
         } else {
-            self.go_or_push(graph, derivative.node, context)
+            self.split(graph, derivative.node, context)
         };
         self.set(state, bytes, entry);
         Ok(())
@@ -108,10 +114,8 @@ impl Table {
         }
     }
 
-    fn go_or_push(&mut self, graph: &mut Graph, node: NodeId, context: u32) -> Entry {
-        if usize::from(graph[node].length) <= self.longest {
-            return Entry::go(self.state(graph, node, context));
-        }
+    /// The entry that goes to the start of a long sequence, and pushes the rest.
+    fn split(&mut self, graph: &mut Graph, node: NodeId, context: u32) -> Entry {
         // A start that ends in a nullable item would often have to be joined to the rest again.
         let least = self.longest / 3;
         let ends = graph.items(node).zip(1..=self.longest).skip(least - 1);
@@ -144,29 +148,6 @@ impl Table {
         });
     }
 
-    /// The entry that skips in `state`, after `extend` has added to its bytes.
-    fn extend_skip(&mut self, state: StateId, extend: impl FnOnce(&mut SkipSet)) -> Entry {
-        let singles = &self.entries[state.row()..][..self.classes.leaders().len()];
-        let position = singles.iter().find_map(|entry| entry.as_skip()).unwrap_or_else(|| {
-            self.skips.push(Skip { state, set: SkipSet::EMPTY, credit: FIRST_CREDIT });
-            self.skips.len() - 1
-        });
-        extend(&mut self.skips[position].set);
-        Entry::skip(position)
-    }
-
-    #[cold]
-    pub(super) fn stop_skipping(&mut self, position: usize) {
-        let state = self.skips[position].state;
-        let index = self.index(state);
-        self.states[index].has_short_runs = true;
-        for entry in &mut self.entries[state.row()..][..self.classes.columns()] {
-            if entry.as_skip().is_some() {
-                *entry = Entry::UNKNOWN;
-            }
-        }
-    }
-
     /// Fills the entry of the tuple that `input` starts with, if those of its bytes are known.
     #[cold]
     pub(super) fn fill_tuple<const STRIDE: usize>(&mut self, start: StateId, input: &[u8]) {
@@ -174,7 +155,8 @@ impl Table {
         let first = self.entry(start, self.classes.column(bytes[0]));
         let stays =
             |&byte: &u8| byte.is_ascii() && self.entry(start, self.classes.column(byte)) == first;
-        let entry = if first == Entry::POP || first.as_skip().is_some() && bytes.iter().all(stays) {
+        let loops = first.as_skip().is_some_and(|skip| self.runs.skips[skip].target == start);
+        let entry = if first == Entry::POP || loops && bytes.iter().all(stays) {
             first
         } else {
             self.compose(start, bytes)
@@ -192,50 +174,12 @@ impl Table {
             } else if let Some(position) = entry.as_push().filter(|_| pushed.is_none()) {
                 let (next, frame) = self.pushes[position];
                 (state, pushed) = (next, Some(frame));
-            } else if entry == Entry::UNKNOWN {
-                return entry;
-            } else if entry.as_skip().is_none() || !byte.is_ascii() {
-                return Entry::ONE_BY_ONE;
+            } else if let Some(position) = entry.as_skip().filter(|_| byte.is_ascii()) {
+                state = self.runs.skips[position].target;
+            } else {
+                return if entry == Entry::UNKNOWN { entry } else { Entry::ONE_BY_ONE };
             }
         }
         pushed.map_or(Entry::go(state), |frame| self.push_entry(state, frame))
     }
-}
-
-/// Whether every symbol beyond ASCII leads from `node` back to it.
-fn stays_beyond_ascii(graph: &mut Graph, node: NodeId, symbols: Symbols) -> Result<bool, Stuck> {
-    const MORE: (u8, u8) = (0x80, 0xBF);
-    const UTF8: &[&[(u8, u8)]] = &[
-        &[(0xC2, 0xDF), MORE],
-        &[(0xE0, 0xE0), (0xA0, 0xBF), MORE],
-        &[(0xE1, 0xEC), MORE, MORE],
-        &[(0xED, 0xED), (0x80, 0x9F), MORE],
-        &[(0xEE, 0xEF), MORE, MORE],
-        &[(0xF0, 0xF0), (0x90, 0xBF), MORE, MORE],
-        &[(0xF1, 0xF3), MORE, MORE, MORE],
-        &[(0xF4, 0xF4), (0x80, 0x8F), MORE, MORE],
-    ];
-    let encodings = if symbols == Symbols::Bytes { &[&[(0x80, 0xFF)][..]] } else { UTF8 };
-    encodings
-        .iter()
-        .try_fold(true, |all, ranges| Ok(all && all_lead_to(graph, node, ranges, node)?))
-}
-
-/// Whether every sequence of one byte from each of `ranges` leads from `node` to `goal`.
-fn all_lead_to(
-    graph: &mut Graph,
-    node: NodeId,
-    ranges: &[(u8, u8)],
-    goal: NodeId,
-) -> Result<bool, Stuck> {
-    let Some((&(low, high), later)) = ranges.split_first() else { return Ok(node == goal) };
-    let mut bytes = ByteSet::range(low, high);
-    while let Some(byte) = bytes.first() {
-        let derivative = graph.derive(node, byte)?;
-        if !all_lead_to(graph, derivative.node, later, goal)? {
-            return Ok(false);
-        }
-        bytes &= !derivative.bytes;
-    }
-    Ok(true)
 }

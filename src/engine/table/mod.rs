@@ -8,7 +8,7 @@
 //! | the same, but `d` is not `Null` | join the node with the frame beneath, and retry |
 //! | `d` is `Null` | dead |
 //! | `d` is a long sequence | keep its start, and push the rest as one frame |
-//! | `d` is the node itself | skip all such bytes at once |
+//! | `d` leads back to itself on some bytes | go to `d`, and skip a run of them |
 //! | otherwise | go to `d` |
 //!
 //! So shallow input runs as a DFA, and deep input touches the stack once in many levels.
@@ -18,6 +18,7 @@
 mod classes;
 mod entry;
 mod fill;
+mod runs;
 mod scan;
 mod skip;
 mod stack;
@@ -27,8 +28,8 @@ use hashbrown::HashMap;
 pub(super) use self::classes::Classes;
 use self::entry::Entry;
 pub(super) use self::fill::Filled;
+use self::runs::Runs;
 pub(super) use self::scan::Observer;
-use self::skip::Skip;
 pub(super) use self::stack::Stack;
 use super::ByteSet;
 use super::graph::{Graph, Marks, NodeId};
@@ -62,8 +63,6 @@ struct State {
     node: NodeId,
     /// A position in `Table::contexts`.
     context: u32,
-    /// Whether the runs of bytes that stay in this state have proved too short to skip.
-    has_short_runs: bool,
 }
 
 /// All that a state knows of the stack beneath it.
@@ -87,7 +86,7 @@ pub(crate) struct Table {
     context_ids: HashMap<Context, u32>,
     /// For each `Push` entry, the next state and the frame.
     pushes: Vec<(StateId, StateId)>,
-    skips: Vec<Skip>,
+    runs: Runs,
     joins: HashMap<(StateId, StateId), StateId>,
     /// A sequence of more items than this is split.
     longest: usize,
@@ -113,7 +112,7 @@ impl Table {
             contexts: vec![bottom],
             context_ids: HashMap::from([(bottom, 0)]),
             pushes: Vec::new(),
-            skips: Vec::new(),
+            runs: Runs::default(),
             joins: HashMap::new(),
             longest: fill::SHORTEST_SPLIT,
             may_lengthen: true,
@@ -143,7 +142,7 @@ impl Table {
             + self.contexts.len() * 2 * size_of::<Context>()
             + self.joins.len() * 4 * size_of::<StateId>()
             + size_of_val(&*self.pushes)
-            + size_of_val(&*self.skips)
+            + self.runs.memory()
     }
 
     /// Reclaims every state but `roots`, forgets all entries, and marks the nodes that are left.
@@ -159,7 +158,7 @@ impl Table {
         self.entries.truncate(self.states.len() * self.pitch);
         self.entries.fill(Entry::UNKNOWN);
         self.pushes.clear();
-        self.skips.clear();
+        self.runs = Runs::default();
         self.joins.clear();
         // Long states are many, and may be what filled the table.
         self.longest = fill::SHORTEST_SPLIT.max(self.longest / 2);
@@ -176,7 +175,7 @@ impl Table {
 
     fn state(&mut self, graph: &Graph, node: NodeId, context: u32) -> StateId {
         *self.ids.entry((node, context)).or_insert_with(|| {
-            let state = State { node, context, has_short_runs: false };
+            let state = State { node, context };
             let index = self.vacant.pop().unwrap_or(self.states.len());
             if index == self.states.len() {
                 self.states.push(state);

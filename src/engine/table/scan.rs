@@ -6,11 +6,6 @@ use super::entry::Entry;
 use super::skip::{self, SkipSet, Skipping};
 use super::{Cursor, StateId, Table};
 
-/// An attempt to skip costs about as much as this many plain steps.
-const SKIP_CHARGE: isize = 3;
-/// A state forgets its past gains beyond this many bytes, so that it notices a change.
-const MOST_CREDIT: isize = 1024;
-
 /// Hears, for each position in the input, whether the text before it is a member.
 pub(crate) trait Observer {
     /// If false, positions may be passed over.
@@ -87,12 +82,11 @@ impl<O: Observer, const STRIDE: usize> Skipping for Scan<'_, O, STRIDE> {
                 continue;
             };
             if let Some(position) = entry.as_skip() {
-                let skip = &mut table.skips[position];
-                let end = end_of_run(&skip.set, input, at + width);
-                observer.observe(at..end, state.accepts());
-                skip.credit = MOST_CREDIT.min(skip.credit + (end - at) as isize - SKIP_CHARGE);
-                at = end;
-                if skip.credit < 0 {
+                let (skip, start) = (&mut table.runs.skips[position], at + width);
+                state = skip.target;
+                at = end_of_run(&table.runs.sets[predicted(skip.set)], input, start);
+                observer.observe(start..at, state.accepts());
+                if !skip.pays(at - start) {
                     table.stop_skipping(position);
                 }
             } else if let Some(position) = entry.as_push() {
@@ -155,5 +149,21 @@ impl Table {
     #[inline(always)]
     pub(super) fn entry(&self, state: StateId, column: usize) -> Entry {
         self.entries[state.row() + column]
+    }
+}
+
+/// `index`, but by way of a branch, which the processor predicts. It can then search for the end of a
+/// run while the loads that choose the set are still under way.
+#[inline(always)]
+fn predicted(index: u32) -> usize {
+    use std::hint::black_box;
+    match index {
+        0 => black_box(0),
+        1 => black_box(1),
+        2 => black_box(2),
+        3 => black_box(3),
+        4 => black_box(4),
+        5 => black_box(5),
+        _ => index as usize,
     }
 }

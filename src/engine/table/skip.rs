@@ -2,20 +2,10 @@
 //!
 //! This is the only module with `unsafe` code.
 
-use super::StateId;
 use crate::engine::ByteSet;
 
-/// The bytes that stay in one state, and how well skipping them has paid.
-#[derive(Clone, Debug)]
-pub(super) struct Skip {
-    pub state: StateId,
-    pub set: SkipSet,
-    /// Bytes skipped, less a charge for each attempt.
-    pub credit: isize,
-}
-
 /// Any set of ASCII bytes, with either all the other bytes or none.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct SkipSet {
     /// Bit `byte / 16` of entry `byte % 16` is set if the byte is treated unlike the high bytes.
     unlike_high: [u8; 16],
