@@ -38,12 +38,28 @@ impl ByteSet {
         Some(index as u8 * 64 + self.0[index].trailing_zeros() as u8)
     }
 
-    pub(crate) fn iter(mut self) -> impl Iterator<Item = u8> {
-        std::iter::from_fn(move || {
-            let byte = self.first()?;
-            self.0[usize::from(byte / 64)] ^= 1 << (byte % 64);
-            Some(byte)
+    pub(crate) fn iter(self) -> impl Iterator<Item = u8> {
+        (0..4).flat_map(move |index| {
+            ones(self.0[usize::from(index)]).map(move |bit| 64 * index + bit)
         })
+    }
+}
+
+/// The positions of the bits that are set in `word`, from the lowest.
+#[inline]
+pub(super) fn ones(mut word: u64) -> impl Iterator<Item = u8> {
+    std::iter::from_fn(move || {
+        let lowest = (word != 0).then(|| word.trailing_zeros() as u8)?;
+        word &= word - 1;
+        Some(lowest)
+    })
+}
+
+impl FromIterator<u8> for ByteSet {
+    fn from_iter<I: IntoIterator<Item = u8>>(bytes: I) -> ByteSet {
+        let mut set = ByteSet::EMPTY;
+        bytes.into_iter().for_each(|byte| set.0[usize::from(byte / 64)] |= 1 << (byte % 64));
+        set
     }
 }
 

@@ -17,6 +17,7 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 
+use super::byteset::ones;
 use super::graph::{Graph, NodeId, Shape, Stuck};
 
 /// Some calls of one node: those whose origins are `64 * block` plus a bit of a mask.
@@ -47,11 +48,7 @@ impl Item {
 
     fn origins(&self) -> impl Iterator<Item = u64> + use<> {
         let start = self.calls.block * 64;
-        let masks =
-            std::iter::successors(Some(self.mask), |&mask| Some(mask & mask.wrapping_sub(1)));
-        masks
-            .take_while(|&mask| mask != 0)
-            .map(move |mask| start + u64::from(mask.trailing_zeros()))
+        ones(self.mask).map(move |bit| start + u64::from(bit))
     }
 }
 

@@ -30,7 +30,7 @@ impl Graph {
                 pending.extend(self.children(node));
             }
         }
-        self.interned.retain(|node| live[node.index()]);
+        self.interned.retain(|(node, _)| live[node.index()]);
         self.nodes.truncate(live.iter().rposition(|&live| live).map_or(0, |last| last + 1));
         self.memos.clear();
         self.vacant.clear();
@@ -50,7 +50,10 @@ impl Graph {
 
     /// Whether `root` needs at most `most` nodes besides those of the grammar.
     pub(crate) fn is_small(&self, root: NodeId, most: usize) -> bool {
-        let (mut seen, mut pending) = (HashSet::new(), vec![root]);
+        if self.len() - self.permanent <= most {
+            return true;
+        }
+        let (mut seen, mut pending) = (HashSet::with_capacity(most / 4), vec![root]);
         while let Some(node) = pending.pop().filter(|_| seen.len() <= most) {
             if node.index() >= self.permanent && seen.insert(node) {
                 pending.extend(self.children(node));

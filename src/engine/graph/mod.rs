@@ -98,7 +98,6 @@ pub(crate) struct Node {
     pub length: u16,
     /// The newest of this node's entries in `Graph::memos`.
     memo: u32,
-    hash: u32,
 }
 
 #[derive(Clone, Debug)]
@@ -115,7 +114,8 @@ pub(crate) struct Graph {
     lists: Vec<NodeId>,
     knots: Vec<Knot>,
     memos: Vec<Memo>,
-    interned: HashTable<NodeId>,
+    /// Each id has its hash beside it, so that growing the table does not touch the nodes.
+    interned: HashTable<(NodeId, u32)>,
     hasher: DefaultHashBuilder,
     /// Positions in `nodes` that have been reclaimed.
     vacant: Vec<NodeId>,
@@ -135,7 +135,7 @@ impl Graph {
     /// The most memory that a graph may be allowed, so that its positions fit in 32 bits.
     pub(crate) const MAX_MEMORY: u64 = 4 << 30;
     /// The most memory that one step can take.
-    pub(crate) const BYTES_PER_STEP: u64 = size_of::<Node>() as u64 + 8;
+    pub(crate) const BYTES_PER_STEP: u64 = size_of::<Node>() as u64 + 16;
 
     pub(crate) fn new() -> Graph {
         Graph {
@@ -146,7 +146,7 @@ impl Graph {
             lists: Vec::new(),
             knots: Vec::new(),
             memos: Vec::new(),
-            interned: HashTable::new(),
+            interned: HashTable::with_capacity(400),
             hasher: DefaultHashBuilder::default(),
             vacant: Vec::new(),
             permanent: 2,
@@ -236,20 +236,15 @@ impl Graph {
     fn intern(&mut self, shape: Shape, build: impl FnOnce(&Graph) -> Node) -> NodeId {
         self.work += 1;
         let hash = self.hasher.hash_one(shape) as u32;
-        match self.interned.find(spread(hash), |&id| self[id].shape == shape) {
-            Some(&id) => id,
-            None => self.insert(Node { hash, ..build(self) }),
-        }
+        self.find(hash, |node| node.shape == shape)
+            .unwrap_or_else(|| self.insert(hash, build(self)))
     }
 
     fn intern_set(&mut self, set: ByteSet) -> NodeId {
         self.work += 1;
         let hash = self.hasher.hash_one(set) as u32;
-        let same = |&id: &NodeId| self[id].shape == Shape::Set && self[id].first == set;
-        match self.interned.find(spread(hash), same) {
-            Some(&id) => id,
-            None => self.insert(Node { hash, ..Node::leaf(Shape::Set, set, false) }),
-        }
+        let known = self.find(hash, |node| node.shape == Shape::Set && node.first == set);
+        known.unwrap_or_else(|| self.insert(hash, Node::leaf(Shape::Set, set, false)))
     }
 
     /// Pops the operands above `base` from `scratch`, and gives their union or intersection.
@@ -257,11 +252,11 @@ impl Graph {
         self.work += 1;
         let operands = &self.scratch[base..];
         let hash = self.hasher.hash_one((is_union, operands)) as u32;
-        let same = |&id: &NodeId| match (self[id].shape, is_union) {
+        let same = |node: &Node| match (node.shape, is_union) {
             (Shape::Alt(list), true) | (Shape::And(list), false) => self.operands(list) == operands,
             _ => false,
         };
-        if let Some(&id) = self.interned.find(spread(hash), same) {
+        if let Some(id) = self.find(hash, same) {
             self.scratch.truncate(base);
             return id;
         }
@@ -279,21 +274,26 @@ impl Graph {
             };
             node.regular &= operand.regular;
         }
-        self.insert(Node { hash, ..node })
+        self.insert(hash, node)
     }
 
-    fn insert(&mut self, node: Node) -> NodeId {
+    #[inline]
+    fn find(&self, hash: u32, same: impl Fn(&Node) -> bool) -> Option<NodeId> {
+        self.interned.find(spread(hash), |&(id, _)| same(&self[id])).map(|&(id, _)| id)
+    }
+
+    #[inline]
+    fn insert(&mut self, hash: u32, node: Node) -> NodeId {
         if node.first.is_empty() {
             return if node.nullable { NodeId::EPS } else { NodeId::NULL };
         }
-        let hash = node.hash;
+
         let id = self.vacant.pop().unwrap_or(NodeId::new(self.nodes.len()));
         match self.nodes.get_mut(id.index()) {
             Some(slot) => *slot = node,
             None => self.nodes.push(node),
         }
-        let nodes = &self.nodes;
-        self.interned.insert_unique(spread(hash), id, |id| spread(nodes[id.index()].hash));
+        self.interned.insert_unique(spread(hash), (id, hash), |&(_, hash)| spread(hash));
         id
     }
 }
@@ -305,7 +305,7 @@ fn spread(hash: u32) -> u64 {
 
 impl Node {
     fn leaf(shape: Shape, first: ByteSet, nullable: bool) -> Node {
-        Node { shape, first, nullable, regular: true, length: 1, memo: Memo::NONE, hash: 0 }
+        Node { shape, first, nullable, regular: true, length: 1, memo: Memo::NONE }
     }
 }
 

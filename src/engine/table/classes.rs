@@ -9,6 +9,7 @@ pub(crate) struct Classes {
     of_byte: [u8; 256],
     /// The least byte of each class.
     leaders: Vec<u8>,
+    leader_set: ByteSet,
     stride: usize,
     /// What a byte adds to the column of a tuple, for each place in the tuple.
     weights: Box<[[u16; 256]; 4]>,
@@ -39,12 +40,13 @@ impl Classes {
             _ => 1,
         };
         let mut weights = Box::new([[0; 256]; 4]);
-        for (weights, place) in weights.iter_mut().zip(0..).take(stride) {
+        for (weights, place) in weights.iter_mut().zip(0..stride as u32).filter(|_| stride > 1) {
             let past_singles = if place == 0 { count } else { 0 };
             *weights = of_byte.map(|class| past_singles + u16::from(class) * count.pow(place));
         }
-        let leaders = classes.iter().filter_map(ByteSet::first).collect();
-        Classes { of_byte, leaders, stride, weights }
+        let leaders: Vec<u8> = classes.iter().filter_map(ByteSet::first).collect();
+        let leader_set = leaders.iter().copied().collect();
+        Classes { of_byte, leaders, leader_set, stride, weights }
     }
 
     pub(super) fn stride(&self) -> usize {
@@ -53,6 +55,11 @@ impl Classes {
 
     pub(super) fn leaders(&self) -> &[u8] {
         &self.leaders
+    }
+
+    /// The columns of the classes whose least bytes are among `bytes`.
+    pub(super) fn within(&self, bytes: ByteSet) -> impl Iterator<Item = usize> {
+        (bytes & self.leader_set).iter().map(|byte| self.column(byte))
     }
 
     pub(super) fn columns(&self) -> usize {

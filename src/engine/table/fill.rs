@@ -9,7 +9,7 @@ use crate::text::Symbols;
 
 /// At first, a sequence of more items than this is split. Short states are few, so a cold table
 /// fills quickly; long ones seldom need the stack. The length grows as pushes pay for the misses.
-pub(super) const SHORTEST_SPLIT: usize = 12;
+pub(super) const SHORTEST_SPLIT: usize = 8;
 const LONGEST_SPLIT: usize = 120;
 /// Filling the row of a state costs about as much as this many pushes and pops.
 const PUSHES_PER_STATE: usize = 100;
@@ -109,9 +109,8 @@ impl Table {
     }
 
     fn set(&mut self, state: StateId, bytes: ByteSet, entry: Entry) {
-        for (cell, &leader) in self.entries[state.row()..].iter_mut().zip(self.classes.leaders()) {
-            *cell = if bytes.contains(leader) { entry } else { *cell };
-        }
+        let row = &mut self.entries[state.row()..];
+        self.classes.within(bytes).for_each(|column| row[column] = entry);
     }
 
     /// The entry that goes to the start of a long sequence, and pushes the rest.

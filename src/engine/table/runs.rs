@@ -47,7 +47,8 @@ pub(super) struct Runs {
     pub skips: Vec<Skip>,
     /// Most grammars have a handful: white space, digits, the inside of a string.
     pub sets: Vec<SkipSet>,
-    set_ids: HashMap<SkipSet, u32>,
+    set_bytes: Vec<ByteSet>,
+    set_ids: HashMap<ByteSet, u32>,
     /// The set on which each state is known to loop.
     loops: HashMap<StateId, u32>,
     /// States that have been found to loop since the entries were last revised.
@@ -59,7 +60,7 @@ pub(super) struct Runs {
 
 impl Runs {
     pub(super) fn memory(&self) -> usize {
-        size_of_val(&*self.skips) + 3 * size_of_val(&*self.sets) + self.loops.len() * 16
+        size_of_val(&*self.skips) + 5 * size_of_val(&*self.sets) + self.loops.len() * 16
     }
 
     /// The entry that leads from `source` to `target`.
@@ -74,14 +75,14 @@ impl Runs {
 
     /// The entry for some ASCII bytes on which `state` has been found to loop.
     pub(super) fn loop_on_ascii(&mut self, state: StateId, bytes: ByteSet) -> Entry {
-        self.extend(state, |set| set.insert_ascii(bytes));
+        self.extend(state, bytes);
         self.go(state, state)
     }
 
     /// The entry for the high bytes, if `state` loops on every symbol that is made of them. It
     /// starts within a symbol, so it cannot be replaced by a plain step, and is never charged.
     pub(super) fn loop_beyond_ascii(&mut self, state: StateId) -> Entry {
-        let set = self.extend(state, SkipSet::insert_high);
+        let set = self.extend(state, !ByteSet::ASCII);
         self.skip(Skip { source: state, target: state, set, charge: 0, credit: 0 })
     }
 
@@ -90,11 +91,11 @@ impl Runs {
         Entry::skip(self.skips.len() - 1)
     }
 
-    fn extend(&mut self, state: StateId, extend: impl FnOnce(&mut SkipSet)) -> u32 {
-        let mut set = self.loops.get(&state).map_or(SkipSet::EMPTY, |&id| self.sets[id as usize]);
-        extend(&mut set);
-        let id = *self.set_ids.entry(set).or_insert_with(|| {
-            self.sets.push(set);
+    fn extend(&mut self, state: StateId, mut bytes: ByteSet) -> u32 {
+        bytes |= self.loops.get(&state).map_or(ByteSet::EMPTY, |&id| self.set_bytes[id as usize]);
+        let id = *self.set_ids.entry(bytes).or_insert_with(|| {
+            self.set_bytes.push(bytes);
+            self.sets.push(SkipSet::new(bytes));
             Entry::payload_of(self.sets.len() - 1)
         });
         match self.loops.insert(state, id) {

@@ -5,7 +5,7 @@
 use crate::engine::ByteSet;
 
 /// Any set of ASCII bytes, with either all the other bytes or none.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct SkipSet {
     /// Bit `byte / 16` of entry `byte % 16` is set if the byte is treated unlike the high bytes.
     unlike_high: [u8; 16],
@@ -14,20 +14,14 @@ pub(super) struct SkipSet {
 }
 
 impl SkipSet {
-    pub(super) const EMPTY: SkipSet = SkipSet { unlike_high: [0; 16], high: 0 };
-
-    pub(super) fn insert_ascii(&mut self, bytes: ByteSet) {
-        for byte in (bytes & ByteSet::ASCII).iter() {
-            if !self.contains(byte) {
-                self.unlike_high[usize::from(byte % 16)] ^= 1 << (byte / 16);
-            }
+    /// The ASCII members of `bytes`, with the high bytes if it has every one of them.
+    pub(super) fn new(bytes: ByteSet) -> SkipSet {
+        let has_high = bytes | ByteSet::ASCII == ByteSet::FULL;
+        let mut unlike_high = [0; 16];
+        for byte in (ByteSet::ASCII & if has_high { !bytes } else { bytes }).iter() {
+            unlike_high[usize::from(byte % 16)] |= 1 << (byte / 16);
         }
-    }
-
-    pub(super) fn insert_high(&mut self) {
-        if self.high == 0 {
-            *self = SkipSet { unlike_high: self.unlike_high.map(|bits| !bits), high: u32::MAX };
-        }
+        SkipSet { unlike_high, high: if has_high { u32::MAX } else { 0 } }
     }
 
     #[inline]
@@ -119,14 +113,7 @@ mod tests {
     fn vector_and_portable_code_find_the_end_of_a_run() {
         fn property(ascii: u128, high: bool, run: Vec<u8>, rest: Vec<u8>) -> bool {
             let is_member = |&byte: &u8| if byte < 128 { ascii >> byte & 1 == 1 } else { high };
-            let mut set = SkipSet::EMPTY;
-            for byte in (0..=u8::MAX).cycle().skip(64).take(256).filter(is_member) {
-                if byte < 128 {
-                    set.insert_ascii(ByteSet::range(byte, byte))
-                } else {
-                    set.insert_high()
-                }
-            }
+            let set = SkipSet::new((0..=u8::MAX).filter(is_member).collect());
             let input: Vec<u8> = run.into_iter().filter(is_member).chain(rest).collect();
             let end = input.iter().take_while(|byte| is_member(byte)).count();
             set.end_of_run(&input, 0) == end && dispatch(EndOfRun(set, &input)) == end
