@@ -2,7 +2,7 @@
 
 use super::StateId;
 
-/// A tag in the top three bits, and a payload. With the tag 0, the entry is just the next state.
+/// A tag in the top bits, and a payload. If the top bit is clear, the entry is just the next state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Entry(u32);
 
@@ -17,8 +17,12 @@ impl Entry {
     /// The bytes of this tuple must be taken one by one.
     pub(super) const ONE_BY_ONE: Entry = Entry(u32::MAX - 4);
 
-    const SKIP: u32 = 4 << 29;
-    const PUSH: u32 = 5 << 29;
+    /// The number of sets that a skip can name.
+    pub(super) const SETS: usize = 64;
+
+    const SKIP: u32 = 0b10 << 30;
+    const SKIP_TARGET_BITS: u32 = 24;
+    const PUSH: u32 = 0b110 << 29;
 
     /// [`Table::MAX_MEMORY`](super::Table::MAX_MEMORY) keeps every position within a payload.
     pub(super) fn payload_of(position: usize) -> u32 {
@@ -30,8 +34,10 @@ impl Entry {
         Entry(state.0)
     }
 
-    pub(super) fn skip(position: usize) -> Entry {
-        Entry(Entry::SKIP | Entry::payload_of(position))
+    /// Goes to `target`, and skips the bytes of a set. There is none if either does not fit.
+    pub(super) fn skip(target: StateId, set: usize) -> Option<Entry> {
+        let fits = set < Entry::SETS && target.0 >> Entry::SKIP_TARGET_BITS == 0;
+        fits.then_some(Entry(Entry::SKIP | (set as u32) << Entry::SKIP_TARGET_BITS | target.0))
     }
 
     pub(super) fn push(position: usize) -> Entry {
@@ -43,20 +49,27 @@ impl Entry {
         (self.0 < Entry::SKIP).then_some(StateId(self.0))
     }
 
-    /// A position in `Table::skips`.
+    /// The target, and a position in `Runs::sets`.
     #[inline]
-    pub(super) fn as_skip(self) -> Option<usize> {
-        self.payload_under(Entry::SKIP)
+    pub(super) fn as_skip(self) -> Option<(StateId, usize)> {
+        let target = StateId(self.0 % (1 << Entry::SKIP_TARGET_BITS));
+        let set = (self.0 >> Entry::SKIP_TARGET_BITS) as usize % Entry::SETS;
+        (self.0 >> 30 == Entry::SKIP >> 30).then_some((target, set))
     }
 
     /// A position in `Table::pushes`.
     #[inline]
     pub(super) fn as_push(self) -> Option<usize> {
-        self.payload_under(Entry::PUSH)
+        Some(self.0.wrapping_sub(Entry::PUSH) as usize).filter(|&payload| payload < Entry::PAYLOADS)
+    }
+
+    /// Where a plain step or a skip goes.
+    pub(super) fn target(self) -> Option<StateId> {
+        self.as_go().or(self.as_skip().map(|(target, _)| target))
     }
 
     #[inline]
-    fn payload_under(self, tag: u32) -> Option<usize> {
-        Some(self.0.wrapping_sub(tag) as usize).filter(|&payload| payload < Entry::PAYLOADS)
+    pub(super) fn bits(self) -> u32 {
+        self.0
     }
 }

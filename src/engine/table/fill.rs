@@ -91,16 +91,17 @@ impl Table {
             Entry::DEAD
         } else if byte.is_ascii() && derivative.node == node {
             bytes &= ByteSet::ASCII;
-            self.runs.loop_on_ascii(state, bytes)
+            self.runs.add_loop(state, bytes).unwrap_or(Entry::go(state))
         } else if !byte.is_ascii()
             && (beneath & !ByteSet::ASCII).is_empty()
             && loops_beyond_ascii(graph, node, symbols)?
+            && let Some(skip) = self.runs.add_loop(state, !ByteSet::ASCII)
         {
             bytes = !ByteSet::ASCII;
-            self.runs.loop_beyond_ascii(state)
+            skip
         } else if usize::from(graph[derivative.node].length) <= self.longest {
             let target = self.state(graph, derivative.node, context);
-            self.runs.go(state, target)
+            self.runs.go(target)
         } else {
             self.split(graph, derivative.node, context)
         };
@@ -154,7 +155,7 @@ impl Table {
         let first = self.entry(start, self.classes.column(bytes[0]));
         let stays =
             |&byte: &u8| byte.is_ascii() && self.entry(start, self.classes.column(byte)) == first;
-        let loops = first.as_skip().is_some_and(|skip| self.runs.skips[skip].target == start);
+        let loops = first.as_skip().is_some_and(|(target, _)| target == start);
         let entry = if first == Entry::POP || loops && bytes.iter().all(stays) {
             first
         } else {
@@ -173,8 +174,8 @@ impl Table {
             } else if let Some(position) = entry.as_push().filter(|_| pushed.is_none()) {
                 let (next, frame) = self.pushes[position];
                 (state, pushed) = (next, Some(frame));
-            } else if let Some(position) = entry.as_skip().filter(|_| byte.is_ascii()) {
-                state = self.runs.skips[position].target;
+            } else if let Some((target, _)) = entry.as_skip().filter(|_| byte.is_ascii()) {
+                state = target;
             } else {
                 return if entry == Entry::UNKNOWN { entry } else { Entry::ONE_BY_ONE };
             }

@@ -16,132 +16,116 @@ use crate::engine::graph::{Graph, NodeId, Stuck};
 use crate::text::Symbols;
 
 /// An attempt to skip costs about as much as this many plain steps.
-const CHARGE: isize = 2;
-const FIRST_CREDIT: isize = 64;
+const CHARGE: i32 = 2;
+const FIRST_CREDIT: i16 = 32;
 /// An entry forgets its past gains beyond this many bytes, so that it notices a change.
-const MOST_CREDIT: isize = 1024;
+const MOST_CREDIT: i16 = 1024;
+/// Entries share this many accounts. Two that fall on the same one only make a worse guess.
+const ACCOUNTS: usize = 2048;
 
-/// An entry that goes to a state, and skips the run that follows.
-#[derive(Clone, Debug)]
-pub(super) struct Skip {
-    source: StateId,
-    pub target: StateId,
-    /// A position in [`Runs::sets`].
-    pub set: u32,
-    charge: isize,
-    /// Bytes skipped, less the charge for each attempt.
-    credit: isize,
-}
-
-impl Skip {
-    /// Takes note of a run, and says whether skipping still pays.
-    #[inline]
-    pub(super) fn pays(&mut self, length: usize) -> bool {
-        self.credit = MOST_CREDIT.min(self.credit + length as isize - self.charge);
-        self.credit >= 0
-    }
-}
-
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct Runs {
-    pub skips: Vec<Skip>,
     /// Most grammars have a handful: white space, digits, the inside of a string.
-    pub sets: Vec<SkipSet>,
+    pub sets: [SkipSet; Entry::SETS],
+    /// The same, for those that are in use.
     set_bytes: Vec<ByteSet>,
-    set_ids: HashMap<ByteSet, u32>,
     /// The set on which each state is known to loop.
-    loops: HashMap<StateId, u32>,
-    /// States that have been found to loop since the entries were last revised.
-    newly_looping: Vec<StateId>,
-    has_stale_sets: bool,
+    loops: HashMap<StateId, usize>,
+    /// States whose sets have grown since the entries were last revised.
+    changed: Vec<StateId>,
     /// Bytes of input since then.
     read: usize,
+    /// Bytes skipped, less the charge for each attempt.
+    credits: [i16; ACCOUNTS],
+}
+
+impl Default for Runs {
+    fn default() -> Runs {
+        Runs {
+            sets: [SkipSet::new(ByteSet::EMPTY); Entry::SETS],
+            set_bytes: Vec::new(),
+            loops: HashMap::new(),
+            changed: Vec::new(),
+            read: 0,
+            credits: [FIRST_CREDIT; ACCOUNTS],
+        }
+    }
 }
 
 impl Runs {
     pub(super) fn memory(&self) -> usize {
-        size_of_val(&*self.skips) + 5 * size_of_val(&*self.sets) + self.loops.len() * 16
+        self.loops.len() * 2 * size_of::<(StateId, usize)>()
     }
 
-    /// The entry that leads from `source` to `target`.
-    pub(super) fn go(&mut self, source: StateId, target: StateId) -> Entry {
-        match self.loops.get(&target) {
-            Some(&set) => {
-                self.skip(Skip { source, target, set, charge: CHARGE, credit: FIRST_CREDIT })
-            }
-            None => Entry::go(target),
-        }
+    /// The entry that leads to `target`.
+    pub(super) fn go(&self, target: StateId) -> Entry {
+        let skip = self.loops.get(&target).and_then(|&set| Entry::skip(target, set));
+        skip.unwrap_or(Entry::go(target))
     }
 
-    /// The entry for some ASCII bytes on which `state` has been found to loop.
-    pub(super) fn loop_on_ascii(&mut self, state: StateId, bytes: ByteSet) -> Entry {
-        self.extend(state, bytes);
-        self.go(state, state)
-    }
-
-    /// The entry for the high bytes, if `state` loops on every symbol that is made of them. It
-    /// starts within a symbol, so it cannot be replaced by a plain step, and is never charged.
-    pub(super) fn loop_beyond_ascii(&mut self, state: StateId) -> Entry {
-        let set = self.extend(state, !ByteSet::ASCII);
-        self.skip(Skip { source: state, target: state, set, charge: 0, credit: 0 })
-    }
-
-    fn skip(&mut self, skip: Skip) -> Entry {
-        self.skips.push(skip);
-        Entry::skip(self.skips.len() - 1)
-    }
-
-    fn extend(&mut self, state: StateId, mut bytes: ByteSet) -> u32 {
-        bytes |= self.loops.get(&state).map_or(ByteSet::EMPTY, |&id| self.set_bytes[id as usize]);
-        let id = *self.set_ids.entry(bytes).or_insert_with(|| {
+    /// Takes note that `state` loops on `bytes`, and gives an entry that skips them if there is room.
+    pub(super) fn add_loop(&mut self, state: StateId, mut bytes: ByteSet) -> Option<Entry> {
+        bytes |= self.loops.get(&state).map_or(ByteSet::EMPTY, |&set| self.set_bytes[set]);
+        let known = self.set_bytes.iter().position(|&known| known == bytes);
+        let set = known.unwrap_or(self.set_bytes.len());
+        let entry = Entry::skip(state, set)?;
+        if known.is_none() {
             self.set_bytes.push(bytes);
-            self.sets.push(SkipSet::new(bytes));
-            Entry::payload_of(self.sets.len() - 1)
-        });
-        match self.loops.insert(state, id) {
-            Some(_) => self.has_stale_sets = true,
-            None => self.newly_looping.push(state),
+            self.sets[set] = SkipSet::new(bytes);
         }
-        id
+        self.loops.insert(state, set);
+        self.changed.push(state);
+        Some(entry)
+    }
+
+    /// Takes note that `entry` of `source` has skipped `length` bytes, and says whether it pays.
+    #[inline]
+    pub(super) fn pays(&mut self, source: StateId, entry: Entry, length: usize) -> bool {
+        let account =
+            &mut self.credits[source.row().wrapping_add(entry.bits() as usize * 31) % ACCOUNTS];
+        // A block is far shorter than `i32::MAX`.
+        let credit = (i32::from(*account) + length as i32 - CHARGE).min(MOST_CREDIT.into());
+        *account = credit as i16;
+        if credit < 0 {
+            *account = FIRST_CREDIT;
+        }
+        credit >= 0
     }
 }
 
 impl Table {
     /// Brings older entries up to date with the loops found since. That goes through the whole
-    /// table, so it waits until much more input than that has been read.
+    /// table, so it waits until more input than that has been read.
     pub(super) fn revise_skips(&mut self, read: usize) {
         let runs = &mut self.runs;
         runs.read += read;
-        if runs.read < 4 * self.entries.len()
-            || !runs.has_stale_sets && runs.newly_looping.is_empty()
-        {
+        if runs.read < 4 * self.entries.len() || runs.changed.is_empty() {
             return;
         }
-        (runs.read, runs.has_stale_sets) = (0, false);
-        runs.skips.iter_mut().for_each(|skip| skip.set = runs.loops[&skip.target]);
-        let mut is_new = vec![false; self.entries.len()];
-        runs.newly_looping.drain(..).for_each(|state| is_new[state.row()] = true);
-        for &source in self.ids.values() {
-            let singles = &mut self.entries[source.row()..][..self.classes.leaders().len()];
-            for column in 0..singles.len() {
-                let old = singles[column];
-                if let Some(target) = old.as_go().filter(|target| is_new[target.row()]) {
-                    replace(singles, old, runs.go(source, target));
+        runs.read = 0;
+        let mut has_changed = vec![false; self.entries.len()];
+        runs.changed.drain(..).for_each(|state| has_changed[state.row()] = true);
+        for source in self.ids.values() {
+            for entry in &mut self.entries[source.row()..][..self.classes.leaders().len()] {
+                if let Some(target) = entry.target().filter(|target| has_changed[target.row()]) {
+                    *entry = runs.go(target);
                 }
             }
         }
     }
 
+    /// Makes `skip` a plain step in the row of `source`. The entries of the high bytes are left: one
+    /// that skips starts within a symbol, and its target is where the symbol ends.
     #[cold]
-    pub(super) fn stop_skipping(&mut self, position: usize) {
-        let Skip { source, target, .. } = self.runs.skips[position];
-        let row = &mut self.entries[source.row()..][..self.classes.columns()];
-        replace(row, Entry::skip(position), Entry::go(target));
+    pub(super) fn stop_skipping(&mut self, source: StateId, skip: Entry, target: StateId) {
+        let tuples = self.classes.leaders().len()..self.classes.columns();
+        for column in self.classes.within(ByteSet::ASCII).chain(tuples) {
+            let entry = &mut self.entries[source.row() + column];
+            if *entry == skip {
+                *entry = Entry::go(target);
+            }
+        }
     }
-}
-
-fn replace(entries: &mut [Entry], old: Entry, new: Entry) {
-    entries.iter_mut().for_each(|entry| *entry = if *entry == old { new } else { *entry });
 }
 
 /// Whether every symbol beyond ASCII leads from `node` back to it.
