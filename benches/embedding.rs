@@ -1,7 +1,7 @@
 //! What an embedder cares about: small calls, threads, and how time and memory grow.
 //!
-//! Memory is the peak of the heap during a first run, the input apart. A count of allocations would
-//! slow the threads, so it is the suite that checks that a warm call makes none.
+//! Memory is the peak of the heap during a first run, the input apart. That a warm call allocates
+//! nothing is checked by `tests/allocation.rs`.
 
 mod support;
 

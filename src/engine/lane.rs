@@ -8,6 +8,8 @@ use crate::limits::{Limit, LimitError};
 
 /// The work limit is for this much input.
 const BYTES_PER_WORK_LIMIT: usize = 1 << 20;
+/// Tuning the table allocates, so input shorter than this never sets it off.
+const SHORT_INPUT: usize = 1 << 10;
 /// What a miss costs apart from its derivative, in steps.
 const STEPS_PER_MISS: u64 = 4;
 
@@ -91,10 +93,12 @@ impl Machine {
     /// Counts input that every lane has read.
     pub(super) fn count_input(&mut self, length: usize) {
         self.read += length;
+        if self.read >= SHORT_INPUT {
+            self.table.adapt(length);
+        }
         if self.read >= BYTES_PER_WORK_LIMIT {
             self.renew_work_limit();
         }
-        self.table.adapt(length);
     }
 
     pub(super) fn renew_work_limit(&mut self) {

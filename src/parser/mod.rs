@@ -67,7 +67,7 @@ impl Parser {
 
     /// Whether the whole of `input` is in the language.
     ///
-    /// Once the parser has seen input like this, the call allocates nothing.
+    /// A call on short input allocates nothing, once the parser has seen input like it.
     pub fn is_match(&self, input: impl AsRef<[u8]>) -> Result<bool, LimitError> {
         self.is_member(input.as_ref())
     }

@@ -37,6 +37,10 @@ pub(super) struct Runs {
     read: usize,
     /// Bytes skipped, less the charge for each attempt.
     credits: [i16; ACCOUNTS],
+    /// Bytes of input since the table was last cleared.
+    total_read: u64,
+    /// Whether skips are being counted. After the first blocks, a sample is enough.
+    pub is_counting: bool,
 }
 
 impl Default for Runs {
@@ -47,6 +51,8 @@ impl Default for Runs {
             loops: HashMap::new(),
             changed: Vec::new(),
             read: 0,
+            total_read: 0,
+            is_counting: true,
             credits: [FIRST_CREDIT; ACCOUNTS],
         }
     }
@@ -99,6 +105,9 @@ impl Table {
     pub(super) fn revise_skips(&mut self, read: usize) {
         let runs = &mut self.runs;
         runs.read += read;
+        runs.total_read += read as u64;
+        let block = runs.total_read >> 15;
+        runs.is_counting = block < 4 || block.is_multiple_of(16);
         if runs.read < 4 * self.entries.len() || runs.changed.is_empty() {
             return;
         }

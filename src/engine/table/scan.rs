@@ -86,7 +86,7 @@ impl<O: Observer, const STRIDE: usize> Skipping for Scan<'_, O, STRIDE> {
                 let start = at + width;
                 at = end_of_run(&table.runs.sets[predicted(set)], input, start);
                 observer.observe(start..at, target.accepts());
-                if !table.runs.pays(state, entry, at - start) {
+                if table.runs.is_counting && !table.runs.pays(state, entry, at - start) {
                     table.stop_skipping(state, entry, target);
                 }
                 state = target;

@@ -1,4 +1,7 @@
-//! Skips a run of bytes that all stay in one state, 32 at a time where the processor can.
+//! Skips a run of bytes that all stay in one state, 16 at a time where the processor can.
+//!
+//! Most runs are short, so latency counts for more than width: on twitter.json, 32 at a time was 8%
+//! slower.
 //!
 //! This is the only module with `unsafe` code.
 
@@ -9,7 +12,7 @@ use crate::engine::ByteSet;
 pub(super) struct SkipSet {
     /// Bit `byte / 16` of entry `byte % 16` is set if the byte is treated unlike the high bytes.
     unlike_high: [u8; 16],
-    /// All ones if the high bytes are members, else all zeros.
+    /// Sixteen ones if the high bytes are members, else 0.
     high: u32,
 }
 
@@ -21,7 +24,7 @@ impl SkipSet {
         for byte in (ByteSet::ASCII & if has_high { !bytes } else { bytes }).iter() {
             unlike_high[usize::from(byte % 16)] |= 1 << (byte / 16);
         }
-        SkipSet { unlike_high, high: if has_high { u32::MAX } else { 0 } }
+        SkipSet { unlike_high, high: if has_high { 0xFFFF } else { 0 } }
     }
 
     #[inline]
@@ -48,46 +51,46 @@ pub(super) trait Skipping {
 #[inline]
 pub(super) fn dispatch<T: Skipping>(task: T) -> T::Output {
     #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") {
-        // SAFETY: the processor has just been seen to have the features that `run` is compiled for.
+    if is_x86_feature_detected!("ssse3") {
+        // SAFETY: the processor has just been seen to have the feature that `run` is compiled for.
         #[allow(unsafe_code)]
-        return unsafe { avx2::run(task) };
+        return unsafe { ssse3::run(task) };
     }
     task.run(SkipSet::end_of_run)
 }
 
 #[cfg(target_arch = "x86_64")]
-mod avx2 {
+mod ssse3 {
     use std::arch::x86_64::*;
 
     use super::{SkipSet, Skipping};
 
-    #[target_feature(enable = "avx2,bmi1")]
+    #[target_feature(enable = "ssse3")]
     pub(super) fn run<T: Skipping>(task: T) -> T::Output {
         task.run(|set, input, at| end_of_run(set, input, at))
     }
 
     #[inline]
-    #[target_feature(enable = "avx2,bmi1")]
+    #[target_feature(enable = "ssse3")]
     fn end_of_run(set: &SkipSet, input: &[u8], mut at: usize) -> usize {
         let halves = u128::from_le_bytes(set.unlike_high);
         let (low, high) = (halves as i64, (halves >> 64) as i64);
-        let rows = _mm256_set_epi64x(high, low, high, low);
-        let bits = _mm256_set1_epi64x(i64::from_le_bytes([1, 2, 4, 8, 16, 32, 64, 128]));
-        while let Some(block) = input[at..].first_chunk::<32>() {
-            // SAFETY: `block` is 32 readable bytes, and this load needs no alignment.
+        let rows = _mm_set_epi64x(high, low);
+        let bits = _mm_set1_epi64x(i64::from_le_bytes([1, 2, 4, 8, 16, 32, 64, 128]));
+        while let Some(block) = input[at..].first_chunk::<16>() {
+            // SAFETY: `block` is 16 readable bytes, and this load needs no alignment.
             #[allow(unsafe_code)]
-            let bytes = unsafe { _mm256_loadu_si256(block.as_ptr().cast()) };
+            let bytes = unsafe { _mm_loadu_si128(block.as_ptr().cast()) };
             // A shuffle looks up the low four bits of each byte, and gives 0 for a high byte.
-            let row = _mm256_shuffle_epi8(rows, bytes);
-            let column = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), _mm256_set1_epi8(0x0F));
-            let unlike = _mm256_and_si256(row, _mm256_shuffle_epi8(bits, column));
-            let like_high = _mm256_movemask_epi8(_mm256_cmpeq_epi8(unlike, _mm256_setzero_si256()));
+            let row = _mm_shuffle_epi8(rows, bytes);
+            let column = _mm_and_si128(_mm_srli_epi16::<4>(bytes), _mm_set1_epi8(0x0F));
+            let unlike = _mm_and_si128(row, _mm_shuffle_epi8(bits, column));
+            let like_high = _mm_movemask_epi8(_mm_cmpeq_epi8(unlike, _mm_setzero_si128()));
             let outside = like_high.cast_unsigned() ^ set.high;
             if outside != 0 {
                 return at + outside.trailing_zeros() as usize;
             }
-            at += 32;
+            at += 16;
         }
         set.end_of_run(input, at)
     }
