@@ -39,12 +39,12 @@ impl Grammar {
         if self.is_nullable() || !flat.is_productive(self.root()) {
             return Ok(self.is_nullable().then(String::new));
         }
-        let mut search = Search { limits, work: 0 };
+        let mut search = Search { flat, limits, work: 0 };
         let needed = flat.reachable(self.root());
         let is_hard =
             |id: ExprId| needed[id.index()] && is_boolean(&flat[id]) && flat.is_recursive(id);
         if flat.ids().any(is_hard) {
-            return search.run(self.to_term(limits)?, sets(flat, self.root()));
+            return search.run(self.to_term(limits)?, self.root());
         }
         let mut lengths = Lengths::new(flat);
         let mut terms = Vec::new();
@@ -57,7 +57,7 @@ impl Grammar {
                     if terms.is_empty() {
                         terms = regular_terms(flat);
                     }
-                    search.run(terms[id.index()].clone(), sets(flat, id))?
+                    search.run(terms[id.index()].clone(), id)?
                 }
             };
             lengths.members.extend(member.map(|member| (id, member)));
@@ -70,19 +70,6 @@ impl Grammar {
 
 fn is_boolean(expr: &Expr) -> bool {
     matches!(expr, Expr::And(_) | Expr::Not(_))
-}
-
-/// The character sets that `root` can reach.
-fn sets(flat: &Flat, root: ExprId) -> Vec<&CharSet> {
-    let (mut seen, mut pending, mut sets) = (HashSet::new(), vec![root], Vec::new());
-    while let Some(id) = pending.pop() {
-        match &flat[id] {
-            _ if !seen.insert(id) => {}
-            Expr::Set(set) => sets.push(set),
-            expr => pending.extend(expr.children()),
-        }
-    }
-    sets
 }
 
 /// A closed term for each expression that is free of recursion.
@@ -101,20 +88,36 @@ fn regular_terms(flat: &Flat) -> Vec<Term> {
     })
 }
 
-struct Search {
+struct Search<'a> {
+    flat: &'a Flat,
     limits: Limits,
     work: u64,
 }
 
-impl Search {
-    fn run(&mut self, term: Term, sets: Vec<&CharSet>) -> Result<Option<String>, LimitError> {
+impl Search<'_> {
+    fn spend(&mut self, constructors: u64) -> Result<(), LimitError> {
+        self.work = self.work.saturating_add(constructors.saturating_mul(STEPS_PER_CONSTRUCTOR));
+        self.limits.check(Limit::Work, self.work)
+    }
+
+    /// One symbol of each class that the sets beneath `root` tell apart.
+    fn symbols(&mut self, root: ExprId) -> Result<Vec<String>, LimitError> {
+        let (mut seen, mut pending, mut sets) = (HashSet::new(), vec![root], Vec::new());
+        while let Some(id) = pending.pop() {
+            self.spend(1)?;
+            match &self.flat[id] {
+                _ if !seen.insert(id) => {}
+                Expr::Set(set) => sets.push(set),
+                expr => pending.extend(expr.children()),
+            }
+        }
         let partition = Partition::new(sets);
-        let symbols: Vec<String> = partition
-            .classes()
-            .iter()
-            .flat_map(CharSet::representative)
-            .map(String::from)
-            .collect();
+        Ok(partition.classes().iter().flat_map(CharSet::representative).map(String::from).collect())
+    }
+
+    /// A shortest member of `term`, which has the language of `root`.
+    fn run(&mut self, term: Term, root: ExprId) -> Result<Option<String>, LimitError> {
+        let symbols = self.symbols(root)?;
         // For each derivative, the one that it was taken of, and by which symbol.
         let mut steps: Vec<Option<(usize, &str)>> = vec![None];
         let mut seen: HashSet<Term> = HashSet::from([term.clone()]);
@@ -126,9 +129,7 @@ impl Search {
                 return Ok(Some(backwards.chars().rev().collect()));
             }
             for symbol in &symbols {
-                self.work =
-                    self.work.saturating_add(term.size().saturating_mul(STEPS_PER_CONSTRUCTOR));
-                self.limits.check(Limit::Work, self.work)?;
+                self.spend(term.size())?;
                 for step in term.trace(symbol, self.limits) {
                     let (_, derivative) = step?;
                     if seen.insert(derivative.clone()) {

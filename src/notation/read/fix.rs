@@ -68,7 +68,10 @@ impl<'a> Syntax<'a> for Fix {
             Some('=') if self.bare.is_some() => Err(before
                 .unexpected()
                 .with_help("the text starts with a bare expression, so it cannot have rules")),
-            Some('0'..='9' | ',' | ':') => {
+            Some(',') => Err(before
+                .unexpected()
+                .with_help("a sequence has no commas, and ISO 14977 EBNF is not supported")),
+            Some('0'..='9' | ':') => {
                 Err(before.unexpected().with_help("text to match goes in quotes"))
             }
             _ => Err(before.unexpected()),

@@ -18,6 +18,8 @@ use crate::term::Term;
 const DEEPEST: u32 = 100;
 /// `\w` or `\p{L}` takes as much memory as this many symbols, before it is a term.
 const UNICODE_CLASS_SIZE: usize = 100;
+/// Folding the case of a wide class visits each member, and takes as long as this many symbols.
+const FOLDED_CLASS_SIZE: usize = 10_000;
 
 /// Reads `[…]`.
 pub(super) fn class<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
@@ -95,11 +97,23 @@ fn skip_class(cursor: &mut Cursor<'_>) -> Result {
     }
 }
 
+/// What a pattern counts for, judged before it is parsed since that is where the cost lies.
+fn size(pattern: &str) -> usize {
+    let count = |marker: &str, wanted: fn(char) -> bool| {
+        pattern.split(marker).skip(1).filter(|rest| rest.starts_with(wanted)).count()
+    };
+    let unicode = count("\\", |letter| "wWpP".contains(letter));
+    let wide = count("\\", |letter| "pPWSD".contains(letter))
+        + count("-", |end| end == '\\' || end > '\u{7FF}')
+        + count("[", |first| first == '^');
+    let mut flags = pattern.split("(?").skip(1).flat_map(|rest| rest.split([':', ')', '<']).next());
+    let folded = if flags.any(|flags| flags.contains('i')) { wide } else { 0 };
+    pattern.chars().count() + unicode * UNICODE_CLASS_SIZE + folded * FOLDED_CLASS_SIZE
+}
+
 fn parse(span: Span, builder: &mut Builder<'_>) -> Result<Hir> {
     let pattern = &builder.text()[span.clone()];
-    let escapes = pattern.split('\\').skip(1);
-    let classes = escapes.filter(|rest| rest.starts_with(['w', 'W', 'p', 'P'])).count();
-    builder.charge(pattern.chars().count() + classes * UNICODE_CLASS_SIZE, &span)?;
+    builder.charge(size(pattern), &span)?;
     let nesting = builder.limits().get(Limit::Nesting);
     let depth = u32::try_from(nesting).map_or(DEEPEST, |nesting| nesting.min(DEEPEST));
     let mut parser = regex_syntax::ParserBuilder::new().nest_limit(depth).build();

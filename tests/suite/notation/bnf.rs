@@ -18,6 +18,7 @@ fn semicolons() {
         &["a", ";"],
         &["anote"],
     );
+    means(Bnf, "s = 'a' t .\nt = 'b' .", &["ab"], &["ab.."]);
     means(Bnf, "<s> ::= <t>a;\n<t> ::= b;", &["ba"], &["b;a;"]);
     means(Bnf, "<s> ::= <t>; <t> | <t>;\n<t> ::= b\n<u> ::= c", &["b;b", "b;"], &["b"]);
     means(Bnf, "<s> ::= 0 | 1 ; one binary digit", &["1"], &["1;"]);
@@ -54,6 +55,7 @@ fn with_bare_terminals_they_are_operators_only_by_position() {
         &["a[]]", "a[<=]", "a[']"],
         &["a"],
     );
+    means(Bnf, "<l> ::= [ <l> ] | []", &["[[]]"], &[""]);
     means(Bnf, "<e> ::= ( <e> ) | <e> + <e> | \"x\"", &["(x+x)"], &["xx"]);
 }
 
@@ -76,6 +78,7 @@ fn the_textbook_form() {
         &["id+(id+id)"],
         &["id+", "idid"],
     );
+    means(Bnf, "S → 0 S 1 ∣ 𝜀", &["", "01"], &["0"]);
     means(Bnf, "S -> 0S1 | A1; A1 -> #", &["00#11"], &["0#"]);
     means(Bnf, "expr -> expr-term | term\nterm -> num", &["num-num"], &["expr-term"]);
     refuses(Bnf, "S -> aB", "1:7: rule `B` is used but never defined");
@@ -92,6 +95,7 @@ fn an_ellipsis_is_a_range() {
 fn stray_text_is_refused() {
     refuses(Bnf, "A Grammar\n<s> ::= a", "1:1: expected a rule, found text: `A Grammar`");
     refuses(Bnf, "<s> ::= a\n\nSection 2\n<t> ::= b", "3:1: expected a rule");
+    refuses(Bnf, "s = 'a', 'b';", "1:8: `,` is a sequence in ISO 14977 EBNF");
     refuses(Bnf, "<s> ::= !! any space", "1:9: `!!` starts prose");
     refuses(Bnf, "<s> ::= “a”", "1:9: typographic quote");
 }

@@ -94,6 +94,8 @@ fn size_and_work_are_limited() {
     let floating = format!("{}let x = 'ab' in x x{}", "(".repeat(100), ")* 'c'".repeat(100));
     let hasty = Reader::new().limits(Limits::default().with(Limit::Work, 1_000_000));
     assert_eq!(limit(hasty, Document::new(floating)), Limit::Work);
+    let folded = format!("/(?i){}/", r"[\x00-\x{10FFFF}]".repeat(2_000));
+    assert_eq!(limit(Reader::new(), Document::new(folded)), Limit::GrammarSize);
     let lists = format!("s = {}%x61{}", "1#(".repeat(60), ")".repeat(60));
     assert_eq!(limit(Reader::new(), Document::new(lists)), Limit::GrammarSize);
 }

@@ -17,6 +17,8 @@ pub(in crate::notation) const OPERATORS: [&str; 10] =
     ["::==", "::=", "⩴", "-->", "->", "→", "⟶", "=>", ":=", "="];
 /// The operators from this one on are common terminals, so they count only if the first rule has them.
 const FIRST_WEAK_OPERATOR: usize = 7;
+/// Text copied from a typeset page has the bar of a mathematical font.
+const BARS: [&str; 4] = ["|", "∣", "│", "｜"];
 /// A name in angle brackets has at most this many bytes, which bounds the search for its end.
 const LONGEST_NAME: usize = 1_000;
 
@@ -223,8 +225,10 @@ impl<'a> Lexer<'a> {
         }
         let is_open = rule.body.last().is_none_or(|last| matches!(last.kind, Kind::Bar));
         let cursor = &mut self.cursor;
-        if cursor.eat("|") {
+        if BARS.iter().any(|bar| cursor.eat(bar)) {
             Ok(Kind::Bar)
+        } else if self.has_strings && self.operator == Some("=") && cursor.eat(",") {
+            Err(cursor.error(start, "`,` is a sequence in ISO 14977 EBNF, which is not supported"))
         } else if !self.has_strings
             && !is_open
             && margin.is_some_and(|margin| margin <= rule.margin)

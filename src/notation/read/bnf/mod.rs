@@ -22,7 +22,7 @@ use crate::notation::diagnostic::{Code, Diagnostic, Problem};
 use crate::notation::draft::Op;
 use crate::term::Term;
 
-const EMPTY_WORDS: [&str; 8] = ["ε", "ϵ", "ɛ", "λ", "Λ", "eps", "epsilon", "EPSILON"];
+const EMPTY_WORDS: [&str; 10] = ["ε", "ϵ", "ɛ", "𝜀", "𝜖", "λ", "Λ", "eps", "epsilon", "EPSILON"];
 const EMPTY_NAMES: [&str; 3] = ["empty", "epsilon", "ε"];
 
 pub(super) fn read(builder: &mut Builder<'_>) {

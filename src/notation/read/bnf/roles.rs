@@ -12,6 +12,7 @@ const BRACKETS: [(char, char); 3] = [('(', ')'), ('[', ']'), ('{', '}')];
 pub(super) struct Habits {
     /// Whether names stand in angle brackets.
     pub has_angles: bool,
+    has_strings: bool,
     /// Whether some terminals have no quotes.
     pub is_bare: bool,
     /// For each kind of bracket, whether one stands somewhere without its partner.
@@ -25,17 +26,18 @@ pub(super) struct Role {
 }
 
 impl Habits {
-    /// Also removes the `;` from the end of the rules, if it ends them all.
+    /// Also removes the terminator from the rules, if one ends them all, the last perhaps excepted.
     pub(super) fn of(rules: &mut [Rule<'_>], has_strings: bool, has_angles: bool) -> Habits {
-        let is_terminated = |rule: &Rule<'_>| rule.body.last().and_then(Token::symbol) == Some(';');
-        if rules[..rules.len().saturating_sub(1).max(1).min(rules.len())].iter().all(is_terminated)
-        {
-            rules
-                .iter_mut()
-                .filter(|rule| is_terminated(rule))
-                .for_each(|rule| drop(rule.body.pop()));
+        let last = |rule: &Rule<'_>| rule.body.last().and_then(Token::symbol);
+        let terminator =
+            rules.first().and_then(last).filter(|&it| it == ';' || it == '.' && has_strings);
+        if terminator.is_some() && rules.iter().rev().skip(1).all(|rule| last(rule) == terminator) {
+            for rule in rules.iter_mut() {
+                rule.body.pop_if(|token| token.symbol() == terminator);
+            }
         }
-        let mut habits = Habits { has_angles, is_bare: !has_strings, is_unpaired: [false; 3] };
+        let mut habits =
+            Habits { has_angles, has_strings, is_bare: !has_strings, is_unpaired: [false; 3] };
         for Rule { body, .. } in rules {
             let partners = partners(body);
             for (index, token) in body.iter().enumerate() {
@@ -61,13 +63,15 @@ impl Habits {
             match (token.symbol().and_then(bracket), partners[index]) {
                 (Some(kind), Some(Partner { at, has_bar })) if at > index => {
                     let is_repeated = is_postfix(tokens, at + 1, false);
-                    roles[index] = match kind {
-                        _ if self.is_unpaired[kind] => Role::default(),
-                        _ if has_bar => Role { is_operator: true, is_doubtful: false },
-                        0 => Role { is_operator: is_repeated, is_doubtful: is_repeated },
+                    let is_unpaired = self.is_unpaired[kind];
+                    let (is_operator, is_doubtful) = match kind {
+                        _ if has_bar => (true, is_unpaired || !self.has_angles),
+                        0 => (is_repeated, is_repeated),
+                        _ if is_unpaired => (false, false),
                         // `S -> [ S ] S | ε` is the textbook's language of brackets.
-                        _ => Role { is_operator: self.has_angles, is_doubtful: true },
+                        _ => (self.has_angles, true),
                     };
+                    roles[index] = Role { is_operator, is_doubtful };
                     roles[at].is_operator = roles[index].is_operator;
                 }
                 (None, _) if is_postfix(tokens, index, false) => {
@@ -77,6 +81,9 @@ impl Habits {
                     );
                     let is_operator = follows_name || roles[index - 1].is_operator;
                     roles[index] = Role { is_operator, is_doubtful: !roles[index - 1].is_operator };
+                }
+                (None, _) => {
+                    roles[index].is_doubtful = self.has_strings && token.symbol() != Some('∅')
                 }
                 _ => {}
             }
@@ -96,7 +103,7 @@ struct Partner {
     has_bar: bool,
 }
 
-/// The partner of each bracket. In `( | )` each is an alternative of its own, and has none.
+/// The partner of each bracket. Those of `()` and of `( | )` can only be terminals, and have none.
 fn partners(tokens: &[Token<'_>]) -> Vec<Option<Partner>> {
     let mut partners = vec![None; tokens.len()];
     let mut open: Vec<(usize, char, bool)> = Vec::new();
@@ -108,13 +115,10 @@ fn partners(tokens: &[Token<'_>]) -> Vec<Option<Partner>> {
             open.pop_if(|&mut (_, closer, _)| Some(closer) == symbol)
         {
             let is_bar = |index: usize| matches!(tokens[index].kind, Kind::Bar);
-            if index > start + 1 && (is_bar(start + 1) || is_bar(index - 1)) {
-                continue;
+            if index > start + 1 && !is_bar(start + 1) && !is_bar(index - 1) {
+                partners[start] = Some(Partner { at: index, has_bar });
+                partners[index] = Some(Partner { at: start, has_bar });
             }
-            // `()` can only be two terminals, but says nothing about other pairs.
-            let partner =
-                |at: usize| Partner { at: if index == start + 1 { 0 } else { at }, has_bar };
-            (partners[start], partners[index]) = (Some(partner(index)), Some(partner(start)));
         } else if let (Kind::Bar, Some((_, _, has_bar))) = (&token.kind, open.last_mut()) {
             *has_bar = true;
         }
