@@ -56,7 +56,9 @@ fn compare<W: Semiring>(
     let weigh = |words| LazyAutomaton::new(&expression, support, Limits::default()).weigh(words);
     assert_eq!(weigh(long), Ok(by_loop()), "{name}");
 
-    let runs: [&dyn Fn() -> W; 3] = [&|| weigh(long).unwrap(), &|| weigh(short).unwrap(), &by_loop];
+    // Four short runs last as long as one long run, so a busy machine interrupts both alike.
+    let quarters = || [short; 4].map(|words| black_box(weigh(words).unwrap()))[0].clone();
+    let runs: [&dyn Fn() -> W; 3] = [&|| weigh(long).unwrap(), &quarters, &by_loop];
     let mut least = [f64::INFINITY; 3];
     for _ in 0..ROUNDS {
         for (run, least) in runs.iter().zip(&mut least) {
@@ -67,7 +69,7 @@ fn compare<W: Semiring>(
     }
     let units = |words: &[&str]| words.iter().map(|word| word.len() as f64).product::<f64>();
     let each = least[0] / units(long);
-    let (growth, ratio) = (each / (least[1] / units(short)), least[0] / least[2]);
+    let (growth, ratio) = (each / (least[1] / (4.0 * units(short))), least[0] / least[2]);
     println!("{name:<24}{each:>10.1}{growth:>8.2}{ratio:>16.1}");
 }
 
