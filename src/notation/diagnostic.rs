@@ -114,6 +114,10 @@ impl Diagnostic {
         Diagnostic::error(Problem::Syntax, message).at(span)
     }
 
+    pub(super) fn limit(error: LimitError) -> Diagnostic {
+        Diagnostic::error(Problem::Limit(error), error.to_string())
+    }
+
     pub(super) fn fatal_if(mut self, is_error: bool) -> Diagnostic {
         self.0.is_error = is_error;
         self
@@ -145,12 +149,6 @@ impl Diagnostic {
             (offset, details.location, details.document) =
                 (start, location, Some(document.clone()));
         }
-    }
-}
-
-impl From<LimitError> for Diagnostic {
-    fn from(error: LimitError) -> Diagnostic {
-        Diagnostic::error(Problem::Limit(error), error.to_string())
     }
 }
 

@@ -113,7 +113,7 @@ impl FromStr for Term {
             return Ok(body.clone());
         }
         grammar.to_term(Limits::default()).map_err(|error| {
-            ReadError::new(vec![Diagnostic::from(error).within(&Document::new(text))])
+            ReadError::new(vec![Diagnostic::limit(error).within(&Document::new(text))])
         })
     }
 }

@@ -154,7 +154,8 @@ impl Reader {
         let pass = linker.pass();
         linker.fill();
         let spacing = (self.implicit_space || pass.is_some()).then(|| Spacing::new(&linker, pass));
-        let (rules, root) = linker.rules(start, spacing.as_ref(), self.limits)?;
+        let (rules, root) =
+            linker.rules(start, spacing.as_ref(), self.limits).map_err(Diagnostic::limit)?;
         let grammar = Grammar::unchecked(rules, root).expect("every variable is bound or a rule");
         let mut lint = Lint::new(&linker, &grammar, start, found);
         lint.errors(warn);

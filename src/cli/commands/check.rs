@@ -22,7 +22,7 @@ const SHARE_OF_WORK: u64 = 4;
 /// The exit status is 0 if the grammar is usable, even with warnings, and 2 if not.
 #[derive(Debug, clap::Args)]
 #[command(after_help = r#"Example:
-  fixre check -e 'list = "(" itme* ")"  item = list | "x"'"#)]
+  fixre check -e 'list = "(" item* ")"  item = list | "x"'"#)]
 pub struct Args {
     #[command(flatten)]
     grammar: GrammarArgs,

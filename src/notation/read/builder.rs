@@ -404,7 +404,7 @@ impl<'a> Builder<'a> {
     }
 
     fn check(&self, limit: Limit, used: u64, span: &Span) -> Result {
-        self.limits.check(limit, used).map_err(|error| Diagnostic::from(error).at(span.clone()))
+        self.limits.check(limit, used).map_err(|error| Diagnostic::limit(error).at(span.clone()))
     }
 
     fn check_nesting(&mut self) -> Result {

@@ -124,7 +124,7 @@ fn parse(span: Span, builder: &mut Builder<'_>) -> Result<Hir> {
         match &error {
             regex_syntax::Error::Parse(error) => match error.kind() {
                 ErrorKind::NestLimitExceeded(_) if nesting <= DEEPEST.into() => {
-                    Diagnostic::from(builder.limits().exceeded(Limit::Nesting))
+                    Diagnostic::limit(builder.limits().exceeded(Limit::Nesting))
                         .at(within(error.span()))
                 }
                 ErrorKind::UnsupportedLookAround => {
