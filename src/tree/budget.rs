@@ -54,6 +54,11 @@ impl Budget {
         self.limits.check(Limit::Memory, self.memory)
     }
 
+    /// Stops counting an arena that is about to be dropped.
+    pub(super) fn release<T>(&mut self, arena: &Arena<T>) {
+        self.memory = self.memory.saturating_sub((arena.0.capacity() * size_of::<T>()) as u64);
+    }
+
     /// An array of `count` copies of `value`.
     pub(super) fn array<T: Clone>(&mut self, value: T, count: usize) -> Result<Vec<T>, LimitError> {
         self.hold::<T>(count)?;
@@ -98,6 +103,27 @@ impl<T> Arena<T> {
 
     pub(super) fn values(&self) -> &[T] {
         &self.0
+    }
+
+    pub(super) fn values_mut(&mut self) -> &mut [T] {
+        &mut self.0
+    }
+
+    /// Drops the values that are not marked, and gives a map from the old ids of the others to the new.
+    pub(super) fn keep(
+        &mut self,
+        marks: &[bool],
+        budget: &mut Budget,
+    ) -> impl Fn(Id<T>) -> Id<T> + use<T> {
+        budget.release(self);
+        let mut is_kept = marks.iter();
+        self.0.retain(|_| is_kept.next() == Some(&true));
+        self.0.shrink_to_fit();
+        budget.memory += (self.0.capacity() * size_of::<T>()) as u64;
+        let count =
+            |kept: &mut u32, &mark: &bool| Some(std::mem::replace(kept, *kept + u32::from(mark)));
+        let kept_before: Vec<u32> = marks.iter().scan(0, count).collect();
+        move |id| Id::new(kept_before[id.index()] as usize)
     }
 
     /// The id that the next value will have.

@@ -19,6 +19,7 @@ mod input;
 mod machine;
 mod node;
 mod plan;
+mod records;
 mod search;
 
 use std::sync::{Arc, OnceLock};
@@ -56,15 +57,19 @@ impl Cache {
         bytes: &'i [u8],
     ) -> Result<Tree<'i>, LimitError> {
         let input = Input { bytes, symbols: program.config.symbols };
-        let mut budget = Budget::new(program.config.limits, bytes.len())?;
+        let fresh = Budget::new(program.config.limits, bytes.len())?;
         let records = self.with_machine(program, Goal::OneTree, |machine| {
+            let mut budget = fresh.clone();
             if program.config.engine == Engine::Auto
-                && let Some(records) = descent::descend(machine, input, &mut budget.clone())?
+                && let Some(records) = descent::descend(machine, input, &mut budget)?
             {
-                return Ok(records);
+                return records.into_pre_order(&mut budget);
             }
+            budget = fresh;
             let (chart, root) = chart::fill(machine, input, &mut budget)?.expect(IS_MEMBER);
-            chart.pick(root, &program.grammar, &mut budget)
+            let records = chart.pick(root, &program.grammar, &mut budget)?;
+            drop(chart);
+            records.into_pre_order(&mut budget)
         })?;
         Ok(Tree::new(Source::new(&program.grammar, bytes), records))
     }

@@ -10,9 +10,8 @@ use std::fmt;
 use std::iter::FusedIterator;
 use std::ops::Range;
 
-use super::budget::Budget;
+use super::records::Record;
 use crate::grammar::{Grammar, RuleId};
-use crate::limits::LimitError;
 
 /// The rules that matched an input, and where. It borrows the input, and prints indented.
 ///
@@ -46,71 +45,9 @@ impl<'i> Source<'i> {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Record {
-    rule: RuleId,
-    start: u32,
-    end: u32,
-    /// The number of nodes in the subtree, this one included.
-    size: u32,
-}
-
-/// The nodes of a tree that is being built.
-#[derive(Debug, Default)]
-pub(super) struct Records(Vec<Record>);
-
-impl Records {
-    #[inline]
-    pub(super) fn len(&self) -> u32 {
-        self.0.len() as u32
-    }
-
-    /// Adds a node, whose descendants come next, and gives its index.
-    #[inline]
-    pub(super) fn open(
-        &mut self,
-        rule: RuleId,
-        start: u32,
-        budget: &mut Budget,
-    ) -> Result<u32, LimitError> {
-        budget.push(&mut self.0, Record { rule, start, end: start, size: 1 })?;
-        Ok(self.len() - 1)
-    }
-
-    /// Ends a node after all that have been added since.
-    #[inline]
-    pub(super) fn close(&mut self, node: u32, end: u32) {
-        let size = self.len() - node;
-        let record = &mut self.0[node as usize];
-        (record.end, record.size) = (end, size);
-    }
-
-    pub(super) fn truncate(&mut self, length: u32) {
-        self.0.truncate(length as usize);
-    }
-
-    /// Adds a node after its descendants, which are those from index `first` on. A tree that is
-    /// built in this way, from right to left, must then be [reversed](Records::reversed).
-    pub(super) fn enclose(
-        &mut self,
-        first: u32,
-        rule: RuleId,
-        Range { start, end }: Range<u32>,
-        budget: &mut Budget,
-    ) -> Result<(), LimitError> {
-        let size = self.len() - first + 1;
-        budget.push(&mut self.0, Record { rule, start, end, size })
-    }
-
-    pub(super) fn reversed(mut self) -> Records {
-        self.0.reverse();
-        self
-    }
-}
-
 impl<'i> Tree<'i> {
-    pub(super) fn new(source: Source<'i>, records: Records) -> Tree<'i> {
-        Tree { source, records: records.0.into() }
+    pub(super) fn new(source: Source<'i>, records: Box<[Record]>) -> Tree<'i> {
+        Tree { source, records }
     }
 
     /// The outermost node. It is there even if its rule is hidden.

@@ -5,7 +5,7 @@ use std::io::Write;
 use anyhow::Result;
 use fixre::{Grammar, Limit, Limits};
 
-use super::Answer;
+use super::{Answer, ambiguity};
 use crate::grammar::GrammarArgs;
 use crate::limits::{LimitArgs, flag};
 use crate::report::{self, printable};
@@ -26,6 +26,12 @@ const SHARE_OF_WORK: u64 = 4;
 pub struct Args {
     #[command(flatten)]
     grammar: GrammarArgs,
+    /// Search for a shortest text that has more than one tree, and show two of them
+    #[arg(long)]
+    ambiguity: bool,
+    /// The most symbols that such a text may have
+    #[arg(long, value_name = "N", default_value_t = 100, requires = "ambiguity")]
+    max_length: usize,
     #[command(flatten)]
     limits: LimitArgs,
 }
@@ -47,6 +53,9 @@ pub fn run(args: Args, out: &mut dyn Write) -> Result<Answer> {
     }
     writeln!(out, "nullable: {}", if grammar.is_nullable() { "yes" } else { "no" })?;
     writeln!(out, "shortest member: {}", shortest(grammar, limits))?;
+    if args.ambiguity {
+        ambiguity::search(grammar, args.max_length, limits, out)?;
+    }
     Ok(Answer::Yes)
 }
 

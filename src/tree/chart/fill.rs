@@ -61,7 +61,7 @@ pub(in crate::tree) fn fill(
     if has_shortcuts {
         chart.undo_shortcuts(machine, root, budget)?;
     }
-    chart.waiters = Default::default();
+    budget.release(&mem::take(&mut chart.waiters));
     chart.rules = machine.callees().iter().map(|callee| callee.rule).collect();
     Ok(Some((chart, root)))
 }
@@ -210,18 +210,15 @@ impl Filler<'_> {
         child: Id<Item>,
         is_empty: bool,
     ) -> Result<(), LimitError> {
-        let Move::Call { next, next_if_empty, .. } = self.machine[waiter.step] else {
-            unreachable!("only a call waits")
-        };
         let link = Link::new(waiter.item, waiter.step, Some(child));
-        let state = if is_empty { next_if_empty } else { next };
+        let state = self.machine.after_call(waiter.step, is_empty);
         self.add(state, self.chart.items[waiter.item].call, Some(link))
     }
 
     fn add(&mut self, state: State, call: Id<Call>, link: Option<Link>) -> Result<(), LimitError> {
         self.budget.spend(LOOKUP)?;
         let first = self.machine.moves(state, self.symbol.key, self.budget)?;
-        if matches!(self.machine[first], Move::Stop) || self.is_filtered_out(call)? {
+        if self.machine.is_stop(first) || self.is_filtered_out(call)? {
             return Ok(());
         }
         let fresh = self.chart.items.next_id();

@@ -7,6 +7,7 @@
 
 mod fill;
 mod pick;
+mod prune;
 mod tails;
 
 use std::ops::Range;
@@ -47,7 +48,8 @@ pub(super) struct Link {
     next: Option<Id<Link>>,
 }
 
-/// A callee at the position where it starts, shared by all who call it there.
+/// A callee at the position where it starts, shared by all who call it there. Once the chart is
+/// filled, only those two facts are kept up.
 #[derive(Clone, Copy, Debug)]
 struct Call {
     callee: Id<Callee>,

@@ -13,7 +13,7 @@ use crate::grammar::Grammar;
 use crate::limits::LimitError;
 use crate::tree::budget::{Budget, Id, LOOKUP};
 use crate::tree::machine::Move;
-use crate::tree::node::Records;
+use crate::tree::records::Records;
 
 /// A link, turned round. Edges sort by where they start, and then by preference.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,7 +30,8 @@ struct Walk {
     at: Id<Item>,
     /// Where its edges start. They end where those of the next walk start.
     edges: usize,
-    node: Option<u32>,
+    /// The number of nodes at its start.
+    nodes: u32,
 }
 
 struct Picker<'a> {
@@ -68,7 +69,7 @@ impl Picker<'_> {
         while let Some(&walk) = self.walks.last() {
             let preferred = &self.edges[self.preferred(walk)];
             let Some(first) = preferred.first() else {
-                self.leave(walk);
+                self.leave(walk)?;
                 finished = Some(walk.at);
                 continue;
             };
@@ -112,18 +113,17 @@ impl Picker<'_> {
         self.reached.drain(..).for_each(|item| self.is_reached[item.index()] = false);
         self.edges[edges..].sort_unstable();
 
-        let is_shown = |&rule: &_| self.walks.is_empty() || !self.grammar[rule].is_hidden();
-        let node = self.chart.rule(start).filter(is_shown);
-        let origin = self.chart.span(start).start;
-        let node = node.map(|rule| self.records.open(rule, origin, self.budget)).transpose()?;
-        self.budget.push(&mut self.walks, Walk { at: start, edges, node })
+        self.budget.push(&mut self.walks, Walk { at: start, edges, nodes: self.records.len() })
     }
 
-    fn leave(&mut self, walk: Walk) {
-        if let Some(node) = walk.node {
-            self.records.close(node, self.chart.span(walk.at).end);
-        }
+    fn leave(&mut self, walk: Walk) -> Result<(), LimitError> {
         self.edges.truncate(walk.edges);
         self.walks.pop();
+        match self.chart.rule(walk.at) {
+            Some(rule) if self.walks.is_empty() || !self.grammar[rule].is_hidden() => {
+                self.records.enclose(walk.nodes, rule, self.chart.span(walk.at), self.budget)
+            }
+            _ => Ok(()),
+        }
     }
 }

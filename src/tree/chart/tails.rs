@@ -9,7 +9,7 @@
 use super::{Call, Chart, Item, Link};
 use crate::limits::LimitError;
 use crate::tree::budget::{Budget, Id};
-use crate::tree::machine::{Machine, Move};
+use crate::tree::machine::Machine;
 
 impl Chart {
     /// The top of the chain of tail calls above `call`, if going straight there skips any.
@@ -101,7 +101,7 @@ impl Chart {
         }
         let caller = self.items[waiter.item].call;
         let callee = &machine[self.calls[caller].callee];
-        let is_tail = matches!(machine[waiter.step], Move::Call { next, .. } if next == callee.end);
+        let is_tail = machine.after_call(waiter.step, false) == callee.end;
         // On a cycle the order of links matters, and undoing a shortcut changes it.
         (is_tail && !callee.derives_itself).then_some(caller)
     }

@@ -16,7 +16,8 @@ use super::budget::{Budget, Id};
 use super::chart::{self, Chart, Item};
 use super::input::Input;
 use super::machine::Machine;
-use super::node::{Records, Source, Tree};
+use super::node::{Source, Tree};
+use super::records::Records;
 use crate::limits::LimitError;
 
 /// Every tree of an input, with their common parts shared. Its size is at worst cubic in the length
@@ -73,11 +74,14 @@ impl<'i> Forest<'i> {
         input: Input<'i>,
         mut budget: Budget,
     ) -> Result<Option<Forest<'i>>, LimitError> {
-        let filled = chart::fill(machine, input, &mut budget)?;
+        let Some((mut chart, root)) = chart::fill(machine, input, &mut budget)? else {
+            return Ok(None);
+        };
+        let root = chart.prune(root, &mut budget)?;
         budget.renew();
         let (source, may_loop) =
             (Source::new(&machine.plan.grammar, input.bytes), machine.plan.may_loop);
-        Ok(filled.map(|(chart, root)| Forest { source, chart, root, may_loop, budget }))
+        Ok(Some(Forest { source, chart, root, may_loop, budget }))
     }
 
     /// The number of trees.
@@ -143,20 +147,15 @@ impl<'i> Forest<'i> {
 
     /// The last item of each node that is part of some tree.
     fn nodes_by_length(&self, budget: &mut Budget) -> Result<Vec<Id<Item>>, LimitError> {
-        let mut reached = budget.array(false, self.chart.len())?;
-        reached[self.root.index()] = true;
-        let (mut pending, mut nodes) = (vec![self.root], vec![self.root]);
-        while let Some(item) = pending.pop() {
-            for link in self.chart.links(item) {
-                for part in link.child.into_iter().chain([link.previous]) {
-                    if !std::mem::replace(&mut reached[part.index()], true) {
-                        budget.push(&mut pending, part)?;
-                        if link.child == Some(part) && self.chart.rule(part).is_some() {
-                            budget.push(&mut nodes, part)?;
-                        }
-                    }
-                }
-            }
+        let mut is_end = budget.array(false, self.chart.len())?;
+        let items = || (0..self.chart.len()).map(Id::new);
+        let children =
+            items().flat_map(|item| self.chart.links(item)).filter_map(|link| link.child);
+        children.chain([self.root]).for_each(|item| is_end[item.index()] = true);
+        let mut nodes = Vec::new();
+        for node in items().filter(|&item| is_end[item.index()] && self.chart.rule(item).is_some())
+        {
+            budget.push(&mut nodes, node)?;
         }
         let rank =
             |&node: &Id<Item>| (self.chart.span(node).len(), self.chart.span(node).start, node);

@@ -23,6 +23,8 @@ pub(super) enum Frame {
     Expr(ExprId),
     /// Match an expression in place.
     Body(ExprId),
+    /// The same, but not by a way that starts with a call of that expression.
+    Seed(ExprId),
     /// Go on with a repetition, after this many rounds.
     Rounds(ExprId, u32),
     /// Read any symbols. This is the body of a `~`, whose filter does the rest.
@@ -88,7 +90,7 @@ impl Rests {
             _ => self.push(plan, first, beneath.unguarded, budget)?,
         };
         let (keys, can_be_empty) = match first {
-            Frame::Expr(id) | Frame::Body(id) => {
+            Frame::Expr(id) | Frame::Body(id) | Frame::Seed(id) => {
                 (plan.facts(id).first, plan.flat().is_nullable(id))
             }
             Frame::Rounds(id, done) => {
@@ -100,7 +102,7 @@ impl Rests {
         };
         let ahead = if can_be_empty { keys | beneath.ahead } else { keys };
         let shortest = beneath.shortest.saturating_add(match first {
-            Frame::Expr(id) | Frame::Body(id) => plan.facts(id).shortest,
+            Frame::Expr(id) | Frame::Body(id) | Frame::Seed(id) => plan.facts(id).shortest,
             Frame::Rounds(id, done) => {
                 let (body, min, _) = repetition(plan, id);
                 plan.facts(body).shortest.saturating_mul(min.saturating_sub(done))
@@ -170,10 +172,11 @@ impl Machine {
                 continue;
             }
             let found = match first {
+                Frame::Expr(id) if self.rests.rests[start].first == Frame::Seed(id) => None,
                 Frame::Expr(id) if self.called[id.index()] => {
                     self.call(id, others, keys, budget)?
                 }
-                Frame::Expr(id) | Frame::Body(id) => match &plan.flat()[id] {
+                Frame::Expr(id) | Frame::Body(id) | Frame::Seed(id) => match &plan.flat()[id] {
                     Expr::Set(set) => {
                         let is_settled = !meet(keys, !ByteSet::ASCII)
                             || !meet(keys, ByteSet::ASCII) && has_all_beyond_ascii(set);

@@ -62,7 +62,8 @@ pub(super) struct Callee {
     pub filter: Option<Id<Filter>>,
     /// The recursive operands of an `&`, after the left one. Each must match the same span.
     pub conditions: Box<[ExprId]>,
-    pub is_left_recursive: bool,
+    /// For a left-recursive callee, a state like its start but for the moves that call it again.
+    pub seed: Option<State>,
     pub derives_itself: bool,
 }
 
@@ -125,6 +126,20 @@ impl Machine {
         self.table[self.cell(state, key)]
     }
 
+    #[inline]
+    pub(super) fn is_stop(&self, step: Id<Move>) -> bool {
+        matches!(self[step], Move::Stop)
+    }
+
+    /// The state that a [`Move::Call`] leads to.
+    #[inline]
+    pub(super) fn after_call(&self, step: Id<Move>, is_empty: bool) -> State {
+        let Move::Call { next, next_if_empty, .. } = self[step] else {
+            unreachable!("only a call returns")
+        };
+        if is_empty { next_if_empty } else { next }
+    }
+
     /// The moves of `state` before any symbol. One that reads has no set only if it takes every symbol.
     pub(super) fn all_moves(
         &mut self,
@@ -158,6 +173,11 @@ impl Machine {
         let plan = self.plan.clone();
         let end = self.rests.end(&plan, id, budget)?;
         let start = self.rests.push(&plan, Frame::Body(id), end, budget)?;
+        let mut seed = None;
+        if plan.facts(id).is_left_recursive {
+            let rest = self.rests.push(&plan, Frame::Seed(id), end, budget)?;
+            seed = Some(self.state(rest, budget)?);
+        }
         let (rule, operands) = match plan.flat()[id] {
             Expr::Rule { rule, .. } => (Some(rule), &[][..]),
             Expr::And(ref operands) => (None, &operands[1..]),
@@ -171,7 +191,7 @@ impl Machine {
             shown: rule.filter(|&rule| !plan.grammar[rule].is_hidden()),
             filter: self.filters.of(plan.flat(), id, budget)?,
             conditions: operands.iter().copied().filter(|&o| plan.flat().is_recursive(o)).collect(),
-            is_left_recursive: plan.facts(id).is_left_recursive,
+            seed,
             derives_itself: plan.facts(id).derives_itself,
         };
         let callee = self.callees.push(callee, budget)?;

@@ -17,6 +17,9 @@ fn check(grammar: &str, input: &str, expected: &str) {
 fn an_earlier_alternative_wins_if_it_leads_to_a_tree() {
     check(r#"s = a | b; a = "x"; b = "x""#, "x", "s(a(x))");
     check(r#"s = a b; a = "x" | "xx"; b = "x"*"#, "xx", "s(a(x)b(x))");
+    check(r#"s = a "!" | a "?" | b; a = "x?" | "x"; b = .*"#, "x?", "s(a(x)?)");
+    check(r#"s = a "y" "!" | a "?" | b; a = "xy" | "x"; b = .*"#, "xy?", "s(a(xy)?)");
+    check(r#"s = a "!" | a "?" | b; a = "xy" | "x"; b = .* | a "y""#, "xy?", "s(a(xy)?)");
     check(r#"s = a "!"; a = "1" | "12""#, "12!", "s(a(12)!)");
     check(r#"e = e "-" e | [0-9]"#, "1-2-3", "e(e(e(1)-e(2))-e(3))");
     check(r#"e = e "+" e | e "*" e | [0-9]"#, "1*2+3*4", "e(e(e(1)*e(2))+e(e(3)*e(4)))");
@@ -59,6 +62,7 @@ fn an_intersection_has_the_tree_of_its_left_operand() {
 fn hidden_rules_and_binders_are_not_nodes() {
     check(r#"s = _pair; _pair = a _pair?; a = "x""#, "xx", "s(a(x)a(x))");
     check(r#"_s = a _s?; a = "x""#, "xx", "_s(a(x)a(x))");
+    check(r#"_s = a | _s a; a = "x""#, "xx", "_s(a(x)a(x))");
     check(r#"let d = [0-9] in fix x = d | "<" x ">""#, "<1>", "start(<1>)");
     let core = Parser::new(&abnf("n = 1*DIGIT\n")).unwrap();
     assert_eq!(outline(&core.parse("42").unwrap()), "n(42)");

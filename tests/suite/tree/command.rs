@@ -64,3 +64,17 @@ fn a_limit_names_its_flag() {
         parse(SUM, &["1"; 200].join("+"), &["--count", "--max-memory", "1M"]);
     assert!(status == 2 && out.is_empty() && error.contains("--max-memory"), "{error}");
 }
+
+#[test]
+fn check_searches_for_an_ambiguous_text() {
+    let check = |grammar, flags: &[&str]| {
+        let (status, out, _) = run(fixre(&["check", "--ambiguity", "-e", grammar]).args(flags));
+        assert_eq!(status, 0);
+        out.split_once("ambiguous: ").unwrap().1.to_owned()
+    };
+    let found = check(SUM, &[]);
+    assert!(found.starts_with("yes, a shortest such text is \"1+1+1\""), "{found}");
+    assert_eq!(found.matches("\ne 0..5\n").count(), 2);
+    assert_eq!(check(PAIR, &[]), "no\n");
+    assert!(check(SUM, &["--max-length", "4"]).starts_with("unknown, but not up to length 4,"));
+}

@@ -73,8 +73,21 @@ fn the_usual_grammars_take_linear_work() {
 fn a_deterministic_grammar_needs_little_memory_beside_the_tree() {
     let input = format!("[{}0]", r#"{"key": [1.5, "text", null]},  "#.repeat(20_000));
     let size = 16 * (7 * 20_000 + 3);
-    let parser = limited(include_str!("../../../grammars/json.fix"), Limit::Memory, 2 * size);
+    let parser = limited(include_str!("../../../grammars/json.fix"), Limit::Memory, 3 * size);
     assert_eq!(16 * parser.parse(&input).unwrap().nodes().len(), size);
+}
+
+#[test]
+fn so_do_left_recursion_and_alternatives_that_start_alike() {
+    let input = format!("({}4)*5", "1*((2)+3)+".repeat(5_000));
+    for grammar in [
+        include_str!("../../../grammars/arithmetic.fix"),
+        include_str!("../../../grammars/arithmetic-left.fix"),
+    ] {
+        let tree = chart_parser(&grammar.parse().unwrap()).parse(&input).unwrap();
+        let parser = limited(grammar, Limit::Memory, 3 * 16 * tree.nodes().len());
+        assert!(parser.parse(&input).unwrap() == tree);
+    }
 }
 
 #[test]

@@ -68,6 +68,28 @@ fn the_descent_and_the_chart_pick_the_tree_that_backtracking_finds_first() {
     check(1000, property as fn(Model));
 }
 
+/// Random terms seldom have the shapes that the descent treats apart, so these are made of them.
+#[test]
+fn they_agree_on_left_recursion_and_alternatives_that_start_alike() {
+    fn property(shapes: Vec<(u8, u8, u8)>) {
+        const PARTS: [&str; 10] =
+            ["r0", "r1", "_r2", "'a'", "'b'", "'é'", "''", "'b' r1", "'é' _r2", "'a' r0 'b'"];
+        let mut rules = [vec!["r1".to_owned()], vec!["_r2".into()], vec!["'a'".into()]];
+        for (rule, first, second) in shapes.into_iter().take(5) {
+            let (first, second) = (PARTS[usize::from(first % 4)], PARTS[usize::from(second % 10)]);
+            let alternatives = &mut rules[usize::from(rule % 3)];
+            alternatives.insert(usize::from(rule / 3 % 2), format!("{first} {second}"));
+        }
+        let [r0, r1, r2] = rules.map(|alternatives| alternatives.join(" | "));
+        let parser = super::parser(&format!("r0 = {r0}; r1 = {r1}; _r2 = {r2}"));
+        let chart = chart_parser(parser.grammar());
+        for text in members(&parser, 5, 20) {
+            assert_eq!(parser.parse(&text).unwrap(), chart.parse(&text).unwrap(), "{text:?}");
+        }
+    }
+    check(500, property as fn(Vec<(u8, u8, u8)>));
+}
+
 #[test]
 fn hiding_a_rule_splices_its_children_in() {
     fn property(model: Model) {

@@ -1,0 +1,69 @@
+//! The nodes of a tree while it is built.
+//!
+//! Invariant: a node is added after its descendants. So a builder can go back by cutting the array
+//! short, and can put a node around what it has already made.
+
+use std::ops::Range;
+
+use super::budget::Budget;
+use crate::grammar::RuleId;
+use crate::limits::LimitError;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Record {
+    pub rule: RuleId,
+    pub start: u32,
+    pub end: u32,
+    /// The number of nodes in the subtree, this one included.
+    pub size: u32,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Records(Vec<Record>);
+
+impl Records {
+    #[inline]
+    pub(super) fn len(&self) -> u32 {
+        self.0.len() as u32
+    }
+
+    /// Adds a node whose descendants are those from index `first` on.
+    #[inline]
+    pub(super) fn enclose(
+        &mut self,
+        first: u32,
+        rule: RuleId,
+        Range { start, end }: Range<u32>,
+        budget: &mut Budget,
+    ) -> Result<(), LimitError> {
+        let size = self.len() - first + 1;
+        budget.push(&mut self.0, Record { rule, start, end, size })
+    }
+
+    pub(super) fn truncate(&mut self, length: u32) {
+        self.0.truncate(length as usize);
+    }
+
+    /// The nodes in pre-order, if they were added from left to right.
+    pub(super) fn into_pre_order(self, budget: &mut Budget) -> Result<Box<[Record]>, LimitError> {
+        let mut ordered = budget.array(self.0[0], self.0.len())?;
+        // Where the subtree of each ancestor starts.
+        let mut ancestors: Vec<u32> = Vec::new();
+        for (index, &record) in (0..self.len()).zip(&self.0).rev() {
+            while ancestors.pop_if(|&mut first| first > index).is_some() {}
+            // A node comes after its ancestors, and after all that ends before its subtree starts.
+            let first = index + 1 - record.size;
+            ordered[first as usize + ancestors.len()] = record;
+            if record.size > 1 {
+                budget.push(&mut ancestors, first)?;
+            }
+        }
+        Ok(ordered.into())
+    }
+
+    /// The nodes in pre-order, if they were added from right to left.
+    pub(super) fn reversed(mut self) -> Box<[Record]> {
+        self.0.reverse();
+        self.0.into()
+    }
+}
