@@ -1,0 +1,67 @@
+//! The steps that one method may take in one turn, and the time at which all must stop.
+//!
+//! Invariant: the clock only ever stops a search. So a search that ends in time ends the same way
+//! on every machine.
+
+use std::time::{Duration, Instant};
+
+/// The clock is read once in this many steps.
+const STEPS_PER_READING: u64 = 2_000;
+
+/// The steps or the time ran out.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Spent;
+
+#[derive(Debug)]
+pub(super) struct Budget {
+    used: u64,
+    most: u64,
+    next_reading: u64,
+    deadline: Option<Instant>,
+}
+
+impl Budget {
+    pub(super) fn new(steps: u64, deadline: Option<Instant>) -> Budget {
+        Budget { used: 0, most: steps, next_reading: 0, deadline }
+    }
+
+    /// Whether the deadline is at least this far off.
+    pub(super) fn has_time(&self, time: Duration) -> bool {
+        self.deadline.is_none_or(|deadline| deadline.duration_since(Instant::now()) > time)
+    }
+
+    pub(super) fn left(&self) -> u64 {
+        self.most.saturating_sub(self.used)
+    }
+
+    /// Counts steps that have been taken, and fails if no more may be.
+    #[inline]
+    pub(super) fn spend(&mut self, steps: u64) -> Result<(), Spent> {
+        self.used = self.used.saturating_add(steps);
+        if self.used >= self.next_reading {
+            self.next_reading = self.used.saturating_add(STEPS_PER_READING);
+            if !self.has_time(Duration::ZERO) {
+                self.most = 0;
+            }
+        }
+        if self.used > self.most { Err(Spent) } else { Ok(()) }
+    }
+
+    /// Counts steps that are about to be taken, unless there are not so many left.
+    pub(super) fn reserve(&mut self, steps: u64) -> Result<(), Spent> {
+        self.spend(steps.min(self.left().saturating_add(1)))
+    }
+
+    /// Runs a task that may take only some of the steps. It gives `None` if it runs out of those.
+    pub(super) fn within<T>(
+        &mut self,
+        steps: u64,
+        task: impl FnOnce(&mut Budget) -> Result<T, Spent>,
+    ) -> Result<Option<T>, Spent> {
+        let mut share = Budget::new(steps.min(self.left()), self.deadline);
+        let result = task(&mut share);
+        let spent = self.spend(share.used);
+        // An answer is good however late it comes.
+        result.map(Some).or(spent.map(|()| None))
+    }
+}

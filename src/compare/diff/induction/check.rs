@@ -1,0 +1,280 @@
+//! The check of one claim: the inner rule, run through the derivatives of the marked outer rule.
+//!
+//! This is Earley's algorithm, with derivatives in place of positions. A *call* is a part and the
+//! state in which it starts, and finds every state in which the part can end. Calls are shared, so
+//! recursion on either side ends as soon as the states repeat.
+//!
+//! Invariant, when no item is waiting: for each call and each member of its part, some sentential
+//! form stands for that member, and leads from the start of the call to one of its ends. A marker in
+//! the form stands for a piece of the member, by an assumed claim.
+//!
+//! Soundness: the check passes if every end of the first call is nullable. Then each member of the
+//! inner rule has a form in the marked outer rule, and by the invariant of [`Forms`] it is in the
+//! plain one. Two liberties err on the safe side: a recursive intersection is taken for one of its
+//! operands, which has more members, and a derivative that cannot be taken fails the check.
+//!
+//! [`Forms`]: crate::compare::diff::forms::Forms
+
+use hashbrown::{HashMap, HashSet};
+
+use super::guess::Fit;
+use super::{Claim, Prover};
+use crate::automata::numbering::Numbering;
+use crate::compare::diff::budget::{Budget, Spent};
+use crate::compare::diff::joint::PartId;
+use crate::compare::diff::twins::Operator;
+use crate::engine::graph::NodeId;
+
+/// The steps that an item is counted as.
+const STEPS_PER_ITEM: u64 = 4;
+
+/// The use of a claim to step over its inner rule, in some state.
+type Shortcut = (Claim, NodeId);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Item {
+    call: usize,
+    progress: Progress,
+    state: NodeId,
+}
+
+/// How much of its part a call has read.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Progress {
+    /// This many operands, or rounds of a repetition.
+    Count(u32),
+    /// Enough of a regular intersection or a complement to leave this derivative.
+    Derivative(NodeId),
+}
+
+/// How an item was first reached.
+#[derive(Clone, Copy, Default)]
+struct Cause {
+    /// The item before it in its call or, for the first, the item that made the call.
+    before: Option<usize>,
+    /// The last item of the call that lies between the two.
+    callee: Option<usize>,
+    shortcut: Option<Shortcut>,
+}
+
+struct Call {
+    part: PartId,
+    /// The items that have made this call, each with the progress that it makes by it.
+    callers: Vec<(usize, Progress)>,
+    /// The items in which the call ends.
+    ends: Vec<usize>,
+}
+
+struct Run<'r, 'a> {
+    prover: &'r mut Prover<'a>,
+    budget: &'r mut Budget,
+    least: Fit,
+    banned: &'r HashSet<Shortcut>,
+    /// The items are also the work list.
+    items: Numbering<Item>,
+    causes: Vec<Cause>,
+    calls: Vec<Call>,
+    call_numbers: HashMap<(PartId, NodeId), usize>,
+    ends: HashSet<(usize, NodeId)>,
+    assumed: Numbering<Claim>,
+}
+
+impl Prover<'_> {
+    /// The claims that are assumed, if the check passes against one layer of the outer rule.
+    pub(super) fn check(
+        &mut self,
+        claim: Claim,
+        layer: usize,
+        budget: &mut Budget,
+    ) -> Result<Option<Vec<Claim>>, Spent> {
+        let start = self.layers[layer][self.joint.rule(claim.outer)];
+        // A loose fit seldom helps, so it waits until all else has failed.
+        let least = if layer + 1 < self.layers.len() { Fit::Tight } else { Fit::Loose };
+        let mut banned = HashSet::new();
+        loop {
+            let mut run = Run {
+                prover: self,
+                budget,
+                least,
+                banned: &banned,
+                items: Numbering::default(),
+                causes: Vec::new(),
+                calls: Vec::new(),
+                call_numbers: HashMap::new(),
+                ends: HashSet::new(),
+                assumed: Numbering::default(),
+            };
+            run.open(claim.inner, start, None);
+            let Some(failure) = run.first_failure()? else {
+                return Ok(Some(run.assumed.into_keys()));
+            };
+            // A shortcut loses the forms that spell its rule out, so it may be what went wrong.
+            let Some(suspect) = run.last_shortcut(failure) else { return Ok(None) };
+            banned.insert(suspect);
+        }
+    }
+}
+
+impl Run<'_, '_> {
+    /// An item from which the outer rule cannot go on, or at which it cannot end.
+    fn first_failure(&mut self) -> Result<Option<usize>, Spent> {
+        let mut index = 0;
+        while let Some(&item) = self.items.get(index) {
+            // A derivative of an intersection may be empty without showing it, and so never end.
+            let is_live = matches!(item.progress, Progress::Count(_));
+            if is_live && item.state == NodeId::NULL {
+                return Ok(Some(index));
+            }
+            if self.expand(index, item)? && self.ends.insert((item.call, item.state)) {
+                if item.call == 0 && !self.prover.forms.graph[item.state].nullable {
+                    return Ok(Some(index));
+                }
+                self.calls[item.call].ends.push(index);
+                for caller in self.calls[item.call].callers.clone() {
+                    self.resume(caller, index)?;
+                }
+            }
+            index += 1;
+        }
+        Ok(None)
+    }
+
+    /// Adds all that follows from an item within its call, and says whether the call may end there.
+    fn expand(&mut self, index: usize, item: Item) -> Result<bool, Spent> {
+        let joint = self.prover.joint;
+        let part = &joint[self.calls[item.call].part];
+        let count = match item.progress {
+            Progress::Count(count) => count,
+            Progress::Derivative(rest) => return self.expand_derivative(index, rest),
+        };
+        let next = Progress::Count(count.saturating_add(1));
+        match part.operator {
+            Operator::Eps => return Ok(true),
+            Operator::Cat => match part.children.get(count as usize) {
+                Some(&child) => self.enter(index, child, next)?,
+                None => return Ok(true),
+            },
+            Operator::Repeat { min, max } => {
+                if max.is_none_or(|max| count < max) {
+                    // With no upper bound, all counts from the lower one on are alike.
+                    let next = if max.is_none() && count == min { item.progress } else { next };
+                    self.enter(index, part.children[0], next)?;
+                }
+                return Ok(count >= min);
+            }
+            _ if count > 0 => return Ok(true),
+            Operator::Set(set) => {
+                self.budget.spend(self.prover.forms.class_count() as u64 / 8)?;
+                for class in Vec::from_iter(self.prover.forms.classes(set)) {
+                    self.read(index, class, next, None)?;
+                }
+            }
+            Operator::Alt => {
+                part.children.iter().try_for_each(|&child| self.enter(index, child, next))?;
+            }
+            Operator::And | Operator::Not => {
+                let recursive = part.children.iter().find(|&&child| joint[child].is_recursive);
+                let operand = recursive.expect("only a recursive intersection has a count");
+                self.enter(index, *operand, next)?;
+            }
+        }
+        Ok(false)
+    }
+
+    fn expand_derivative(&mut self, index: usize, rest: NodeId) -> Result<bool, Spent> {
+        for class in 0..self.prover.forms.class_count() {
+            // To leave a derivative out would be to leave members out.
+            let derived = self.prover.forms.derive(rest, class, self.budget)?.ok_or(Spent)?;
+            if derived != NodeId::NULL {
+                self.read(index, class, Progress::Derivative(derived), None)?;
+            }
+        }
+        Ok(self.prover.forms.graph[rest].nullable)
+    }
+
+    /// Goes on from an item through an operand: by a shortcut if there is one, or else by a call.
+    fn enter(&mut self, index: usize, child: PartId, next: Progress) -> Result<(), Spent> {
+        self.budget.spend(STEPS_PER_ITEM)?;
+        let state = self.items.keys()[index].state;
+        if !self.prover.joint[child].is_productive {
+            return Ok(());
+        }
+        let Prover { joint, forms, guesses, dropped, .. } = &mut *self.prover;
+        let is_allowed =
+            |claim| !dropped.contains(&claim) && !self.banned.contains(&(claim, state));
+        if let Some(claim) =
+            guesses.best(child, state, self.least, &is_allowed, forms, self.budget)?
+        {
+            if claim.inner != claim.outer {
+                self.assumed.number(claim);
+            }
+            let marker = forms.marker(joint.rule(claim.outer));
+            return self.read(index, marker, next, Some((claim, state)));
+        }
+        let call = self.open(child, state, Some(index));
+        self.calls[call].callers.push((index, next));
+        let ends = self.calls[call].ends.clone();
+        ends.into_iter().try_for_each(|end| self.resume((index, next), end))
+    }
+
+    /// The number of a call, which is started if it is new.
+    fn open(&mut self, part: PartId, state: NodeId, caller: Option<usize>) -> usize {
+        let call = *self.call_numbers.entry((part, state)).or_insert(self.calls.len());
+        if call == self.calls.len() {
+            self.calls.push(Call { part, callers: Vec::new(), ends: Vec::new() });
+            let Prover { joint, forms, .. } = &*self.prover;
+            let progress = match joint[part].operator {
+                Operator::And if joint[part].is_recursive => Progress::Count(0),
+                Operator::And | Operator::Not => {
+                    Progress::Derivative(forms.plain(joint.rule(part)))
+                }
+                _ => Progress::Count(0),
+            };
+            self.add(Item { call, progress, state }, Cause { before: caller, ..Cause::default() });
+        }
+        call
+    }
+
+    /// Goes on from an item by one symbol.
+    fn read(
+        &mut self,
+        index: usize,
+        symbol: usize,
+        progress: Progress,
+        shortcut: Option<Shortcut>,
+    ) -> Result<(), Spent> {
+        let Item { call, state, .. } = self.items.keys()[index];
+        let state = self.prover.forms.derive(state, symbol, self.budget)?.unwrap_or(NodeId::NULL);
+        let cause = Cause { before: Some(index), callee: None, shortcut };
+        self.add(Item { call, progress, state }, cause);
+        self.budget.spend(STEPS_PER_ITEM)
+    }
+
+    /// Goes on from a caller, in the state in which its call has ended.
+    fn resume(&mut self, (caller, progress): (usize, Progress), end: usize) -> Result<(), Spent> {
+        let items = self.items.keys();
+        let item = Item { call: items[caller].call, progress, state: items[end].state };
+        self.add(item, Cause { before: Some(caller), callee: Some(end), shortcut: None });
+        self.budget.spend(STEPS_PER_ITEM)
+    }
+
+    fn add(&mut self, item: Item, cause: Cause) {
+        if self.items.number(item) == self.causes.len() {
+            self.causes.push(cause);
+        }
+    }
+
+    /// The last shortcut that was taken on the way to an item.
+    fn last_shortcut(&self, index: usize) -> Option<Shortcut> {
+        let (mut seen, mut pending) = (HashSet::new(), vec![index]);
+        while let Some(index) = pending.pop() {
+            let Cause { before, callee, shortcut } = self.causes[index];
+            if shortcut.is_some() {
+                return shortcut;
+            } else if seen.insert(index) {
+                pending.extend(before.into_iter().chain(callee));
+            }
+        }
+        None
+    }
+}

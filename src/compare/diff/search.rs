@@ -1,0 +1,226 @@
+//! Gives each method its turn, with twice the steps in each round, until one has the answer.
+//!
+//! Invariant: turns are measured in steps, never in time, so the same method wins on every machine.
+
+use std::time::{Duration, Instant};
+
+use super::budget::{Budget, Spent};
+use super::forms::Forms;
+use super::induction::{Claim, Prover};
+use super::joint::Joint;
+use super::judge::Judge;
+use super::probe::Probe;
+use super::walk::{End, Pair, Walk};
+use super::{Diff, Proof, Question, Side, Undecided, Verdict, cancel};
+use crate::automata::{self, AutomatonError, Equivalence, Inclusion};
+use crate::grammar::Grammar;
+use crate::limits::{Limit, LimitError, Limits};
+use crate::parser::BuildError;
+
+/// The steps of a turn in the first round.
+const FIRST_TURN: u64 = 20_000;
+/// The most bytes that a step of a proof takes, with those of the earlier rounds.
+const BYTES_PER_STEP: u64 = 128;
+/// A step of a search takes about as long as this many steps of the automata.
+const AUTOMATA_STEPS: u64 = 16;
+/// The steps that preparing for induction is counted as, for each part of the grammars.
+const STEPS_TO_PREPARE: u64 = 100;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Method {
+    Automata,
+    Walk,
+    Cancel,
+    Induction,
+    Probe,
+}
+
+/// What has come of a turn that was not cut short.
+enum Outcome {
+    Proved(Proof),
+    /// A witness, and whether it is a shortest one.
+    Found(String, bool),
+    /// The method can do no more.
+    Retired,
+}
+
+struct Search<'a> {
+    grammars: [&'a Grammar; 2],
+    question: Question,
+    seed: u64,
+    limits: Limits,
+    joint: &'a Joint<'a>,
+    judge: &'a Judge<'a>,
+    forms: Forms,
+    root: Pair,
+    walk: Walk,
+    prover: Option<Prover<'a>>,
+    /// The sides that are not yet known to be included in the other.
+    unproved: Vec<Side>,
+    probe: Option<Probe>,
+    /// How long the automata took in their last turn.
+    automata_time: Duration,
+    /// The limit at which the automata gave up for good.
+    automata_limit: Option<LimitError>,
+}
+
+pub(super) fn run(options: &Diff, grammars: [&Grammar; 2]) -> Result<Verdict, BuildError> {
+    let &Diff { question, time, seed, limits, proofs_only } = options;
+    let mut budget = Budget::new(limits.get(Limit::Work), Instant::now().checked_add(time));
+    let proved = match question {
+        Question::Equivalence => Verdict::Equivalent,
+        Question::Inclusion => Verdict::Included,
+    };
+    let joint = Joint::new(grammars);
+    if joint.are_twins {
+        return Ok(proved(Proof::Structure));
+    }
+    let judge = Judge::new(grammars, question, limits)?;
+    if !proofs_only
+        && question.accuses(grammars.map(Grammar::is_nullable)).is_some()
+        && let Some(witness) = judge.confirm(String::new(), true)?
+    {
+        return Ok(Verdict::Different(witness));
+    }
+    let forms = Forms::new(&joint, limits)?;
+    let root = joint.roots.map(|root| forms.plain(joint.rule(root)));
+    let mut search = Search {
+        grammars,
+        question,
+        seed,
+        limits,
+        joint: &joint,
+        judge: &judge,
+        walk: Walk::new(forms.clone(), root, question, limits.get(Limit::Memory) / 2),
+        forms,
+        root,
+        prover: None,
+        unproved: question.sides().to_vec(),
+        probe: None,
+        automata_time: Duration::ZERO,
+        automata_limit: None,
+    };
+
+    let mut methods =
+        vec![Method::Automata, Method::Walk, Method::Cancel, Method::Induction, Method::Probe];
+    methods.retain(|method| !proofs_only || matches!(method, Method::Cancel | Method::Induction));
+    let mut steps = FIRST_TURN;
+    'rounds: while !methods.is_empty() {
+        for method in methods.clone() {
+            match budget.within(steps, |budget| search.turn(method, budget)) {
+                Err(Spent) => break 'rounds,
+                Ok(None) => continue,
+                Ok(Some(Outcome::Proved(proof))) => return Ok(proved(proof)),
+                Ok(Some(Outcome::Found(text, is_shortest))) => {
+                    if let Some(witness) = judge.confirm(text, is_shortest)? {
+                        return Ok(Verdict::Different(witness));
+                    }
+                }
+                Ok(Some(Outcome::Retired)) => {}
+            }
+            methods.retain(|&other| other != method);
+        }
+        steps = steps.saturating_mul(2);
+    }
+    let is_out_of_work = budget.left() == 0 && budget.has_time(Duration::ZERO);
+    Ok(Verdict::Undecided(Undecided {
+        checked_length: search.walk.checked_length(),
+        samples: search.probe.as_ref().map_or(0, Probe::samples),
+        limit: search.automata_limit.or(is_out_of_work.then(|| limits.exceeded(Limit::Work))),
+    }))
+}
+
+impl Search<'_> {
+    fn turn(&mut self, method: Method, budget: &mut Budget) -> Result<Outcome, Spent> {
+        let fits = budget.left().saturating_mul(BYTES_PER_STEP) <= self.limits.get(Limit::Memory);
+        let outcome =
+            |proved, proof| if proved { Outcome::Proved(proof) } else { Outcome::Retired };
+        Ok(match method {
+            Method::Automata => self.compare_automata(budget)?,
+            Method::Walk => match self.walk.resume(self.judge, budget)? {
+                End::Witness(text) => Outcome::Found(text, true),
+                End::Closed => Outcome::Proved(Proof::Derivatives),
+                End::Halted => Outcome::Retired,
+            },
+            Method::Cancel | Method::Induction if !fits => Outcome::Retired,
+            Method::Cancel => {
+                // Where this walk closes at all, it does so early.
+                let forms = &mut self.forms.clone();
+                let attempt =
+                    |budget: &mut _| cancel::proves(forms, self.root, self.question, budget);
+                outcome(
+                    budget.within(budget.left() / 4, attempt)?.ok_or(Spent)?,
+                    Proof::Cancellation,
+                )
+            }
+            Method::Induction => outcome(self.induct(budget)?, Proof::Induction),
+            Method::Probe => match self.generate(budget)? {
+                Some(text) => {
+                    let is_shortest = text.chars().count() <= self.walk.checked_length() + 1;
+                    Outcome::Found(text, is_shortest)
+                }
+                None => Outcome::Retired,
+            },
+        })
+    }
+
+    /// The exact answer, if both grammars are regular.
+    fn compare_automata(&mut self, budget: &mut Budget) -> Result<Outcome, Spent> {
+        // The automata do not read the clock, and will take about twice as long as last time.
+        if !budget.has_time(2 * self.automata_time) {
+            return Err(Spent);
+        }
+        let ([left, right], start) = (self.grammars, Instant::now());
+        let limits = self.limits.with(Limit::Work, budget.left().saturating_mul(AUTOMATA_STEPS));
+        let witness = match self.question {
+            Question::Equivalence => {
+                automata::equivalence(left, right, limits).map(|answer| match answer {
+                    Equivalence::Equivalent => None,
+                    Equivalence::LeftOnly(text) | Equivalence::RightOnly(text) => Some(text),
+                })
+            }
+            Question::Inclusion => {
+                automata::inclusion(left, right, limits).map(|answer| match answer {
+                    Inclusion::Included => None,
+                    Inclusion::LeftOnly(text) => Some(text),
+                })
+            }
+        };
+        self.automata_time = start.elapsed();
+        match witness {
+            Ok(None) => Ok(Outcome::Proved(Proof::Automata)),
+            Ok(Some(text)) => Ok(Outcome::Found(text, true)),
+            Err(AutomatonError::Limit(error)) if error.limit() == Limit::Work => {
+                budget.spend(budget.left()).and(Err(Spent))
+            }
+            Err(AutomatonError::Limit(error)) => {
+                self.automata_limit = Some(error);
+                Ok(Outcome::Retired)
+            }
+            Err(_) => Ok(Outcome::Retired),
+        }
+    }
+
+    /// A witness among generated texts.
+    fn generate(&mut self, budget: &mut Budget) -> Result<Option<String>, Spent> {
+        let prepare = || Probe::new(self.grammars, self.question, self.seed, self.limits);
+        self.probe.get_or_insert_with(prepare).resume(self.judge, budget)
+    }
+
+    /// Whether each side in question is proved to be included in the other.
+    fn induct(&mut self, budget: &mut Budget) -> Result<bool, Spent> {
+        if self.prover.is_none() {
+            // Preparing does not read the clock, so it waits for a turn that is worth it.
+            budget.reserve(STEPS_TO_PREPARE * self.joint.parts().len() as u64)?;
+        }
+        let prover = self.prover.get_or_insert_with(|| Prover::new(self.joint, self.forms.clone()));
+        while let Some(&side) = self.unproved.last() {
+            let [inner, outer] = [side, side.other()].map(|side| self.joint.roots[side.index()]);
+            if !prover.proves(Claim { inner, outer }, budget)? {
+                return Ok(false);
+            }
+            self.unproved.pop();
+        }
+        Ok(true)
+    }
+}
