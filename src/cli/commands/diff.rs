@@ -2,7 +2,7 @@
 
 use std::io::Write;
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use annotate_snippets::{Group, Level};
 use anyhow::{Result, bail};
@@ -26,7 +26,7 @@ pub struct Args {
     /// Ask only whether every member of LEFT is a member of RIGHT
     #[arg(long)]
     subset: bool,
-    /// The longest to search, in seconds
+    /// The longest to take, in seconds
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
     time: Duration,
     /// The seed of the random texts that are tried
@@ -49,10 +49,11 @@ pub fn run(args: Args, out: &mut dyn Write) -> Result<Answer> {
     let [left, right] = &args.sources.0[..] else {
         bail!("give two grammars, each as a file or with -e, not {}", args.sources.0.len());
     };
-    let limits = args.limits.get();
-    let diff = Diff::new().subset(args.subset).time(args.time).seed(args.seed).limits(limits);
-    let verdict =
-        diff.compare(&args.flags.load(left, limits)?, &args.flags.load(right, limits)?)?;
+    let (limits, start) = (args.limits.get(), Instant::now());
+    let grammars = (args.flags.load(left, limits)?, args.flags.load(right, limits)?);
+    let time = args.time.saturating_sub(start.elapsed());
+    let diff = Diff::new().subset(args.subset).time(time).seed(args.seed).limits(limits);
+    let verdict = diff.compare(&grammars.0, &grammars.1)?;
     if args.json {
         writeln!(out, "{}", to_json(&verdict)?)?;
     } else {

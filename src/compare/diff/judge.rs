@@ -34,10 +34,11 @@ impl<'a> Judge<'a> {
         Ok(Judge { grammars, parsers, question, limits, has_recursive_and })
     }
 
-    /// The steps that judging a text is counted as.
+    /// The steps that judging a text is counted as. Matching is usually linear, and at worst cubic.
     pub(super) fn cost(&self, text: &str) -> u64 {
         let length = text.len() as u64;
-        100 + length * if self.has_recursive_and { 100 + 10 * length } else { 20 }
+        let each = if self.has_recursive_and { 100 + 10 * length } else { 20 + length / 8 };
+        length.saturating_mul(each).min(STEPS_PER_MATCH) + 100
     }
 
     pub(super) fn is_witness(&self, text: &str) -> Result<bool, LimitError> {

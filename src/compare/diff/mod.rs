@@ -97,8 +97,8 @@ impl Diff {
         Diff { proofs_only: true, ..self }
     }
 
-    /// Compares two grammars. It fails only if they are too large to compile: a search that runs
-    /// out of time or reaches a limit gives [`Verdict::Undecided`].
+    /// Compares two grammars. It fails only if they are too large to compile, or a witness too
+    /// costly to confirm. A search that runs out of time or reaches a limit gives [`Verdict::Undecided`].
     pub fn compare(&self, left: &Grammar, right: &Grammar) -> Result<Verdict, BuildError> {
         search::run(self, [left, right])
     }

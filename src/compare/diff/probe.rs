@@ -1,6 +1,6 @@
 //! Looks for a witness among generated texts, which reach deeper than a walk can.
 //!
-//! Invariant: trial `n` depends on the grammars, the seed and `n` alone.
+//! Invariant: trial `n` depends on the grammars, the seed and `n` alone, however turns are cut.
 
 use std::time::Duration;
 
@@ -21,8 +21,9 @@ use crate::limits::{Limit, Limits};
 const STEPS_TO_PREPARE: u64 = 8_000_000;
 /// The most symbols that are matched in shrinking a witness.
 const SYMBOLS_TO_SHRINK: u64 = 2_000_000;
-/// Texts may grow by one symbol in this many trials, up to the greatest size.
+/// Texts may grow by one symbol in this many trials, from the first size to the greatest.
 const TRIALS_PER_SYMBOL: u64 = 32;
+const FIRST_SIZE: u64 = 8;
 const GREATEST_SIZE: u64 = 4096;
 
 #[derive(Debug)]
@@ -32,6 +33,8 @@ pub(super) struct Probe {
     counts: Vec<u32>,
     /// A character of each class that the suspect sets, of either grammar, tell apart.
     symbols: Vec<char>,
+    /// The greatest size of a text, which falls if a matcher gives up.
+    greatest: u64,
     seed: u64,
     trials: u64,
     samples: u64,
@@ -81,7 +84,7 @@ impl Probe {
             Some(Source { aims: generator.aims(), generator, suspects })
         };
         let sources = question.sides().iter().filter_map(source).collect();
-        Probe { sources, counts, symbols, seed, trials: 0, samples: 0 }
+        Probe { sources, counts, symbols, greatest: GREATEST_SIZE, seed, trials: 0, samples: 0 }
     }
 
     /// The number of texts that both matchers have judged.
@@ -102,14 +105,16 @@ impl Probe {
             let random = &mut Random::stream(self.seed, self.trials);
             let text = self.draw(source, self.trials / sides, random).unwrap_or_default();
             self.trials += 1;
-            let is_witness = judge.is_witness(&text);
-            self.samples += u64::from(is_witness.is_ok());
-            if is_witness == Ok(true) {
-                let holds = &mut |text: &str| {
-                    budget.has_time(Duration::ZERO) && judge.is_witness(text) == Ok(true)
-                };
-                let words = source.generator.vocabulary();
-                return Ok(Some(shrink(&text, words, SYMBOLS_TO_SHRINK, holds)));
+            match judge.is_witness(&text) {
+                Ok(true) => {
+                    let holds = &mut |text: &str| {
+                        budget.has_time(Duration::ZERO) && judge.is_witness(text) == Ok(true)
+                    };
+                    let words = source.generator.vocabulary();
+                    return Ok(Some(shrink(&text, words, SYMBOLS_TO_SHRINK, holds)));
+                }
+                Ok(false) => self.samples += 1,
+                Err(_) => self.greatest = (text.len() as u64 / 4).clamp(FIRST_SIZE, self.greatest),
             }
             budget.spend(judge.cost(&text))?;
         }
@@ -120,7 +125,7 @@ impl Probe {
     /// covering the whole grammar, one is a random member, and one is a suspect's near miss.
     fn draw(&self, source: &Source, trial: u64, random: &mut Random) -> Option<String> {
         let generator = &source.generator;
-        let greatest = (8 + trial / TRIALS_PER_SYMBOL).min(GREATEST_SIZE);
+        let greatest = (FIRST_SIZE + trial / TRIALS_PER_SYMBOL).min(self.greatest);
         // Most differences show in a small text, and a small text is quick to judge.
         let size = 1 + random.magnitude(greatest);
         let (round, kind) = (trial / 8, trial % 8);

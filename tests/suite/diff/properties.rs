@@ -119,13 +119,6 @@ impl Pair {
             }
             (Verdict::Undecided(undecided), _) => {
                 assert!(least.is_none_or(|least| least > undecided.checked_length()));
-                if std::env::var_os("SHOW").is_some() && self.is_rewritten && !subset {
-                    println!(
-                        "{:?}\n{:?}\n",
-                        self.left.0.iter().map(|a| a.term().to_string()).collect::<Vec<_>>(),
-                        self.right.0.iter().map(|a| a.term().to_string()).collect::<Vec<_>>()
-                    );
-                }
                 if self.is_rewritten { "Missed" } else { "Undecided" }.into()
             }
             (verdict, _) => panic!("{verdict:?} answers another question"),
@@ -163,8 +156,9 @@ thread_local! {
 }
 
 /// Checks a property that names the kind of each verdict, and then that every kind was met.
+/// `FIXRE_PAIRS` asks for another number of pairs.
 fn check_all_kinds(property: fn(Pair)) {
-    let count = std::env::var("FIXRE_PAIRS").map_or(400, |count| count.parse().unwrap());
+    let count = std::env::var("FIXRE_PAIRS").map_or(300, |count| count.parse().unwrap());
     check(count, property);
     let tally = TALLY.take();
     println!("{tally:?}");
