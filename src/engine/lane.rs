@@ -70,7 +70,7 @@ impl Machine {
         let mut machine = Machine {
             graph: program.graph.clone(),
             table: Table::new(program.classes.clone()),
-            chart: Chart::new(program.has_recursive_and),
+            chart: Chart::default(),
             config,
             high_water: 0,
             deadline: 0,

@@ -56,8 +56,7 @@ pub(crate) struct Program {
     pub(super) classes: Classes,
     /// Whether there is an `&` or `~`, so that a node's first bytes may be too many.
     pub(super) is_boolean: bool,
-    /// Whether an operand of `&` is recursive.
-    pub(super) has_recursive_and: bool,
+
     alphabet: OnceLock<Vec<CharSet>>,
 }
 
@@ -71,8 +70,7 @@ impl Program {
         // Skipping treats the high bytes apart from the others.
         sets.extend((config.symbols == Symbols::Bytes).then_some(ByteSet::ASCII));
         let flat = grammar.flat();
-        let boolean = flat.ids().filter(|&id| matches!(flat[id], Expr::And(_) | Expr::Not(_)));
-        let boolean: Vec<_> = boolean.collect();
+
         Ok(Program {
             grammar: grammar.clone(),
             config,
@@ -80,8 +78,8 @@ impl Program {
             nodes,
             lanes,
             classes: Classes::new(&sets),
-            is_boolean: !boolean.is_empty(),
-            has_recursive_and: boolean.iter().any(|&id| flat.is_recursive(id)),
+            is_boolean: flat.ids().any(|id| matches!(flat[id], Expr::And(_) | Expr::Not(_))),
+
             alphabet: OnceLock::new(),
         })
     }

@@ -6,7 +6,8 @@
 //!
 //! - Origins are bits in a word, so one step serves up to 64 of them.
 //! - A rule in last place is not a call, so right recursion is linear.
-//! - What is regular is derived rather than called, so tokens have no origins of their own.
+//! - What is regular and small is derived rather than called, so tokens have no origins of their
+//!   own. A large regular node is not: its partial derivatives can be exponentially many.
 //!
 //! Invariant: a call's waiters never change after the step that made it. So a list of items is all
 //! that it takes to come back to a place in the input.
@@ -61,7 +62,7 @@ pub(crate) struct Chart {
     origin: u64,
     /// Steps taken so far.
     work: u64,
-    /// The value of `work` at which to prune next, if there are intersections to prune.
+    /// The value of `work` at which to prune next, once an intersection has been called.
     pruning_due: Option<u64>,
 
     // What follows lasts for one step, and is kept for its capacity.
@@ -73,10 +74,6 @@ pub(crate) struct Chart {
 }
 
 impl Chart {
-    pub(super) fn new(has_recursive_and: bool) -> Chart {
-        Chart { pruning_due: has_recursive_and.then_some(0), ..Chart::default() }
-    }
-
     /// Forgets every call, for another input.
     #[inline]
     pub(super) fn clear(&mut self) {
@@ -85,7 +82,7 @@ impl Chart {
             self.waiters.clear();
             self.origin = 0;
         }
-        self.pruning_due = self.pruning_due.map(|_| 0);
+        self.pruning_due = None;
     }
     /// The item that matches `nodes` in sequence, which are given from last to first.
     pub(super) fn start(&mut self, nodes: impl IntoIterator<Item = NodeId>) -> Item {
@@ -235,19 +232,20 @@ impl Chart {
                 if graph[head].nullable {
                     self.add(then(tail));
                 }
-                if graph[head].regular {
+                if graph[head].is_light() {
                     self.shift(graph, head, then(tail), byte)?;
                 } else if graph[head].first.contains(byte) {
                     self.call(head, then(tail));
                 }
             }
-            _ if graph[item.node].regular => {
+            shape if graph[item.node].is_light() || matches!(shape, Shape::Not(_)) => {
                 self.shift(graph, item.node, then(NodeId::EPS), byte)?
             }
             Shape::Ref(knot) => self.add(then(graph.body(knot))),
             Shape::Repeat(body, _) => self.call(body, then(graph.after_one_round(item.node))),
             // The call was made in this step, so this is where the intersection starts.
             Shape::And(list) if item.calls.callee == item.node && self.is_new(item) => {
+                self.pruning_due.get_or_insert(0);
                 for &operand in graph.operands(list) {
                     self.call(operand, Item::new(CONJUNCT, item.node, self.origin));
                 }

@@ -163,7 +163,11 @@ impl Compiler<'_> {
         }
         let shape = Shape::Ref(narrow(self.graph.knots.len()));
         self.graph.knots.push(Knot { body: NodeId::NULL, unrolled: None });
-        self.graph.nodes.push(Node { regular: false, ..Node::leaf(shape, first, nullable) });
+        self.graph.nodes.push(Node {
+            regular: false,
+            weight: u8::MAX,
+            ..Node::leaf(shape, first, nullable)
+        });
         NodeId::new(self.graph.nodes.len() - 1)
     }
 

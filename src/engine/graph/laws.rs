@@ -15,7 +15,7 @@ use crate::engine::ByteSet;
 
 /// A longer sequence is not copied to put something after it, or 60 rules that each double the one
 /// before would make 2^60 nodes.
-const LONGEST_COPIED: u16 = 128;
+const LONGEST_COPIED: u8 = 128;
 /// Factoring recurses on the native stack, at most this deep.
 const DEEPEST_FACTORING: u32 = 24;
 
@@ -64,7 +64,10 @@ impl Graph {
             return NodeId::NULL;
         }
         let shape = Shape::Not(body);
-        self.intern(shape, |graph| Node::leaf(shape, ByteSet::FULL, !graph[body].nullable))
+        self.intern(shape, |graph| Node {
+            weight: graph[body].weight,
+            ..Node::leaf(shape, ByteSet::FULL, !graph[body].nullable)
+        })
     }
 
     pub(super) fn repeat(&mut self, body: NodeId, min: u32, max: Option<u32>) -> NodeId {
@@ -76,9 +79,11 @@ impl Graph {
             (_, 0, Some(1)) => self.alt([NodeId::EPS, body]),
             _ if self.as_optional_repeat(body).1.is_none() => body, // (r*){m,n} = r*
             _ => {
+                let copies = u8::try_from(max.unwrap_or(min).max(1)).unwrap_or(u8::MAX);
                 let shape = Shape::Repeat(body, Count { min, max: max.and_then(NonZeroU32::new) });
                 self.intern(shape, |graph| Node {
                     regular: graph[body].regular,
+                    weight: graph[body].weight.saturating_mul(copies),
                     ..Node::leaf(shape, graph[body].first, min == 0)
                 })
             }
@@ -113,6 +118,7 @@ impl Graph {
             Node {
                 regular: head.regular && tail.regular,
                 length: tail.length.saturating_add(1),
+                weight: head.weight.saturating_add(tail.weight),
                 ..Node::leaf(shape, first, head.nullable && tail.nullable)
             }
         })

@@ -95,7 +95,10 @@ pub(crate) struct Node {
     /// Whether no `Ref` can be reached.
     pub regular: bool,
     /// The number of items, if this is read as a sequence. It saturates.
-    pub length: u16,
+    pub length: u8,
+    /// The number of sets with every part and count written out, which bounds the states of an NFA.
+    /// It saturates, and a `Ref` has the greatest.
+    weight: u8,
     /// The newest of this node's entries in `Graph::memos`.
     memo: u32,
 }
@@ -273,6 +276,7 @@ impl Graph {
                 false => (node.first & operand.first, node.nullable && operand.nullable),
             };
             node.regular &= operand.regular;
+            node.weight = node.weight.saturating_add(operand.weight);
         }
         self.insert(hash, node)
     }
@@ -304,8 +308,12 @@ fn spread(hash: u32) -> u64 {
 }
 
 impl Node {
+    /// Whether the node is regular, and has few partial derivatives.
+    pub(crate) fn is_light(&self) -> bool {
+        self.weight < u8::MAX
+    }
     fn leaf(shape: Shape, first: ByteSet, nullable: bool) -> Node {
-        Node { shape, first, nullable, regular: true, length: 1, memo: Memo::NONE }
+        Node { shape, first, nullable, regular: true, length: 1, weight: 1, memo: Memo::NONE }
     }
 }
 

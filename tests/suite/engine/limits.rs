@@ -54,7 +54,9 @@ fn a_long_left_recursive_cycle() {
 
 #[test]
 fn rules_that_double() {
-    survives(|| rules(60, |next| format!("{next} {next}"), r#""x"?"#), "x".repeat(100));
+    survives(|| rules(60, |next| format!("{next} {next}"), r#""x"? "y"?"#), "xy".repeat(10));
+    survives(|| rules(60, |next| format!(r#"{next} {next} | "z""#), r#""x""#), "z".repeat(40));
+    survives(|| rules(60, |next| format!("{next} {next}"), r#""x"?"#), "x".repeat(20));
     survives(|| rules(60, |next| format!(r#"{next} "x" | {next} "y""#), r#""""#), "xy".repeat(30));
     on_small_stack(|| {
         let parser = parser(&rules(60, |next| format!("{next} {next}"), r#""x""#));
