@@ -87,6 +87,22 @@ fn json() -> Option<()> {
     Some(())
 }
 
+fn trees() -> Option<()> {
+    let warm = parser(&shipped("json"));
+    for file in JSON_FILES {
+        let input = &published(&format!("bench/{file}"))?;
+        let nodes = warm.parse(input).unwrap().nodes().count();
+        let ours = || warm.parse(input).is_ok();
+        row(
+            &format!("tree of {file}, {nodes} nodes"),
+            input.len(),
+            ours,
+            peers!(trees(input, nodes)),
+        );
+    }
+    Some(())
+}
+
 fn toml() -> Option<()> {
     let grammar = abnf(&published("toml/toml-1.0.0.abnf")?, "toml");
     for file in ["cargo-lock.toml", "Cargo.web-sys.toml"] {
@@ -193,6 +209,7 @@ fn main() {
         "| work | fixre, MB/s | beside | its MB/s | fixre's time over its |\n|---|--:|---|--:|--:|"
     );
     json();
+    trees();
     toml();
     arithmetic();
     counting();

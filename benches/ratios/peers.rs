@@ -35,6 +35,13 @@ pub fn json(input: &str) -> Vec<Runner<'_>> {
     vec![llguidance(JSON_LARK, input.trim_end())]
 }
 
+pub fn trees(input: &str, nodes: usize) -> Vec<Runner<'_>> {
+    // pest has one more node, for the end of the input.
+    assert_eq!(Json::parse(Rule::json, input).unwrap().flatten().count(), nodes + 1);
+    let derived = runner("pest, derived", || Json::parse(Rule::json, input).is_ok());
+    vec![derived, pest_vm(include_str!("json.pest"), "json", input)]
+}
+
 pub fn toml(input: &str) -> Vec<Runner<'_>> {
     // This is the crate's fastest parse: it borrows strings, and skips serde.
     vec![runner("toml", || toml::de::DeTable::parse(input).is_ok())]
@@ -102,10 +109,7 @@ fn gearley(grammar: &Grammar, inputs: &[impl AsRef<str>]) -> Runner<'static> {
 
     let terminals = |symbol: char| -> Vec<Symbol> {
         let matching = plain.terminals.iter().filter(|(set, _)| set.contains(symbol));
-        matching
-            .map(|(_, &terminal)| terminal)
-            .filter(|&it| internal.to_internal(it).is_some())
-            .collect()
+        matching.map(|(_, &terminal)| terminal).collect()
     };
     let inputs: Vec<Vec<_>> =
         inputs.iter().map(|input| input.as_ref().chars().map(terminals).collect()).collect();
