@@ -21,7 +21,7 @@ use crate::automata::numbering::Numbering;
 use crate::engine::graph::{Graph, NodeId};
 
 /// Longer sequences are left whole: each look at one costs its length.
-const LONGEST: u16 = 128;
+const LONGEST: u8 = 128;
 
 /// Whether the walk closes. If not, more steps will not help.
 pub(super) fn proves(
@@ -52,7 +52,7 @@ pub(super) fn proves(
                 let lengths = whole.map(|node| forms.graph[node].length);
                 let mut core = whole;
                 if lengths.iter().all(|&length| length <= LONGEST) && !kept_whole.contains(&whole) {
-                    budget.spend(u64::from(lengths[0] + lengths[1]))?;
+                    budget.spend(u64::from(lengths[0]) + u64::from(lengths[1]))?;
                     core = cancel(whole, &mut forms.graph);
                 }
                 if pairs.number(core) == suspects.len() {
