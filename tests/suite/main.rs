@@ -2,7 +2,6 @@
 
 mod automata;
 mod diff;
-mod docs;
 mod engine;
 mod fuzz;
 mod generate;
