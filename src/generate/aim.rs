@@ -13,7 +13,7 @@ use super::random::Random;
 use crate::grammar::flat::{Expr, ExprId, Flat};
 
 /// An aimed text has at most this many symbols and parts, so a huge repeat count is out of reach.
-pub(super) const LONGEST_AIMED: u64 = 1 << 20;
+const LONGEST_AIMED: u64 = 1 << 20;
 /// Random contexts that are tried, after the one asked for gave no member.
 const RETRIES: u64 = 12;
 
@@ -73,8 +73,16 @@ pub(super) struct Edge {
 #[derive(Debug)]
 pub(super) struct Routes {
     parents: Vec<Vec<Edge>>,
-    /// The last step of the route with the least text around it, and the length of that text.
-    shortest: Vec<Option<(u64, Option<Edge>)>>,
+    shortest: Vec<Option<Arrival>>,
+}
+
+/// The end of the route with the least text around an expression.
+#[derive(Clone, Copy, Debug)]
+struct Arrival {
+    /// The start rule has none.
+    edge: Option<Edge>,
+    /// Whether the route enters what a `~` excludes.
+    is_excluded: bool,
 }
 
 /// The pieces of a derivation, from left to right.
@@ -98,7 +106,7 @@ impl Routes {
                 continue;
             }
             let edge = edge.map(|(parent, position)| Edge { parent, position });
-            routes.shortest[parent.index()] = Some((around, edge));
+            routes.shortest[parent.index()] = Some(Arrival { edge, is_excluded });
             for (position, &child) in flat[parent].children().iter().enumerate() {
                 let is_not = |id| matches!(flat[id], Expr::Not(_));
                 if !plan.is_live(child) && !is_not(child) {
@@ -119,22 +127,18 @@ impl Routes {
         routes
     }
 
-    fn route(&self, flat: &Flat, mut id: ExprId, detour: u64, random: &mut Random) -> Vec<Edge> {
-        let mut route = Vec::new();
-        for _ in 0..detour {
-            let parents = &self.parents[id.index()];
-            let stays = |edge: &&Edge| flat.is_cyclic(edge.parent);
-            let first = random.index(parents.len());
-            let mut rotated = parents[first..].iter().chain(&parents[..first]);
-            let Some(&edge) = rotated.find(stays).or(parents.get(first)) else { break };
-            route.push(edge);
-            id = edge.parent;
-        }
-        while let Some((_, Some(edge))) = self.shortest[id.index()] {
-            route.push(edge);
-            id = edge.parent;
-        }
-        route
+    /// A random step outwards from `id`, which stays within recursion if it can.
+    pub(super) fn outwards(&self, flat: &Flat, id: ExprId, random: &mut Random) -> Option<Edge> {
+        let parents = &self.parents[id.index()];
+        let first = random.index(parents.len());
+        let mut rotated = parents[first..].iter().chain(&parents[..first]);
+        rotated.find(|edge| flat.is_cyclic(edge.parent)).or(parents.get(first)).copied()
+    }
+
+    /// The shortest route from `id` out to the start rule.
+    pub(super) fn home(&self, id: ExprId) -> impl Iterator<Item = Edge> {
+        let step = |id: ExprId| self.shortest[id.index()]?.edge;
+        std::iter::successors(step(id), move |edge| step(edge.parent))
     }
 }
 
@@ -192,7 +196,18 @@ impl Generator {
         context: Context,
         random: &mut Random,
     ) -> Option<String> {
-        let Outline { before, within, after, .. } = self.outline(aim, context.detour, random)?;
+        let outline = self.outline(aim, context.detour, random)?;
+        Some(self.filled(outline, aim.choice, context, random))
+    }
+
+    /// A text for each piece of an outline.
+    pub(super) fn filled(
+        &self,
+        Outline { before, within, after, .. }: Outline,
+        choice: Choice,
+        context: Context,
+        random: &mut Random,
+    ) -> String {
         let mut writer = self.writer(Random::new(random.bits()), context.within + context.around);
         for (side, pieces) in [before, within, after].iter().enumerate() {
             let slack = if side == 1 { context.within } else { context.around.div_ceil(2) };
@@ -203,11 +218,11 @@ impl Generator {
                 let share = if growing == 1 { slack } else { random.below(2 * slack + 1) };
                 writer.write(piece, (share + random.below(growing)) / growing);
             }
-            if let (1, Choice::Symbol(symbol)) = (side, aim.choice) {
+            if let (1, Choice::Symbol(symbol)) = (side, choice) {
                 writer.push(symbol);
             }
         }
-        Some(writer.text)
+        writer.text
     }
 
     /// The pieces of a derivation that makes the choice, unless there is none or it is too long.
@@ -215,7 +230,19 @@ impl Generator {
         if !self.can_aim_at(aim.expr) {
             return None;
         }
-        let route = self.routes().route(self.grammar.flat(), aim.expr, detour, random);
+        let (mut route, mut id) = (Vec::new(), aim.expr);
+        while (route.len() as u64) < detour.min(LONGEST_AIMED)
+            && let Some(edge) = self.routes().outwards(self.grammar.flat(), id, random)
+        {
+            route.push(edge);
+            id = edge.parent;
+        }
+        route.extend(self.routes().home(id));
+        self.outline_along(aim, route)
+    }
+
+    /// Like [`Generator::outline`], along a route from the aimed expression to the start rule.
+    pub(super) fn outline_along(&self, aim: Aim, route: Vec<Edge>) -> Option<Outline> {
         let (mut before, mut within, mut after) = (Vec::new(), Vec::new(), Vec::new());
         let mut cost = 0;
         let mut put = |pieces: &mut Vec<ExprId>, id: ExprId, count: u32| {
@@ -248,11 +275,20 @@ impl Generator {
         Some(Outline { route, before, within, after })
     }
 
-    fn can_aim_at(&self, expr: ExprId) -> bool {
+    /// Whether every route to `expr` enters what a `~` excludes.
+    pub(super) fn is_excluded(&self, expr: ExprId) -> bool {
+        self.routes().shortest[expr.index()].is_none_or(|arrival| arrival.is_excluded)
+    }
+
+    pub(super) fn enters_conjunction(&self, route: &[Edge]) -> bool {
+        route.iter().any(|edge| matches!(self.grammar.flat()[edge.parent], Expr::And(_)))
+    }
+
+    pub(super) fn can_aim_at(&self, expr: ExprId) -> bool {
         self.plan.is_live(expr) && self.routes().shortest[expr.index()].is_some()
     }
 
-    fn routes(&self) -> &Routes {
+    pub(super) fn routes(&self) -> &Routes {
         self.routes
             .get_or_init(|| Routes::new(self.grammar.flat(), &self.plan, self.grammar.root()))
     }

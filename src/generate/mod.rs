@@ -4,14 +4,21 @@
 //! on every platform, and whatever other threads do with the same [`Generator`].
 
 pub(crate) mod aim;
+#[cfg(feature = "quickcheck")]
+mod arbitrary;
 mod conjunction;
+mod cover;
 mod error;
+mod exact;
+mod extreme;
+mod lengths;
 mod lower;
 mod near_miss;
 mod palette;
 mod plan;
 pub(crate) mod random;
 mod recipe;
+mod shortest;
 pub(crate) mod shrink;
 mod write;
 
@@ -19,12 +26,17 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use self::aim::Routes;
+#[cfg(feature = "quickcheck")]
+pub use self::arbitrary::{Member, Source};
 use self::conjunction::{Conjunctions, Probe};
+pub use self::cover::Cover;
 pub use self::error::GenerateError;
+pub use self::exact::OfLength;
 pub use self::near_miss::NearMiss;
 use self::plan::{Node, Plan};
 use self::random::Random;
 use self::recipe::Recipe;
+pub use self::shortest::Shortest;
 use self::write::Writer;
 use crate::charset::{CharSet, Partition};
 use crate::grammar::Grammar;
@@ -124,9 +136,24 @@ impl Generator {
         writer.text
     }
 
+    /// Fails if the limits do not allow a text of `size` symbols.
+    pub fn check_size(&self, size: usize) -> Result<(), LimitError> {
+        check_length(size as u64, self.limits)
+    }
+
     /// The parser that confirms members and near misses.
     pub(crate) fn parser(&self) -> &Parser {
         &self.parser
+    }
+
+    /// Whether the grammar treats the two symbols alike everywhere.
+    pub(crate) fn is_alike(&self, left: char, right: char) -> bool {
+        self.classes.iter().any(|class| class.contains(left) && class.contains(right))
+    }
+
+    /// False also if the parser gives up.
+    fn is_member(&self, text: &str) -> bool {
+        self.parser.is_match(text) == Ok(true)
     }
 
     fn writer(&self, random: Random, size: u64) -> Writer<'_> {

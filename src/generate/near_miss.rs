@@ -38,11 +38,23 @@ impl Generator {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn near_miss(&self, seed: u64, size: usize) -> Result<NearMiss, GenerateError> {
+        self.near_miss_among(seed, &mut |attempt, random| {
+            // Members of the size asked for may have only members around them.
+            let size =
+                if attempt < 4 { size } else { random.magnitude((size as u64).max(16)) as usize };
+            Ok(self.member(random.bits(), size))
+        })
+    }
+
+    /// A near miss of one of the members that `draw` gives, for attempts that count from 0.
+    pub(super) fn near_miss_among(
+        &self,
+        seed: u64,
+        draw: &mut dyn FnMut(u64, &mut Random) -> Result<String, GenerateError>,
+    ) -> Result<NearMiss, GenerateError> {
         let mut random = Random::new(seed);
         for attempt in 0..MEMBERS {
-            // Members of the size asked for may have only members around them.
-            let size = if attempt < 4 { size } else { random.magnitude(size as u64 + 16) as usize };
-            let member = self.member(random.bits(), size);
+            let member = draw(attempt, &mut random)?;
             if let Some(text) = self.near_miss_of(&member, &mut random)? {
                 return Ok(NearMiss { text, member });
             }

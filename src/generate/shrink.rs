@@ -29,8 +29,11 @@ pub(crate) fn shrink(
 ) -> String {
     let words: Vec<Vec<char>> = words.iter().map(|word| word.chars().collect()).collect();
     let mut shrinker = Shrinker { best: text.chars().collect(), words: &words, budget, holds };
-    let passes: [fn(&mut Shrinker<'_>); 7] = [
-        |shrinker| shrinker.remove_blocks(),
+    let passes: [fn(&mut Shrinker<'_>); 10] = [
+        |shrinker| shrinker.remove_blocks(shrinker.best.len() / 16),
+        |shrinker| shrinker.unwrap(),
+        |shrinker| shrinker.flatten_blocks(),
+        |shrinker| shrinker.remove_blocks(0),
         |shrinker| shrinker.keep_a_stretch(),
         |shrinker| shrinker.remove_stretches(),
         |shrinker| shrinker.remove_pairs(),
@@ -49,6 +52,22 @@ pub(crate) fn shrink(
 }
 
 impl Generator {
+    /// A short and plain member for which `holds` is true, as it should be of `member`. Only
+    /// members are tried, and if none will do the result is `member` itself.
+    ///
+    /// ```
+    /// use fixre::Limits;
+    /// use fixre::generate::Generator;
+    ///
+    /// let grammar = r#"sum = [0-9]+ | sum "+" sum | "(" sum ")""#.parse()?;
+    /// let generator = Generator::new(&grammar, Limits::default())?;
+    /// assert_eq!(generator.shrink("12+((3+45)+6)", |text| text.contains("+(")), "0+(0)");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn shrink(&self, member: &str, mut holds: impl FnMut(&str) -> bool) -> String {
+        self.shrink_text(member, &mut |text| self.is_member(text) && holds(text))
+    }
+
     /// A short and plain text for which `holds` is true, as it must be of `text`. Members and
     /// non-members alike are tried.
     pub(crate) fn shrink_text(&self, text: &str, holds: &mut dyn FnMut(&str) -> bool) -> String {
@@ -68,8 +87,11 @@ impl Generator {
                 writer.text
             });
             let symbols = self.classes.iter().filter_map(CharSet::representative).take(MOST_WORDS);
-            let mut words: Vec<String> =
-                symbols.chain(['0', 'a', ' ', '\0']).map(String::from).chain(members).collect();
+            let mut words: Vec<String> = symbols
+                .chain(('0'..='9').chain(['a', ' ', '\0']))
+                .map(String::from)
+                .chain(members)
+                .collect();
             words.sort_by_cached_key(|word| {
                 (word.chars().count(), word.chars().map(oddness).collect::<Vec<_>>())
             });
@@ -80,7 +102,7 @@ impl Generator {
 }
 
 /// The order of symbols from plain to odd.
-fn oddness(symbol: char) -> (u8, char) {
+pub(super) fn oddness(symbol: char) -> (u8, char) {
     let kind = match symbol {
         '0'..='9' => 0,
         'a'..='z' => 1,
@@ -129,10 +151,11 @@ impl Shrinker<'_> {
         self.splice(std::slice::from_ref(&stretch), word)
     }
 
-    /// Removes halves, then quarters and so on; and as much from both ends, or from the middle.
-    fn remove_blocks(&mut self) {
+    /// Removes halves, then quarters and so on, while they are wider than `narrowest`; and as much
+    /// from both ends, or from either side of the middle.
+    fn remove_blocks(&mut self, narrowest: usize) {
         let mut width = self.best.len().next_power_of_two();
-        while width > 0 {
+        while width > narrowest {
             while self.best.len() >= 2 * width && {
                 let (length, middle) = (self.best.len(), self.best.len() / 2);
                 self.splice(&[0..width, length - width..length], &[])
@@ -140,6 +163,41 @@ impl Shrinker<'_> {
             } {}
             self.slide(width, width, &[]);
             width /= 2;
+        }
+    }
+
+    /// In deep nesting, what opens at the start closes at the end. This removes many levels at once.
+    fn unwrap(&mut self) {
+        for (left, right) in (1..NARROW).flat_map(|left| (1..NARROW).map(move |n| (left, n))) {
+            let mut levels = 1;
+            while levels > 0 && self.best.len() > SHORT {
+                let length = self.best.len();
+                let fits = levels * (left + right) <= length;
+                match fits && self.splice(&[0..levels * left, length - levels * right..length], &[])
+                {
+                    true => levels *= 2,
+                    false => levels /= 2,
+                }
+            }
+        }
+    }
+
+    /// Fills blocks of a long text with one symbol. If only the length matters, the later passes
+    /// then offer the same few texts again and again, which a caller can remember.
+    fn flatten_blocks(&mut self) {
+        let mut width = self.best.len().next_power_of_two() / 2;
+        while width > 0 && self.best.len() > SHORT {
+            for start in (0..self.best.len()).step_by(width) {
+                let block = start..self.best.len().min(start + width);
+                for symbol in ['0', 'a'] {
+                    if self.best[block.clone()].iter().any(|&old| oddness(old) > oddness(symbol)) {
+                        self.replace(block.clone(), &vec![symbol; block.len()]);
+                    }
+                }
+            }
+            // Narrow blocks of a text that stays uneven are not worth their number.
+            let changes = self.best.windows(2).filter(|pair| pair[0] != pair[1]).count();
+            width = if changes > SHORT && width <= self.best.len() / 16 { 0 } else { width / 2 };
         }
     }
 
@@ -176,13 +234,6 @@ impl Shrinker<'_> {
     fn remove_pairs(&mut self) {
         let length = self.best.len();
         if length > SHORT {
-            // In deep nesting, what opens at the start closes at the end.
-            for (left, right) in (1..NARROW).flat_map(|left| (1..NARROW).map(move |n| (left, n))) {
-                while self.best.len() >= left + right
-                    && self.splice(&[0..left, self.best.len() - right..self.best.len()], &[])
-                {
-                }
-            }
             return;
         }
         for (left, right) in [(1, 1), (2, 1), (1, 2), (2, 2), (3, 1), (4, 1)] {
@@ -223,5 +274,10 @@ impl Shrinker<'_> {
 
     fn replace_symbols(&mut self) {
         self.words.iter().filter(|word| word.len() == 1).for_each(|word| self.slide(1, 1, word));
+        for at in 0..self.best.len() {
+            if self.best[at].is_ascii_uppercase() {
+                self.replace(at..at + 1, &[self.best[at].to_ascii_lowercase()]);
+            }
+        }
     }
 }

@@ -1,0 +1,104 @@
+//! The inputs of a run: a cover of the grammar, and then a mix of members and near misses.
+//!
+//! Invariant: an input depends on the options and its own number alone.
+
+use super::Fuzzer;
+use crate::generate::Generator;
+use crate::generate::aim::{Aim, Choice, Context};
+use crate::generate::random::Random;
+use crate::grammar::flat::{Expr, ExprId};
+
+/// The size of ordinary inputs. Small ones are quick to run, and have one thing wrong at a time.
+const ORDINARY: u64 = 64;
+
+pub(super) struct Inputs<'a> {
+    fuzzer: &'a Fuzzer<'a>,
+    generator: &'a Generator,
+    cover: Vec<String>,
+    aims: Vec<Aim>,
+    /// Counts one outside the bounds of a repeat.
+    overshoots: Vec<Aim>,
+    unbounded: Vec<ExprId>,
+    recursive: Vec<ExprId>,
+}
+
+impl<'a> Inputs<'a> {
+    pub(super) fn new(fuzzer: &'a Fuzzer<'a>) -> Inputs<'a> {
+        let generator = fuzzer.generator;
+        let (flat, aims) = (generator.grammar().flat(), generator.aims());
+        let mut exprs: Vec<ExprId> = aims.iter().map(|aim| aim.expr).collect();
+        exprs.dedup();
+        let (mut overshoots, mut unbounded) = (Vec::new(), Vec::new());
+        for &expr in &exprs {
+            if let Expr::Repeat { min, max, .. } = flat[expr] {
+                let counts =
+                    min.checked_sub(1).into_iter().chain(max.and_then(|n| n.checked_add(1)));
+                overshoots.extend(counts.map(|count| Aim { expr, choice: Choice::Count(count) }));
+                unbounded.extend(max.is_none().then_some(expr));
+            }
+        }
+        exprs.retain(|&expr| flat.is_cyclic(expr));
+        // Without a cover the aims still reach every choice, only later.
+        let mut cover = generator.cover().map(|cover| cover.members).unwrap_or_default();
+        cover.retain(|member| member.len() <= fuzzer.size);
+        cover.sort_by_key(String::len);
+        Inputs { fuzzer, generator, cover, aims, overshoots, unbounded, recursive: exprs }
+    }
+
+    pub(super) fn get(&self, index: u64) -> String {
+        // The cover takes turns with the rest, so that a short run tries both directions.
+        if let (0, Some(member)) = (index % 4, self.cover.get((index / 4) as usize)) {
+            return member.clone();
+        }
+        let random = &mut Random::stream(self.fuzzer.seed, index);
+        let text = match random.below(32) {
+            0 => self.extreme(random),
+            1 | 2 => self.aimed(&self.overshoots, random),
+            3..7 if !self.fuzzer.words.is_empty() => Some(self.with_word(random)),
+            3..21 => {
+                let member = self.member(random);
+                self.generator.near_miss_of(&member, random).ok().flatten()
+            }
+            _ => None,
+        };
+        text.unwrap_or_else(|| self.member(random))
+    }
+
+    /// Mostly a member. An aim into `&` or `~` gives what one operand alone would take.
+    fn member(&self, random: &mut Random) -> String {
+        let aimed = if random.one_in(2) { self.aimed(&self.aims, random) } else { None };
+        aimed.unwrap_or_else(|| {
+            let most = if random.one_in(16) { 16 * ORDINARY } else { ORDINARY };
+            let size = 4 + random.magnitude(most) as usize;
+            self.generator.member(random.bits(), size.min(self.fuzzer.size))
+        })
+    }
+
+    fn aimed(&self, aims: &[Aim], random: &mut Random) -> Option<String> {
+        let aim = *aims.get(random.index(aims.len()))?;
+        let size = random.magnitude(ORDINARY.min(self.fuzzer.size as u64));
+        let text = self.generator.aimed_text(aim, Context::random(size, random), random)?;
+        (text.len() <= self.fuzzer.size).then_some(text)
+    }
+
+    /// One repeat or one recursion taken very far, where parsers have limits that grammars lack.
+    fn extreme(&self, random: &mut Random) -> Option<String> {
+        let size = self.fuzzer.size as u64;
+        let size = if random.one_in(2) { size } else { random.magnitude(size) };
+        let any =
+            |exprs: &[ExprId], random: &mut Random| exprs.get(random.index(exprs.len())).copied();
+        match random.one_in(2) {
+            true => self.generator.repeated(any(&self.unbounded, random)?, size, random),
+            false => self.generator.nested(any(&self.recursive, random)?, size, random),
+        }
+    }
+
+    /// A member with a word in place of a few of its symbols, or of none.
+    fn with_word(&self, random: &mut Random) -> String {
+        let mut symbols: Vec<char> = self.member(random).chars().collect();
+        let start = random.index(symbols.len() + 1);
+        let end = symbols.len().min(start + random.magnitude(8) as usize);
+        symbols.splice(start..end, random.pick(&self.fuzzer.words).chars());
+        symbols.into_iter().collect()
+    }
+}

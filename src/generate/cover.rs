@@ -1,0 +1,226 @@
+//! A few members that between them use every alternative, repeat bound and class edge.
+//!
+//! Each member is aimed at one goal that is still open, and meets what others it can on the way.
+//!
+//! Invariant: a goal counts as met only by the derivation of a text that is a member.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::Generator;
+use super::aim::{Aim, Choice, Context, Edge, Outline};
+use super::plan::{Node, times};
+use super::random::Random;
+use crate::grammar::flat::ExprId;
+use crate::limits::{Limit, LimitError};
+use crate::text::{Escaped, Quoted};
+
+/// A member grows by about this many symbols to meet other goals than its own.
+const ROOM: u64 = 48;
+/// The steps that one node of a derivation costs.
+const WORK_PER_NODE: u64 = 16;
+
+/// Members that cover a grammar. See [`Generator::cover`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Cover {
+    /// Distinct members, each of which meets a goal that no other does.
+    pub members: Vec<String>,
+    /// The number of goals.
+    pub goals: usize,
+    /// The goals that no member was found for, in words.
+    pub missed: Vec<String>,
+}
+
+impl Generator {
+    /// A small set of members that meets these goals: each alternative; the least and the greatest
+    /// count of each repeat, or the three least if it has no greatest; and both ends of each range
+    /// of each class. What a `~` or `-` excludes has no goals.
+    ///
+    /// ```
+    /// use fixre::Limits;
+    /// use fixre::generate::Generator;
+    ///
+    /// let generator = Generator::new(&r#""-"? [1-9]"#.parse()?, Limits::default())?;
+    /// let cover = generator.cover()?;
+    /// assert_eq!(cover.members, ["1", "-9"]);
+    /// assert_eq!((cover.goals, cover.missed.len()), (4, 0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn cover(&self) -> Result<Cover, LimitError> {
+        let mut goals = self.aims();
+        goals.retain(|goal| !self.is_excluded(goal.expr));
+        let mut tour = Tour::new(self, &goals);
+        let (mut found, mut random) = (Vec::new(), Random::new(0));
+        for &goal in &goals {
+            if !tour.times_met.contains_key(&goal)
+                && let Some((text, met)) = tour.member(goal, &mut random)?
+            {
+                met.iter().for_each(|&goal| *tour.times_met.entry(goal).or_default() += 1);
+                found.push((text, met));
+            }
+        }
+        let missed = goals.iter().filter(|goal| !tour.times_met.contains_key(*goal));
+        let missed = missed.map(|&goal| self.describe(goal)).collect();
+
+        // Later members may have met all that an earlier one did.
+        let is_goal: HashSet<Aim> = goals.iter().copied().collect();
+        found.retain(|(_, met)| {
+            let is_needed = met.iter().any(|aim| is_goal.contains(aim) && tour.times_met[aim] == 1);
+            if !is_needed {
+                met.iter().for_each(|&goal| *tour.times_met.entry(goal).or_default() -= 1);
+            }
+            is_needed
+        });
+        let mut seen = HashSet::new();
+        let mut members: Vec<String> = found.into_iter().map(|(text, _)| text).collect();
+        members.retain(|text| seen.insert(text.clone()));
+        if members.is_empty() {
+            members.push(self.member(0, 0));
+        }
+        Ok(Cover { members, goals: goals.len(), missed })
+    }
+
+    fn describe(&self, Aim { expr, choice }: Aim) -> String {
+        let rule = Escaped(self.grammar[self.grammar.flat().owner(expr)].name());
+        match choice {
+            Choice::Any => format!("`{rule}`"),
+            Choice::Alternative(way) => format!("alternative {} of a choice in `{rule}`", way + 1),
+            Choice::Count(count) => format!("a count of {count} for a repeat in `{rule}`"),
+            Choice::Symbol(symbol) => {
+                format!("{} for a class in `{rule}`", Quoted(&symbol.to_string()))
+            }
+        }
+    }
+}
+
+struct Tour<'a> {
+    generator: &'a Generator,
+    /// For each expression, the choices that have not been tried in passing, the next one last.
+    untried: HashMap<ExprId, Vec<Choice>>,
+    times_met: HashMap<Aim, usize>,
+    work: u64,
+    /// The rest is of the member that is being written.
+    text: String,
+    met: HashSet<Aim>,
+    visited: HashSet<ExprId>,
+    room: u64,
+}
+
+impl<'a> Tour<'a> {
+    fn new(generator: &'a Generator, goals: &[Aim]) -> Tour<'a> {
+        let mut untried: HashMap<ExprId, Vec<Choice>> = HashMap::new();
+        goals.iter().rev().for_each(|goal| untried.entry(goal.expr).or_default().push(goal.choice));
+        let (times_met, text, met, visited) = Default::default();
+        Tour { generator, untried, times_met, work: 0, text, met, visited, room: 0 }
+    }
+
+    /// A member that meets `goal`, with all the choices that it makes.
+    fn member(
+        &mut self,
+        goal: Aim,
+        random: &mut Random,
+    ) -> Result<Option<(String, HashSet<Aim>)>, LimitError> {
+        let generator = self.generator;
+        let Some(Outline { route, before, within, after }) = generator.outline(goal, 0, random)
+        else {
+            return Ok(None);
+        };
+        let on_route = route.iter().filter_map(|&Edge { parent, position }| {
+            let choice = match generator.plan[parent] {
+                Node::Alt(_) => Choice::Alternative(position),
+                Node::Repeat { min, .. } => Choice::Count(min.max(1)),
+                _ => return None,
+            };
+            Some(Aim { expr: parent, choice })
+        });
+        self.met = on_route.chain([goal]).collect();
+        self.work += WORK_PER_NODE * route.len() as u64;
+        self.visited.clear();
+        self.room = ROOM.max(generator.plan.facts(generator.grammar.root()).min);
+        self.write(&before)?;
+        self.write(&within)?;
+        if let Choice::Symbol(symbol) = goal.choice {
+            self.text.push(symbol);
+        }
+        self.write(&after)?;
+        let text = std::mem::take(&mut self.text);
+        if !generator.enters_conjunction(&route) || generator.parser.is_match(&text)? {
+            return Ok(Some((text, std::mem::take(&mut self.met))));
+        }
+        let mut contexts =
+            [0, 4, 16].into_iter().map(|n| Context { detour: n, within: n, around: n });
+        let text = contexts.find_map(|context| generator.aimed(goal, context, random));
+        Ok(text.map(|text| (text, [goal].into_iter().collect())))
+    }
+
+    fn write(&mut self, pieces: &[ExprId]) -> Result<(), LimitError> {
+        let Generator { plan, recipe, limits, .. } = self.generator;
+        // Each entry is a node, and how many times to write it.
+        let mut pending: Vec<(ExprId, u32)> = pieces.iter().rev().map(|&id| (id, 1)).collect();
+        while let Some((id, count)) = pending.pop() {
+            self.work += WORK_PER_NODE;
+            limits.check(Limit::Work, self.work)?;
+            let expr = ExprId::new(recipe.step_of(id));
+            let untried = self.next_untried(expr);
+            // The empty string can have more derivations than there is time for.
+            if untried.is_none() && plan.facts(expr).min == 0 && !self.visited.insert(expr) {
+                continue;
+            }
+            pending.extend((count > 1).then(|| (id, count - 1)));
+            let choice = match (&plan[expr], untried) {
+                (Node::Alt(ways), _) => {
+                    let best = || ways.iter().position(|&way| way == plan.facts(expr).best);
+                    let way = match untried {
+                        Some(Choice::Alternative(way)) => way,
+                        _ => best().expect("the best way is one of the ways"),
+                    };
+                    pending.push((ways[way], 1));
+                    Choice::Alternative(way)
+                }
+                (&Node::Repeat { body, min, .. }, _) => {
+                    let count = if let Some(Choice::Count(count)) = untried { count } else { min };
+                    pending.extend((count > 0).then_some((body, count)));
+                    Choice::Count(count)
+                }
+                (Node::Set(_), Some(Choice::Symbol(symbol))) => {
+                    self.text.push(symbol);
+                    Choice::Symbol(symbol)
+                }
+                (Node::Set(set), _) => {
+                    let symbol = set.representative().expect("the set is not empty");
+                    self.text.push(symbol);
+                    Choice::Symbol(symbol)
+                }
+                (Node::And { witness, .. }, _) => {
+                    self.text.extend(witness.as_deref());
+                    continue;
+                }
+                (node, _) => {
+                    pending.extend(node.children().iter().rev().map(|&item| (item, 1)));
+                    continue;
+                }
+            };
+            self.met.insert(Aim { expr, choice });
+        }
+        Ok(())
+    }
+
+    /// Takes the next open goal at `expr`, if the member has room for it.
+    fn next_untried(&mut self, expr: ExprId) -> Option<Choice> {
+        let (plan, choices) = (&self.generator.plan, self.untried.get_mut(&expr)?);
+        let is_met = |&mut choice: &mut Choice| {
+            self.met.contains(&Aim { expr, choice })
+                || self.times_met.contains_key(&Aim { expr, choice })
+        };
+        while choices.pop_if(is_met).is_some() {}
+        let length = match (*choices.last()?, &plan[expr]) {
+            (Choice::Alternative(way), Node::Alt(ways)) => plan.facts(ways[way]).min,
+            (Choice::Count(count), &Node::Repeat { body, .. }) => {
+                times(plan.facts(body).min, count)
+            }
+            _ => 1,
+        };
+        self.room = self.room.checked_sub(length - plan.facts(expr).min)?;
+        choices.pop()
+    }
+}

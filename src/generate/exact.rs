@@ -1,0 +1,151 @@
+//! Random members of an exact length.
+//!
+//! Invariant: a node is only ever asked for a length that it can have, so no choice is taken back.
+
+use super::lengths::Lengths;
+use super::palette::Palette;
+use super::plan::Node;
+use super::random::Random;
+use super::{GenerateError, Generator, NearMiss, check_length};
+use crate::grammar::flat::ExprId;
+use crate::limits::{Limit, LimitError};
+
+/// The steps that one node of a derivation costs.
+const WORK_PER_NODE: u64 = 8;
+/// With `&`, this many texts are tried for each symbol of the length.
+const TRIES_PER_SYMBOL: u64 = 64;
+
+/// The members of one length. See [`Generator::of_length`].
+#[derive(Debug)]
+pub struct OfLength<'a> {
+    generator: &'a Generator,
+    length: usize,
+    lengths: Lengths,
+    palettes: Vec<Option<Palette>>,
+}
+
+impl Generator {
+    /// Prepares to draw members of exactly `length` symbols.
+    ///
+    /// ```
+    /// use fixre::Limits;
+    /// use fixre::generate::{GenerateError, Generator};
+    ///
+    /// let generator = Generator::new(&r#"s = "" | "a" s "b""#.parse()?, Limits::default())?;
+    /// assert_eq!(generator.of_length(6)?.member(0)?, "aaabbb");
+    /// assert_eq!(generator.of_length(7).unwrap_err(), GenerateError::NoSuchLength(7));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn of_length(&self, length: usize) -> Result<OfLength<'_>, GenerateError> {
+        let (root, wanted) = (self.grammar.root(), length as u64);
+        check_length(wanted, self.limits)?;
+        let bounds = self.relaxed.facts(root);
+        if !(bounds.min..=bounds.max).contains(&wanted) {
+            return Err(GenerateError::NoSuchLength(length));
+        }
+        let mut lengths = Lengths::new(&self.relaxed);
+        lengths.extend(root, wanted, &mut 0, self.limits)?;
+        if !lengths.has(root, wanted) {
+            return Err(GenerateError::NoSuchLength(length));
+        }
+        let palette = |node: &Node| match node {
+            Node::Set(set) => Some(Palette::new(set)),
+            _ => None,
+        };
+        let palettes = self.relaxed.nodes().iter().map(palette).collect();
+        Ok(OfLength { generator: self, length, lengths, palettes })
+    }
+}
+
+impl OfLength<'_> {
+    /// A random member. It fails only at a limit, which takes a grammar with a recursive `&`.
+    pub fn member(&self, seed: u64) -> Result<String, GenerateError> {
+        let Generator { conjunctions, parser, limits, .. } = self.generator;
+        let (mut random, mut work) = (Random::new(seed), 0);
+        for attempt in 0..TRIES_PER_SYMBOL * (self.length as u64 + 16) {
+            // Mended drafts often have the length by luck, where one operand seldom suits the rest.
+            let text = if attempt % 8 == 7 {
+                work += 16 * WORK_PER_NODE * self.length as u64;
+                self.generator.member(random.bits(), self.length)
+            } else {
+                self.derive(attempt > 0, &mut random, &mut work)?
+            };
+            if conjunctions.is_empty()
+                || text.chars().count() == self.length && parser.is_match(&text)?
+            {
+                return Ok(text);
+            }
+        }
+        Err(limits.exceeded(Limit::Work).into())
+    }
+
+    /// A text that is not a member, one edit from a random member of the length.
+    pub fn near_miss(&self, seed: u64) -> Result<NearMiss, GenerateError> {
+        self.generator.near_miss_among(seed, &mut |_, random| self.member(random.bits()))
+    }
+
+    /// A derivation of the length. Unless it is `even`, deeply nested loops get most of it.
+    fn derive(
+        &self,
+        even: bool,
+        random: &mut Random,
+        work: &mut u64,
+    ) -> Result<String, LimitError> {
+        let mut text = String::with_capacity(self.length);
+        let mut pending = vec![(self.generator.grammar.root(), self.length as u64)];
+        while let Some((id, length)) = pending.pop() {
+            *work += WORK_PER_NODE;
+            self.generator.limits.check(Limit::Work, *work)?;
+            match self.lengths.pairs[id] {
+                _ if length == 0 => {}
+                Node::Set(_) => {
+                    text.extend(self.palettes[id.index()].iter().map(|p| p.draw(random)))
+                }
+                Node::Cat(ref pair) => {
+                    let split = self.split([pair[0], pair[1]], length, even, random, work);
+                    pending.extend([(pair[1], length - split), (pair[0], split)]);
+                }
+                ref node => pending.push((self.way(node.children(), length, even, random), length)),
+            }
+        }
+        Ok(text)
+    }
+
+    fn way(&self, ways: &[ExprId], length: u64, even: bool, random: &mut Random) -> ExprId {
+        let mut fitting: Vec<ExprId> =
+            ways.iter().copied().filter(|&way| self.lengths.has(way, length)).collect();
+        if !even && length > 16 && !random.one_in(8) {
+            let rank = |id: &ExprId| self.lengths.pairs.facts(*id).rank;
+            let top = fitting.iter().map(rank).max();
+            fitting.retain(|way| Some(rank(way)) == top);
+        }
+        *random.pick(&fitting)
+    }
+
+    /// The length of the left of a pair: the first that will do, from a random one.
+    fn split(
+        &self,
+        [left, right]: [ExprId; 2],
+        length: u64,
+        even: bool,
+        random: &mut Random,
+        work: &mut u64,
+    ) -> u64 {
+        let splits = self.lengths.splits(left, right, length);
+        let count = splits.end - splits.start;
+        let [left_rank, right_rank] = [left, right].map(|id| self.lengths.pairs.facts(id).rank);
+        let first = match even || left_rank == right_rank {
+            true => random.below(count),
+            false => random.magnitude((count - 1).min(4 << left_rank.min(right_rank).min(4))),
+        };
+        let from_lesser_side = |offset: u64| match left_rank <= right_rank {
+            true => splits.start + offset,
+            false => splits.end - 1 - offset,
+        };
+        let found = (first..count).chain(0..first).map(from_lesser_side).find(|&split| {
+            *work += 1;
+            self.lengths.has(left, split) && self.lengths.has(right, length - split)
+        });
+        found.expect("the table says that the pair has this length")
+    }
+}

@@ -1,0 +1,112 @@
+//! `fixre fuzz`, on small shell scripts.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
+
+use serde_json::{Value, json};
+
+use crate::support::{fixre, run};
+
+/// Accepts one or more of `a` and `b`, from the variable `text`.
+const JUDGE: &str = r#"case $text in ''|*[!ab]*) exit 1;; esac"#;
+/// Reads standard input, with any line feeds at its end.
+const READ: &str = r#"text=$(cat; echo .); text=${text%.}"#;
+
+/// The exit status, and the findings in order of their inputs.
+fn fuzz(flags: &[&str], script: &str, arguments: &[&str]) -> (i32, Vec<Value>) {
+    let mut command = fixre(&["fuzz", "-e", "[ab]+", "--json", "-n", "24", "--size", "8"]);
+    // A shell drops zero bytes from what it reads.
+    let script = script.replace("$(cat", r"$(tr '\0' 0");
+    command.env("LC_ALL", "C").args(flags).args(["--", "sh", "-c", &script, "sh"]).args(arguments);
+    let (status, out, _) = run(&mut command);
+    let mut findings: Vec<Value> =
+        out.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    findings.sort_by_key(|finding| finding["witness"].to_string());
+    (status, findings)
+}
+
+fn fields(findings: &[Value], names: [&str; 2]) -> Value {
+    findings.iter().map(|finding| json!(names.map(|name| &finding[name]))).collect()
+}
+
+/// Whether any of the processes whose ids are in `file` still runs.
+fn any_runs(file: &std::path::Path) -> bool {
+    let ids = std::fs::read_to_string(file).unwrap();
+    assert!(!ids.is_empty());
+    let runs = |id: &str| {
+        let status = std::fs::read_to_string(format!("/proc/{id}/stat"));
+        status.is_ok_and(|status| status.contains("(sleep) S"))
+    };
+    ids.lines().any(runs)
+}
+
+#[test]
+fn a_right_program_passes_by_standard_input_or_by_file() {
+    assert_eq!(fuzz(&[], &format!("{READ}; {JUDGE}"), &[]), (0, vec![]));
+    let by_file = format!(r#"case $1 in *.ab) exec <"${{1#--in=}}";; esac; {READ}; {JUDGE}"#);
+    assert_eq!(fuzz(&["--suffix", ".ab"], &by_file, &["{}"]), (0, vec![]));
+    assert_eq!(fuzz(&["--suffix", ".ab"], &by_file, &["--in={}"]), (0, vec![]));
+}
+
+#[test]
+fn both_directions_are_reported_and_saved() {
+    let directory = tempfile::tempdir().unwrap();
+    let script =
+        format!("{READ}; case $text in '') exit 0;; *b*) echo no b >&2; exit 1;; esac; {JUDGE}");
+    let (status, findings) = fuzz(&["--out", directory.path().to_str().unwrap()], &script, &[]);
+    assert_eq!(status, 1);
+    assert_eq!(
+        fields(&findings, ["witness", "accepted_by"]),
+        json!([["", "right"], ["b", "left"]])
+    );
+    assert_eq!(findings[1]["message"], "no b");
+    assert_eq!(std::fs::read(findings[1]["file"].as_str().unwrap()).unwrap(), b"b");
+}
+
+#[test]
+fn a_signal_is_a_crash() {
+    let script = format!("{READ}; case $text in *b*) kill -KILL $$;; esac; {JUDGE}");
+    let (status, findings) = fuzz(&[], &script, &[]);
+    assert_eq!((status, fields(&findings, ["witness", "verdict"])), (1, json!([["b", "crash"]])));
+}
+
+#[test]
+fn a_hang_is_ended_with_its_children() {
+    let ids = tempfile::NamedTempFile::new().unwrap();
+    let script =
+        format!(r#"{READ}; sleep 60 & echo $! >>"$1"; case $text in a) wait;; esac; {JUDGE}"#);
+    let (status, findings) = fuzz(&["--timeout", "1"], &script, &[ids.path().to_str().unwrap()]);
+    assert_eq!((status, fields(&findings, ["witness", "verdict"])), (1, json!([["a", "hang"]])));
+    assert!(!any_runs(ids.path()));
+}
+
+#[test]
+fn lines_keep_a_program_running_and_restart_it() {
+    let script = r#"while read -r line; do case $line in
+        *b*) exit 3;; '""'|'"'*[!a]*'"') echo no;; *) echo ok;; esac; done"#;
+    let (status, findings) = fuzz(&["--lines"], script, &[]);
+    let expected = json!([["b", "exit status: 3"]]);
+    assert_eq!((status, fields(&findings, ["witness", "message"])), (1, expected));
+}
+
+#[test]
+fn an_interrupt_keeps_the_findings() {
+    let mut child = Command::new(env!("CARGO_BIN_EXE_fixre"))
+        .args(["fuzz", "-e", "[ab]+", "--time", "60", "--", "sh", "-c", "exit 1"])
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+    assert_eq!(lines.next().unwrap().unwrap(), r#"rejects a member: "a""#);
+    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert!(output.stderr.starts_with(b"interrupted: 1 finding from "));
+}
+
+#[test]
+fn a_program_that_cannot_run_is_an_error() {
+    let (status, out, err) = run(&mut fixre(&["fuzz", "-e", "'a'", "--", "./no-such-program"]));
+    assert!(status == 2 && out.is_empty() && err.contains("cannot run ./no-such-program"), "{err}");
+}
