@@ -5,8 +5,8 @@
 //! Each side writes 4 MB, as one new `String` for each document of about the size in the row. The
 //! peer is what a grammar compiles to: a function for each rule, with the same kind of random numbers
 //! and no attempt to reach a size. It ends its loops at random and once the size is reached, and the
-//! outermost array goes on until then. Each time is the least of runs that take turns, and a ratio
-//! above 1 means that fixre is faster. Every document of the first run is checked by the matcher.
+//! outermost array goes on until then. Each batch gets the least time of runs that take turns.
+//! A ratio above 1 means that fixre is faster. Every document is checked by the matcher.
 //! The last column is the share of fixre's bytes that are `[]{}:,` outside strings, since long
 //! strings and white space are cheap to write.
 
@@ -17,6 +17,9 @@ use fixre::generate::Generator;
 use fixre::{Limits, Parser};
 
 const TOTAL: usize = 4_000_000;
+/// Bytes that are timed together: too many for a branch predictor to learn, and few enough to run
+/// without a pause on a busy machine.
+const BATCH: usize = 100_000;
 const RUNS: usize = 9;
 
 fn main() {
@@ -30,11 +33,15 @@ fn main() {
         let seeds = || 0..(TOTAL / size) as u64;
         let texts = sides.map(|side| seeds().map(side).collect::<Vec<_>>());
         assert!(texts.iter().flatten().all(|text| parser.is_match(text).unwrap()));
-        let mut least = [Duration::MAX; 2];
-        for side in (0..2).cycle().take(2 * RUNS) {
-            let start = Instant::now();
-            seeds().for_each(|seed| _ = black_box(sides[side](seed)));
-            least[side] = least[side].min(start.elapsed());
+        let mut least = [Duration::ZERO; 2];
+        for batch in Vec::from_iter(seeds()).chunks(BATCH.div_ceil(size)) {
+            let mut times = [Duration::MAX; 2];
+            for side in (0..2).cycle().take(2 * RUNS) {
+                let start = Instant::now();
+                batch.iter().for_each(|&seed| _ = black_box(sides[side](seed)));
+                times[side] = times[side].min(start.elapsed());
+            }
+            least = [0, 1].map(|side| least[side] + times[side]);
         }
         let bytes =
             texts.each_ref().map(|texts| texts.iter().map(String::len).sum::<usize>() as f64);

@@ -16,6 +16,8 @@ use crate::text::{Escaped, Quoted};
 
 /// A member grows by about this many symbols to meet other goals than its own.
 const ROOM: u64 = 48;
+/// In search of open goals, this many nodes below a choice are looked at.
+const LOOKAHEAD: usize = 32;
 /// The steps that one node of a derivation costs.
 const WORK_PER_NODE: u64 = 16;
 
@@ -161,7 +163,7 @@ impl<'a> Tour<'a> {
             self.work += WORK_PER_NODE;
             limits.check(Limit::Work, self.work)?;
             let expr = ExprId::new(recipe.step_of(id));
-            let untried = self.next_untried(expr);
+            let untried = self.next_untried(expr).or_else(|| self.promising(expr));
             // The empty string can have more derivations than there is time for.
             if untried.is_none() && plan.facts(expr).min == 0 && !self.visited.insert(expr) {
                 continue;
@@ -207,20 +209,64 @@ impl<'a> Tour<'a> {
 
     /// Takes the next open goal at `expr`, if the member has room for it.
     fn next_untried(&mut self, expr: ExprId) -> Option<Choice> {
-        let (plan, choices) = (&self.generator.plan, self.untried.get_mut(&expr)?);
+        let choice = self.open_goal(expr)?;
+        self.make_room(expr, choice, 0)?;
+        self.untried.get_mut(&expr)?.pop()
+    }
+
+    fn open_goal(&mut self, expr: ExprId) -> Option<Choice> {
+        let choices = self.untried.get_mut(&expr)?;
         let is_met = |&mut choice: &mut Choice| {
             self.met.contains(&Aim { expr, choice })
                 || self.times_met.contains_key(&Aim { expr, choice })
         };
         while choices.pop_if(is_met).is_some() {}
-        let length = match (*choices.last()?, &plan[expr]) {
+        choices.last().copied()
+    }
+
+    /// A choice at `expr` that leads soon to an open goal, if the member has room for it.
+    fn promising(&mut self, expr: ExprId) -> Option<Choice> {
+        let choice = match self.generator.plan[expr] {
+            _ if self.room == 0 => return None,
+            Node::Alt(ref ways) => {
+                let mut ways = ways.iter().take(LOOKAHEAD);
+                Choice::Alternative(ways.position(|&way| self.leads_to_a_goal(way))?)
+            }
+            Node::Repeat { body, min, max } if self.leads_to_a_goal(body) => {
+                Choice::Count(min.saturating_add(3).min(max.unwrap_or(u32::MAX)))
+            }
+            _ => return None,
+        };
+        // A promise may come to nothing, so it must cost something for the member to end.
+        self.make_room(expr, choice, 1).map(|()| choice)
+    }
+
+    fn leads_to_a_goal(&mut self, id: ExprId) -> bool {
+        let Generator { plan, recipe, .. } = self.generator;
+        let mut near = Vec::from_iter(plan.is_live(id).then_some(id));
+        for index in 0..LOOKAHEAD {
+            let Some(&id) = near.get(index) else { break };
+            let expr = ExprId::new(recipe.step_of(id));
+            self.work += WORK_PER_NODE;
+            if self.open_goal(expr).is_some() {
+                return true;
+            }
+            near.extend(plan.live_children(expr).take(LOOKAHEAD.saturating_sub(near.len())));
+        }
+        false
+    }
+
+    /// Takes the room that a choice needs, and at `least` that much.
+    fn make_room(&mut self, expr: ExprId, choice: Choice, least: u64) -> Option<()> {
+        let plan = &self.generator.plan;
+        let length = match (choice, &plan[expr]) {
             (Choice::Alternative(way), Node::Alt(ways)) => plan.facts(ways[way]).min,
             (Choice::Count(count), &Node::Repeat { body, .. }) => {
                 times(plan.facts(body).min, count)
             }
             _ => 1,
         };
-        self.room = self.room.checked_sub(length - plan.facts(expr).min)?;
-        choices.pop()
+        self.room = self.room.checked_sub(least.max(length - plan.facts(expr).min))?;
+        Some(())
     }
 }

@@ -10,9 +10,12 @@ use super::random::Random;
 use crate::charset::CharSet;
 use crate::grammar::flat::ExprId;
 
-/// Passes that try every pair of places are for texts of at most this many symbols.
+/// Pairs of places are tried in texts of at most this many symbols.
 const SHORT: usize = 64;
-/// In longer texts, stretches up to this long are tried at every place.
+/// Past this many, a text is first tried at a few places only, and is made plainer only in bulk.
+const LONG: usize = 256;
+const FEW: usize = 4;
+/// In a long text, only stretches up to this wide are tried at every place.
 const NARROW: usize = 12;
 /// The vocabulary has at most this many symbols, and as many words of up to `NARROW` symbols.
 const MOST_WORDS: usize = 96;
@@ -29,11 +32,12 @@ pub(crate) fn shrink(
 ) -> String {
     let words: Vec<Vec<char>> = words.iter().map(|word| word.chars().collect()).collect();
     let mut shrinker = Shrinker { best: text.chars().collect(), words: &words, budget, holds };
-    let passes: [fn(&mut Shrinker<'_>); 10] = [
-        |shrinker| shrinker.remove_blocks(shrinker.best.len() / 16),
-        |shrinker| shrinker.unwrap(),
+    let passes: [fn(&mut Shrinker<'_>); 11] = [
+        |shrinker| shrinker.remove_a_few_blocks(),
         |shrinker| shrinker.flatten_blocks(),
-        |shrinker| shrinker.remove_blocks(0),
+        |shrinker| shrinker.remove_refrains(),
+        |shrinker| shrinker.unwrap(),
+        |shrinker| shrinker.remove_blocks(),
         |shrinker| shrinker.keep_a_stretch(),
         |shrinker| shrinker.remove_stretches(),
         |shrinker| shrinker.remove_pairs(),
@@ -151,18 +155,44 @@ impl Shrinker<'_> {
         self.splice(std::slice::from_ref(&stretch), word)
     }
 
-    /// Removes halves, then quarters and so on, while they are wider than `narrowest`; and as much
-    /// from both ends, or from either side of the middle.
-    fn remove_blocks(&mut self, narrowest: usize) {
+    /// Removes halves, then quarters and so on: at a few places, from both ends at once, and from
+    /// either side of the middle. Where only the length matters, this is a binary search.
+    fn remove_a_few_blocks(&mut self) {
         let mut width = self.best.len().next_power_of_two();
-        while width > narrowest {
-            while self.best.len() >= 2 * width && {
-                let (length, middle) = (self.best.len(), self.best.len() / 2);
-                self.splice(&[0..width, length - width..length], &[])
-                    || self.replace(middle - width..middle + width, &[])
-            } {}
-            self.slide(width, width, &[]);
-            width /= 2;
+        while width > 0 {
+            let (length, middle) = (self.best.len(), self.best.len() / 2);
+            let mut starts = (0..FEW).map(|place| place * length.saturating_sub(width) / (FEW - 1));
+            let is_shorter = starts
+                .any(|start| self.replace(start..length.min(start + width), &[]))
+                || length >= 2 * width
+                    && (self.splice(&[0..width, length - width..length], &[])
+                        || self.replace(middle - width..middle + width, &[]));
+            if !is_shorter {
+                width /= 2;
+            }
+        }
+    }
+
+    fn remove_blocks(&mut self) {
+        let widths = (0..self.best.len().max(1).ilog2()).rev().map(|power| 1 << power);
+        widths.for_each(|width| self.slide(width, width, &[]));
+    }
+
+    /// Makes every digit of a long text 0, and removes every occurrence of a short stretch of it.
+    fn remove_refrains(&mut self) {
+        if self.best.len() <= LONG {
+            return;
+        }
+        self.offer(
+            self.best.iter().map(|&old| if old.is_ascii_digit() { '0' } else { old }).collect(),
+        );
+        let (text, start) = (String::from_iter(&self.best), self.best.len() / 4);
+        let places = (1..FEW).flat_map(|width| (start..start + FEW).map(move |at| at..at + width));
+        let refrains: Vec<String> = places.map(|place| self.best[place].iter().collect()).collect();
+        for refrain in refrains {
+            if self.offer(text.replace(&refrain, "").chars().collect()) {
+                return;
+            }
         }
     }
 
@@ -185,19 +215,18 @@ impl Shrinker<'_> {
     /// Fills blocks of a long text with one symbol. If only the length matters, the later passes
     /// then offer the same few texts again and again, which a caller can remember.
     fn flatten_blocks(&mut self) {
-        let mut width = self.best.len().next_power_of_two() / 2;
-        while width > 0 && self.best.len() > SHORT {
+        let (mut width, mut refusals) = (self.best.len().next_power_of_two() / 2, 0);
+        // Narrow blocks of a text that stays uneven are not worth their number.
+        while width > 0 && refusals < FEW && self.best.len() > LONG {
+            refusals = 0;
             for start in (0..self.best.len()).step_by(width) {
                 let block = start..self.best.len().min(start + width);
-                for symbol in ['0', 'a'] {
-                    if self.best[block.clone()].iter().any(|&old| oddness(old) > oddness(symbol)) {
-                        self.replace(block.clone(), &vec![symbol; block.len()]);
-                    }
-                }
+                let is_even =
+                    self.best[block.clone()].iter().all(|&symbol| symbol == self.best[start]);
+                let mut fill = |symbol| self.replace(block.clone(), &vec![symbol; block.len()]);
+                refusals += usize::from(!is_even && !fill('0') && !fill('a'));
             }
-            // Narrow blocks of a text that stays uneven are not worth their number.
-            let changes = self.best.windows(2).filter(|pair| pair[0] != pair[1]).count();
-            width = if changes > SHORT && width <= self.best.len() / 16 { 0 } else { width / 2 };
+            width /= 2;
         }
     }
 
@@ -212,7 +241,7 @@ impl Shrinker<'_> {
     }
 
     fn widest(&self) -> usize {
-        if self.best.len() <= 4 * SHORT { self.best.len() } else { NARROW }
+        if self.best.len() <= LONG { self.best.len() } else { NARROW }
     }
 
     /// Keeps one stretch alone, the narrowest that will do.
@@ -265,14 +294,22 @@ impl Shrinker<'_> {
     }
 
     fn replace_stretches(&mut self) {
+        if self.best.len() > LONG {
+            return;
+        }
+        // Removing all but one symbol, and replacing that, does the work of the other symbols.
+        let words = self.words.iter().filter(|word| !matches!(word[..], [only] if only != '0'));
         for width in (2..=self.best.len().min(NARROW)).rev() {
-            for word in self.words.iter().filter(|word| word.len() <= width) {
+            for word in words.clone().filter(|word| word.len() <= width) {
                 self.slide(width, 1, word);
             }
         }
     }
 
     fn replace_symbols(&mut self) {
+        if self.best.len() > LONG {
+            return;
+        }
         self.words.iter().filter(|word| word.len() == 1).for_each(|word| self.slide(1, 1, word));
         for at in 0..self.best.len() {
             if self.best[at].is_ascii_uppercase() {

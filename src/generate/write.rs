@@ -22,7 +22,7 @@ const NO_SLACK: i64 = -(1 << 58);
 /// Conjunctions are checked this deep within each other. The outer checks cover the rest.
 const MOST_CHECKS_DEEP: u32 = 3;
 /// Drafts for one conjunction.
-const DRAFTS: u32 = 6;
+const DRAFTS: u32 = 12;
 
 pub(super) struct Writer<'a> {
     recipe: &'a Recipe,
@@ -65,7 +65,7 @@ impl<'a> Writer<'a> {
             random,
             text: String::with_capacity((size + size / 4).min(1 << 20) as usize),
             length: 0,
-            overdraft: MOST_OVERDRAWN.min(size as i64 / 2),
+            overdraft: MOST_OVERDRAWN.min(size as i64 / 4),
             fuel: FUEL_PER_SYMBOL.saturating_mul(size as i64 + 16),
             checks_deep: 0,
             stack: Vec::with_capacity(32),

@@ -9,6 +9,8 @@ use crate::parser::Found;
 
 /// An input that does not shrink to this many bytes is at some limit of length or depth.
 const LONG: usize = 100;
+/// Past this many symbols a message tends to give circumstances, not the cause.
+const GIST: usize = 56;
 
 /// Whether `new` shows what `known` does. `messages_differ` says that the parser has several.
 pub(super) fn is_same(
@@ -20,10 +22,11 @@ pub(super) fn is_same(
     if known.fault != new.fault {
         return false;
     }
+    let words = [known, new].map(stray_word);
     if let (Fault::AcceptsNonMember, Some(known), Some(new)) =
         (known.fault, &known.rejection, &new.rejection)
     {
-        let is_same_place = known.next_symbols() == new.next_symbols();
+        let is_same_place = known.next_symbols() == new.next_symbols() && words[0] == words[1];
         return match (known.found(), new.found()) {
             // A parser that takes an odd symbol for white space does so in many places.
             (Found::Char(known), Found::Char(new)) if known == new => {
@@ -43,10 +46,16 @@ pub(super) fn is_same(
     }
 }
 
-/// A message without its numbers and quotations, which tend to come from the input.
+/// The word at which the grammar stops, if it has several letters: a keyword of the parser's own.
+fn stray_word(finding: &Finding) -> Option<&str> {
+    let rest = finding.text.get(finding.rejection.as_ref()?.location().offset() as usize..)?;
+    rest.split(|symbol: char| !symbol.is_ascii_alphabetic()).next().filter(|word| word.len() > 1)
+}
+
+/// The start of a message, without its numbers and quotations, which tend to come from the input.
 pub(super) fn gist(message: &str) -> String {
     let unquoted = message.split(['"', '\'', '`']).step_by(2).flat_map(str::chars);
-    unquoted.filter(|symbol| !symbol.is_ascii_digit()).collect()
+    unquoted.filter(|symbol| !symbol.is_ascii_digit()).take(GIST).collect()
 }
 
 /// A text with each number, and each run of white space or of symbols past ASCII, as one symbol.

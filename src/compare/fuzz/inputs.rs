@@ -1,6 +1,9 @@
-//! The inputs of a run: a cover of the grammar, and then a mix of members and near misses.
+//! The inputs of a run: a cover of the grammar and each small edit of it, and a random mix of
+//! members and near misses.
 //!
 //! Invariant: an input depends on the options and its own number alone.
+
+use std::ops::Range;
 
 use super::Fuzzer;
 use crate::generate::Generator;
@@ -10,11 +13,15 @@ use crate::grammar::flat::{Expr, ExprId};
 
 /// The size of ordinary inputs. Small ones are quick to run, and have one thing wrong at a time.
 const ORDINARY: u64 = 64;
+/// This many symbols of the cover are each edited in every way.
+const MOST_PLACES: usize = 100_000;
 
 pub(super) struct Inputs<'a> {
     fuzzer: &'a Fuzzer<'a>,
     generator: &'a Generator,
     cover: Vec<String>,
+    /// Each symbol of the cover, as a member and the symbol's bytes within it.
+    places: Vec<(usize, Range<usize>)>,
     aims: Vec<Aim>,
     /// Counts one outside the bounds of a repeat.
     overshoots: Vec<Aim>,
@@ -42,13 +49,17 @@ impl<'a> Inputs<'a> {
         let mut cover = generator.cover().map(|cover| cover.members).unwrap_or_default();
         cover.retain(|member| member.len() <= fuzzer.size);
         cover.sort_by_key(String::len);
-        Inputs { fuzzer, generator, cover, aims, overshoots, unbounded, recursive: exprs }
+        let places = cover.iter().enumerate().flat_map(|(member, text)| {
+            text.char_indices().map(move |(at, symbol)| (member, at..at + symbol.len_utf8()))
+        });
+        let places = places.take(MOST_PLACES).collect();
+        Inputs { fuzzer, generator, cover, places, aims, overshoots, unbounded, recursive: exprs }
     }
 
     pub(super) fn get(&self, index: u64) -> String {
-        // The cover takes turns with the rest, so that a short run tries both directions.
-        if let (0, Some(member)) = (index % 4, self.cover.get((index / 4) as usize)) {
-            return member.clone();
+        // The two kinds take turns, so that a short run has some of each.
+        if let Some(text) = index.is_multiple_of(2).then(|| self.planned(index / 2)).flatten() {
+            return text;
         }
         let random = &mut Random::stream(self.fuzzer.seed, index);
         let text = match random.below(32) {
@@ -62,6 +73,24 @@ impl<'a> Inputs<'a> {
             _ => None,
         };
         text.unwrap_or_else(|| self.member(random))
+    }
+
+    /// The cover; and then the cover with each symbol removed, with a space before each, and with
+    /// each doubled.
+    fn planned(&self, index: u64) -> Option<String> {
+        let index = usize::try_from(index).ok()?;
+        let Some(index) = index.checked_sub(self.cover.len()) else {
+            return Some(self.cover[index].clone());
+        };
+        let (member, place) = &self.places[index.checked_rem(self.places.len())?];
+        let (mut text, symbol) = (self.cover[*member].clone(), &self.cover[*member][place.clone()]);
+        match index / self.places.len() {
+            0 => text.replace_range(place.clone(), ""),
+            1 => text.insert(place.start, ' '),
+            2 => text.insert_str(place.start, symbol),
+            _ => return None,
+        }
+        Some(text)
     }
 
     /// Mostly a member. An aim into `&` or `~` gives what one operand alone would take.

@@ -107,7 +107,7 @@ fn the_shortest_members_are_distinct_and_end() {
     assert_eq!(shortest("[01]{3}", 10), ["000", "001", "010", "011", "100", "101", "110", "111"]);
     assert_eq!(shortest("s = s s | 'a' | ''", 3), ["", "a", "aa"]);
     assert_eq!(shortest("s = t | 'a'\nt = s | 'b' e\ne = e e | ''", 9), ["a", "b"]);
-    assert_eq!(shortest("[a-c]+ - ('a' | 'c')", 3), ["b", "aa", "ac"]);
+    assert_eq!(shortest("[a-c]+ - ('a' | 'c')", 3), ["b", "aa", "ab"]);
     assert_eq!(shortest("('a' | 'bc'){200}", 1), ["a".repeat(200)]);
     assert_eq!(
         shortest("s = ('(' s ')')*", 1_000).iter().filter(|text| text.len() == 14).count(),
@@ -155,7 +155,9 @@ fn published_grammars_give_members() {
         ["dhall/dhall.abnf", "toml/toml-1.0.0.abnf", "uri/rfc3986.abnf", "semver/semver.bnf"]
     {
         let Ok(text) = std::fs::read(corpus.join(name)) else { return };
-        let grammar = Reader::new().read(Document::new(text).named(name)).unwrap();
+        let start = name.starts_with("dhall").then_some("complete-expression");
+        let reader = start.into_iter().fold(Reader::new(), |reader, rule| reader.start(rule));
+        let grammar = reader.read(Document::new(text).named(name)).unwrap();
         let generator = Generator::new(&grammar, Limits::default()).unwrap();
         let cover = generator.cover().unwrap();
         assert_eq!(cover.missed, [""; 0], "{name}");
