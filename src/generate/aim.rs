@@ -222,7 +222,7 @@ impl Generator {
                 writer.push(symbol);
             }
         }
-        writer.text
+        writer.finish()
     }
 
     /// The pieces of a derivation that makes the choice, unless there is none or it is too long.

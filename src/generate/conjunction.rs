@@ -79,7 +79,7 @@ impl Conjunctions {
         while spent < budget {
             let mut writer = Writer::new(recipe, self, Random::new(spent), slack);
             writer.write(id, slack);
-            if let Some(member) = self.mend(id, writer.text, &mut writer.random) {
+            if let Some(member) = self.mend(id, writer.finish(), &mut Random::new(!spent)) {
                 return Probe::Member(member);
             }
             spent += 4 * (least + slack) + 16;

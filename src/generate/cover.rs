@@ -105,6 +105,8 @@ struct Tour<'a> {
     text: String,
     met: HashSet<Aim>,
     visited: HashSet<ExprId>,
+    /// The expressions at which a goal has been promised since one was last met.
+    promised: HashSet<ExprId>,
     room: u64,
 }
 
@@ -112,8 +114,8 @@ impl<'a> Tour<'a> {
     fn new(generator: &'a Generator, goals: &[Aim]) -> Tour<'a> {
         let mut untried: HashMap<ExprId, Vec<Choice>> = HashMap::new();
         goals.iter().rev().for_each(|goal| untried.entry(goal.expr).or_default().push(goal.choice));
-        let (times_met, text, met, visited) = Default::default();
-        Tour { generator, untried, times_met, work: 0, text, met, visited, room: 0 }
+        let (times_met, text, met, visited, promised) = Default::default();
+        Tour { generator, untried, times_met, work: 0, text, met, visited, promised, room: 0 }
     }
 
     /// A member that meets `goal`, with all the choices that it makes.
@@ -138,6 +140,7 @@ impl<'a> Tour<'a> {
         self.met = on_route.chain([goal]).collect();
         self.work += WORK_PER_NODE * route.len() as u64;
         self.visited.clear();
+        self.promised.clear();
         self.room = ROOM.max(generator.plan.facts(generator.grammar.root()).min);
         self.write(&before)?;
         self.write(&within)?;
@@ -210,7 +213,8 @@ impl<'a> Tour<'a> {
     /// Takes the next open goal at `expr`, if the member has room for it.
     fn next_untried(&mut self, expr: ExprId) -> Option<Choice> {
         let choice = self.open_goal(expr)?;
-        self.make_room(expr, choice, 0)?;
+        self.make_room(expr, choice)?;
+        self.promised.clear();
         self.untried.get_mut(&expr)?.pop()
     }
 
@@ -227,7 +231,8 @@ impl<'a> Tour<'a> {
     /// A choice at `expr` that leads soon to an open goal, if the member has room for it.
     fn promising(&mut self, expr: ExprId) -> Option<Choice> {
         let choice = match self.generator.plan[expr] {
-            _ if self.room == 0 => return None,
+            // A promise may come to nothing, and must not then be made for ever.
+            _ if self.room == 0 || !self.promised.insert(expr) => return None,
             Node::Alt(ref ways) => {
                 let mut ways = ways.iter().take(LOOKAHEAD);
                 Choice::Alternative(ways.position(|&way| self.leads_to_a_goal(way))?)
@@ -237,8 +242,7 @@ impl<'a> Tour<'a> {
             }
             _ => return None,
         };
-        // A promise may come to nothing, so it must cost something for the member to end.
-        self.make_room(expr, choice, 1).map(|()| choice)
+        self.make_room(expr, choice).map(|()| choice)
     }
 
     fn leads_to_a_goal(&mut self, id: ExprId) -> bool {
@@ -256,8 +260,8 @@ impl<'a> Tour<'a> {
         false
     }
 
-    /// Takes the room that a choice needs, and at `least` that much.
-    fn make_room(&mut self, expr: ExprId, choice: Choice, least: u64) -> Option<()> {
+    /// Takes the room that a choice needs.
+    fn make_room(&mut self, expr: ExprId, choice: Choice) -> Option<()> {
         let plan = &self.generator.plan;
         let length = match (choice, &plan[expr]) {
             (Choice::Alternative(way), Node::Alt(ways)) => plan.facts(ways[way]).min,
@@ -266,7 +270,7 @@ impl<'a> Tour<'a> {
             }
             _ => 1,
         };
-        self.room = self.room.checked_sub(least.max(length - plan.facts(expr).min))?;
+        self.room = self.room.checked_sub(length - plan.facts(expr).min)?;
         Some(())
     }
 }

@@ -133,7 +133,7 @@ impl Generator {
         let (root, size) = (self.grammar.root(), longest(self.limits).min(size as u64));
         let mut writer = self.writer(Random::new(seed), size);
         writer.write(root, size.saturating_sub(self.plan.facts(root).min));
-        writer.text
+        writer.finish()
     }
 
     /// Fails if the limits do not allow a text of `size` symbols.

@@ -10,7 +10,7 @@ const LAST_OF_BASIC_PLANE: char = '\u{FFFF}';
 /// A set that is not empty, prepared for drawing.
 #[derive(Clone, Debug)]
 pub(super) struct Palette {
-    plain: Box<[char]>,
+    plain: Box<[u8]>,
     /// Of 16 draws, how many look beyond `plain`.
     unusual: u64,
     ranges: Box<[(char, char)]>,
@@ -19,7 +19,7 @@ pub(super) struct Palette {
 impl Palette {
     pub(super) fn new(set: &CharSet) -> Palette {
         let ascii = set.chars().take_while(char::is_ascii);
-        let plain: Box<[char]> = ascii.filter(|&symbol| is_plain(symbol)).collect();
+        let plain: Box<[u8]> = ascii.filter(|&c| is_plain(c)).map(|symbol| symbol as u8).collect();
         let unusual = match plain.len() {
             0 => 16,
             all if all == set.len() => 0,
@@ -28,13 +28,32 @@ impl Palette {
         Palette { plain, unusual, ranges: set.ranges().map(|range| range.into_inner()).collect() }
     }
 
+    /// Appends `count` draws, as UTF-8.
+    #[inline(always)]
+    pub(super) fn extend(&self, bytes: &mut Vec<u8>, count: usize, random: &mut Random) {
+        if self.unusual > 0 {
+            return (0..count).for_each(|_| push(bytes, self.draw(random)));
+        }
+        // Most runs are short, and a processor cannot guess how short. Writing too much and cutting
+        // it off needs no guess.
+        let end = bytes.len() + count;
+        loop {
+            let bits = random.bits();
+            let pick = |shift: u32| (usize::from((bits >> shift) as u16) * self.plain.len()) >> 16;
+            bytes.extend_from_slice(&[0, 16, 32, 48].map(|shift| self.plain[pick(shift)]));
+            if bytes.len() >= end {
+                return bytes.truncate(end);
+            }
+        }
+    }
+
     #[inline]
     pub(super) fn draw(&self, random: &mut Random) -> char {
         let bits = random.bits();
         if bits & 15 < self.unusual {
             return self.draw_unusual(random);
         }
-        self.plain[(((bits >> 32) * self.plain.len() as u64) >> 32) as usize]
+        self.plain[(((bits >> 32) * self.plain.len() as u64) >> 32) as usize].into()
     }
 
     fn draw_unusual(&self, random: &mut Random) -> char {
@@ -53,6 +72,15 @@ impl Palette {
                 char::from_u32(u32::from(low) + offset).unwrap_or(low)
             }
         }
+    }
+}
+
+/// Appends `symbol` as UTF-8.
+#[inline(always)]
+pub(super) fn push(bytes: &mut Vec<u8>, symbol: char) {
+    match symbol.is_ascii() {
+        true => bytes.push(symbol as u8),
+        false => bytes.extend_from_slice(symbol.encode_utf8(&mut [0; 4]).as_bytes()),
     }
 }
 

@@ -3,12 +3,17 @@
 //!
 //! Invariant: step `i` derives what node `i` of the plan does, and leads only to live steps.
 
+use std::rc::Rc;
+
 use hashbrown::HashMap;
 
 use super::palette::Palette;
 use super::plan::{Facts, Node, Plan, add};
 use crate::charset::CharSet;
 use crate::grammar::flat::ExprId;
+
+/// Alternatives of one symbol each are joined into a set if they have at most this many ranges.
+const MOST_JOINED: usize = 256;
 
 #[derive(Debug)]
 pub(super) struct Recipe {
@@ -92,7 +97,9 @@ pub(super) struct Loop {
 impl Recipe {
     pub(super) fn new(plan: &Plan) -> Recipe {
         let recipe = Recipe { steps: Vec::new(), palettes: Vec::new(), resolved: resolve(plan) };
-        let mut cook = Cook { plan, recipe, palettes: HashMap::new(), literals: Vec::new() };
+        let sets = sets(plan);
+        let mut cook =
+            Cook { plan, sets: &sets, recipe, palettes: HashMap::new(), literals: Vec::new() };
         for id in plan.ids() {
             let step = if plan.is_live(id) { cook.step(id) } else { Step::text("") };
             cook.recipe.steps.push(step);
@@ -132,8 +139,32 @@ fn resolve(plan: &Plan) -> Vec<usize> {
     resolved
 }
 
+/// For each node that is just a choice of one symbol, the symbols. Grammars often spell a class as
+/// one alternative for each range, and an even choice among those would be mostly astral.
+fn sets(plan: &Plan) -> Vec<Option<Rc<CharSet>>> {
+    let mut order: Vec<ExprId> = plan.ids().filter(|&id| plan.is_live(id)).collect();
+    order.sort_by_key(|&id| plan.facts(id).component);
+    let mut sets: Vec<Option<Rc<CharSet>>> = vec![None; plan.nodes().len()];
+    for id in order {
+        sets[id.index()] = match &plan[id] {
+            Node::Set(set) => Some(Rc::new(set.clone())),
+            Node::Link(body) => sets[body.index()].clone(),
+            Node::Alt(_) => {
+                let ways = plan.live_children(id).map(|way| sets[way.index()].as_deref());
+                let ways: Option<Vec<&CharSet>> = ways.collect();
+                let ranges = ways.as_ref().map(|ways| ways.iter().flat_map(|set| set.ranges()));
+                let ranges = ranges.filter(|ranges| ranges.clone().nth(MOST_JOINED).is_none());
+                ranges.map(|ranges| Rc::new(ranges.collect()))
+            }
+            _ => None,
+        };
+    }
+    sets
+}
+
 struct Cook<'a> {
     plan: &'a Plan,
+    sets: &'a [Option<Rc<CharSet>>],
     recipe: Recipe,
     palettes: HashMap<&'a CharSet, usize>,
     /// The steps that come after those of the nodes.
@@ -155,7 +186,10 @@ impl<'a> Cook<'a> {
                 (text, []) => return Step::text(&text),
                 _ => Action::Cat(self.items(items, facts)),
             },
-            Node::Alt(_) => Action::Alt(self.choice(id, facts)),
+            Node::Alt(_) => match self.set(id) {
+                Some(set) => self.run(set, facts),
+                None => Action::Alt(self.choice(id, facts)),
+            },
             Node::Repeat { body, min, max } => match self.set(body) {
                 Some(set) => self.run(set, facts),
                 None => {
@@ -175,10 +209,7 @@ impl<'a> Cook<'a> {
     }
 
     fn set(&self, id: ExprId) -> Option<&'a CharSet> {
-        match &self.plan.nodes()[self.recipe.step_of(id)] {
-            Node::Set(set) => Some(set),
-            _ => None,
-        }
+        self.sets[id.index()].as_deref()
     }
 
     fn run(&mut self, set: &'a CharSet, facts: &Facts) -> Action {

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::Generator;
+use super::plan::Node;
 use super::random::Random;
 use crate::charset::CharSet;
 use crate::grammar::flat::ExprId;
@@ -31,7 +32,8 @@ pub(crate) fn shrink(
     holds: &mut dyn FnMut(&str) -> bool,
 ) -> String {
     let words: Vec<Vec<char>> = words.iter().map(|word| word.chars().collect()).collect();
-    let mut shrinker = Shrinker { best: text.chars().collect(), words: &words, budget, holds };
+    let mut shrinker =
+        Shrinker { best: text.chars().collect(), refused: None, words: &words, budget, holds };
     let passes: [fn(&mut Shrinker<'_>); 11] = [
         |shrinker| shrinker.remove_a_few_blocks(),
         |shrinker| shrinker.flatten_blocks(),
@@ -78,24 +80,25 @@ impl Generator {
         shrink(text, self.vocabulary(), 50_000_000, holds)
     }
 
-    /// A symbol of each class, and a shortest member of each rule, simplest first.
+    /// A symbol of each class, and a shortest member of each rule and alternative, simplest first.
     pub(crate) fn vocabulary(&self) -> &[String] {
         self.vocabulary.get_or_init(|| {
             let is_short = |&id: &ExprId| {
                 self.plan.is_live(id) && (2..=NARROW as u64).contains(&self.plan.facts(id).min)
             };
-            let rules = self.grammar.rules().map(|(rule, _)| ExprId::from(rule)).filter(is_short);
-            let members = rules.take(MOST_WORDS).map(|id| {
+            let rules = self.grammar.rules().map(|(rule, _)| ExprId::from(rule));
+            let choices = self.plan.nodes().iter().filter(|node| matches!(node, Node::Alt(_)));
+            let parts = choices.flat_map(Node::children).copied().chain(rules).filter(is_short);
+            let mut parts: Vec<ExprId> = parts.collect();
+            parts.sort_by_key(|&id| self.plan.facts(id).min);
+            let members = parts.into_iter().take(MOST_WORDS).map(|id| {
                 let mut writer = self.writer(Random::new(0), 0);
                 writer.write(id, 0);
-                writer.text
+                writer.finish()
             });
             let symbols = self.classes.iter().filter_map(CharSet::representative).take(MOST_WORDS);
-            let mut words: Vec<String> = symbols
-                .chain(('0'..='9').chain(['a', ' ', '\0']))
-                .map(String::from)
-                .chain(members)
-                .collect();
+            let symbols = symbols.chain('0'..='9').chain(['a', ' ', '\0']);
+            let mut words: Vec<String> = symbols.map(String::from).chain(members).collect();
             words.sort_by_cached_key(|word| {
                 (word.chars().count(), word.chars().map(oddness).collect::<Vec<_>>())
             });
@@ -119,6 +122,8 @@ pub(super) fn oddness(symbol: char) -> (u8, char) {
 
 struct Shrinker<'a> {
     best: Vec<char>,
+    /// The last candidate that was refused. A run of one symbol gives the same at each place.
+    refused: Option<Vec<char>>,
     words: &'a [Vec<char>],
     budget: u64,
     holds: &'a mut dyn FnMut(&str) -> bool,
@@ -127,14 +132,19 @@ struct Shrinker<'a> {
 impl Shrinker<'_> {
     /// Takes `candidate` as the best, if it is simpler and the property holds of it.
     fn offer(&mut self, candidate: Vec<char>) -> bool {
+        if self.refused.as_ref() == Some(&candidate) {
+            self.budget = self.budget.saturating_sub(candidate.len() as u64 / 64 + 1);
+            return false;
+        }
         let odd = |symbol: &char| oddness(*symbol);
         let by_symbols = || candidate.iter().map(odd).cmp(self.best.iter().map(odd));
         self.budget = self.budget.saturating_sub(candidate.len() as u64 + 16);
         let is_better = self.budget > 0
             && candidate.len().cmp(&self.best.len()).then_with(by_symbols).is_lt()
             && (self.holds)(&String::from_iter(&candidate));
-        if is_better {
-            self.best = candidate;
+        match is_better {
+            true => self.best = candidate,
+            false => self.refused = Some(candidate),
         }
         is_better
     }

@@ -7,6 +7,7 @@
 //! once the fuel is spent. So writing always ends.
 
 use super::conjunction::Conjunctions;
+use super::palette::push;
 use super::random::Random;
 use super::recipe::{Action, Choice, Item, Loop, Recipe, Share, Way};
 use crate::grammar::flat::ExprId;
@@ -27,9 +28,9 @@ const DRAFTS: u32 = 12;
 pub(super) struct Writer<'a> {
     recipe: &'a Recipe,
     conjunctions: &'a Conjunctions,
-    pub random: Random,
-    pub text: String,
-    /// The number of symbols in `text`.
+    random: Random,
+    bytes: Vec<u8>,
+    /// The number of symbols in `bytes`.
     length: i64,
     overdraft: i64,
     fuel: i64,
@@ -63,7 +64,7 @@ impl<'a> Writer<'a> {
             recipe,
             conjunctions,
             random,
-            text: String::with_capacity((size + size / 4).min(1 << 20) as usize),
+            bytes: Vec::with_capacity((size + size / 4 + 8).min(1 << 20) as usize),
             length: 0,
             overdraft: MOST_OVERDRAWN.min(size as i64 / 4),
             fuel: FUEL_PER_SYMBOL.saturating_mul(size as i64 + 16),
@@ -79,42 +80,68 @@ impl<'a> Writer<'a> {
 
     #[inline]
     pub(super) fn push(&mut self, symbol: char) {
-        self.text.push(symbol);
+        push(&mut self.bytes, symbol);
         self.length += 1;
+    }
+
+    pub(super) fn finish(self) -> String {
+        text(self.bytes)
     }
 
     fn run(&mut self, step: usize, slack: i64) {
         let outer = self.stack.len();
         self.begin(step, slack);
         while self.stack.len() > outer {
-            let (step, slack) = match self.stack.last_mut().expect("the stack is not empty") {
-                Frame::Cat { items, end } => {
-                    let (item, rest) = items.split_first().expect("a spent frame is popped");
-                    let slack = *end - self.length - item.rest;
-                    *items = rest;
-                    if rest.is_empty() {
-                        self.stack.pop();
+            match self.stack.last_mut().expect("the stack is not empty") {
+                &mut Frame::Cat { items, end } => {
+                    self.stack.pop();
+                    if let Some((step, slack)) = self.sequence(items, end) {
+                        self.begin(step, slack);
                     }
-                    (item.step, self.share(item, slack))
                 }
                 Frame::Repeat { repeat, end, rounds } => {
                     let (left, random) = (*end - self.length, &mut self.random);
                     let left = if self.fuel < 0 { NO_SLACK } else { left };
+                    let body = repeat.body.step;
                     match rounds.next(repeat, self.length, left, self.overdraft, random) {
-                        Some(slack) => (repeat.body.step, slack),
-                        None => {
-                            self.stack.pop();
-                            continue;
-                        }
+                        Some(slack) => self.begin(body, slack),
+                        None => _ = self.stack.pop(),
                     }
                 }
-            };
-            self.begin(step, slack);
+            }
         }
     }
 
-    /// Writes a step that has no parts, or pushes the frame of one that has.
+    /// Writes items up to the first that has parts. Gives that one, with a frame for the rest.
     #[inline(always)]
+    fn sequence(&mut self, mut items: &'a [Item], end: i64) -> Option<(usize, i64)> {
+        while let Some((item, rest)) = items.split_first() {
+            let (step, slack) = (&self.recipe.steps[item.step], end - self.length - item.rest);
+            items = rest;
+            match step.action {
+                Action::Symbol(symbol) => self.push(symbol),
+                Action::Run { palette, max } => {
+                    let count = step.min + self.share(item, slack).max(0);
+                    self.symbols(palette, count.min(max));
+                }
+                _ => {
+                    if !items.is_empty() {
+                        self.stack.push(Frame::Cat { items, end });
+                    }
+                    return Some((item.step, self.share(item, slack)));
+                }
+            }
+        }
+        None
+    }
+
+    #[inline(always)]
+    fn symbols(&mut self, palette: usize, count: i64) {
+        self.recipe.palettes[palette].extend(&mut self.bytes, count as usize, &mut self.random);
+        self.length += count;
+    }
+
+    /// Writes the start of a step, and pushes frames for the rest.
     fn begin(&mut self, mut index: usize, mut slack: i64) {
         loop {
             let step = &self.recipe.steps[index];
@@ -124,17 +151,19 @@ impl<'a> Writer<'a> {
             match &step.action {
                 &Action::Symbol(symbol) => self.push(symbol),
                 Action::Text(text) => {
-                    self.text.push_str(text);
+                    self.bytes.extend_from_slice(text.as_bytes());
                     self.length += step.min;
                 }
                 &Action::Run { palette, max } => {
-                    let palette = &self.recipe.palettes[palette];
-                    let count = max.min(step.min + slack.max(0));
-                    (0..count).for_each(|_| self.text.push(palette.draw(&mut self.random)));
-                    self.length += count;
+                    self.symbols(palette, max.min(step.min + slack.max(0)));
                 }
                 _ if step.min == 0 && slack <= 0 => {}
-                Action::Cat(items) => self.stack.push(Frame::Cat { items, end }),
+                Action::Cat(items) => {
+                    if let Some(next) = self.sequence(items, end) {
+                        (index, slack) = next;
+                        continue;
+                    }
+                }
                 Action::Alt(choice) => {
                     index = self.choose(choice, slack);
                     slack -= self.recipe.steps[index].min - step.min;
@@ -167,10 +196,10 @@ impl<'a> Writer<'a> {
             Share::Fixed => slack.min(0),
             Share::Minor { appetite } => {
                 let bits = self.random.bits();
+                let is_empty = (bits & 64 == 0) & (self.recipe.steps[item.step].min == 0);
                 let wanted = match bits & 63 {
                     0 => self.random.magnitude(slack.max(0) as u64),
-                    1..32 if self.recipe.steps[item.step].min == 0 => 0,
-                    _ => ((bits >> 32) * (appetite + 1)) >> 32,
+                    _ => (((bits >> 32) * (appetite + 1)) >> 32) * u64::from(!is_empty),
                 };
                 (wanted as i64).min(slack + self.overdraft)
             }
@@ -208,7 +237,7 @@ impl<'a> Writer<'a> {
     }
 
     fn append(&mut self, text: &str) {
-        self.text.push_str(text);
+        self.bytes.extend_from_slice(text.as_bytes());
         self.length += text.chars().count() as i64;
     }
 
@@ -216,13 +245,13 @@ impl<'a> Writer<'a> {
     #[inline(never)]
     fn conjunction(&mut self, id: ExprId, operands: &[usize], witness: &str, size: i64) {
         let distance = |text: &str| (text.chars().count() as i64 - size).abs();
-        let (start, length) = (self.text.len(), self.length);
+        let (start, length) = (self.bytes.len(), self.length);
         let mut best: Option<String> = None;
         self.checks_deep += 1;
         for _ in 0..DRAFTS {
             let operand = *self.random.pick(operands);
             self.run(operand, size - self.recipe.steps[operand].min);
-            let draft = self.text.split_off(start);
+            let draft = text(self.bytes.split_off(start));
             self.length = length;
             let mended = self.conjunctions.mend(id, draft, &mut self.random);
             best = best.into_iter().chain(mended).min_by_key(|text| distance(text));
@@ -233,6 +262,10 @@ impl<'a> Writer<'a> {
         self.checks_deep -= 1;
         self.append(best.as_deref().unwrap_or(witness));
     }
+}
+
+fn text(bytes: Vec<u8>) -> String {
+    String::from_utf8(bytes).expect("only whole characters are written")
 }
 
 impl Rounds {

@@ -42,7 +42,9 @@ pub(super) fn is_same(
     match [known, new].map(|finding| finding.text.len() > LONG) {
         [false, false] => shape(&known.text) == shape(&new.text),
         [true, true] => is_same_message,
-        _ => is_same_message && messages_differ,
+        [false, true] => is_same_message && messages_differ,
+        // A short input says more than a long one, even of the same cause.
+        [true, false] => false,
     }
 }
 

@@ -1,5 +1,5 @@
-//! The inputs of a run: a cover of the grammar and each small edit of it, and a random mix of
-//! members and near misses.
+//! The inputs of a run: a shortest member for each choice in the grammar, each small edit of those,
+//! and a random mix of members and near misses.
 //!
 //! Invariant: an input depends on the options and its own number alone.
 
@@ -13,12 +13,13 @@ use crate::grammar::flat::{Expr, ExprId};
 
 /// The size of ordinary inputs. Small ones are quick to run, and have one thing wrong at a time.
 const ORDINARY: u64 = 64;
-/// This many symbols of the cover are each edited in every way.
-const MOST_PLACES: usize = 100_000;
+/// The planned members stop at this many bytes in all.
+const MOST_PLANNED: usize = 200_000;
 
 pub(super) struct Inputs<'a> {
     fuzzer: &'a Fuzzer<'a>,
     generator: &'a Generator,
+    /// For each choice in the grammar, a shortest text that makes it.
     cover: Vec<String>,
     /// Each symbol of the cover, as a member and the symbol's bytes within it.
     places: Vec<(usize, Range<usize>)>,
@@ -45,14 +46,11 @@ impl<'a> Inputs<'a> {
             }
         }
         exprs.retain(|&expr| flat.is_cyclic(expr));
-        // Without a cover the aims still reach every choice, only later.
-        let mut cover = generator.cover().map(|cover| cover.members).unwrap_or_default();
-        cover.retain(|member| member.len() <= fuzzer.size);
-        cover.sort_by_key(String::len);
+        let cover = cover(generator, &aims, fuzzer.size);
         let places = cover.iter().enumerate().flat_map(|(member, text)| {
             text.char_indices().map(move |(at, symbol)| (member, at..at + symbol.len_utf8()))
         });
-        let places = places.take(MOST_PLACES).collect();
+        let places = places.collect();
         Inputs { fuzzer, generator, cover, places, aims, overshoots, unbounded, recursive: exprs }
     }
 
@@ -130,4 +128,19 @@ impl<'a> Inputs<'a> {
         symbols.splice(start..end, random.pick(&self.fuzzer.words).chars());
         symbols.into_iter().collect()
     }
+}
+
+/// A shortest text for each aim, shortest first. Unlike those of [`Generator::cover`], each has one
+/// thing of note, so an edit is seldom spoiled by the rest.
+fn cover(generator: &Generator, aims: &[Aim], longest: usize) -> Vec<String> {
+    let shortest = |&aim: &Aim| generator.aimed_text(aim, Context::SHORTEST, &mut Random::new(0));
+    let mut total = 0;
+    let texts = aims.iter().filter_map(shortest).take_while(|text| {
+        total += text.len().min(longest);
+        total <= MOST_PLANNED
+    });
+    let mut texts: Vec<String> = texts.filter(|text| text.len() <= longest).collect();
+    texts.sort_unstable_by(|left, right| (left.len(), left).cmp(&(right.len(), right)));
+    texts.dedup();
+    texts
 }

@@ -50,6 +50,13 @@ fn symbols_are_mostly_printable_and_include_the_edges() {
 }
 
 #[test]
+fn alternatives_of_single_symbols_count_as_one_class() {
+    let text =
+        generator(r"s = ([ -~] | high)*; high = [\u{10000}-\u{1FFFD}] | [\u{20000}-\u{2FFFD}]");
+    assert!(text.member(0, 1_000).chars().filter(char::is_ascii).count() > 950);
+}
+
+#[test]
 fn a_byte_grammar_keeps_to_bytes() {
     let bytes = |text| Generator::with_symbols(&grammar(text), Symbols::Bytes, Limits::default());
     let generator = bytes(".* - 'a'").unwrap();

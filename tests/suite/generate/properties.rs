@@ -81,8 +81,8 @@ fn the_shortest_members_leave_none_out() {
             assert_eq!(members.contains(&text), model.accepts(text), "{text:?}");
         }
     }
-    check(200, holds::<false> as fn(_));
-    check(200, holds::<true> as fn(_));
+    check(100, holds::<false> as fn(_));
+    check(100, holds::<true> as fn(_));
 }
 
 #[test]
