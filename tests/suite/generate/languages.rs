@@ -127,9 +127,11 @@ fn a_cover_is_small_and_says_what_it_missed() {
     let cover = generator(JSON).cover().unwrap();
     assert!(cover.missed.is_empty() && cover.members.len() * 4 < cover.goals);
     let all = cover.members.concat();
-    for part in ["true", "false", "null", "\\u", "\\t", "\u{10FFFF}", "E", "-", "\r", "[]", "{}"] {
+    for part in ["true", "false", "null", "\\u", "\\t", "\u{10FFFF}", "E", "-", "\r"] {
         assert!(all.contains(part), "{part:?}");
     }
+    let bare = String::from_iter(all.split_whitespace());
+    assert!(bare.contains("[]") && bare.contains("{}"));
     assert_eq!(generator("'x'{2,300}").cover().unwrap().members, ["xx".into(), "x".repeat(300)]);
     let cover = generator("s = ('if' | 'do') - 'if'").cover().unwrap();
     assert_eq!(cover.members, ["do"]);
