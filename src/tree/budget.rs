@@ -74,10 +74,10 @@ impl Budget {
         Ok(())
     }
 
-    /// Grows by half, since doubling could leave half of the limit unused.
+    /// A large array grows by an eighth, since doubling could leave half of the limit unused.
     #[cold]
     fn grow<T>(&mut self, values: &mut Vec<T>) -> Result<(), LimitError> {
-        let more = (values.len() / 2).max(16);
+        let more = values.len().clamp(16, 1 << 18).max(values.len() / 8);
         check_length(values.len() + more)?;
         self.hold::<T>(more)?;
         values.reserve_exact(more);

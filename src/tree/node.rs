@@ -122,7 +122,7 @@ impl<'t, 'i> Node<'t, 'i> {
 
     /// The nodes directly within this one, from left to right.
     pub fn children(self) -> Children<'t, 'i> {
-        Children { source: self.source, rest: &self.records[1..] }
+        Children(Nodes { source: self.source, rest: &self.records[1..] })
     }
 
     /// The first child of this name.
@@ -199,11 +199,6 @@ impl<'t, 'i> Node<'t, 'i> {
         }
         Ok(values.pop().expect("this node has been left"))
     }
-
-    /// The subtree at the start of `records`, if there is one.
-    fn first(source: &'t Source<'i>, records: &'t [Record]) -> Option<Node<'t, 'i>> {
-        Some(Node { source, records: &records[..records.first()?.size as usize] })
-    }
 }
 
 impl fmt::Debug for Node<'_, '_> {
@@ -213,29 +208,20 @@ impl fmt::Debug for Node<'_, '_> {
 }
 
 /// The iterator of [`Node::children`].
-#[derive(Clone)]
-pub struct Children<'t, 'i> {
-    source: &'t Source<'i>,
-    rest: &'t [Record],
-}
+#[derive(Clone, Debug)]
+pub struct Children<'t, 'i>(Nodes<'t, 'i>);
 
 impl<'t, 'i> Iterator for Children<'t, 'i> {
     type Item = Node<'t, 'i>;
 
     fn next(&mut self) -> Option<Node<'t, 'i>> {
-        let child = Node::first(self.source, self.rest)?;
-        self.rest = &self.rest[child.records.len()..];
+        let child = self.0.next()?;
+        self.0.rest = &self.0.rest[child.records.len() - 1..];
         Some(child)
     }
 }
 
 impl FusedIterator for Children<'_, '_> {}
-
-impl fmt::Debug for Children<'_, '_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.clone()).finish()
-    }
-}
 
 /// The iterator of [`Node::nodes`] and [`Tree::nodes`].
 #[derive(Clone)]
@@ -248,7 +234,8 @@ impl<'t, 'i> Iterator for Nodes<'t, 'i> {
     type Item = Node<'t, 'i>;
 
     fn next(&mut self) -> Option<Node<'t, 'i>> {
-        let node = Node::first(self.source, self.rest)?;
+        let node =
+            Node { source: self.source, records: &self.rest[..self.rest.first()?.size as usize] };
         self.rest = &self.rest[1..];
         Some(node)
     }

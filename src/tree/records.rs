@@ -45,20 +45,22 @@ impl Records {
     }
 
     /// The nodes in pre-order, if they were added from left to right.
-    pub(super) fn into_pre_order(self, budget: &mut Budget) -> Result<Box<[Record]>, LimitError> {
-        let mut ordered = budget.array(self.0[0], self.0.len())?;
-        // Where the subtree of each ancestor starts.
-        let mut ancestors: Vec<u32> = Vec::new();
-        for (index, &record) in (0..self.len()).zip(&self.0).rev() {
-            while ancestors.pop_if(|&mut first| first > index).is_some() {}
+    pub(super) fn into_pre_order(
+        mut self,
+        budget: &mut Budget,
+    ) -> Result<Box<[Record]>, LimitError> {
+        // Each node that is still to be placed, with the index at which its subtree starts.
+        let mut ancestors: Vec<(Record, u32)> = Vec::new();
+        for index in (0..self.len()).rev() {
+            let record = self.0[index as usize];
+            budget.push(&mut ancestors, (record, index + 1 - record.size))?;
             // A node comes after its ancestors, and after all that ends before its subtree starts.
-            let first = index + 1 - record.size;
-            ordered[first as usize + ancestors.len()] = record;
-            if record.size > 1 {
-                budget.push(&mut ancestors, first)?;
+            // That place is free once the whole subtree has been read.
+            while let Some((record, _)) = ancestors.pop_if(|&mut (_, first)| first == index) {
+                self.0[index as usize + ancestors.len()] = record;
             }
         }
-        Ok(ordered.into())
+        Ok(self.0.into())
     }
 
     /// The nodes in pre-order, if they were added from right to left.

@@ -106,8 +106,8 @@ impl Filler<'_> {
         }
         let mut step = self.machine.moves(state, self.symbol.key, self.budget)?;
         loop {
-            let link = Link::new(item, step, None);
-            match self.machine[step] {
+            let (action, link) = (self.machine[step], Link::new(item, step, None));
+            match action {
                 Move::Read { next, only } if self.machine.reads(only, self.symbol.value) => {
                     self.budget.push(&mut self.upcoming, (next, call, link))?;
                 }
@@ -121,11 +121,33 @@ impl Filler<'_> {
                         self.resume(waiter, child, true)?;
                     }
                 }
-                Move::Return => self.add(end, call, Some(link))?,
+                Move::Return if self.is_awaited(call)? => self.add(end, call, Some(link))?,
+                Move::Return => {}
                 Move::Stop => return Ok(()),
             }
             step = step.next();
         }
+    }
+
+    /// False only if no one could go on from `call`, were it to finish here.
+    fn is_awaited(&mut self, id: Id<Call>) -> Result<bool, LimitError> {
+        let Call { origin, top, waiters: mut next, .. } = self.chart.calls[id];
+        if origin == self.position || top == Some(id) {
+            return Ok(true);
+        }
+        while let Some(waiter) = next.map(|id| self.chart.waiters[id]) {
+            self.budget.spend(1)?;
+            if self.has_moves(self.machine.after_call(waiter.step, false))? {
+                return Ok(true);
+            }
+            next = waiter.next;
+        }
+        Ok(false)
+    }
+
+    fn has_moves(&mut self, state: State) -> Result<bool, LimitError> {
+        let first = self.machine.moves(state, self.symbol.key, self.budget)?;
+        Ok(!self.machine.is_stop(first))
     }
 
     /// The call of `callee` at this position.
@@ -217,8 +239,7 @@ impl Filler<'_> {
 
     fn add(&mut self, state: State, call: Id<Call>, link: Option<Link>) -> Result<(), LimitError> {
         self.budget.spend(LOOKUP)?;
-        let first = self.machine.moves(state, self.symbol.key, self.budget)?;
-        if self.machine.is_stop(first) || self.is_filtered_out(call)? {
+        if !self.has_moves(state)? || self.is_filtered_out(call)? {
             return Ok(());
         }
         let fresh = self.chart.items.next_id();

@@ -57,7 +57,8 @@ struct Call {
     waiters: Option<Id<Waiter>>,
     /// The item with which it last finished.
     finished: Option<Id<Item>>,
-    /// The outermost call that must finish whenever this one does, once that is known.
+    /// The outermost call that must finish whenever this one does, once that is known. It is the
+    /// call itself from the start if its ends are looked at, so that no shortcut skips it.
     top: Option<Id<Call>>,
     /// What is left of the callee's filter, and at which position.
     filter: Option<(Id<Filter>, u32)>,

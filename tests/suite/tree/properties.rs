@@ -31,6 +31,11 @@ fn members(parser: &Parser, length: usize, most: usize) -> Vec<String> {
     members.into_iter().rev().step_by(stride).collect()
 }
 
+/// Where a rule derives itself, the choice of a tree is not specified.
+fn has_a_first_tree(parser: &Parser, text: &str) -> bool {
+    !parser.forest(text).unwrap().count().unwrap().is_infinite()
+}
+
 #[test]
 fn the_leaves_tile_the_input_and_each_node_is_in_its_language() {
     fn property(model: Model) {
@@ -60,7 +65,9 @@ fn the_descent_and_the_chart_pick_the_tree_that_backtracking_finds_first() {
         for text in members(&parser, 4, 8) {
             let tree = parser.parse(&text).unwrap();
             assert_eq!(tree, chart.parse(&text).unwrap(), "{text:?}");
-            if let Some(first) = first_tree(&model, &text) {
+            if let Some(first) = first_tree(&model, &text)
+                && has_a_first_tree(&parser, &text)
+            {
                 assert_eq!(records(&tree, &text), first, "{text:?}");
             }
         }
@@ -97,8 +104,7 @@ fn hiding_a_rule_splices_its_children_in() {
         let Ok(grammar) = parser.grammar().with_hidden("r1") else { return };
         let hiding = Parser::new(&grammar).unwrap();
         for text in members(&parser, 4, 6) {
-            // Where a rule derives itself, the choice is not specified.
-            if !parser.forest(&text).unwrap().count().unwrap().is_infinite() {
+            if has_a_first_tree(&parser, &text) {
                 let (all, shown) = (parser.parse(&text).unwrap(), hiding.parse(&text).unwrap());
                 let kept = all.nodes().filter(|node| node.name() != "r1");
                 let spans = shown.nodes().map(|node| (node.rule(), node.span()));
