@@ -13,6 +13,8 @@ use crate::grammar::flat::{Expr, ExprId};
 
 /// The size of ordinary inputs. Small ones are quick to run, and have one thing wrong at a time.
 const ORDINARY: u64 = 64;
+/// What is inserted at each place of the planned members, the likeliest to be let through first.
+const INSERTED: &str = " +-,.0_;a\n\"'\\/#:*()[]{}<>=!?@$%&^|~`";
 /// The planned members stop at this many bytes in all.
 const MOST_PLANNED: usize = 200_000;
 
@@ -21,7 +23,7 @@ pub(super) struct Inputs<'a> {
     generator: &'a Generator,
     /// For each choice in the grammar, a shortest text that makes it.
     cover: Vec<String>,
-    /// Each symbol of the cover, as a member and the symbol's bytes within it.
+    /// Each symbol and each end in the cover, as a member and a range of its bytes.
     places: Vec<(usize, Range<usize>)>,
     aims: Vec<Aim>,
     /// Counts one outside the bounds of a repeat.
@@ -48,7 +50,8 @@ impl<'a> Inputs<'a> {
         exprs.retain(|&expr| flat.is_cyclic(expr));
         let cover = cover(generator, &aims, fuzzer.size);
         let places = cover.iter().enumerate().flat_map(|(member, text)| {
-            text.char_indices().map(move |(at, symbol)| (member, at..at + symbol.len_utf8()))
+            let symbols = text.char_indices().map(|(at, symbol)| at..at + symbol.len_utf8());
+            symbols.chain(std::iter::once(text.len()..text.len())).map(move |place| (member, place))
         });
         let places = places.collect();
         Inputs { fuzzer, generator, cover, places, aims, overshoots, unbounded, recursive: exprs }
@@ -73,8 +76,8 @@ impl<'a> Inputs<'a> {
         text.unwrap_or_else(|| self.member(random))
     }
 
-    /// The cover; and then the cover with each symbol removed, with a space before each, and with
-    /// each doubled.
+    /// The cover; and then the cover with each symbol removed, with each doubled, and with each of
+    /// [`INSERTED`] at each place.
     fn planned(&self, index: u64) -> Option<String> {
         let index = usize::try_from(index).ok()?;
         let Some(index) = index.checked_sub(self.cover.len()) else {
@@ -84,9 +87,8 @@ impl<'a> Inputs<'a> {
         let (mut text, symbol) = (self.cover[*member].clone(), &self.cover[*member][place.clone()]);
         match index / self.places.len() {
             0 => text.replace_range(place.clone(), ""),
-            1 => text.insert(place.start, ' '),
-            2 => text.insert_str(place.start, symbol),
-            _ => return None,
+            1 => text.insert_str(place.start, symbol),
+            round => text.insert(place.start, INSERTED.chars().nth(round - 2)?),
         }
         Some(text)
     }
