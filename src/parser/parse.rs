@@ -11,7 +11,7 @@ impl Parser {
     ///
     /// If there are several, each choice from left to right takes the earliest alternative, or one
     /// more round of a repetition, that still leads to a tree. A repetition makes no empty round that
-    /// it could do without. Within a rule that can derive itself over the same span, the choice is
+    /// it could do without. Where a rule derives itself over the same span, the choice is
     /// fixed but not specified. Under `&` the tree is that of the left operand.
     ///
     /// Spans take 32 bits, so input of 4 GiB or more is past [`Limit::Memory`](crate::Limit::Memory).

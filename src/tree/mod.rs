@@ -66,7 +66,10 @@ impl Cache {
                 return records.into_pre_order(&mut budget);
             }
             budget = fresh;
-            let (chart, root) = chart::fill(machine, input, &mut budget)?.expect(IS_MEMBER);
+            let (mut chart, root) = chart::fill(machine, input, &mut budget)?.expect(IS_MEMBER);
+            if machine.callees().iter().any(|callee| callee.derives_itself) {
+                chart.cut_cycles(&mut budget)?;
+            }
             let records = chart.pick(root, &program.grammar, &mut budget)?;
             drop(chart);
             records.into_pre_order(&mut budget)

@@ -11,7 +11,7 @@ use super::{Call, Chart, Item, Link, Waiter};
 use crate::limits::LimitError;
 use crate::tree::budget::{Budget, Id, LOOKUP, reset};
 use crate::tree::input::{Input, Symbol};
-use crate::tree::machine::{Callee, Goal, Machine, Move, State};
+use crate::tree::machine::{Callee, Machine, Move, State};
 
 struct Filler<'a> {
     chart: Chart,
@@ -249,12 +249,7 @@ impl Filler<'_> {
             let item = Item { state, call, position: self.position, links: None };
             self.chart.items.push(item, self.budget)?;
         }
-        match link {
-            Some(link) if item == fresh || !self.would_loop(item, link) => {
-                self.chart.link(item, link, self.budget)
-            }
-            _ => Ok(()),
-        }
+        link.map_or(Ok(()), |link| self.chart.link(item, link, self.budget))
     }
 
     /// Brings the call's filter up to this position, and says whether it can no longer be passed.
@@ -264,15 +259,5 @@ impl Filler<'_> {
         let filter = filters.after(filter, self.input, from..self.position, self.budget)?;
         self.chart.calls[call].filter = Some((filter, self.position));
         Ok(filters.get(filter).is_dead)
-    }
-
-    /// Whether a link must be left out so that picking a tree ends. Where a rule derives itself,
-    /// each cycle has a link to a later item of the same span.
-    fn would_loop(&self, item: Id<Item>, link: Link) -> bool {
-        let callee = self.chart.calls[self.chart.items[item].call].callee;
-        let goes_back = |to: Id<Item>| to >= item && self.chart.span(to) == self.chart.span(item);
-        self.machine.goal == Goal::OneTree
-            && self.machine[callee].derives_itself
-            && (goes_back(link.previous) || link.child.is_some_and(goes_back))
     }
 }

@@ -12,7 +12,7 @@ use num_bigint::BigUint;
 
 use super::readings::{Edge, Place, Readings};
 use crate::limits::LimitError;
-use crate::scc::Components;
+
 use crate::tree::budget::{Budget, Id};
 use crate::tree::chart::{Chart, Item};
 
@@ -175,11 +175,9 @@ pub(super) fn is_infinite(
         is_infinite: bool,
     }
 
-    budget.hold::<[usize; 4]>(chart.len())?;
-    let parts = |index| chart.parts(Id::new(index)).map(Id::index);
     // An item has no entry until its component is done, so a link to such an item is on a cycle.
     let mut found: Vec<Option<Found>> = budget.array(None, chart.len())?;
-    for members in Components::new(chart.len(), parts).iter() {
+    for members in chart.components(budget)?.iter() {
         let links = || members.iter().flat_map(|&member| chart.links(Id::new(member)));
         let known = |item: Id<Item>| found[item.index()];
         let is_node = |item: Id<Item>| chart.rule(item).is_some();

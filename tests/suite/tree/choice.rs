@@ -44,6 +44,8 @@ fn a_repetition_makes_no_needless_empty_round() {
 fn a_rule_that_derives_itself_still_gives_a_tree() {
     check(r#"s = s | "x""#, "x", "s(x)");
     check(r#"s = s s | "x" | """#, "x", "s(x)");
+    // Over other spans the usual rule holds.
+    check(r#"s = a | "x" | s & "y" | "y"; a = b; b = "x""#, "x", "s(a(b(x)))");
 }
 
 #[test]
