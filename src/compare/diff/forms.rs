@@ -22,7 +22,7 @@ use crate::text::Symbols;
 
 /// A derivative that takes more steps than this has swollen, and is given up.
 const STEPS_PER_DERIVATIVE: u64 = 200_000;
-/// The marked nodes of a rule that spell opaque rules out to a fixed depth: 0, 1 and so on.
+/// The number of layers that spell opaque rules out to a fixed depth: 0, 1 and so on.
 const SHALLOW_LAYERS: usize = 3;
 /// All the layers of two grammars, with markers, are at most this many times the size of the larger.
 const GROWTH: u64 = 32;

@@ -118,6 +118,18 @@ fn rewritten_recursion_is_equivalent() {
 }
 
 #[test]
+fn white_space_may_change_its_owner() {
+    let around_values = r#"s = w v w  v = "x" | "[" w (v w ("," w v w)*)? "]"  w = " "*"#;
+    let around_marks = r#"s = w v w  v = "x" | w "[" w (v (w "," w v)*)? w "]" w  w = " "*"#;
+    assert_eq!(proof(around_values, around_marks), Proof::Induction);
+
+    let Ok(rfc) = std::fs::read("../shared/corpus/json/json.abnf") else { return };
+    let rfc = Reader::new().read(Document::new(rfc).named("json.abnf")).unwrap();
+    let verdict = within(20_000_000).compare(&grammar(JSON), &rfc).unwrap();
+    assert_eq!(verdict, Verdict::Equivalent(Proof::Induction));
+}
+
+#[test]
 fn intersections_are_proved_by_their_operands() {
     let anbncn = include_str!("../../../grammars/anbncn.fix");
     proof(

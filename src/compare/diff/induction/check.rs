@@ -8,6 +8,9 @@
 //! form stands for that member, and leads from the start of the call to one of its ends. A marker in
 //! the form stands for a piece of the member, by an assumed claim.
 //!
+//! A claim can also *widen* a part: the call is made on the claim's outer rule instead. Within that
+//! call nothing is assumed, since the outer rule's derivation of a piece may be the larger one.
+//!
 //! Soundness: the check passes if every end of the first call is nullable. Then each member of the
 //! inner rule has a form in the marked outer rule, and by the invariant of [`Forms`] it is in the
 //! plain one. Two liberties err on the safe side: a recursive intersection is taken for one of its
@@ -30,6 +33,39 @@ const STEPS_PER_ITEM: u64 = 4;
 
 /// The use of a claim to step over its inner rule, in some state.
 type Shortcut = (Claim, NodeId);
+
+/// One way to go about a check.
+#[derive(Clone, Copy)]
+pub(super) struct Tactic {
+    /// The layer of the outer rule.
+    layer: usize,
+    /// How well a claim must fit to be assumed.
+    least: Fit,
+    /// Whether to widen a rule that has no shortcut. This copes with white space that belongs to a
+    /// rule in one grammar, and to its users in the other.
+    widens: bool,
+}
+
+impl Tactic {
+    /// From the cheapest to the most daring.
+    pub(super) fn all(layers: usize) -> impl Iterator<Item = Tactic> {
+        let deepest = layers - 1;
+        let shallow = (0..deepest).map(|layer| Tactic { layer, least: Fit::Tight, widens: false });
+        shallow.chain([false, true].map(|widens| Tactic {
+            layer: deepest,
+            least: Fit::Loose,
+            widens,
+        }))
+    }
+}
+
+/// What a call runs through.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Subject {
+    part: PartId,
+    /// False within a call that widens.
+    may_assume: bool,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Item {
@@ -58,7 +94,7 @@ struct Cause {
 }
 
 struct Call {
-    part: PartId,
+    subject: Subject,
     /// The items that have made this call, each with the progress that it makes by it.
     callers: Vec<(usize, Progress)>,
     /// The items in which the call ends.
@@ -68,34 +104,32 @@ struct Call {
 struct Run<'r, 'a> {
     prover: &'r mut Prover<'a>,
     budget: &'r mut Budget,
-    least: Fit,
+    tactic: Tactic,
     banned: &'r HashSet<Shortcut>,
     /// The items are also the work list.
     items: Numbering<Item>,
     causes: Vec<Cause>,
     calls: Vec<Call>,
-    call_numbers: HashMap<(PartId, NodeId), usize>,
+    call_numbers: HashMap<(Subject, NodeId), usize>,
     ends: HashSet<(usize, NodeId)>,
     assumed: Numbering<Claim>,
 }
 
 impl Prover<'_> {
-    /// The claims that are assumed, if the check passes against one layer of the outer rule.
+    /// The claims that are assumed, if the check passes.
     pub(super) fn check(
         &mut self,
         claim: Claim,
-        layer: usize,
+        tactic: Tactic,
         budget: &mut Budget,
     ) -> Result<Option<Vec<Claim>>, Spent> {
-        let start = self.layers[layer][self.joint.rule(claim.outer)];
-        // A loose fit seldom helps, so it waits until all else has failed.
-        let least = if layer + 1 < self.layers.len() { Fit::Tight } else { Fit::Loose };
+        let start = self.layers[tactic.layer][self.joint.rule(claim.outer)];
         let mut banned = HashSet::new();
         loop {
             let mut run = Run {
                 prover: self,
                 budget,
-                least,
+                tactic,
                 banned: &banned,
                 items: Numbering::default(),
                 causes: Vec::new(),
@@ -104,7 +138,7 @@ impl Prover<'_> {
                 ends: HashSet::new(),
                 assumed: Numbering::default(),
             };
-            run.open(claim.inner, start, None);
+            run.open(Subject { part: claim.inner, may_assume: true }, start, Cause::default());
             let Some(failure) = run.first_failure()? else {
                 return Ok(Some(run.assumed.into_keys()));
             };
@@ -120,7 +154,7 @@ impl Run<'_, '_> {
     fn first_failure(&mut self) -> Result<Option<usize>, Spent> {
         let mut index = 0;
         while let Some(&item) = self.items.get(index) {
-            // A derivative of an intersection may be empty without showing it, and so never end.
+            // The derivative of an intersection may be empty without showing it.
             let is_live = matches!(item.progress, Progress::Count(_));
             if is_live && item.state == NodeId::NULL {
                 return Ok(Some(index));
@@ -142,7 +176,7 @@ impl Run<'_, '_> {
     /// Adds all that follows from an item within its call, and says whether the call may end there.
     fn expand(&mut self, index: usize, item: Item) -> Result<bool, Spent> {
         let joint = self.prover.joint;
-        let part = &joint[self.calls[item.call].part];
+        let part = &joint[self.calls[item.call].subject.part];
         let count = match item.progress {
             Progress::Count(count) => count,
             Progress::Derivative(rest) => return self.expand_derivative(index, rest),
@@ -195,34 +229,43 @@ impl Run<'_, '_> {
     /// Goes on from an item through an operand: by a shortcut if there is one, or else by a call.
     fn enter(&mut self, index: usize, child: PartId, next: Progress) -> Result<(), Spent> {
         self.budget.spend(STEPS_PER_ITEM)?;
-        let state = self.items.keys()[index].state;
-        if !self.prover.joint[child].is_productive {
+        let Item { call, state, .. } = self.items.keys()[index];
+        let Prover { joint, forms, guesses, dropped, .. } = &mut *self.prover;
+        if !joint[child].is_productive {
             return Ok(());
         }
-        let Prover { joint, forms, guesses, dropped, .. } = &mut *self.prover;
-        let is_allowed =
-            |claim| !dropped.contains(&claim) && !self.banned.contains(&(claim, state));
-        if let Some(claim) =
-            guesses.best(child, state, self.least, &is_allowed, forms, self.budget)?
-        {
+        let mut subject = Subject { part: child, ..self.calls[call].subject };
+        let is_allowed = |claim: Claim| {
+            (subject.may_assume || claim.inner == claim.outer)
+                && !dropped.contains(&claim)
+                && !self.banned.contains(&(claim, state))
+        };
+        let Tactic { least, widens, .. } = self.tactic;
+        if let Some(claim) = guesses.best(child, state, least, &is_allowed, forms, self.budget)? {
             if claim.inner != claim.outer {
                 self.assumed.number(claim);
             }
             let marker = forms.marker(joint.rule(claim.outer));
             return self.read(index, marker, next, Some((claim, state)));
         }
-        let call = self.open(child, state, Some(index));
+        let mut cause = Cause { before: Some(index), ..Cause::default() };
+        if widens && let Some(claim) = guesses.wider(child, &is_allowed, forms, self.budget)? {
+            self.assumed.number(claim);
+            subject = Subject { part: claim.outer, may_assume: false };
+            cause.shortcut = Some((claim, state));
+        }
+        let call = self.open(subject, state, cause);
         self.calls[call].callers.push((index, next));
         let ends = self.calls[call].ends.clone();
         ends.into_iter().try_for_each(|end| self.resume((index, next), end))
     }
 
     /// The number of a call, which is started if it is new.
-    fn open(&mut self, part: PartId, state: NodeId, caller: Option<usize>) -> usize {
-        let call = *self.call_numbers.entry((part, state)).or_insert(self.calls.len());
+    fn open(&mut self, subject: Subject, state: NodeId, cause: Cause) -> usize {
+        let call = *self.call_numbers.entry((subject, state)).or_insert(self.calls.len());
         if call == self.calls.len() {
-            self.calls.push(Call { part, callers: Vec::new(), ends: Vec::new() });
-            let Prover { joint, forms, .. } = &*self.prover;
+            self.calls.push(Call { subject, callers: Vec::new(), ends: Vec::new() });
+            let (Prover { joint, forms, .. }, part) = (&*self.prover, subject.part);
             let progress = match joint[part].operator {
                 Operator::And if joint[part].is_recursive => Progress::Count(0),
                 Operator::And | Operator::Not => {
@@ -230,7 +273,7 @@ impl Run<'_, '_> {
                 }
                 _ => Progress::Count(0),
             };
-            self.add(Item { call, progress, state }, Cause { before: caller, ..Cause::default() });
+            self.add(Item { call, progress, state }, cause);
         }
         call
     }

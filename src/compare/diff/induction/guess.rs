@@ -114,6 +114,24 @@ impl<'a> Guesses<'a> {
         self.most_promising(claims, least, forms, budget)
     }
 
+    /// The most promising claim that a recursive rule is within any rule of the other grammar.
+    pub(super) fn wider(
+        &mut self,
+        inner: PartId,
+        is_allowed: &dyn Fn(Claim) -> bool,
+        forms: &mut Forms,
+        budget: &mut Budget,
+    ) -> Result<Option<Claim>, Spent> {
+        let joint = self.joint;
+        if joint[inner].rule.is_none() || !joint[inner].is_recursive {
+            return Ok(None);
+        }
+        budget.spend(joint.rules.len() as u64)?;
+        let others = joint.rules.iter().filter(|&&outer| joint[outer].sides != joint[inner].sides);
+        let claims = others.map(|&outer| Claim { inner, outer }).filter(|&claim| is_allowed(claim));
+        self.most_promising(claims.collect(), Fit::Loose, forms, budget)
+    }
+
     fn most_promising(
         &mut self,
         claims: Vec<Claim>,

@@ -22,14 +22,15 @@ use std::collections::VecDeque;
 
 use hashbrown::{HashMap, HashSet};
 
+use self::check::Tactic;
 use self::guess::Guesses;
 use super::budget::{Budget, Spent};
 use super::forms::{Forms, Layer};
 use super::joint::{Joint, PartId};
 use super::twins::Operator;
 
-/// One check may take this fraction of a turn, since the check of a false claim may never end.
-const CHECKS_PER_TURN: u64 = 8;
+/// A check may take only this fraction of the steps that are left, since it may never end.
+const SHARES: u64 = 8;
 
 /// That every member of one rule is a member of another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -67,7 +68,6 @@ impl<'a> Prover<'a> {
         }
         self.dropped.clear();
         self.was_cut_short = false;
-        let share = budget.left() / CHECKS_PER_TURN;
         // For each claim that has been met, those whose checks have assumed it.
         let mut dependants: HashMap<Claim, Vec<Claim>> = HashMap::from([(goal, Vec::new())]);
         let mut waiting = VecDeque::from([goal]);
@@ -75,7 +75,7 @@ impl<'a> Prover<'a> {
             if self.dropped.contains(&claim) {
                 continue;
             }
-            let Some(assumed) = self.support(claim, share, budget)? else {
+            let Some(assumed) = self.support(claim, budget)? else {
                 if claim == goal {
                     return if self.was_cut_short { Err(Spent) } else { Ok(false) };
                 }
@@ -101,12 +101,7 @@ impl<'a> Prover<'a> {
     /// Soundness: a language is within an intersection if it is within each operand. An
     /// intersection is within a language if one of its operands is, and the derivation of a member
     /// holds a smaller one for that operand.
-    fn support(
-        &mut self,
-        claim: Claim,
-        share: u64,
-        budget: &mut Budget,
-    ) -> Result<Option<Vec<Claim>>, Spent> {
+    fn support(&mut self, claim: Claim, budget: &mut Budget) -> Result<Option<Vec<Claim>>, Spent> {
         let joint = self.joint;
         let operands = |part: PartId| match &joint[part] {
             // The check of a regular intersection is exact, so it is better left whole.
@@ -119,10 +114,10 @@ impl<'a> Prover<'a> {
             if inners.contains(&outer) {
                 continue;
             }
-            for layer in 0..self.layers.len() {
+            for tactic in Tactic::all(self.layers.len()) {
                 for &inner in &inners {
-                    let check = |budget: &mut _| self.check(Claim { inner, outer }, layer, budget);
-                    match budget.within(share, check)? {
+                    let check = |budget: &mut _| self.check(Claim { inner, outer }, tactic, budget);
+                    match budget.within(budget.left() / SHARES, check)? {
                         Some(Some(more)) => {
                             assumed.extend(more);
                             continue 'outer;
