@@ -96,30 +96,41 @@ fn llguidance<'a>(lark: &str, input: &'a str) -> Runner<'a> {
     })
 }
 
-/// gearley as a recogniser, on input whose terminals have been looked up for it.
+/// gearley as a recogniser with lookahead. Its input is tokenised for it, into classes of characters.
 fn gearley(grammar: &Grammar, inputs: &[impl AsRef<str>]) -> Runner<'static> {
     let mut plain = Plain::default();
-    plain.variables = grammar.rules().map(|_| plain.grammar.sym()).rev().collect();
-    let rules: Vec<Symbol> = plain.variables.iter().rev().copied().collect();
+    let rules: Vec<Symbol> = grammar.rules().map(|_| plain.grammar.sym()).collect();
+    plain.rules.clone_from(&rules);
     for (id, rule) in grammar.rules() {
         plain.define(rules[id.index()], rule.body());
     }
     plain.grammar.set_start(rules[grammar.start().index()]);
-    let internal = InternalGrammar::from_grammar(&plain.grammar);
 
-    let terminals = |symbol: char| -> Vec<Symbol> {
-        let matching = plain.terminals.iter().filter(|(set, _)| set.contains(symbol));
-        matching.map(|(_, &terminal)| terminal).collect()
+    let mut classes = HashMap::new();
+    let mut token = |symbol: char| {
+        let sets = plain.sets.iter().filter(|(set, _)| set.contains(symbol)).map(|(_, &set)| set);
+        *classes.entry(Vec::from_iter(sets)).or_insert_with_key(|sets| {
+            if let [only] = sets[..]
+                && plain.sets.iter().any(|(set, &it)| it == only && set.len() == 1)
+            {
+                return only;
+            }
+            let class: Symbol = plain.grammar.sym();
+            sets.iter().for_each(|&set| _ = plain.grammar.rule(set).rhs([class]));
+            class
+        })
     };
-    let inputs: Vec<Vec<_>> =
-        inputs.iter().map(|input| input.as_ref().chars().map(terminals).collect()).collect();
+    let inputs = inputs.iter().map(|input| input.as_ref().chars().map(&mut token).collect());
+    let inputs: Vec<Vec<Symbol>> = inputs.collect();
+    let internal = InternalGrammar::from_grammar(&plain.grammar);
     runner("gearley", move || {
-        let mut recogniser = Recognizer::new(&internal, NullForest);
-        inputs.iter().all(|input| {
-            recogniser.reset();
-            input.iter().all(|terminals| {
+        inputs.iter().all(|tokens| {
+            // `reset` leaves old predictions behind, which is far slower than starting anew.
+            let mut recogniser = Recognizer::new(&internal, NullForest);
+            tokens.iter().enumerate().all(|(index, &token)| {
                 recogniser.begin_earleme();
-                terminals.iter().for_each(|&terminal| recogniser.scan(terminal, ()));
+                recogniser.lookahead_hint(tokens.get(index + 1).copied());
+                recogniser.scan(token, ());
                 recogniser.end_earleme()
             }) && recogniser.is_finished()
         })
@@ -130,9 +141,8 @@ fn gearley(grammar: &Grammar, inputs: &[impl AsRef<str>]) -> Runner<'static> {
 #[derive(Default)]
 struct Plain {
     grammar: cfg::earley::Grammar,
-    terminals: HashMap<CharSet, Symbol>,
-    /// The symbol of each variable in scope, the nearest last.
-    variables: Vec<Symbol>,
+    sets: HashMap<CharSet, Symbol>,
+    rules: Vec<Symbol>,
 }
 
 impl Plain {
@@ -162,10 +172,8 @@ impl Plain {
 
     fn symbol(&mut self, term: &Term) -> Symbol {
         match term.kind() {
-            Kind::Var(var) => self.variables[self.variables.len() - 1 - var.index()],
-            Kind::Set(set) => {
-                *self.terminals.entry(set.clone()).or_insert_with(|| self.grammar.sym())
-            }
+            Kind::Var(var) => self.rules[var.index()],
+            Kind::Set(set) => *self.sets.entry(set.clone()).or_insert_with(|| self.grammar.sym()),
             _ => {
                 let symbol = self.grammar.sym();
                 self.define(symbol, term);
