@@ -1,17 +1,14 @@
 //! The arguments that name a grammar, and loading it.
 
 use std::fmt;
-use std::fs::File;
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use fixre::notation::{Document, Notation, Reader, Report};
-use fixre::{Grammar, Limit, Limits};
+use fixre::{Grammar, Limits};
 
-/// A file may have this many bytes, comments included, for each symbol that a grammar may have.
-const BYTES_PER_SYMBOL: u64 = 32;
+use crate::files::{self, Bound};
 
 /// Where the text of a grammar is.
 #[derive(Clone, Debug)]
@@ -127,18 +124,6 @@ fn notation() -> impl TypedValueParser<Value = Notation> {
 }
 
 fn read(path: &Path, limits: Limits) -> Result<Document> {
-    // A pipe or a device may never end.
-    let most = limits.get(Limit::GrammarSize).max(1 << 20).saturating_mul(BYTES_PER_SYMBOL);
-    let mut bytes = Vec::new();
-    let length = match path.to_str() {
-        Some("-") => io::stdin().take(most).read_to_end(&mut bytes),
-        _ => File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes)),
-    };
-    let name = path.to_string_lossy();
-    let length = length.with_context(|| format!("cannot read the grammar {name}"))?;
-    ensure!(
-        (length as u64) < most,
-        "gave up on {name} at {most} bytes; --max-grammar-size raises the limit"
-    );
-    Ok(Document::new(bytes).named(&name))
+    let bytes = files::bytes(path, Bound::of_grammar(limits))?;
+    Ok(Document::new(bytes).named(&path.to_string_lossy()))
 }

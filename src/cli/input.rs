@@ -6,10 +6,11 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
-use fixre::{Grammar, Limit, Limits, Symbols};
+use anyhow::{Context, Result};
+use fixre::{Grammar, Limits, Symbols};
 
 use crate::convert::Conversion;
+use crate::files::{self, Bound};
 use crate::grammar::GrammarArgs;
 use crate::report::printable;
 
@@ -77,7 +78,7 @@ impl Input {
             Origin::Text(text) => watch(Box::new(text.as_encoded_bytes()), None),
             Origin::Stdin => watch(Box::new(io::stdin().lock()), None),
             Origin::File(path) => {
-                let file = File::open(path).with_context(|| self.unreadable())?;
+                let file = File::open(path).with_context(|| files::unreadable(&self.name()))?;
                 let length =
                     file.metadata().ok().filter(|data| data.is_file()).map(|data| data.len());
                 watch(Box::new(file), length)
@@ -88,22 +89,7 @@ impl Input {
 
     /// All the bytes to match, for a command that needs them at once.
     pub fn read(&self, limits: Limits) -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        let mut reader = self.open(|reader, _| reader)?.take(limits.get(Limit::Memory));
-        reader.read_to_end(&mut bytes).with_context(|| self.unreadable())?;
-        ensure!(reader.limit() > 0, self.too_long(limits));
-        Ok(bytes)
-    }
-
-    /// The message for an error in reading.
-    pub fn unreadable(&self) -> String {
-        format!("cannot read {self}")
-    }
-
-    /// The message for input that would have to be held in more memory than is allowed.
-    pub fn too_long(&self, limits: Limits) -> String {
-        let most = limits.get(Limit::Memory);
-        format!("gave up on {self} at {most} bytes; --max-memory raises the limit")
+        Bound::of_input(limits).read(&self.name(), self.open(|reader, _| reader)?)
     }
 
     /// The name, with nothing escaped.

@@ -1,7 +1,9 @@
 //! The `fixre` command. Each subcommand reads its input, calls the library and prints.
 
+mod answer;
 mod commands;
 mod convert;
+mod files;
 mod grammar;
 mod input;
 mod limits;
@@ -15,7 +17,8 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::commands::{Answer, Command};
+use crate::answer::Answer;
+use crate::commands::Command;
 
 /// Match, parse, generate and compare with any grammar.
 ///
@@ -35,14 +38,12 @@ fn main() -> ExitCode {
     let answer = Cli::parse().command.run(&mut out);
     let flushed = out.flush();
     match answer.and_then(|answer| Ok(flushed.map(|()| answer)?)) {
-        Ok(Answer::Yes) => ExitCode::SUCCESS,
-        Ok(Answer::No) => ExitCode::from(1),
-        Ok(Answer::Failed) => ExitCode::from(2),
+        Ok(answer) => answer.into(),
         // The reader has all that it wants, but there is no answer to give.
-        Err(error) if is_closed_pipe(&error) => ExitCode::from(2),
+        Err(error) if is_closed_pipe(&error) => Answer::Failed.into(),
         Err(error) => {
             report::error(&error);
-            ExitCode::from(2)
+            Answer::Failed.into()
         }
     }
 }

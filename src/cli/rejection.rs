@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use annotate_snippets::{Group, Level, Origin};
+use annotate_snippets::{Group, Level};
 use fixre::{Cause, Found, Rejection};
 use serde_json::{Value, json};
 
@@ -67,12 +67,9 @@ pub fn draw(rejection: &Rejection, input: &Input, excerpt: Excerpt<'_>) {
         Found::Byte(_) => 1,
         Found::End => 0,
     });
-    let marked = lossless(marked);
-    let span = before.len()..before.len() + marked.len();
-    let line = excerpt.skipped.0 + location.line();
-    let mut elements = report::snippet(&(before + &marked + &lossless(after)), span, line, "", "");
-    let origin = Origin::path(input.to_string()).line(line as usize);
-    elements[0] = origin.char_column(location.column() as usize).into();
+    let (line, column) = (excerpt.skipped.0 + location.line(), location.column());
+    let parts = [&*before, &lossless(marked), &lossless(after)];
+    let elements = report::marked_line(parts, &input.name(), (line as usize, column as usize), "");
 
     let mut notes = Vec::new();
     if let Some((cause, help)) = explain(rejection, input) {

@@ -77,7 +77,7 @@ fn group(diagnostic: &Diagnostic, has_named_with: &mut bool) -> Group<'static> {
     let helps = diagnostic.help().map(String::from).into_iter().chain(flag);
     let group = match diagnostic.span() {
         Some(span) => Group::with_title(level.primary_title(diagnostic.message().to_owned()))
-            .elements(snippet(text, span, 1, path.unwrap_or("<expression>"), "")),
+            .elements(snippet(text, span, path.unwrap_or("<expression>"), "")),
         None => Group::with_title(level.primary_title(diagnostic.to_string())),
     };
     group.elements(helps.map(|help| Level::HELP.message(help)))
@@ -87,22 +87,27 @@ fn raising(error: &LimitError) -> Option<String> {
     crate::limits::flag(error.limit()).map(|flag| format!("{flag} raises the limit"))
 }
 
-/// The line of `text` in which `span` starts, with the span underlined and labelled. `text` starts
-/// on line `first_line`. Only a window around the span is shown, and it is safe on a terminal.
-pub fn snippet(
-    text: &str,
-    span: Range<usize>,
-    first_line: u64,
-    path: &str,
-    label: &str,
-) -> Vec<Element<'static>> {
+/// The line of `text` in which `span` starts, with the span underlined and labelled.
+pub fn snippet(text: &str, span: Range<usize>, path: &str, label: &str) -> [Element<'static>; 2] {
     let before = &text[..span.start];
-    let line = first_line + memchr::memchr_iter(b'\n', before.as_bytes()).count() as u64;
+    let line = 1 + memchr::memchr_iter(b'\n', before.as_bytes()).count();
     let before = before.rsplit('\n').next().unwrap_or_default();
-    let rest = text[span.start..].split('\n').next().unwrap_or_default();
-    let (marked, after) = rest.split_at(span.len().min(rest.len()));
-    let column = before.chars().count() + 1;
+    let parts = [before, &text[span.clone()], &text[span.end..]];
+    marked_line(parts, path, (line, before.chars().count() + 1), label)
+}
 
+/// The line that starts with `before`, with `marked` underlined. Only a window around that is
+/// shown, and it is safe on a terminal.
+pub fn marked_line(
+    [before, marked, after]: [&str; 3],
+    path: &str,
+    (line, column): (usize, usize),
+    label: &str,
+) -> [Element<'static>; 2] {
+    let (marked, after) = match marked.split_once('\n') {
+        Some((start, _)) => (start, ""),
+        None => (marked, after.split('\n').next().unwrap_or_default()),
+    };
     let shown = |text: &str| printable(&text.replace('\t', " "));
     let cut_after = |text: &str| match text.char_indices().nth(WINDOW) {
         Some((end, _)) => shown(&text[..end]) + "…",
@@ -114,12 +119,13 @@ pub fn snippet(
     };
     let marked = cut_after(marked);
     let annotation = AnnotationKind::Primary.span(before.len()..before.len() + marked.len());
+
     let annotation = annotation.label((!label.is_empty()).then(|| label.to_owned()));
     // The renderer would count the column within the window, so the place is given apart.
-    let line = usize::try_from(line).unwrap_or(usize::MAX);
+
     let origin = Origin::path(printable(path)).line(line).char_column(column);
     let source = Snippet::source(before + &marked + &cut_after(after)).line_start(line);
-    vec![origin.into(), source.annotation(annotation).into()]
+    [origin.into(), source.annotation(annotation).into()]
 }
 
 /// `text` with everything escaped that is invisible or could drive a terminal.

@@ -2,12 +2,11 @@
 //!
 //! Invariant: this is the only place where a flag becomes a type of weights.
 
-use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use annotate_snippets::{Group, Level};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use clap::ValueEnum;
 use fixre::weighted::{
     self, Automaton, Expression, Integer, LazyAutomaton, Log, Natural, Rational, Real, Semiring,
@@ -15,7 +14,9 @@ use fixre::weighted::{
 };
 use fixre::{Limit, Limits};
 
-use crate::commands::Answer;
+use crate::answer::Answer;
+use crate::files::{self, Bound};
+use crate::grammar::Source;
 use crate::limits::{self, LimitArgs};
 use crate::report;
 
@@ -75,15 +76,19 @@ trait Job {
 }
 
 impl WeightArgs {
-    /// Writes the automaton of the expression in `text`.
+    /// Writes the automaton of the expression in `source`.
     pub fn draw(
         self,
-        text: &str,
+        source: &Source,
         format: Format,
         limits: Limits,
         out: &mut dyn Write,
     ) -> Result<Answer> {
-        self.run(text, None, limits, Draw { support: self.support(), format, limits, out })
+        let (text, path) = match source {
+            Source::File(path) => (files::definition(path, limits)?, Some(&**path)),
+            Source::Text(text) => (text.clone(), None),
+        };
+        self.run(&text, path, limits, Draw { support: self.support(), format, limits, out })
     }
 
     fn support(self) -> weighted::Support {
@@ -116,7 +121,7 @@ impl WeightArgs {
 
     fn report(self, error: &WeightError, text: &str, path: Option<&Path>) {
         let path = path.map_or("<expression>".into(), Path::to_string_lossy);
-        let snippet = error.span().map(|span| report::snippet(text, span, 1, &path, ""));
+        let snippet = error.span().map(|span| report::snippet(text, span, &path, ""));
         let title = Level::ERROR.primary_title(report::printable(&error.kind().to_string()));
         let helps = self.helps(error.kind()).into_iter().map(|help| Level::HELP.message(help));
         report::print(&[Group::with_title(title)
@@ -206,11 +211,14 @@ impl QuestionArgs {
         let (support, limits) = (self.weights.support(), self.limits.get());
         let mut operands = self.first.into_iter().chain(self.words);
         let text = match &self.from {
-            Some(path) => read(path, limits)?.trim_start_matches('\u{FEFF}').to_owned(),
+            Some(path) => files::definition(path, limits)?,
             None => operands.next().context("expected an expression")?,
         };
-        let word =
-            |word: String| if self.files { read(Path::new(&word), limits) } else { Ok(word) };
+        let word = |word: String| match self.files {
+            true => String::from_utf8(files::bytes(Path::new(&word), Bound::of_input(limits))?)
+                .with_context(|| files::unreadable(&word)),
+            false => Ok(word),
+        };
         let words = operands.map(word).collect::<Result<_>>()?;
         self.weights.run(
             &text,
@@ -233,22 +241,4 @@ impl<Q: Question> Job for Ask<Q> {
         let words: Vec<&str> = self.words.iter().map(String::as_str).collect();
         self.question.ask(&mut LazyAutomaton::new(expression, self.support, self.limits), &words)
     }
-}
-
-/// A file, or standard input for `-`. A pipe may never end, so it has to fit the memory limit.
-fn read(path: &Path, limits: Limits) -> Result<String> {
-    let unreadable = || format!("cannot read {}", path.display());
-    let source: Box<dyn Read> = match path.to_str() {
-        Some("-") => Box::new(io::stdin()),
-        _ => Box::new(File::open(path).with_context(unreadable)?),
-    };
-    let most = limits.get(Limit::Memory);
-    let (mut source, mut bytes) = (source.take(most), Vec::new());
-    source.read_to_end(&mut bytes).with_context(unreadable)?;
-    ensure!(
-        source.limit() > 0,
-        "gave up on {} at {most} bytes; --max-memory raises the limit",
-        path.display()
-    );
-    String::from_utf8(bytes).with_context(unreadable)
 }

@@ -1,16 +1,16 @@
 //! `fixre automaton`.
 
-use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
+use fixre::Limits;
 use fixre::automata::{AutomatonError, Dfa, Language, Nfa, Prebase};
-use fixre::{Limit, Limits};
 
 use super::Answer;
-use crate::grammar::{GrammarArgs, Source};
+use crate::files;
+use crate::grammar::GrammarArgs;
 use crate::limits::LimitArgs;
 use crate::weights::{self, WeightArgs};
 
@@ -126,32 +126,12 @@ fn run_weighted(args: &Args, limits: Limits, out: &mut dyn Write) -> Result<Answ
         Format::Dot => weights::Format::Dot,
         Format::Term => bail!("a weighted automaton can be written as text, json or dot"),
     };
-    let text = match args.grammar.source() {
-        Source::File(path) => read(&path, limits)?,
-        Source::Text(text) => text,
-    };
-    args.weights.draw(text.trim_start_matches('\u{FEFF}'), format, limits, out)
-}
-
-fn read(path: &Path, limits: Limits) -> Result<String> {
-    // A pipe or a device may never end, and what is parsed is many times larger than its text.
-    let most = limits.get(Limit::Memory) / 16;
-    let (mut text, name) = (String::new(), path.display());
-    let length = match path.to_str() {
-        Some("-") => io::stdin().take(most).read_to_string(&mut text),
-        _ => File::open(path).and_then(|file| file.take(most).read_to_string(&mut text)),
-    };
-    let length = length.with_context(|| format!("cannot read {name}"))?;
-    ensure!(
-        (length as u64) < most,
-        "gave up on {name} at {most} bytes; --max-memory raises the limit"
-    );
-    Ok(text)
+    args.weights.draw(&args.grammar.source(), format, limits, out)
 }
 
 /// A saved automaton, as a `Dfa` if it is deterministic.
 fn load(path: &Path, limits: Limits) -> Result<Automaton> {
-    let text = read(path, limits)?;
+    let text = files::definition(path, limits)?;
     let loaded = match Dfa::from_json(&text, limits) {
         Err(AutomatonError::InitialStates { .. } | AutomatonError::NotDeterministic { .. }) => {
             Nfa::from_json(&text, limits).map(Automaton::Nfa)

@@ -125,7 +125,7 @@ fn draw(witness: &Witness, rejecting: &Source) {
         (side, Source::Text(_)) => format!("the {side} grammar stops here"),
         (side, file) => format!("the {side} grammar, {file}, stops here"),
     };
-    let snippet = report::snippet(text, start..end, 1, "<witness>", &rejection.message());
+    let snippet = report::snippet(text, start..end, "<witness>", &rejection.message());
     report::print(&[Group::with_title(Level::NOTE.primary_title(title)).elements(snippet)]);
 }
 

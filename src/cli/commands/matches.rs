@@ -3,13 +3,14 @@
 use std::io::{BufRead, BufReader, Read, Write};
 use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use clap::ValueEnum;
-use fixre::{Engine, Limit, Limits, MatchError, Parser, Rejection, Symbols, Term};
+use fixre::{Engine, Limits, MatchError, Parser, Rejection, Symbols, Term};
 use serde_json::{Value, json};
 
 use super::Answer;
 use crate::convert::without_newline;
+use crate::files::{self, Bound};
 use crate::input::{Input, InputArgs};
 use crate::limits::LimitArgs;
 use crate::progress::Progress;
@@ -101,6 +102,7 @@ impl Judge<'_> {
 
     fn lines(&mut self, input: &Input) -> Result<()> {
         let mut reader = BufReader::new(input.open(|reader, _| reader)?);
+        let (name, bound) = (input.name(), Bound::of_input(self.limits));
         let (mut line, mut skipped) = (Vec::new(), (0, 0));
         loop {
             // Whoever is at the other end may wait for a verdict before giving the next line.
@@ -108,11 +110,11 @@ impl Judge<'_> {
                 self.out.flush()?;
             }
             line.clear();
-            let mut bounded = reader.by_ref().take(self.limits.get(Limit::Memory));
-            if bounded.read_until(b'\n', &mut line).with_context(|| input.unreadable())? == 0 {
+            let read = reader.by_ref().take(bound.bytes).read_until(b'\n', &mut line);
+            if read.with_context(|| files::unreadable(&name))? == 0 {
                 return Ok(());
             }
-            ensure!(bounded.limit() > 0, input.too_long(self.limits));
+            bound.check(&name, line.len())?;
             let bytes = without_newline(&line);
             let rejection = verdict(input, self.validate(bytes))?;
             self.print(input, rejection, Excerpt { skipped, ..Excerpt::whole(bytes) })?;

@@ -5,6 +5,8 @@ use std::io::Write;
 use anyhow::Result;
 use clap::Subcommand;
 
+use crate::answer::Answer;
+
 mod ambiguity;
 mod automaton;
 mod check;
@@ -18,15 +20,6 @@ mod show;
 mod trace;
 mod transduce;
 mod weigh;
-
-/// What a command found, which decides the exit status. A worse answer is greater.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Answer {
-    Yes,
-    No,
-    /// There was an error, and the command has reported it.
-    Failed,
-}
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
