@@ -1,4 +1,35 @@
 //! Parsing with derivatives: regular expressions with `let`, `fix` and `&`.
+//!
+//! Those three make regular expressions describe every context-free language, and more. Write any
+//! grammar, load it at run time, and it runs at close to the speed of a hand-written parser.
+//!
+//! ```
+//! use fixre::{Grammar, Parser};
+//!
+//! let grammar: Grammar = r#"sum = sum "+" sum | "(" sum ")" | [0-9]+"#.parse()?;
+//! let parser = Parser::new(&grammar)?;
+//! assert!(parser.is_match("1+(20+3)")?);
+//! assert_eq!(parser.validate("1+*").unwrap_err().to_string(), r#"1:3: expected sum, found "*""#);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | read ABNF, EBNF, GBNF, BNF or the native notation | [`notation`] |
+//! | build a language in code | [`Term`], [`Grammar::builder`] |
+//! | match, all at once or in pieces | [`Parser`], [`Matcher`] |
+//! | get parse trees, or find ambiguity | [`Parser::parse`], [`tree`] |
+//! | make strings from a grammar | [`generate`] |
+//! | compare a grammar with another, or with a real parser | [`compare`] |
+//! | decide things about regular languages | [`automata`] |
+//! | count matches, find cheapest edits, or rewrite | [`weighted`] |
+//!
+//! Grammars and input may come from strangers. Whatever can blow up takes [`Limits`], and reaching
+//! one is a [`LimitError`], never an answer.
+//!
+//! The default feature, `cli`, builds the binary. Without it, `bignum` adds exact big numbers, `json`
+//! saved automata, and `svg` railroad diagrams. `quickcheck` adds random terms and members.
+
 
 pub mod automata;
 mod charset;
