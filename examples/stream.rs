@@ -18,7 +18,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         // The input goes dead where the next text starts.
         while status == Status::Dead {
             let Some(length) = matcher.longest_match()? else { return Ok(matcher.finish()?) };
-            let text: Vec<u8> = pending.drain(..length.try_into()?).collect();
+            let text: Vec<u8> = pending.drain(..usize::try_from(length)?).collect();
             println!("{}", String::from_utf8(text)?.trim());
             matcher = parser.matcher();
             status = matcher.feed(&pending)?;

@@ -20,7 +20,7 @@ fn a_warm_call_on_short_input_allocates_nothing() {
     ] {
         let parser = Parser::new(&grammar.parse().unwrap()).unwrap();
         let call = || (parser.is_match(input), parser.is_match(&input[..30]));
-        call();
+        assert_eq!(call(), (Ok(true), Ok(false)));
         let before = HEAP.current_usage();
         HEAP.reset_peak_usage();
         assert!((0..10_000).all(|_| call() == (Ok(true), Ok(false))));
