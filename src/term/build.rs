@@ -79,7 +79,7 @@ impl Term {
             }
         }
         drop_repeats(&mut items); // r | r = r
-        if items.iter().any(Term::is_full) && items.iter().all(|item| item.0.free == 0) {
+        if items.iter().any(Term::is_full) && items.iter().all(|item| item.is_closed()) {
             return Term::full(); // .* | r = .*
         }
         Term::list(items, Kind::Alt, Term::null)
@@ -97,7 +97,7 @@ impl Term {
             }
         }
         drop_repeats(&mut items); // r & r = r
-        if items.len() > 1 && items[0].is_full() && items[1].0.free == 0 {
+        if items.len() > 1 && items[0].is_full() && items[1].is_closed() {
             items.remove(0); // .* & r = r
         }
         if let Some(set) = common_set(&items) {
@@ -107,7 +107,7 @@ impl Term {
             // ε & r is ε or ∅.
             if items.iter().any(|item| item.0.nullable == Some(false)) {
                 return Term::null();
-            } else if items.iter().all(|item| item.0.nullable == Some(true) && item.0.free == 0) {
+            } else if items.iter().all(|item| item.0.nullable == Some(true) && item.is_closed()) {
                 return Term::eps();
             }
         }
@@ -123,7 +123,7 @@ impl Term {
         match self.kind() {
             Kind::Null => Term::full(),
             Kind::Full => Term::null(),
-            Kind::Not(body) if body.0.free == 0 => body.clone(), // ~~r = r
+            Kind::Not(body) if body.is_closed() => body.clone(), // ~~r = r
             _ => Term::floated(Kind::Not(self)),
         }
     }
