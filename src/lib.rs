@@ -30,7 +30,6 @@
 //! The default feature, `cli`, builds the binary. Without it, `bignum` adds exact big numbers, `json`
 //! saved automata, and `svg` railroad diagrams. `quickcheck` adds random terms and members.
 
-
 pub mod automata;
 mod charset;
 pub mod compare;
@@ -38,6 +37,7 @@ mod engine;
 pub mod generate;
 pub mod grammar;
 mod limits;
+mod meter;
 pub mod notation;
 mod parser;
 mod pool;
@@ -58,3 +58,28 @@ pub use crate::parser::{
 };
 pub use crate::term::Term;
 pub use crate::text::{Location, Symbols};
+
+/// Runs the snippets of the README and the manual as doctests.
+#[cfg(all(doctest, feature = "cli"))]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/automata.md")]
+    struct Automata;
+    #[doc = include_str!("../docs/diff.md")]
+    struct Diff;
+    #[doc = include_str!("../docs/fuzzing.md")]
+    struct Fuzzing;
+    #[doc = include_str!("../docs/generating.md")]
+    struct Generating;
+    #[doc = include_str!("../docs/library.md")]
+    struct Library;
+    #[doc = include_str!("../docs/notations.md")]
+    struct Notations;
+    #[doc = include_str!("../docs/terms.md")]
+    struct Terms;
+    #[doc = include_str!("../docs/trees.md")]
+    struct Trees;
+    #[doc = include_str!("../docs/weighted.md")]
+    struct Weighted;
+}

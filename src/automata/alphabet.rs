@@ -4,9 +4,10 @@
 
 use hashbrown::HashSet;
 
-use super::meter::{LOOKUP, Meter};
+use super::LOOKUP;
 use crate::charset::{CharSet, Partition};
 use crate::limits::LimitError;
+use crate::meter::Meter;
 
 /// The number of a class in its [`Alphabet`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -38,7 +39,7 @@ impl Alphabet {
         ends.sort_unstable();
         ends.dedup();
         let rank = |symbol| ends.partition_point(|&end| end < symbol);
-        ranges.for_each(|(low, high)| meter.spend(LOOKUP * (rank(high) - rank(low))));
+        ranges.for_each(|(low, high)| meter.count(LOOKUP * (rank(high) - rank(low))));
         meter.check()?;
 
         let partition = Partition::new(sets);

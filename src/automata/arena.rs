@@ -6,10 +6,11 @@
 use std::ops::Index;
 use std::sync::Arc;
 
+use super::LOOKUP;
 use super::alphabet::{Alphabet, Class};
-use super::meter::{LOOKUP, Meter};
 use super::numbering::Numbering;
 use crate::limits::{Limit, LimitError};
+use crate::meter::Meter;
 
 /// A list longer than this stays nested within another of its kind. Copying it would make a chain
 /// of rules quadratic, and rules that double each other exponential.
@@ -310,7 +311,7 @@ impl Arena {
             Node::Alt(items) | Node::And(items) => items.len(),
             _ => 0,
         };
-        self.meter.spend(LOOKUP + width);
+        self.meter.count(LOOKUP + width);
         let id = Id(self.nodes.number(node) as u32);
         if id.index() == self.facts.len() {
             let (length, own_size) = match self[id] {
@@ -321,8 +322,8 @@ impl Arena {
             let size =
                 self.children(id).map(|child| self.size(child)).fold(own_size, u64::saturating_add);
             self.facts.push(Facts { nullable, length, size, walk: 0 });
-            self.meter.hold::<(Node, Facts, Id)>(1);
-            self.meter.hold::<Id>(width);
+            self.meter.count_written::<(Node, Facts, Id)>(1);
+            self.meter.count_written::<Id>(width);
         }
         id
     }

@@ -8,12 +8,12 @@ use super::alphabet::{Alphabet, Class};
 use super::dfa::Dfa;
 use super::error::AutomatonError;
 use super::labels::Labels;
-use super::meter::Meter;
 use super::nfa::{Nfa, State};
 use super::numbering::Numbering;
 use super::table::{StateId, Table};
 use crate::charset::CharSet;
 use crate::limits::Limits;
+use crate::meter::Meter;
 
 /// Collects the states and edges of a [`Dfa`] or an [`Nfa`].
 ///
@@ -113,7 +113,7 @@ impl AutomatonBuilder {
             let mut row = Vec::new();
             for &(set, target) in edges {
                 let set = set.ok_or(AutomatonError::NotDeterministic { state, symbol: None })?;
-                meter.hold::<(Class, StateId)>(classes[set].len());
+                meter.count_written::<(Class, StateId)>(classes[set].len());
                 meter.check()?;
                 row.extend(classes[set].iter().map(|&class| (class, target)));
             }

@@ -8,12 +8,12 @@
 
 use hashbrown::{HashMap, HashSet};
 
+use super::LOOKUP;
 use super::alphabet::{Class, lookup};
 use super::arena::{Arena, Id};
 use super::derive::Deriver;
 use super::error::AutomatonError;
 use super::language::{Language, lower_compactly};
-use super::meter::LOOKUP;
 use crate::limits::{Limit, LimitError, Limits};
 
 /// A new pair is compared with this many earlier ones. Comparing with all would be quadratic.
@@ -151,7 +151,7 @@ fn search(roots: &[(Id, Id)], arena: &mut Arena) -> Result<Option<(usize, String
                     }
                 }
                 let count = classes.len();
-                arena.meter.spend(2 * LOOKUP * count);
+                arena.meter.count(2 * LOOKUP * count);
                 arena.check()?;
                 limits.check(Limit::Memory, (known.seen.len() * size_of::<Pair>()) as u64)?;
             }
@@ -194,7 +194,7 @@ impl Known {
         };
         let is_new =
             outside != arena.full() && !is_within(&inside) && !earlier.iter().any(is_within);
-        arena.meter.spend(steps);
+        arena.meter.count(steps);
         if is_new && earlier.len() < MOST_COMPARED {
             earlier.push(outside);
         }

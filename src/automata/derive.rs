@@ -11,9 +11,9 @@ use std::rc::Rc;
 
 use hashbrown::{HashMap, HashSet};
 
+use super::LOOKUP;
 use super::alphabet::{Buckets, Class, lookup};
 use super::arena::{Arena, Id, Node};
-use super::meter::LOOKUP;
 use super::numbering::Numbering;
 use super::table::Table;
 use crate::limits::{Limit, LimitError, Limits};
@@ -45,7 +45,7 @@ pub(super) struct Deriver<'a> {
 impl<'a> Deriver<'a> {
     pub(super) fn new(arena: &'a mut Arena) -> Deriver<'a> {
         let buckets = Buckets::new(arena.alphabet());
-        arena.meter.spend(LOOKUP * arena.alphabet().classes().len());
+        arena.meter.count(LOOKUP * arena.alphabet().classes().len());
         let (rows, head_moves, missing) = Default::default();
         Deriver { arena, rows, head_moves, missing, buckets }
     }
@@ -131,8 +131,8 @@ impl<'a> Deriver<'a> {
         if !self.missing.is_empty() {
             return Ok(None);
         }
-        self.arena.meter.hold::<(Class, Id)>(row.len());
-        self.arena.meter.hold::<(Id, Row)>(1);
+        self.arena.meter.count_written::<(Class, Id)>(row.len());
+        self.arena.meter.count_written::<(Id, Row)>(1);
         self.arena.check()?;
         Ok(Some(self.rows.entry(id).or_insert(row.into()).clone()))
     }
@@ -144,7 +144,7 @@ impl<'a> Deriver<'a> {
             let classes = self.arena.classes(step.set);
             classes.iter().for_each(|&class| self.buckets.push(class, step.target));
             let count = classes.len();
-            self.arena.meter.spend(size_of::<Id>() * count);
+            self.arena.meter.count(size_of::<Id>() * count);
             self.arena.meter.check()?;
         }
         let mut last: (&[Id], Id) = (&[], Id::NULL);
@@ -186,7 +186,7 @@ impl<'a> Deriver<'a> {
                 let part = lookup(row, class).unwrap_or(Id::NULL);
                 parts.push(if negated { self.arena.not(part) } else { part });
             }
-            self.arena.meter.spend(LOOKUP * parts.len());
+            self.arena.meter.count(LOOKUP * parts.len());
             self.arena.check()?;
             result.extend(Some((class, self.arena.and(&parts))).filter(|&(_, id)| id != Id::NULL));
         }
@@ -198,7 +198,7 @@ impl<'a> Deriver<'a> {
         self.arena.begin_walk();
         let (mut moves, mut pending) = (Vec::new(), vec![root]);
         while let Some(id) = pending.pop() {
-            self.arena.meter.spend(LOOKUP / 2);
+            self.arena.meter.count(LOOKUP / 2);
             if !self.arena.visit(id) {
                 continue;
             }
@@ -214,7 +214,7 @@ impl<'a> Deriver<'a> {
                         Some(known) => moves.extend_from_slice(known),
                         None => moves.extend(self.attempt_head_moves(id)?),
                     }
-                    self.arena.meter.spend(LOOKUP * (moves.len() - before));
+                    self.arena.meter.count(LOOKUP * (moves.len() - before));
                     self.arena.meter.check()?;
                     pending.extend(self.arena.is_nullable(head).then_some(tail));
                 }
@@ -231,7 +231,7 @@ impl<'a> Deriver<'a> {
         // Each entry is a part that is to read the symbol, and what follows that part.
         let mut pending = vec![arena.split(sequence)];
         while let Some((id, rest)) = pending.pop() {
-            arena.meter.spend(2 * LOOKUP);
+            arena.meter.count(2 * LOOKUP);
             arena.check()?;
             match arena[id] {
                 Node::Null | Node::Eps => {}
@@ -258,7 +258,7 @@ impl<'a> Deriver<'a> {
         }
         if self.missing.len() == missing_before {
             sort(&mut moves);
-            arena.meter.hold::<Move>(moves.len());
+            arena.meter.count_written::<Move>(moves.len());
             self.head_moves.insert(sequence, moves[..].into());
         }
         Ok(moves)
@@ -268,8 +268,8 @@ impl<'a> Deriver<'a> {
 /// Counts what `moves` will cost as edges of an automaton.
 pub(super) fn hold_edges(moves: &[Move], arena: &mut Arena) -> Result<(), LimitError> {
     let classes = moves.iter().map(|step| arena.classes(step.set).len()).sum::<usize>();
-    arena.meter.spend(LOOKUP * (classes + 4 * moves.len()));
-    arena.meter.hold::<(Move, Option<usize>, Id)>(moves.len());
+    arena.meter.count(LOOKUP * (classes + 4 * moves.len()));
+    arena.meter.count_written::<(Move, Option<usize>, Id)>(moves.len());
     arena.check()
 }
 

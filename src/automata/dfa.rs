@@ -4,15 +4,16 @@
 
 use std::sync::Arc;
 
+use super::LOOKUP;
 use super::alphabet::{Alphabet, Class, lookup};
 use super::arena::Arena;
 use super::labels::Labels;
-use super::meter::{LOOKUP, Meter};
 use super::nfa::{Nfa, State};
 use super::numbering::Numbering;
 use super::table::{StateId, Table};
 use crate::charset::CharSet;
 use crate::limits::{LimitError, Limits};
+use crate::meter::Meter;
 use crate::term::Term;
 
 /// A deterministic finite automaton. It prints as a list of its states and edges.
@@ -121,7 +122,7 @@ impl Dfa {
         };
         let start = sides.map(|dfa| Some(dfa.start()));
         let (table, _) = Table::explore(start, limits, |states, row| {
-            meter.spend(LOOKUP * classes.len());
+            meter.count(LOOKUP * classes.len());
             meter.check()?;
             for (class, own) in alphabet.classes().zip(&classes) {
                 let targets =

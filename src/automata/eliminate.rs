@@ -8,9 +8,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::mem;
 
+use super::LOOKUP;
 use super::arena::{Arena, Id};
 use super::derive::Deriver;
-use super::meter::LOOKUP;
 use super::system::System;
 use super::table::Table;
 use crate::limits::LimitError;
@@ -110,7 +110,7 @@ struct Graph<'a> {
 
 impl Graph<'_> {
     fn connect(&mut self, from: usize, label: Id, to: usize) {
-        self.arena.meter.spend(4 * LOOKUP);
+        self.arena.meter.count(4 * LOOKUP);
         let size = self.size(&[label]);
         if from == to {
             self.vertices[from].loops.push(label);

@@ -11,11 +11,11 @@ use super::dfa::Dfa;
 use super::error::AutomatonError;
 use super::linear::Recursion;
 use super::lower::Trimmed;
-use super::meter::Meter;
 use super::nfa::Nfa;
 use crate::charset::CharSet;
 use crate::grammar::Grammar;
 use crate::limits::Limits;
+use crate::meter::Meter;
 use crate::term::Term;
 
 /// A borrowed [`Term`], [`Grammar`], [`Dfa`] or [`Nfa`]. Pass a reference to any of those where a

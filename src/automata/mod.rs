@@ -24,7 +24,6 @@ mod alphabet;
 mod arena;
 mod derive;
 mod expression;
-mod meter;
 pub(crate) mod numbering;
 mod simplify;
 
@@ -61,3 +60,6 @@ pub use self::language::Language;
 pub use self::nfa::Nfa;
 pub use self::prebase::Prebase;
 pub use self::table::StateId;
+
+/// The steps of work that one look-up in a hash table counts for.
+const LOOKUP: usize = 16;

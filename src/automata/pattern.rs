@@ -151,7 +151,7 @@ fn write(root: Id, arena: &mut Arena) -> Result<String, LimitError> {
             },
         }
         // The syntax tree that checks the pattern is far larger than its text.
-        arena.meter.hold::<[u8; 64]>(pattern.len() - before);
+        arena.meter.count_written::<[u8; 64]>(pattern.len() - before);
         arena.check()?;
     }
     Ok(pattern)

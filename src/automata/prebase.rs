@@ -152,7 +152,7 @@ impl Induction<'_> {
                 first
             }
         };
-        self.deriver.arena.meter.hold::<Move>(1 + first.len());
+        self.deriver.arena.meter.count_written::<Move>(1 + first.len());
         Ok(first)
     }
 

@@ -5,13 +5,14 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::LOOKUP;
 use super::alphabet::{Alphabet, Buckets, Class};
 use super::dfa::Dfa;
 use super::labels::Labels;
-use super::meter::{LOOKUP, Meter};
 use super::nfa::{Closure, Nfa};
 use super::table::{StateId, Table};
 use crate::limits::{LimitError, Limits};
+use crate::meter::Meter;
 
 /// A subset of more states than this is no help as a label.
 const LARGEST_LABELLED: usize = 16;
@@ -40,18 +41,18 @@ impl Nfa {
             let mut subset = closure.of(seeds.iter().copied());
             subset.sort_unstable();
             let edges = subset.iter().map(|state| self.states[state.index()].edges.len());
-            meter.spend(LOOKUP * subset.len() + edges.sum::<usize>());
+            meter.count(LOOKUP * subset.len() + edges.sum::<usize>());
             Rc::<[StateId]>::from(subset)
         };
         let start = close(&self.initial, &mut meter);
         let (table, subsets) = Table::explore(start, limits, |subset, row| {
-            meter.hold::<StateId>(subset.len());
+            meter.count_written::<StateId>(subset.len());
             buckets.clear();
             for &(set, target) in subset.iter().flat_map(|state| &self.states[state.index()].edges)
             {
                 let classes = set.map_or(&[][..], |set| &classes[set]);
                 classes.iter().for_each(|&class| buckets.push(class, target));
-                meter.spend(size_of::<StateId>() * classes.len());
+                meter.count(size_of::<StateId>() * classes.len());
                 meter.check()?;
             }
             let mut last: (&[StateId], _) = (&[], Rc::default());
@@ -60,7 +61,7 @@ impl Nfa {
                 if targets != last.0 {
                     last = (targets, close(targets, &mut meter));
                 }
-                meter.spend(LOOKUP + last.1.len());
+                meter.count(LOOKUP + last.1.len());
                 meter.check()?;
                 row.push((class, last.1.clone()));
             }

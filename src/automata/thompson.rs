@@ -49,7 +49,7 @@ struct Thompson<'a> {
 impl Thompson<'_> {
     fn build(&mut self, from: StateId, id: Id, to: StateId) -> Result<(), LimitError> {
         let arena = &mut *self.deriver.arena;
-        arena.meter.hold::<(StateId, Option<usize>)>(1);
+        arena.meter.count_written::<(StateId, Option<usize>)>(1);
         arena.check()?;
         match arena[id] {
             Node::Null => {}

@@ -1,9 +1,11 @@
 //! Changes the encoding and line endings of input as it is read. Nothing changes unless a flag asks.
 
+use std::borrow::Cow;
 use std::io::{self, Cursor, Read};
 
 use clap::ValueEnum;
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use fixre::Symbols;
 
 #[derive(Clone, Copy, Debug, clap::Args)]
 pub struct Conversion {
@@ -129,6 +131,22 @@ impl<R> Converted<R> {
 /// `line` without the LF or CRLF that it ends in.
 pub fn without_newline(line: &[u8]) -> &[u8] {
     line.strip_suffix(b"\r\n").or_else(|| line.strip_suffix(b"\n")).unwrap_or(line)
+}
+
+/// The bytes that a generated text stands for.
+pub fn encode(text: &str, symbols: Symbols) -> Cow<'_, [u8]> {
+    match symbols {
+        Symbols::Chars => text.as_bytes().into(),
+        Symbols::Bytes => text.chars().map(|symbol| symbol as u8).collect(),
+    }
+}
+
+/// The text that `bytes` stand for, if they are symbols.
+pub fn decode(bytes: &[u8], symbols: Symbols) -> Option<Cow<'_, str>> {
+    match symbols {
+        Symbols::Chars => str::from_utf8(bytes).ok().map(Cow::from),
+        Symbols::Bytes => Some(bytes.iter().copied().map(char::from).collect()),
+    }
 }
 
 #[cfg(test)]

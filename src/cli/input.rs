@@ -3,16 +3,18 @@
 use std::ffi::OsString;
 use std::fmt;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use fixre::{Grammar, Limits, Symbols};
 
+use crate::answer::Answer;
 use crate::convert::Conversion;
 use crate::files::{self, Bound};
 use crate::grammar::GrammarArgs;
-use crate::report::printable;
+use crate::json;
+use crate::report::{self, printable};
 
 // A grammar, and the input to give it.
 #[derive(Clone, Debug, clap::Args)]
@@ -100,6 +102,33 @@ impl Input {
             Origin::Stdin => "<stdin>".into(),
         }
     }
+}
+
+/// Gives each input to `judge`, and gives the worst answer. An error is reported, also as JSON if
+/// `is_json`, and does not cost the other inputs their verdicts.
+pub fn judge_each(
+    inputs: &[Input],
+    is_json: bool,
+    out: &mut dyn Write,
+    mut judge: impl FnMut(&Input, &mut dyn Write) -> Result<Answer>,
+) -> Result<Answer> {
+    let mut worst = Answer::Yes;
+    for input in inputs {
+        match judge(input, out) {
+            Ok(answer) => worst = worst.max(answer),
+            Err(error) if report::is_closed_pipe(&error) => return Err(error),
+            Err(error) => {
+                if is_json {
+                    let object = serde_json::json!({ "message": error.root_cause().to_string() });
+                    json::print_verdict(out, &input.name(), "error", object)?;
+                }
+                out.flush()?;
+                report::error(&error);
+                worst = Answer::Failed;
+            }
+        }
+    }
+    Ok(worst)
 }
 
 impl fmt::Display for Input {

@@ -1,6 +1,8 @@
 //! The flags that set [`Limits`].
 
-use fixre::{Limit, Limits};
+use std::time::Duration;
+
+use fixre::{Limit, LimitError, Limits};
 
 #[derive(Clone, Copy, Debug, clap::Args)]
 #[command(next_help_heading = "Limits (K, M and G multiply by powers of 1024)")]
@@ -45,6 +47,11 @@ pub fn flag(limit: Limit) -> Option<&'static str> {
     }
 }
 
+/// Says which flag raises the limit that was reached.
+pub fn raising(error: &LimitError) -> Option<String> {
+    flag(error.limit()).map(|flag| format!("{flag} raises the limit"))
+}
+
 fn default(limit: Limit) -> u64 {
     Limits::default().get(limit)
 }
@@ -55,4 +62,11 @@ fn amount(text: &str) -> Result<u64, &'static str> {
     let (digits, shift) = units.into_iter().find_map(with_unit).unwrap_or((text, 0));
     let number = digits.parse::<u64>().ok().and_then(|number| number.checked_mul(1 << shift));
     number.ok_or("expected a whole number, such as 50000 or 64M")
+}
+
+/// Reads a time limit.
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let number = text.strip_suffix('s').unwrap_or(text).parse().ok().filter(|&n: &f64| n > 0.0);
+    let duration = number.and_then(|number| Duration::try_from_secs_f64(number).ok());
+    duration.ok_or("expected a number of seconds above 0, such as 10 or 0.5")
 }

@@ -3,9 +3,11 @@
 mod answer;
 mod commands;
 mod convert;
+mod directory;
 mod files;
 mod grammar;
 mod input;
+mod json;
 mod limits;
 mod progress;
 mod rejection;
@@ -40,15 +42,10 @@ fn main() -> ExitCode {
     match answer.and_then(|answer| Ok(flushed.map(|()| answer)?)) {
         Ok(answer) => answer.into(),
         // The reader has all that it wants, but there is no answer to give.
-        Err(error) if is_closed_pipe(&error) => Answer::Failed.into(),
+        Err(error) if report::is_closed_pipe(&error) => Answer::Failed.into(),
         Err(error) => {
             report::error(&error);
             Answer::Failed.into()
         }
     }
-}
-
-fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
-    causes.any(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
 }

@@ -28,17 +28,16 @@ impl<'a> Excerpt<'a> {
     }
 }
 
-/// A reader that remembers the last of what has passed through it.
-#[derive(Debug)]
-pub struct Recent<R> {
-    reader: R,
+/// The last of what has passed through a reader.
+#[derive(Debug, Default)]
+pub struct Recent {
     bytes: Vec<u8>,
     offset: u64,
 }
 
-impl<R> Recent<R> {
-    pub fn new(reader: R) -> Recent<R> {
-        Recent { reader, bytes: Vec::new(), offset: 0 }
+impl Recent {
+    pub fn watch(&mut self, reader: impl Read) -> impl Read {
+        Watched(reader, self)
     }
 
     pub fn excerpt(&self) -> Excerpt<'_> {
@@ -46,11 +45,13 @@ impl<R> Recent<R> {
     }
 }
 
-impl<R: Read> Read for Recent<R> {
+struct Watched<'a, R>(R, &'a mut Recent);
+
+impl<R: Read> Read for Watched<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let length = self.reader.read(buffer)?;
-        self.offset += self.bytes.drain(..self.bytes.len().saturating_sub(CONTEXT)).len() as u64;
-        self.bytes.extend_from_slice(&buffer[..length]);
+        let (length, Recent { bytes, offset }) = (self.0.read(buffer)?, &mut *self.1);
+        *offset += bytes.drain(..bytes.len().saturating_sub(CONTEXT)).len() as u64;
+        bytes.extend_from_slice(&buffer[..length]);
         Ok(length)
     }
 }

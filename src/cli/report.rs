@@ -1,12 +1,14 @@
 //! Diagnostics on standard error. Colour follows the terminal and `NO_COLOR`.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 use anstream::adapter::strip_str;
 use fixre::LimitError;
 use fixre::notation::{Diagnostic, Problem, ReadError};
+
+use crate::limits::raising;
 
 /// A command that cannot load its grammar draws this many errors. `check` draws the rest.
 const MOST_ERRORS: usize = 10;
@@ -83,10 +85,6 @@ fn group(diagnostic: &Diagnostic, has_named_with: &mut bool) -> Group<'static> {
     group.elements(helps.map(|help| Level::HELP.message(help)))
 }
 
-fn raising(error: &LimitError) -> Option<String> {
-    crate::limits::flag(error.limit()).map(|flag| format!("{flag} raises the limit"))
-}
-
 /// The line of `text` in which `span` starts, with the span underlined and labelled.
 pub fn snippet(text: &str, span: Range<usize>, path: &str, label: &str) -> [Element<'static>; 2] {
     let before = &text[..span.start];
@@ -138,4 +136,15 @@ pub fn printable(text: &str) -> String {
         }
     }
     shown
+}
+
+/// `count` of `noun`, in words.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Whether the reader of the output has gone away.
+pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
+    causes.any(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
 }

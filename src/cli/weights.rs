@@ -139,9 +139,7 @@ impl WeightArgs {
                             .into(),
                     );
                 }
-                helps.extend(
-                    limits::flag(error.limit()).map(|flag| format!("{flag} raises the limit")),
-                );
+                helps.extend(limits::raising(error));
             }
             WeightErrorKind::UnknownFunction { name, .. } => {
                 helps.push(format!("if these are letters, write `{name}.(`"));

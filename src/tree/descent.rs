@@ -8,11 +8,12 @@
 //! Invariant: a move is passed over only if it cannot succeed, so a tree that is found is the
 //! preferred one. Where that would take more than linear time, the descent gives up.
 
-use super::budget::{Budget, Id};
+use super::arena::Id;
 use super::input::{END, Input};
 use super::machine::{Callee, Machine, Move, State};
 use super::records::Records;
 use crate::limits::LimitError;
+use crate::meter::Meter;
 
 /// The log forgets its older half when it has this many entries.
 const LONGEST_LOG: usize = 1 << 13;
@@ -54,7 +55,7 @@ enum Outcome {
 
 struct Descent<'a> {
     machine: &'a mut Machine,
-    budget: &'a mut Budget,
+    meter: &'a mut Meter,
     input: Input<'a>,
     position: u32,
     records: Records,
@@ -71,23 +72,13 @@ struct Descent<'a> {
 pub(super) fn descend(
     machine: &mut Machine,
     input: Input<'_>,
-    budget: &mut Budget,
+    meter: &mut Meter,
 ) -> Result<Option<Records>, LimitError> {
-    let root = machine.callee(machine.plan.grammar.root(), budget)?;
+    let root = machine.callee(machine.plan.grammar.root(), meter)?;
     let (records, stack, log) = Default::default();
     let (position, choices, furthest, wasted) = Default::default();
-    let mut descent = Descent {
-        machine,
-        budget,
-        input,
-        position,
-        records,
-        stack,
-        log,
-        choices,
-        furthest,
-        wasted,
-    };
+    let mut descent =
+        Descent { machine, meter, input, position, records, stack, log, choices, furthest, wasted };
     let mut outcome = descent.call(root, None)?;
     loop {
         let step = match outcome {
@@ -104,7 +95,7 @@ pub(super) fn descend(
 impl Descent<'_> {
     #[inline]
     fn moves(&mut self, state: State) -> Result<Id<Move>, LimitError> {
-        self.machine.moves(state, self.input.at(self.position).key, self.budget)
+        self.machine.moves(state, self.input.at(self.position).key, self.meter)
     }
 
     #[inline]
@@ -148,11 +139,11 @@ impl Descent<'_> {
         if !conditions.is_empty() || seed.is_some() && !self.can_grow(callee) {
             return Ok(Outcome::GaveUp);
         }
-        self.budget.spend(CALL_COST)?;
+        self.meter.spend(CALL_COST)?;
         let (nodes, choices) = (self.records.len(), self.choices);
         let frame =
             Frame { callee, step, start: self.position, nodes, choices, has_matched: false };
-        self.budget.push(&mut self.stack, frame)?;
+        self.meter.push(&mut self.stack, frame)?;
         self.note(Entry::Called);
         Ok(Outcome::Moved(seed.unwrap_or(start)))
     }
@@ -174,11 +165,11 @@ impl Descent<'_> {
         let Callee { rule, shown, filter, seed, .. } = self.machine[frame.callee];
         let span = frame.start..self.position;
         if let Some(rule) = if frame.step.is_some() { shown } else { rule } {
-            self.records.enclose(frame.nodes, rule, span, self.budget)?;
+            self.records.enclose(frame.nodes, rule, span, self.meter)?;
         } else if let Some(filter) = filter {
             // Going back into the span and coming out again would read it once more each time.
             self.wasted += span.len() as u64;
-            let left = self.machine.filters.after(filter, self.input, span, self.budget)?;
+            let left = self.machine.filters.after(filter, self.input, span, self.meter)?;
             if self.is_wasteful() {
                 return Ok(Outcome::GaveUp);
             } else if !self.machine.filters.get(left).accepts {
@@ -208,10 +199,10 @@ impl Descent<'_> {
             return Ok(Some(Outcome::GaveUp));
         }
         let (start, key) = (self.machine[frame.callee].start, self.input.at(frame.start).key);
-        let mut step = self.machine.moves(start, key, self.budget)?;
+        let mut step = self.machine.moves(start, key, self.meter)?;
         let mut grown = None;
         while !self.machine.is_stop(step) {
-            self.budget.spend(1)?;
+            self.meter.spend(1)?;
             if self.calls(step, frame)
                 && self.can_go_on(step, frame)?
                 && grown.replace(step).is_some()
@@ -239,7 +230,7 @@ impl Descent<'_> {
     fn share(&mut self, frame: Frame, step: Id<Move>) -> Result<State, LimitError> {
         let (mut other, mut taken) = (step, None);
         while self.calls(other, frame) {
-            self.budget.spend(1)?;
+            self.meter.spend(1)?;
             if self.can_go_on(other, frame)? && taken.replace(other).is_some() {
                 return Ok(self.after(step, frame));
             }

@@ -5,11 +5,12 @@
 
 use hashbrown::HashMap;
 
-use super::budget::{Arena, Budget, Id, LOOKUP};
+use super::arena::{Arena, Id, LOOKUP};
 use super::input::Input;
 use crate::automata::{Emptiness, emptiness};
 use crate::grammar::flat::{Expr, ExprId, Flat};
 use crate::limits::{Limit, LimitError};
+use crate::meter::Meter;
 use crate::term::Term;
 
 /// Only this many filters are tested for emptiness, since a counted repeat has one for each count.
@@ -43,7 +44,7 @@ impl Filters {
         &mut self,
         flat: &Flat,
         id: ExprId,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<Option<Id<Filter>>, LimitError> {
         let operands = match &flat[id] {
             Expr::And(operands) => operands,
@@ -54,7 +55,7 @@ impl Filters {
             self.terms = flat.solve(None, |id, terms| term(flat, id, terms));
         }
         let regular = operands.iter().filter_map(|operand| self.terms[operand.index()].clone());
-        self.intern(Term::and(regular), budget).map(Some)
+        self.intern(Term::and(regular), meter).map(Some)
     }
 
     /// What is left of `filter` after a span of the input.
@@ -63,12 +64,12 @@ impl Filters {
         mut filter: Id<Filter>,
         input: Input<'_>,
         mut span: std::ops::Range<u32>,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<Id<Filter>, LimitError> {
         while !span.is_empty() && !self.filters[filter].is_dead {
             let symbol = input.at(span.start);
             span.start += u32::from(symbol.width);
-            filter = self.step(filter, symbol.value, budget)?;
+            filter = self.step(filter, symbol.value, meter)?;
         }
         Ok(filter)
     }
@@ -78,12 +79,12 @@ impl Filters {
         &mut self,
         filter: Id<Filter>,
         symbol: char,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<Id<Filter>, LimitError> {
-        budget.spend(LOOKUP)?;
+        meter.spend(LOOKUP)?;
         match self.derivatives.get(&(filter, symbol)) {
             Some(&known) => Ok(known),
-            None => self.derive(filter, symbol, budget),
+            None => self.derive(filter, symbol, meter),
         }
     }
 
@@ -100,26 +101,26 @@ impl Filters {
         &mut self,
         filter: Id<Filter>,
         symbol: char,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<Id<Filter>, LimitError> {
         let (term, mut buffer) = (&self.filters[filter].term, [0; 4]);
-        budget.spend(DERIVATIVE_COST + LOOKUP * term.size().min(1 << 16) as usize)?;
-        budget.hold::<u8>(DERIVATIVE_COST)?;
-        let step = term.trace(symbol.encode_utf8(&mut buffer), budget.limits()).next();
-        let derived = self.intern(step.expect("there is one symbol")?.1, budget)?;
+        meter.spend(DERIVATIVE_COST + LOOKUP * term.size().min(1 << 16) as usize)?;
+        meter.hold::<u8>(DERIVATIVE_COST)?;
+        let step = term.trace(symbol.encode_utf8(&mut buffer), meter.limits()).next();
+        let derived = self.intern(step.expect("there is one symbol")?.1, meter)?;
         self.derivatives.insert((filter, symbol), derived);
         Ok(derived)
     }
 
-    fn intern(&mut self, term: Term, budget: &mut Budget) -> Result<Id<Filter>, LimitError> {
+    fn intern(&mut self, term: Term, meter: &mut Meter) -> Result<Id<Filter>, LimitError> {
         if let Some(&known) = self.ids.get(&term) {
             return Ok(known);
         }
         let accepts = term.is_nullable();
-        let limits = budget.limits().with(Limit::Work, TEST_WORK);
+        let limits = meter.limits().with(Limit::Work, TEST_WORK);
         let is_empty = || matches!(emptiness(&term, limits), Ok(Emptiness::Empty));
         let is_dead = term.is_null() || !accepts && self.filters.len() < MOST_TESTED && is_empty();
-        let id = self.filters.push(Filter { term: term.clone(), accepts, is_dead }, budget)?;
+        let id = self.filters.push(Filter { term: term.clone(), accepts, is_dead }, meter)?;
         self.ids.insert(term, id);
         Ok(id)
     }

@@ -10,7 +10,7 @@
 //! Invariant: the input is known to be a member, so nothing here has to explain a rejection. The
 //! descent and the chart give the same tree.
 
-mod budget;
+mod arena;
 mod chart;
 mod descent;
 mod filter;
@@ -24,7 +24,6 @@ mod search;
 
 use std::sync::{Arc, OnceLock};
 
-use self::budget::Budget;
 pub use self::forest::{Ambiguity, Count, Forest, Trees};
 use self::input::Input;
 use self::machine::{Goal, Machine};
@@ -34,6 +33,7 @@ use self::plan::Plan;
 pub use self::search::AmbiguitySearch;
 use crate::engine::{Engine, Program};
 use crate::limits::LimitError;
+use crate::meter::Meter;
 use crate::pool::Pool;
 
 const IS_MEMBER: &str = "the recogniser has accepted the input";
@@ -57,22 +57,22 @@ impl Cache {
         bytes: &'i [u8],
     ) -> Result<Tree<'i>, LimitError> {
         let input = Input { bytes, symbols: program.config.symbols };
-        let fresh = Budget::new(program.config.limits, bytes.len())?;
+        let fresh = Meter::for_tree(program.config.limits, bytes.len())?;
         let records = self.with_machine(program, Goal::OneTree, |machine| {
-            let mut budget = fresh.clone();
+            let mut meter = fresh.clone();
             if program.config.engine == Engine::Auto
-                && let Some(records) = descent::descend(machine, input, &mut budget)?
+                && let Some(records) = descent::descend(machine, input, &mut meter)?
             {
-                return records.into_pre_order(&mut budget);
+                return records.into_pre_order(&mut meter);
             }
-            budget = fresh;
-            let (mut chart, root) = chart::fill(machine, input, &mut budget)?.expect(IS_MEMBER);
+            meter = fresh;
+            let (mut chart, root) = chart::fill(machine, input, &mut meter)?.expect(IS_MEMBER);
             if machine.callees().iter().any(|callee| callee.derives_itself) {
-                chart.cut_cycles(&mut budget)?;
+                chart.cut_cycles(&mut meter)?;
             }
-            let records = chart.pick(root, &program.grammar, &mut budget)?;
+            let records = chart.pick(root, &program.grammar, &mut meter)?;
             drop(chart);
-            records.into_pre_order(&mut budget)
+            records.into_pre_order(&mut meter)
         })?;
         Ok(Tree::new(Source::new(&program.grammar, bytes), records))
     }
@@ -84,9 +84,9 @@ impl Cache {
         bytes: &'i [u8],
     ) -> Result<Forest<'i>, LimitError> {
         let input = Input { bytes, symbols: program.config.symbols };
-        let budget = Budget::new(program.config.limits, bytes.len())?;
+        let meter = Meter::for_tree(program.config.limits, bytes.len())?;
         self.with_machine(program, Goal::AllTrees, |machine| {
-            Ok(Forest::new(machine, input, budget)?.expect(IS_MEMBER))
+            Ok(Forest::new(machine, input, meter)?.expect(IS_MEMBER))
         })
     }
 

@@ -5,9 +5,9 @@
 
 use std::ops::Range;
 
-use super::budget::Budget;
 use crate::grammar::RuleId;
 use crate::limits::LimitError;
+use crate::meter::Meter;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Record {
@@ -34,10 +34,10 @@ impl Records {
         first: u32,
         rule: RuleId,
         Range { start, end }: Range<u32>,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<(), LimitError> {
         let size = self.len() - first + 1;
-        budget.push(&mut self.0, Record { rule, start, end, size })
+        meter.push(&mut self.0, Record { rule, start, end, size })
     }
 
     pub(super) fn truncate(&mut self, length: u32) {
@@ -45,15 +45,12 @@ impl Records {
     }
 
     /// The nodes in pre-order, if they were added from left to right.
-    pub(super) fn into_pre_order(
-        mut self,
-        budget: &mut Budget,
-    ) -> Result<Box<[Record]>, LimitError> {
+    pub(super) fn into_pre_order(mut self, meter: &mut Meter) -> Result<Box<[Record]>, LimitError> {
         // Each node that is still to be placed, with the index at which its subtree starts.
         let mut ancestors: Vec<(Record, u32)> = Vec::new();
         for index in (0..self.len()).rev() {
             let record = self.0[index as usize];
-            budget.push(&mut ancestors, (record, index + 1 - record.size))?;
+            meter.push(&mut ancestors, (record, index + 1 - record.size))?;
             // A node comes after its ancestors, and after all that ends before its subtree starts.
             // That place is free once the whole subtree has been read.
             while let Some((record, _)) = ancestors.pop_if(|&mut (_, first)| first == index) {

@@ -3,56 +3,54 @@
 //! Invariant: work starts afresh with each question, and memory is counted for as long as it is held.
 
 use super::{Result, Semiring, WeightErrorKind};
-use crate::{Limit, Limits};
+use crate::limits::Limits;
+use crate::meter::Meter;
 
 /// The steps that it takes to look up, sort or store one item.
 pub(super) const ITEM: u64 = 25;
 
+/// A [`Meter`] that also does the arithmetic, since big numbers cost by their size.
 #[derive(Clone, Debug)]
-pub(super) struct Budget {
-    pub limits: Limits,
-    /// The work that the current question is allowed.
-    allowance: u64,
-    work_left: u64,
-    held: u64,
-}
+pub(super) struct Budget(Meter);
 
 impl Budget {
     pub(super) fn new(limits: Limits) -> Budget {
-        let allowance = limits.get(Limit::Work);
-        Budget { limits, allowance, work_left: allowance, held: 0 }
+        Budget(Meter::new(limits))
+    }
+
+    pub(super) fn limits(&self) -> Limits {
+        self.0.limits()
+    }
+
+    /// Changes the limits, and starts to count work afresh.
+    pub(super) fn set_limits(&mut self, limits: Limits) {
+        self.0.set_limits(limits);
     }
 
     /// Allows the work of a new question about `words`.
     pub(super) fn restart(&mut self, words: &[&str]) {
-        let bytes: u64 = words.iter().map(|word| word.len() as u64).sum();
-        self.allowance = self.limits.get(Limit::Work).saturating_mul(1 + (bytes >> 20));
-        self.refill();
+        self.0.restart(words.iter().map(|word| word.len()).sum());
     }
 
     /// Allows as much work again, for another answer to the same question.
     pub(super) fn refill(&mut self) {
-        self.work_left = self.allowance;
+        self.0.renew();
     }
 
     #[inline]
     pub(super) fn spend(&mut self, steps: u64) -> Result<()> {
-        let left = self.work_left.checked_sub(steps);
-        self.work_left = left.ok_or_else(|| self.limits.exceeded(Limit::Work))?;
-        Ok(())
+        Ok(self.0.spend(steps.try_into().unwrap_or(usize::MAX))?)
     }
 
     /// Counts `bytes` from now on.
     pub(super) fn hold(&mut self, bytes: u64) -> Result<()> {
-        self.borrow(bytes)?;
-        self.held += bytes;
-        Ok(())
+        Ok(self.0.hold::<u8>(bytes.try_into().unwrap_or(usize::MAX))?)
     }
 
     /// Fails unless there is room for `bytes` that the caller counts for itself.
     #[inline]
     pub(super) fn borrow(&self, bytes: u64) -> Result<()> {
-        Ok(self.limits.check(Limit::Memory, self.held.saturating_add(bytes))?)
+        Ok(self.0.check_room(bytes)?)
     }
 
     #[inline]

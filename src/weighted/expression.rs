@@ -150,8 +150,7 @@ impl<W: Semiring> Expression<W> {
 }
 
 fn renew<W>(mut pool: Pool<W>, limits: Limits) -> Pool<W> {
-    pool.budget.limits = limits;
-    pool.budget.restart(&[]);
+    pool.budget.set_limits(limits);
     pool
 }
 

@@ -133,7 +133,7 @@ impl<W: Semiring> Pool<W> {
         }
         let tapes = self[first].tapes + self[second].tapes;
         // A label grows by one tape at each level, so tapes cost what nesting does.
-        self.budget.limits.check(Limit::Nesting, tapes as u64)?;
+        self.budget.limits().check(Limit::Nesting, tapes as u64)?;
         let ((left, first), (right, second)) = (self.split(first), self.split(second));
         let tuple = match (&self[first].kind, &self[second].kind) {
             (Kind::Zero(_), _) | (_, Kind::Zero(_)) => self.zero(tapes)?,
@@ -289,7 +289,7 @@ impl<W: Semiring> Pool<W> {
             _ => {}
         }
         let id = u32::try_from(self.nodes.len());
-        let id = Id(id.map_err(|_| self.budget.limits.exceeded(Limit::Memory))?);
+        let id = Id(id.map_err(|_| self.budget.limits().exceeded(Limit::Memory))?);
         self.nodes.push(Node { kind, tapes, constant, size, has_function });
         let Pool { nodes, ids, hasher, .. } = self;
         ids.insert_unique(hash, id, |id| hasher.hash_one(&nodes[id.0 as usize].kind));

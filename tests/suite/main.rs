@@ -2,6 +2,7 @@
 
 mod automata;
 mod diff;
+mod docs;
 mod engine;
 mod fuzz;
 mod generate;

@@ -12,7 +12,8 @@ use serde_json::{Value, json};
 
 use super::Answer;
 use crate::grammar::{GrammarFlags, Source};
-use crate::limits::{self, LimitArgs};
+use crate::json;
+use crate::limits::{self, LimitArgs, seconds};
 use crate::report;
 
 /// Find a text that only one of two grammars accepts, or prove that there is none
@@ -55,7 +56,7 @@ pub fn run(args: Args, out: &mut dyn Write) -> Result<Answer> {
     let diff = Diff::new().subset(args.subset).time(time).seed(args.seed).limits(limits);
     let verdict = diff.compare(&grammars.0, &grammars.1)?;
     if args.json {
-        writeln!(out, "{}", to_json(&verdict)?)?;
+        json::print(out, &to_json(&verdict)?)?;
     } else {
         writeln!(out, "{}", summary(&verdict)?)?;
     }
@@ -132,16 +133,10 @@ fn draw(witness: &Witness, rejecting: &Source) {
 /// Names the limit that stood in the way of an answer, if it was not the time.
 fn explain(undecided: &Undecided) {
     if let Some(error) = undecided.limit() {
-        let help = limits::flag(error.limit()).map(|flag| format!("{flag} raises the limit"));
+        let help = limits::raising(&error);
         let group = Group::with_title(Level::NOTE.primary_title(error.to_string()));
         report::print(&[group.elements(help.map(|help| Level::HELP.message(help)))]);
     }
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let number = text.strip_suffix('s').unwrap_or(text).parse().ok();
-    let time = number.and_then(|number| Duration::try_from_secs_f64(number).ok());
-    time.ok_or("expected a number of seconds, such as 30 or 0.5")
 }
 
 /// The grammars in the order of the command line, which clap's derived parser does not keep

@@ -19,10 +19,10 @@ use fixre::generate::Generator;
 use self::print::Printer;
 use self::program::{Program, ProgramArgs};
 use super::Answer;
-use super::generate::directory::Directory;
-use super::generate::encode;
+use crate::convert::encode;
+use crate::directory::Directory;
 use crate::grammar::GrammarArgs;
-use crate::limits::LimitArgs;
+use crate::limits::{LimitArgs, seconds};
 
 /// With neither -n nor --time, the run ends at the first of these.
 const INPUTS: u64 = 2_000;
@@ -110,10 +110,4 @@ pub fn run(args: Args, out: &mut dyn Write) -> Result<Answer> {
         true if STOP.load(Ordering::SeqCst) => Answer::Failed,
         true => Answer::Yes,
     })
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let number = text.strip_suffix('s').unwrap_or(text).parse().ok().filter(|&n: &f64| n > 0.0);
-    let duration = number.and_then(|number| Duration::try_from_secs_f64(number).ok());
-    duration.ok_or("expected a number of seconds above 0, such as 10 or 0.5")
 }

@@ -1,8 +1,5 @@
 //! `fixre gen`.
 
-pub(super) mod directory;
-
-use std::borrow::Cow;
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 
@@ -11,11 +8,13 @@ use fixre::Symbols;
 use fixre::generate::{GenerateError, Generator, NearMiss};
 use serde_json::{Value, json};
 
-use self::directory::Directory;
 use super::Answer;
+use crate::convert::encode;
+use crate::directory::Directory;
 use crate::grammar::GrammarArgs;
+use crate::json;
 use crate::limits::LimitArgs;
-use crate::report::printable;
+use crate::report::{counted, printable};
 
 /// Without --size, members are of these sizes in turn.
 const SIZES: [usize; 10] = [8, 16, 4, 32, 12, 2, 24, 64, 6, 48];
@@ -161,7 +160,7 @@ impl Sink<'_> {
             directory.save(kind, &encode(text, self.symbols))?;
         } else if self.args.json {
             object["text"] = json!(text);
-            writeln!(self.out, "{object}")?;
+            json::print(self.out, &object)?;
         } else if self.is_terminal {
             writeln!(self.out, "{}", printable(text))?;
         } else {
@@ -175,17 +174,4 @@ impl Sink<'_> {
         self.out.flush()?;
         Ok(writeln!(io::stderr(), "{note}")?)
     }
-}
-
-/// The bytes that a generated text stands for.
-pub(super) fn encode(text: &str, symbols: Symbols) -> Cow<'_, [u8]> {
-    match symbols {
-        Symbols::Chars => text.as_bytes().into(),
-        Symbols::Bytes => text.chars().map(|symbol| symbol as u8).collect(),
-    }
-}
-
-/// `count` of `noun`, in words.
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

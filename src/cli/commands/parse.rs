@@ -5,14 +5,15 @@ use std::io::Write;
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 use fixre::tree::{Event, Forest, Tree};
-use fixre::{MatchError, Parser, Symbols};
+use fixre::{MatchError, Parser};
 use serde_json::{Value, json};
 
 use super::{Answer, ambiguity};
-use crate::input::{Input, InputArgs};
+use crate::convert::decode;
+use crate::input::{Input, InputArgs, judge_each};
+use crate::json;
 use crate::limits::LimitArgs;
 use crate::rejection::{self, Excerpt};
-use crate::report;
 
 /// Print the tree of each input, or count or list all its trees
 #[derive(Debug, clap::Args)]
@@ -61,13 +62,9 @@ pub fn run(args: Args, out: &mut dyn Write) -> Result<Answer> {
     let grammar = args.hide.iter().try_fold(grammar, |grammar, rule| grammar.with_hidden(rule))?;
     let parser = Parser::builder().symbols(args.input.symbols()).limits(limits).build(&grammar)?;
     let format = if args.json { Format::Json } else { args.format };
-    let mut answer = Answer::Yes;
-    for input in &inputs {
-        let mut printer = Printer { args: &args, format, input, is_named: inputs.len() > 1, out };
-        // One input that gets no verdict does not cost the others theirs.
-        answer = answer.max(printer.parse(&parser).or_else(|error| printer.failed(error))?);
-    }
-    Ok(answer)
+    judge_each(&inputs, format == Format::Json, out, |input, out| {
+        Printer { args: &args, format, input, is_named: inputs.len() > 1, out }.parse(&parser)
+    })
 }
 
 /// Prints what is asked about one input.
@@ -167,28 +164,24 @@ impl Printer<'_> {
         }
     }
 
-    fn object(&mut self, verdict: &str, mut object: Value) -> Result<()> {
-        (object["input"], object["verdict"]) = (json!(self.input.name()), json!(verdict));
-        Ok(writeln!(self.out, "{object}")?)
+    fn object(&mut self, verdict: &str, object: Value) -> Result<()> {
+        Ok(json::print_verdict(self.out, &self.input.name(), verdict, object)?)
     }
 
     /// Prints an object with trees in it. A [`Value`] would recurse on their depth.
     fn json(&mut self, field: &str, [open, close]: [&str; 2], trees: &[Tree<'_>]) -> Result<()> {
-        let name = json!(self.input.name());
+        let name = json::text(&json!(self.input.name()));
         write!(self.out, r#"{{"input":{name},"verdict":"accepted","{field}":{open}"#)?;
         let mut separator = "";
         for event in trees.iter().flat_map(|tree| tree.root().walk()) {
             match event {
                 Event::Enter(node) => {
-                    let (rule, span) = (json!(node.name()), node.span());
+                    let (rule, span) = (json::text(&json!(node.name())), node.span());
                     write!(self.out, r#"{separator}{{"rule":{rule},"#)?;
                     write!(self.out, r#""start":{},"end":{},"#, span.start, span.end)?;
                     if node.is_leaf() {
-                        let text = match self.args.input.symbols() {
-                            Symbols::Chars => node.text(),
-                            Symbols::Bytes => node.bytes().iter().map(|&b| char::from(b)).collect(),
-                        };
-                        write!(self.out, r#""text":{},"#, json!(text))?;
+                        let text = json!(decode(node.bytes(), self.args.input.symbols()));
+                        write!(self.out, r#""text":{},"#, json::text(&text))?;
                     }
                     self.out.write_all(br#""children":["#)?;
                     separator = "";
@@ -201,16 +194,5 @@ impl Printer<'_> {
             }
         }
         Ok(writeln!(self.out, "{close}}}")?)
-    }
-
-    fn failed(&mut self, error: anyhow::Error) -> Result<Answer> {
-        if crate::is_closed_pipe(&error) {
-            return Err(error);
-        } else if self.format == Format::Json {
-            self.object("error", json!({ "message": error.root_cause().to_string() }))?;
-        }
-        self.out.flush()?;
-        report::error(&error);
-        Ok(Answer::Failed)
     }
 }

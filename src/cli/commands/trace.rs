@@ -3,9 +3,10 @@
 use std::io::Write;
 
 use anyhow::{Result, ensure};
-use fixre::{Limit, Limits, Symbols, Term};
+use fixre::{Limit, Limits, Term};
 
 use super::Answer;
+use crate::convert::decode;
 use crate::input::InputArgs;
 use crate::limits::LimitArgs;
 
@@ -31,14 +32,13 @@ pub fn run(args: Args, out: &mut dyn Write) -> Result<Answer> {
     let term = grammar.to_term(limits)?;
     let mut worst = Answer::Yes;
     for input in inputs {
-        let text = match args.input.symbols() {
-            Symbols::Bytes => Ok(input.read(limits)?.into_iter().map(char::from).collect()),
-            Symbols::Chars => String::from_utf8(input.read(limits)?),
-        };
-        let (answer, verdict) = match text {
-            Ok(text) if trace(&term, &text, args.latex, limits, out)? => (Answer::Yes, "accepted"),
-            Ok(_) => (Answer::No, "rejected"),
-            Err(_) => (Answer::No, "rejected: the input is not UTF-8; see --bytes and --encoding"),
+        let bytes = input.read(limits)?;
+        let (answer, verdict) = match decode(&bytes, args.input.symbols()) {
+            Some(text) if trace(&term, &text, args.latex, limits, out)? => {
+                (Answer::Yes, "accepted")
+            }
+            Some(_) => (Answer::No, "rejected"),
+            None => (Answer::No, "rejected: the input is not UTF-8; see --bytes and --encoding"),
         };
         writeln!(out, "{}{verdict}", if args.latex { "% " } else { "" })?;
         worst = worst.max(answer);

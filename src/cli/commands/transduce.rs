@@ -9,6 +9,7 @@ use fixre::weighted::{LazyAutomaton, Order, Semiring};
 use serde_json::json;
 
 use super::Answer;
+use crate::json;
 use crate::report;
 use crate::weights::{Question, QuestionArgs};
 
@@ -62,7 +63,7 @@ impl Question for Transduce<'_> {
         for found in outputs.by_ref().take(self.count.map_or(USUAL_COUNT, NonZeroUsize::get)) {
             let (output, weight) = found?;
             if self.json {
-                writeln!(self.out, "{}", json!({"output": output, "weight": weight.to_string()}))?;
+                json::print(self.out, &json!({"output": output, "weight": weight.to_string()}))?;
             } else {
                 writeln!(self.out, "{}\t{weight}", report::printable(&output))?;
             }

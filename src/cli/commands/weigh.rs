@@ -7,6 +7,7 @@ use fixre::weighted::{LazyAutomaton, Semiring};
 use serde_json::json;
 
 use super::Answer;
+use crate::json;
 use crate::weights::{Question, QuestionArgs};
 
 /// Print the weight that a weighted expression gives to one word for each tape
@@ -40,7 +41,7 @@ impl Question for Weigh<'_> {
     fn ask<W: Semiring>(self, automaton: &mut LazyAutomaton<W>, words: &[&str]) -> Result<Answer> {
         let weight = automaton.weigh(words)?;
         if self.json {
-            writeln!(self.out, "{}", json!({"weight": weight.to_string()}))?;
+            json::print(self.out, &json!({"weight": weight.to_string()}))?;
         } else {
             writeln!(self.out, "{weight}")?;
         }

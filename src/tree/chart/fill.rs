@@ -9,14 +9,15 @@ use hashbrown::HashMap;
 
 use super::{Call, Chart, Item, Link, Waiter};
 use crate::limits::LimitError;
-use crate::tree::budget::{Budget, Id, LOOKUP, reset};
+use crate::meter::Meter;
+use crate::tree::arena::{Id, LOOKUP, reset};
 use crate::tree::input::{Input, Symbol};
 use crate::tree::machine::{Callee, Machine, Move, State};
 
 struct Filler<'a> {
     chart: Chart,
     machine: &'a mut Machine,
-    budget: &'a mut Budget,
+    meter: &'a mut Meter,
     input: Input<'a>,
     position: u32,
     symbol: Symbol,
@@ -37,13 +38,13 @@ struct Filler<'a> {
 pub(in crate::tree) fn fill(
     machine: &mut Machine,
     input: Input<'_>,
-    budget: &mut Budget,
+    meter: &mut Meter,
 ) -> Result<Option<(Chart, Id<Item>)>, LimitError> {
-    let start = machine.callee(machine.plan.grammar.root(), budget)?;
+    let start = machine.callee(machine.plan.grammar.root(), meter)?;
     let mut filler = Filler {
         chart: Chart::default(),
         machine,
-        budget,
+        meter,
         input,
         position: 0,
         symbol: input.at(0),
@@ -59,9 +60,9 @@ pub(in crate::tree) fn fill(
     let Filler { mut chart, has_shortcuts, .. } = filler;
     let Some(root) = chart.finished_at(start, input.bytes.len() as u32) else { return Ok(None) };
     if has_shortcuts {
-        chart.undo_shortcuts(machine, root, budget)?;
+        chart.undo_shortcuts(machine, root, meter)?;
     }
-    budget.release(&mem::take(&mut chart.waiters));
+    meter.release_arena(&mem::take(&mut chart.waiters));
     chart.rules = machine.callees().iter().map(|callee| callee.rule).collect();
     Ok(Some((chart, root)))
 }
@@ -97,26 +98,26 @@ impl Filler<'_> {
         let (end, has_conditions) = (callee.end, !callee.conditions.is_empty());
         if state == end {
             return if has_conditions {
-                self.budget.push(&mut self.undecided, item)
+                self.meter.push(&mut self.undecided, item)
             } else {
                 self.finish(item)
             };
         } else if has_conditions && links.is_none() {
             self.call_conditions(call)?;
         }
-        let mut step = self.machine.moves(state, self.symbol.key, self.budget)?;
+        let mut step = self.machine.moves(state, self.symbol.key, self.meter)?;
         loop {
             let (action, link) = (self.machine[step], Link::new(item, step, None));
             match action {
                 Move::Read { next, only } if self.machine.reads(only, self.symbol.value) => {
-                    self.budget.push(&mut self.upcoming, (next, call, link))?;
+                    self.meter.push(&mut self.upcoming, (next, call, link))?;
                 }
-                Move::Read { .. } => self.budget.spend(LOOKUP)?,
+                Move::Read { .. } => self.meter.spend(LOOKUP)?,
                 Move::Call { callee, .. } => {
                     let called = self.call(callee)?;
                     let waiter = Waiter { item, step, next: self.chart.calls[called].waiters };
                     self.chart.calls[called].waiters =
-                        Some(self.chart.waiters.push(waiter, self.budget)?);
+                        Some(self.chart.waiters.push(waiter, self.meter)?);
                     if let Some(child) = self.chart.finished_at(called, self.position) {
                         self.resume(waiter, child, true)?;
                     }
@@ -136,7 +137,7 @@ impl Filler<'_> {
             return Ok(true);
         }
         while let Some(waiter) = next.map(|id| self.chart.waiters[id]) {
-            self.budget.spend(1)?;
+            self.meter.spend(1)?;
             if self.has_moves(self.machine.after_call(waiter.step, false))? {
                 return Ok(true);
             }
@@ -146,13 +147,13 @@ impl Filler<'_> {
     }
 
     fn has_moves(&mut self, state: State) -> Result<bool, LimitError> {
-        let first = self.machine.moves(state, self.symbol.key, self.budget)?;
+        let first = self.machine.moves(state, self.symbol.key, self.meter)?;
         Ok(!self.machine.is_stop(first))
     }
 
     /// The call of `callee` at this position.
     fn call(&mut self, callee: Id<Callee>) -> Result<Id<Call>, LimitError> {
-        self.budget.spend(LOOKUP)?;
+        self.meter.spend(LOOKUP)?;
         if self.latest.len() <= callee.index() {
             self.latest.resize(self.machine.callees().len(), None);
         }
@@ -164,7 +165,7 @@ impl Filler<'_> {
         // A call that has to be checked may not be skipped by a shortcut.
         let top = filter.map(|_| self.chart.calls.next_id());
         let call = Call { callee, origin, waiters: None, finished: None, top, filter };
-        let call = self.chart.calls.push(call, self.budget)?;
+        let call = self.chart.calls.push(call, self.meter)?;
         self.latest[callee.index()] = Some(call);
         self.add(self.machine[callee].start, call, None)?;
         Ok(call)
@@ -180,9 +181,9 @@ impl Filler<'_> {
     fn call_conditions(&mut self, call: Id<Call>) -> Result<(), LimitError> {
         let mut calls = Vec::new();
         for condition in self.machine[self.chart.calls[call].callee].conditions.clone() {
-            let callee = self.machine.callee(condition, self.budget)?;
+            let callee = self.machine.callee(condition, self.meter)?;
             let called = self.watched_call(callee)?;
-            self.budget.push(&mut calls, called)?;
+            self.meter.push(&mut calls, called)?;
         }
         self.conditions.insert(call, calls);
         Ok(())
@@ -191,7 +192,7 @@ impl Filler<'_> {
     /// Finishes the calls whose conditions now hold, and says whether there were any.
     fn decide(&mut self) -> Result<bool, LimitError> {
         let before = self.undecided.len();
-        self.budget.spend(before * LOOKUP)?;
+        self.meter.spend(before * LOOKUP)?;
         for item in mem::take(&mut self.undecided) {
             let holds = |&call: &Id<Call>| self.chart.finished_at(call, self.position).is_some();
             if self.conditions[&self.chart.items[item].call].iter().all(holds) {
@@ -238,7 +239,7 @@ impl Filler<'_> {
     }
 
     fn add(&mut self, state: State, call: Id<Call>, link: Option<Link>) -> Result<(), LimitError> {
-        self.budget.spend(LOOKUP)?;
+        self.meter.spend(LOOKUP)?;
         if !self.has_moves(state)? || self.is_filtered_out(call)? {
             return Ok(());
         }
@@ -247,16 +248,16 @@ impl Filler<'_> {
         let item = link.map_or(fresh, |_| *self.present.entry((state, call)).or_insert(fresh));
         if item == fresh {
             let item = Item { state, call, position: self.position, links: None };
-            self.chart.items.push(item, self.budget)?;
+            self.chart.items.push(item, self.meter)?;
         }
-        link.map_or(Ok(()), |link| self.chart.link(item, link, self.budget))
+        link.map_or(Ok(()), |link| self.chart.link(item, link, self.meter))
     }
 
     /// Brings the call's filter up to this position, and says whether it can no longer be passed.
     fn is_filtered_out(&mut self, call: Id<Call>) -> Result<bool, LimitError> {
         let Some((filter, from)) = self.chart.calls[call].filter else { return Ok(false) };
         let filters = &mut self.machine.filters;
-        let filter = filters.after(filter, self.input, from..self.position, self.budget)?;
+        let filter = filters.after(filter, self.input, from..self.position, self.meter)?;
         self.chart.calls[call].filter = Some((filter, self.position));
         Ok(filters.get(filter).is_dead)
     }

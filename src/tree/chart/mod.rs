@@ -13,11 +13,12 @@ mod tails;
 use std::ops::Range;
 
 pub(super) use self::fill::fill;
-use super::budget::{Arena, Budget, Id};
+use super::arena::{Arena, Id};
 use super::filter::Filter;
 use super::machine::{Callee, Move, State};
 use crate::grammar::RuleId;
 use crate::limits::LimitError;
+use crate::meter::Meter;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Chart {
@@ -107,10 +108,10 @@ impl Chart {
     }
 
     /// Adds a way to reach `item`. The first one stays first.
-    fn link(&mut self, item: Id<Item>, link: Link, budget: &mut Budget) -> Result<(), LimitError> {
+    fn link(&mut self, item: Id<Item>, link: Link, meter: &mut Meter) -> Result<(), LimitError> {
         let first = self.items[item].links;
         let next = first.and_then(|first| self.links[first].next);
-        let id = Some(self.links.push(Link { next, ..link }, budget)?);
+        let id = Some(self.links.push(Link { next, ..link }, meter)?);
         match first {
             Some(first) => self.links[first].next = id,
             None => self.items[item].links = id,

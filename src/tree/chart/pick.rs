@@ -11,7 +11,8 @@ use std::ops::Range;
 use super::{Chart, Item};
 use crate::grammar::Grammar;
 use crate::limits::LimitError;
-use crate::tree::budget::{Budget, Id, LOOKUP};
+use crate::meter::Meter;
+use crate::tree::arena::{Id, LOOKUP};
 use crate::tree::machine::Move;
 use crate::tree::records::Records;
 
@@ -37,7 +38,7 @@ struct Walk {
 struct Picker<'a> {
     chart: &'a Chart,
     grammar: &'a Grammar,
-    budget: &'a mut Budget,
+    meter: &'a mut Meter,
     records: Records,
     walks: Vec<Walk>,
     edges: Vec<Edge>,
@@ -52,12 +53,12 @@ impl Chart {
         &self,
         root: Id<Item>,
         grammar: &Grammar,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<Records, LimitError> {
-        let is_reached = budget.array(false, self.len())?;
+        let is_reached = meter.array(false, self.len())?;
         let (records, walks, edges) = Default::default();
         let reached = vec![root];
-        Picker { chart: self, grammar, budget, records, walks, edges, reached, is_reached }.run()
+        Picker { chart: self, grammar, meter, records, walks, edges, reached, is_reached }.run()
     }
 }
 
@@ -102,18 +103,18 @@ impl Picker<'_> {
                 start = to;
             }
             for link in self.chart.links(to) {
-                self.budget.spend(LOOKUP)?;
+                self.meter.spend(LOOKUP)?;
                 let edge = Edge { from: link.previous, step: link.step, child: link.child, to };
-                self.budget.push(&mut self.edges, edge)?;
+                self.meter.push(&mut self.edges, edge)?;
                 if !std::mem::replace(&mut self.is_reached[link.previous.index()], true) {
-                    self.budget.push(&mut self.reached, link.previous)?;
+                    self.meter.push(&mut self.reached, link.previous)?;
                 }
             }
         }
         self.reached.drain(..).for_each(|item| self.is_reached[item.index()] = false);
         self.edges[edges..].sort_unstable();
 
-        self.budget.push(&mut self.walks, Walk { at: start, edges, nodes: self.records.len() })
+        self.meter.push(&mut self.walks, Walk { at: start, edges, nodes: self.records.len() })
     }
 
     fn leave(&mut self, walk: Walk) -> Result<(), LimitError> {
@@ -121,7 +122,7 @@ impl Picker<'_> {
         self.walks.pop();
         match self.chart.rule(walk.at) {
             Some(rule) if self.walks.is_empty() || !self.grammar[rule].is_hidden() => {
-                self.records.enclose(walk.nodes, rule, self.chart.span(walk.at), self.budget)
+                self.records.enclose(walk.nodes, rule, self.chart.span(walk.at), self.meter)
             }
             _ => Ok(()),
         }

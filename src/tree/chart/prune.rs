@@ -4,17 +4,17 @@
 
 use super::{Chart, Id, Item};
 use crate::limits::LimitError;
+use crate::meter::Meter;
 use crate::scc::Components;
-use crate::tree::budget::Budget;
 
 impl Chart {
     /// Keeps only what `root` depends on, and gives its new id.
     pub(in crate::tree) fn prune(
         &mut self,
         root: Id<Item>,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<Id<Item>, LimitError> {
-        let mut scratch = budget.clone();
+        let mut scratch = meter.clone();
         let mut items = scratch.array(false, self.items.len())?;
         let mut links = scratch.array(false, self.links.len())?;
         let mut calls = scratch.array(false, self.calls.len())?;
@@ -30,9 +30,9 @@ impl Chart {
                 }
             }
         }
-        let items = self.items.keep(&items, budget);
-        let links = self.links.keep(&links, budget);
-        let calls = self.calls.keep(&calls, budget);
+        let items = self.items.keep(&items, meter);
+        let links = self.links.keep(&links, meter);
+        let calls = self.calls.keep(&calls, meter);
         for item in self.items.values_mut() {
             item.call = calls(item.call);
             item.links = item.links.map(&links);
@@ -47,9 +47,9 @@ impl Chart {
 
     /// Leaves no cycle, and a way to reach each item. Every cycle has a link to an item that is no
     /// earlier, and that is never a first link.
-    pub(in crate::tree) fn cut_cycles(&mut self, budget: &mut Budget) -> Result<(), LimitError> {
-        let mut component = budget.array(0, self.len())?;
-        for (number, members) in self.components(budget)?.iter().enumerate() {
+    pub(in crate::tree) fn cut_cycles(&mut self, meter: &mut Meter) -> Result<(), LimitError> {
+        let mut component = meter.array(0, self.len())?;
+        for (number, members) in self.components(meter)?.iter().enumerate() {
             members.iter().for_each(|&member| component[member] = number);
         }
         for item in (0..self.len()).map(Id::<Item>::new) {
@@ -69,11 +69,8 @@ impl Chart {
     }
 
     /// The groups of items that lie on common cycles, each after all that it depends on.
-    pub(in crate::tree) fn components(
-        &self,
-        budget: &mut Budget,
-    ) -> Result<Components, LimitError> {
-        budget.hold::<[usize; 4]>(self.len())?;
+    pub(in crate::tree) fn components(&self, meter: &mut Meter) -> Result<Components, LimitError> {
+        meter.hold::<[usize; 4]>(self.len())?;
         Ok(Components::new(self.len(), |index| self.parts(Id::new(index)).map(Id::index)))
     }
 }

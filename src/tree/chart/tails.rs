@@ -8,7 +8,8 @@
 
 use super::{Call, Chart, Item, Link};
 use crate::limits::LimitError;
-use crate::tree::budget::{Budget, Id};
+use crate::meter::Meter;
+use crate::tree::arena::Id;
 use crate::tree::machine::Machine;
 
 impl Chart {
@@ -35,18 +36,18 @@ impl Chart {
         &mut self,
         machine: &Machine,
         root: Id<Item>,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<(), LimitError> {
-        let mut reached = budget.array(false, self.len())?;
+        let mut reached = meter.array(false, self.len())?;
         let mut pending = vec![root];
         while let Some(item) = pending.pop() {
             if self.links(item).any(|link| link.step.is_none()) {
-                self.undo_shortcuts_to(machine, item, budget)?;
+                self.undo_shortcuts_to(machine, item, meter)?;
                 reached.resize(self.len(), false);
             }
             for part in self.parts(item) {
                 if !std::mem::replace(&mut reached[part.index()], true) {
-                    budget.push(&mut pending, part)?;
+                    meter.push(&mut pending, part)?;
                 }
             }
         }
@@ -57,7 +58,7 @@ impl Chart {
         &mut self,
         machine: &Machine,
         top: Id<Item>,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<(), LimitError> {
         let links: Vec<Link> = self.links(top).collect();
         let position = self.items[top].position;
@@ -68,12 +69,12 @@ impl Chart {
         self.items[top].links = None;
         for link in links {
             if link.step.is_some() {
-                self.link(top, link, budget)?;
+                self.link(top, link, meter)?;
                 continue;
             }
             let mut below = Some(link.previous);
             while let Some(child) = below.take() {
-                budget.spend(1)?;
+                meter.spend(1)?;
                 let waiters = self.calls[self.items[child].call].waiters;
                 let waiter = self.waiters[waiters.expect("a tail call has a waiter")];
                 let call = self.items[waiter.item].call;
@@ -82,12 +83,12 @@ impl Chart {
                     None => {
                         let state = machine[self.calls[call].callee].end;
                         let item = Item { state, call, position, links: None };
-                        below = Some(self.items.push(item, budget)?);
+                        below = Some(self.items.push(item, meter)?);
                         self.calls[call].finished = below;
                         Id::new(self.len() - 1)
                     }
                 };
-                self.link(item, Link::new(waiter.item, waiter.step, Some(child)), budget)?;
+                self.link(item, Link::new(waiter.item, waiter.step, Some(child)), meter)?;
             }
         }
         Ok(())

@@ -13,7 +13,8 @@ use num_bigint::BigUint;
 use super::readings::{Edge, Place, Readings};
 use crate::limits::LimitError;
 
-use crate::tree::budget::{Budget, Id};
+use crate::meter::Meter;
+use crate::tree::arena::Id;
 use crate::tree::chart::{Chart, Item};
 
 /// A number of trees. It prints as its digits, or as `infinite`.
@@ -78,7 +79,7 @@ impl Natural {
         self,
         left: &Natural,
         right: &Natural,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<Natural, LimitError> {
         use Natural::Small;
         let small = match (&self, left, right) {
@@ -88,11 +89,11 @@ impl Natural {
             }
             _ => None,
         };
-        small.map_or_else(|| self.plus_large_product(left, right, budget), |sum| Ok(Small(sum)))
+        small.map_or_else(|| self.plus_large_product(left, right, meter), |sum| Ok(Small(sum)))
     }
 
     #[cfg(not(feature = "bignum"))]
-    fn plus_large_product(self, _: &Self, _: &Self, _: &mut Budget) -> Result<Self, LimitError> {
+    fn plus_large_product(self, _: &Self, _: &Self, _: &mut Meter) -> Result<Self, LimitError> {
         Ok(Natural::Large)
     }
 
@@ -101,17 +102,17 @@ impl Natural {
         self,
         left: &Natural,
         right: &Natural,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<Natural, LimitError> {
         let words = |number: &BigUint| number.bits().div_ceil(64) as usize;
         let (left, right) = (left.to_big(), right.to_big());
         // Multiplying long numbers takes less than quadratic time.
         let (short, long) = (words(&left).min(words(&right)), words(&left).max(words(&right)));
-        budget.spend(long.saturating_mul(short.min(8 * short.isqrt())) / 2)?;
+        meter.spend(long.saturating_mul(short.min(8 * short.isqrt())) / 2)?;
         let before = self.to_big();
         let sum = &*left * &*right + &*before;
         let held = if matches!(self, Natural::Large(_)) { words(&before) } else { 0 };
-        budget.hold::<u64>(words(&sum) - held)?;
+        meter.hold::<u64>(words(&sum) - held)?;
         Ok(Natural::Large(Arc::new(sum)))
     }
 
@@ -127,7 +128,7 @@ impl Natural {
 /// The number of trees of the node that ends with `root`, which must be finite.
 pub(super) fn count(mut readings: Readings<'_>, root: Id<Item>) -> Result<Count, LimitError> {
     // No place has 0 readings, so that stands for "not known yet".
-    let mut counts = readings.budget.array(ZERO, readings.len())?;
+    let mut counts = readings.meter.array(ZERO, readings.len())?;
     let mut pending = vec![Place::of(root)];
     while let Some(&place) = pending.last() {
         if counts[place.index()] != ZERO {
@@ -136,7 +137,7 @@ pub(super) fn count(mut readings: Readings<'_>, root: Id<Item>) -> Result<Count,
         }
         let (edges, waiting) = (readings.edges(place)?, pending.len());
         while counts.len() < readings.len() {
-            readings.budget.push(&mut counts, ZERO)?;
+            readings.meter.push(&mut counts, ZERO)?;
         }
         for factor in edges.clone().flat_map(|edge| factors(readings.edge(edge))).flatten() {
             pending.extend((counts[factor.index()] == ZERO).then_some(factor));
@@ -146,7 +147,7 @@ pub(super) fn count(mut readings: Readings<'_>, root: Id<Item>) -> Result<Count,
             for edge in edges {
                 let value = |factor: Option<Place>| factor.map_or(&ONE, |it| &counts[it.index()]);
                 let [left, right] = factors(readings.edge(edge)).map(value);
-                sum = sum.plus_product(left, right, &mut readings.budget)?;
+                sum = sum.plus_product(left, right, &mut readings.meter)?;
             }
             counts[place.index()] = sum;
         }
@@ -167,7 +168,7 @@ fn factors(edge: Edge) -> [Option<Place>; 2] {
 pub(super) fn is_infinite(
     chart: &Chart,
     root: Id<Item>,
-    budget: &mut Budget,
+    meter: &mut Meter,
 ) -> Result<bool, LimitError> {
     #[derive(Clone, Copy)]
     struct Found {
@@ -176,8 +177,8 @@ pub(super) fn is_infinite(
     }
 
     // An item has no entry until its component is done, so a link to such an item is on a cycle.
-    let mut found: Vec<Option<Found>> = budget.array(None, chart.len())?;
-    for members in chart.components(budget)?.iter() {
+    let mut found: Vec<Option<Found>> = meter.array(None, chart.len())?;
+    for members in chart.components(meter)?.iter() {
         let links = || members.iter().flat_map(|&member| chart.links(Id::new(member)));
         let known = |item: Id<Item>| found[item.index()];
         let is_node = |item: Id<Item>| chart.rule(item).is_some();

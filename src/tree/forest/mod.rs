@@ -12,13 +12,14 @@ use std::ops::Range;
 
 pub use self::count::Count;
 use self::readings::{Edge, Place, Readings};
-use super::budget::{Budget, Id};
+use super::arena::Id;
 use super::chart::{self, Chart, Item};
 use super::input::Input;
 use super::machine::Machine;
 use super::node::{Source, Tree};
 use super::records::Records;
 use crate::limits::LimitError;
+use crate::meter::Meter;
 
 /// Every tree of an input, with their common parts shared. Its size is at worst cubic in the length
 /// of the input, however many trees there are.
@@ -40,7 +41,7 @@ pub struct Forest<'i> {
     root: Id<Item>,
     may_loop: bool,
     /// It has been charged for the chart.
-    budget: Budget,
+    meter: Meter,
 }
 
 /// A node that can be read in more than one way, and two of those ways.
@@ -72,21 +73,21 @@ impl<'i> Forest<'i> {
     pub(super) fn new(
         machine: &mut Machine,
         input: Input<'i>,
-        mut budget: Budget,
+        mut meter: Meter,
     ) -> Result<Option<Forest<'i>>, LimitError> {
-        let Some((mut chart, root)) = chart::fill(machine, input, &mut budget)? else {
+        let Some((mut chart, root)) = chart::fill(machine, input, &mut meter)? else {
             return Ok(None);
         };
-        let root = chart.prune(root, &mut budget)?;
-        budget.renew();
+        let root = chart.prune(root, &mut meter)?;
+        meter.renew();
         let (source, may_loop) =
             (Source::new(&machine.plan.grammar, input.bytes), machine.plan.may_loop);
-        Ok(Some(Forest { source, chart, root, may_loop, budget }))
+        Ok(Some(Forest { source, chart, root, may_loop, meter }))
     }
 
     /// The number of trees.
     pub fn count(&self) -> Result<Count, LimitError> {
-        if self.may_loop && count::is_infinite(&self.chart, self.root, &mut self.budget.clone())? {
+        if self.may_loop && count::is_infinite(&self.chart, self.root, &mut self.meter.clone())? {
             return Ok(Count::INFINITE);
         }
         count::count(self.readings(), self.root)
@@ -117,7 +118,7 @@ impl<'i> Forest<'i> {
     }
 
     fn readings(&self) -> Readings<'_> {
-        Readings::new(&self.chart, self.budget.clone())
+        Readings::new(&self.chart, self.meter.clone())
     }
 
     /// The shortest node with a place that has several edges, and the first such place in it.
@@ -126,8 +127,8 @@ impl<'i> Forest<'i> {
         readings: &mut Readings<'_>,
     ) -> Result<Option<(Id<Item>, Place)>, LimitError> {
         // Nodes can share their earlier places. One that has been passed leads to no fork.
-        let mut passed = readings.budget.array(false, readings.len())?;
-        for node in self.nodes_by_length(&mut readings.budget)? {
+        let mut passed = readings.meter.array(false, readings.len())?;
+        for node in self.nodes_by_length(&mut readings.meter)? {
             let mut next = Some(Place::of(node));
             while let Some(place) = next {
                 passed.resize(readings.len(), false);
@@ -146,8 +147,8 @@ impl<'i> Forest<'i> {
     }
 
     /// The last item of each node that is part of some tree.
-    fn nodes_by_length(&self, budget: &mut Budget) -> Result<Vec<Id<Item>>, LimitError> {
-        let mut is_end = budget.array(false, self.chart.len())?;
+    fn nodes_by_length(&self, meter: &mut Meter) -> Result<Vec<Id<Item>>, LimitError> {
+        let mut is_end = meter.array(false, self.chart.len())?;
         let items = || (0..self.chart.len()).map(Id::new);
         let children =
             items().flat_map(|item| self.chart.links(item)).filter_map(|link| link.child);
@@ -155,7 +156,7 @@ impl<'i> Forest<'i> {
         let mut nodes = Vec::new();
         for node in items().filter(|&item| is_end[item.index()] && self.chart.rule(item).is_some())
         {
-            budget.push(&mut nodes, node)?;
+            meter.push(&mut nodes, node)?;
         }
         let rank =
             |&node: &Id<Item>| (self.chart.span(node).len(), self.chart.span(node).start, node);
@@ -173,7 +174,7 @@ impl<'i> Forest<'i> {
         choose: &mut dyn FnMut(Place, u32) -> u32,
     ) -> Result<Tree<'i>, LimitError> {
         // The tree is the caller's to keep or drop, so it is not charged to the readings for good.
-        let mut budget = readings.budget.clone();
+        let mut meter = readings.meter.clone();
         let mut records = Records::default();
         // Each open node, how far back it has been read, and the first record within it.
         let mut open = vec![(root, Place::of(root), 0)];
@@ -184,12 +185,12 @@ impl<'i> Forest<'i> {
                 Edge::Symbol(before) => open.push((node, before, first)),
                 Edge::Child(child, before) => {
                     open.push((node, before, first));
-                    budget.push(&mut open, (child, Place::of(child), records.len()))?;
+                    meter.push(&mut open, (child, Place::of(child), records.len()))?;
                 }
                 Edge::Start => {
                     let rule = self.chart.rule(node).expect("a node is of a rule");
                     if shows_hidden || open.is_empty() || !self.source.grammar[rule].is_hidden() {
-                        records.enclose(first, rule, self.chart.span(node), &mut budget)?;
+                        records.enclose(first, rule, self.chart.span(node), &mut meter)?;
                     }
                 }
             }
@@ -225,7 +226,7 @@ impl<'i> Iterator for Trees<'_, 'i> {
             made += 1;
             choices[made - 1].start
         };
-        self.readings.budget.renew();
+        self.readings.meter.renew();
         let tree = self.forest.build(&mut self.readings, self.forest.root, false, &mut choose);
         if tree.is_ok()
             && let Some(wheel) = choices.iter().rposition(|left| left.len() > 1)

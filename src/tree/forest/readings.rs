@@ -14,7 +14,8 @@ use hashbrown::HashMap;
 
 use crate::automata::numbering::Numbering;
 use crate::limits::LimitError;
-use crate::tree::budget::{Arena, Budget, Id, LOOKUP, reset};
+use crate::meter::Meter;
+use crate::tree::arena::{Arena, Id, LOOKUP, reset};
 use crate::tree::chart::{Chart, Item};
 
 /// A point within a node: the set of threads that can be there after the same children and symbols.
@@ -66,7 +67,7 @@ enum Task {
 #[derive(Clone, Debug)]
 pub(super) struct Readings<'c> {
     chart: &'c Chart,
-    pub budget: Budget,
+    pub meter: Meter,
     /// The threads of each place that is not a single item.
     sets: Numbering<Vec<Thread>>,
     frames: Arena<Frame>,
@@ -92,10 +93,10 @@ impl Place {
 }
 
 impl<'c> Readings<'c> {
-    pub(super) fn new(chart: &'c Chart, budget: Budget) -> Readings<'c> {
+    pub(super) fn new(chart: &'c Chart, meter: Meter) -> Readings<'c> {
         let (sets, frames, edges, ranges) = Default::default();
         let (tasks, visited, entered, read) = Default::default();
-        Readings { chart, budget, sets, frames, edges, ranges, tasks, visited, entered, read }
+        Readings { chart, meter, sets, frames, edges, ranges, tasks, visited, entered, read }
     }
 
     /// The number of places so far.
@@ -105,9 +106,9 @@ impl<'c> Readings<'c> {
 
     /// The edges of `place`, as indices for [`Readings::edge`]. There is at least one.
     pub(super) fn edges(&mut self, place: Place) -> Result<Range<u32>, LimitError> {
-        self.budget.spend(1)?;
+        self.meter.spend(1)?;
         if self.ranges.is_empty() {
-            self.ranges = self.budget.array(0..0, self.len())?;
+            self.ranges = self.meter.array(0..0, self.len())?;
         }
         if self.ranges[place.index()].is_empty() {
             self.explore(place)?;
@@ -133,13 +134,13 @@ impl<'c> Readings<'c> {
             }
         }
         while let Some(task) = self.tasks.pop() {
-            self.budget.spend(LOOKUP)?;
+            self.meter.spend(LOOKUP)?;
             match task {
                 Task::Visit(thread) if self.visited.insert(thread, ()).is_none() => {
                     self.visit(thread)
                 }
                 Task::Visit(_) => {}
-                Task::Read(label, thread) => self.budget.push(&mut self.read, (label, thread))?,
+                Task::Read(label, thread) => self.meter.push(&mut self.read, (label, thread))?,
                 Task::Enter(item, caller) => self.enter(item, caller)?,
             }
         }
@@ -177,12 +178,12 @@ impl<'c> Readings<'c> {
         let fresh = self.frames.next_id();
         let frame = *self.entered.entry(item).or_insert(fresh);
         if frame == fresh {
-            self.frames.push(Frame::default(), &mut self.budget)?;
+            self.frames.push(Frame::default(), &mut self.meter)?;
             self.tasks.push(Task::Visit(Thread { item, frame: Some(frame) }));
         } else if self.frames[frame].has_returned {
             self.tasks.push(Task::Visit(caller));
         }
-        self.budget.hold::<Thread>(2)?;
+        self.meter.hold::<Thread>(2)?;
         self.frames[frame].callers.push(caller);
         Ok(())
     }
@@ -199,7 +200,7 @@ impl<'c> Readings<'c> {
                 Label::Symbol => Edge::Symbol(self.place(group)?),
                 Label::Child(child) => Edge::Child(child, self.place(group)?),
             };
-            self.budget.push(&mut self.edges, edge)?;
+            self.meter.push(&mut self.edges, edge)?;
         }
         self.read = read;
         Ok(start..self.edges.len() as u32)
@@ -211,8 +212,8 @@ impl<'c> Readings<'c> {
         }
         let index = self.chart.len() + self.sets.number(group.iter().map(|e| e.1).collect());
         if index == self.ranges.len() {
-            self.budget.hold::<Thread>(group.len() + 8)?;
-            self.budget.push(&mut self.ranges, 0..0)?;
+            self.meter.hold::<Thread>(group.len() + 8)?;
+            self.meter.push(&mut self.ranges, 0..0)?;
         }
         Ok(Place(index as u32))
     }

@@ -9,7 +9,8 @@ use crate::charset::CharSet;
 use crate::engine::ByteSet;
 use crate::grammar::flat::{Expr, ExprId};
 use crate::limits::LimitError;
-use crate::tree::budget::{Arena, Budget, Id, LOOKUP};
+use crate::meter::Meter;
+use crate::tree::arena::{Arena, Id, LOOKUP};
 use crate::tree::input::{END, meet};
 use crate::tree::plan::Plan;
 
@@ -61,12 +62,12 @@ impl Rests {
         &mut self,
         plan: &Plan,
         callee: ExprId,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<Id<Rest>, LimitError> {
         let (own, ahead) = (self.rests.next_id(), plan.facts(callee).follow);
         self.rests.push(
             Rest { first: Frame::End(callee), others: own, unguarded: own, ahead, shortest: 0 },
-            budget,
+            meter,
         )
     }
 
@@ -76,9 +77,9 @@ impl Rests {
         plan: &Plan,
         first: Frame,
         others: Id<Rest>,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<Id<Rest>, LimitError> {
-        budget.spend(2 * LOOKUP)?;
+        meter.spend(2 * LOOKUP)?;
         if let Some(&known) = self.ids.get(&(first, others)) {
             return Ok(known);
         }
@@ -87,7 +88,7 @@ impl Rests {
             Frame::Guard => beneath.unguarded,
             _ if beneath.unguarded == others => self.rests.next_id(),
             // This recurses once, since an unguarded list is its own unguarded form.
-            _ => self.push(plan, first, beneath.unguarded, budget)?,
+            _ => self.push(plan, first, beneath.unguarded, meter)?,
         };
         let (keys, can_be_empty) = match first {
             Frame::Expr(id) | Frame::Body(id) | Frame::Seed(id) => {
@@ -109,8 +110,8 @@ impl Rests {
             }
             Frame::Anything | Frame::Guard | Frame::End(_) => 0,
         });
-        budget.hold::<u8>(REST_SIZE - size_of::<Rest>())?;
-        let id = self.rests.push(Rest { first, others, unguarded, ahead, shortest }, budget)?;
+        meter.hold::<u8>(REST_SIZE - size_of::<Rest>())?;
+        let id = self.rests.push(Rest { first, others, unguarded, ahead, shortest }, meter)?;
         self.ids.insert((first, others), id);
         Ok(id)
     }
@@ -129,18 +130,18 @@ impl Rests {
         plan: &Plan,
         (id, done): (ExprId, u32),
         mut after: Id<Rest>,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<Id<Rest>, LimitError> {
         let (body, min, max) = repetition(plan, id);
         // With no upper bound, counts past the lower one need not be told apart.
         let count = if max.is_none() && done >= min { min } else { done + 1 };
         if max != Some(count) {
-            after = self.push(plan, Frame::Rounds(id, count), after, budget)?;
+            after = self.push(plan, Frame::Rounds(id, count), after, meter)?;
         }
         if done >= min && plan.flat().is_nullable(body) {
-            after = self.push(plan, Frame::Guard, after, budget)?;
+            after = self.push(plan, Frame::Guard, after, meter)?;
         }
-        self.push(plan, Frame::Expr(body), after, budget)
+        self.push(plan, Frame::Expr(body), after, meter)
     }
 }
 
@@ -159,40 +160,38 @@ impl Machine {
         &mut self,
         start: Id<Rest>,
         keys: ByteSet,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<Vec<Move>, LimitError> {
         let plan = &*self.plan.clone();
         let (mut moves, mut listed, mut seen) = (Vec::new(), HashSet::new(), HashSet::new());
         // The preferred way to go on is on top.
         let mut pending = vec![start];
         while let Some(id) = pending.pop() {
-            budget.spend(LOOKUP)?;
+            meter.spend(LOOKUP)?;
             let Rest { first, others, ahead, .. } = self.rests.rests[id];
             if !meet(ahead, keys) || !seen.insert(id) {
                 continue;
             }
             let found = match first {
                 Frame::Expr(id) if self.rests.rests[start].first == Frame::Seed(id) => None,
-                Frame::Expr(id) if self.called[id.index()] => {
-                    self.call(id, others, keys, budget)?
-                }
+                Frame::Expr(id) if self.called[id.index()] => self.call(id, others, keys, meter)?,
                 Frame::Expr(id) | Frame::Body(id) | Frame::Seed(id) => match &plan.flat()[id] {
                     Expr::Set(set) => {
                         let is_settled = !meet(keys, !ByteSet::ASCII)
                             || !meet(keys, ByteSet::ASCII) && has_all_beyond_ascii(set);
-                        Some(self.read((!is_settled).then_some(id), others, budget)?)
+                        Some(self.read((!is_settled).then_some(id), others, meter)?)
                     }
-                    _ => self.unfold(id, others, keys, &mut pending, budget).map(|()| None)?,
+                    _ => self.unfold(id, others, keys, &mut pending, meter).map(|()| None)?,
                 },
                 Frame::Rounds(id, done) => {
                     pending.extend((done >= repetition(plan, id).1).then_some(others));
-                    pending.push(self.rests.round(plan, (id, done), others, budget)?);
+                    pending.push(self.rests.round(plan, (id, done), others, meter)?);
                     None
                 }
                 Frame::Anything => {
                     pending.push(others);
                     meet(keys, ByteSet::range(0, END - 1))
-                        .then(|| self.read(None, id, budget))
+                        .then(|| self.read(None, id, meter))
                         .transpose()?
                 }
                 Frame::Guard => None,
@@ -210,11 +209,11 @@ impl Machine {
         after: Id<Rest>,
         keys: ByteSet,
         pending: &mut Vec<Id<Rest>>,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<(), LimitError> {
         let plan = &*self.plan;
-        budget.spend(plan.flat()[id].children().len())?;
-        let mut push = |frame, after| self.rests.push(plan, frame, after, budget);
+        meter.spend(plan.flat()[id].children().len())?;
+        let mut push = |frame, after| self.rests.push(plan, frame, after, meter);
         match &plan.flat()[id] {
             Expr::Null | Expr::Set(_) => {}
             Expr::Eps => pending.push(after),
@@ -242,9 +241,9 @@ impl Machine {
         &mut self,
         only: Option<ExprId>,
         after: Id<Rest>,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<Move, LimitError> {
-        Ok(Move::Read { next: self.state(self.rests.rests[after].unguarded, budget)?, only })
+        Ok(Move::Read { next: self.state(self.rests.rests[after].unguarded, meter)?, only })
     }
 
     fn call(
@@ -252,7 +251,7 @@ impl Machine {
         id: ExprId,
         after: Id<Rest>,
         keys: ByteSet,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<Option<Move>, LimitError> {
         let Rest { first, unguarded, .. } = self.rests.rests[after];
         let facts = self.plan.facts(id);
@@ -264,9 +263,9 @@ impl Machine {
         let if_empty =
             if leaves_node || !self.plan.flat().is_nullable(id) { unguarded } else { after };
         Ok(Some(Move::Call {
-            callee: self.callee(id, budget)?,
-            next: self.state(unguarded, budget)?,
-            next_if_empty: self.state(if_empty, budget)?,
+            callee: self.callee(id, meter)?,
+            next: self.state(unguarded, meter)?,
+            next_if_empty: self.state(if_empty, meter)?,
         }))
     }
 }

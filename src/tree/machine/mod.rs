@@ -15,13 +15,14 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use self::expand::{Frame, Rest, Rests};
-use super::budget::{Arena, Budget, Id};
+use super::arena::{Arena, Id};
 use super::filter::{Filter, Filters};
 use super::plan::Plan;
 use crate::engine::ByteSet;
 use crate::grammar::RuleId;
 use crate::grammar::flat::{Expr, ExprId};
 use crate::limits::LimitError;
+use crate::meter::Meter;
 
 /// Which derivations a machine must be able to follow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,11 +113,11 @@ impl Machine {
         &mut self,
         state: State,
         key: u8,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<Id<Move>, LimitError> {
         match self.known_moves(state, key) {
             Some(first) => Ok(first),
-            None => self.fill(state, key, budget),
+            None => self.fill(state, key, meter),
         }
     }
 
@@ -144,9 +145,9 @@ impl Machine {
     pub(super) fn all_moves(
         &mut self,
         state: State,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<Vec<Move>, LimitError> {
-        self.expand(self.rest(state), ByteSet::FULL, budget)
+        self.expand(self.rest(state), ByteSet::FULL, meter)
     }
 
     /// No way from `state` to the end of its body reads fewer symbols than this.
@@ -165,18 +166,18 @@ impl Machine {
     pub(super) fn callee(
         &mut self,
         id: ExprId,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<Id<Callee>, LimitError> {
         if let Some(&known) = self.callee_ids.get(&id) {
             return Ok(known);
         }
         let plan = self.plan.clone();
-        let end = self.rests.end(&plan, id, budget)?;
-        let start = self.rests.push(&plan, Frame::Body(id), end, budget)?;
+        let end = self.rests.end(&plan, id, meter)?;
+        let start = self.rests.push(&plan, Frame::Body(id), end, meter)?;
         let mut seed = None;
         if plan.facts(id).is_left_recursive {
-            let rest = self.rests.push(&plan, Frame::Seed(id), end, budget)?;
-            seed = Some(self.state(rest, budget)?);
+            let rest = self.rests.push(&plan, Frame::Seed(id), end, meter)?;
+            seed = Some(self.state(rest, meter)?);
         }
         let (rule, operands) = match plan.flat()[id] {
             Expr::Rule { rule, .. } => (Some(rule), &[][..]),
@@ -185,16 +186,16 @@ impl Machine {
         };
         let callee = Callee {
             expr: id,
-            start: self.state(start, budget)?,
-            end: self.state(end, budget)?,
+            start: self.state(start, meter)?,
+            end: self.state(end, meter)?,
             rule,
             shown: rule.filter(|&rule| !plan.grammar[rule].is_hidden()),
-            filter: self.filters.of(plan.flat(), id, budget)?,
+            filter: self.filters.of(plan.flat(), id, meter)?,
             conditions: operands.iter().copied().filter(|&o| plan.flat().is_recursive(o)).collect(),
             seed,
             derives_itself: plan.facts(id).derives_itself,
         };
-        let callee = self.callees.push(callee, budget)?;
+        let callee = self.callees.push(callee, meter)?;
         self.callee_ids.insert(id, callee);
         Ok(callee)
     }
@@ -220,16 +221,16 @@ impl Machine {
     }
 
     #[cold]
-    fn fill(&mut self, state: State, key: u8, budget: &mut Budget) -> Result<Id<Move>, LimitError> {
-        let mut list = self.expand(self.rest(state), ByteSet::range(key, key), budget)?;
+    fn fill(&mut self, state: State, key: u8, meter: &mut Meter) -> Result<Id<Move>, LimitError> {
+        let mut list = self.expand(self.rest(state), ByteSet::range(key, key), meter)?;
         list.push(Move::Stop);
         let first = match self.lists.get(&list) {
             Some(&known) => known,
             None => {
                 let first = self.moves.next_id();
-                budget.hold::<Move>(list.len() + 4)?;
+                meter.hold::<Move>(list.len() + 4)?;
                 for &step in &list {
-                    self.moves.push(step, budget)?;
+                    self.moves.push(step, meter)?;
                 }
                 self.lists.insert(list, first);
                 first
@@ -240,15 +241,15 @@ impl Machine {
         Ok(first)
     }
 
-    fn state(&mut self, rest: Id<Rest>, budget: &mut Budget) -> Result<State, LimitError> {
+    fn state(&mut self, rest: Id<Rest>, meter: &mut Meter) -> Result<State, LimitError> {
         if let Some(&known) = self.states.get(&rest) {
             return Ok(known);
         }
         let row = self.rows.len() * self.plan.width;
         while self.table.len() < row + self.plan.width {
-            budget.push(&mut self.table, None)?;
+            meter.push(&mut self.table, None)?;
         }
-        budget.push(&mut self.rows, rest)?;
+        meter.push(&mut self.rows, rest)?;
         self.states.insert(rest, State(row as u32));
         Ok(State(row as u32))
     }

@@ -15,13 +15,14 @@ use std::collections::{BTreeMap, VecDeque};
 use hashbrown::{HashMap, HashSet};
 
 use self::side::{Action, Side};
-use super::budget::{Budget, Id};
+use super::arena::Id;
 use super::forest::Forest;
 use super::input::{Input, meet};
 use super::machine::{Callee, Machine};
 use crate::charset::{CharSet, Partition};
 use crate::grammar::flat::{Expr, ExprId};
 use crate::limits::{LimitError, Limits};
+use crate::meter::Meter;
 use crate::text::Symbols;
 
 /// The steps that a pair counts for, and the bytes that it holds, apart from its frames and text.
@@ -74,7 +75,7 @@ struct Scope {
 
 struct Search<'a> {
     machine: &'a mut Machine,
-    budget: Budget,
+    meter: Meter,
     symbols: Symbols,
     root: Id<Callee>,
     /// One symbol of each class that the grammar tells apart, once a filter needs them.
@@ -94,16 +95,16 @@ pub(super) fn search(
     longest: usize,
     limits: Limits,
 ) -> Result<AmbiguitySearch, LimitError> {
-    let (mut budget, plan) = (Budget::new(limits, 0)?, machine.plan.clone());
+    let (mut meter, plan) = (Meter::for_tree(limits, 0)?, machine.plan.clone());
     let flat = plan.flat();
     let reachable = flat.reachable(plan.grammar.root());
     let tries_every_text = flat.ids().filter(|id| reachable[id.index()]).any(|id| {
         matches!(&flat[id], Expr::And(all) if all[1..].iter().any(|&it| flat.is_recursive(it)))
     });
-    let root = machine.callee(plan.grammar.root(), &mut budget)?;
+    let root = machine.callee(plan.grammar.root(), &mut meter)?;
     let (alphabet, queue, seen, scopes) = Default::default();
     let mut search =
-        Search { machine, budget, symbols, root, alphabet, tries_every_text, queue, seen, scopes };
+        Search { machine, meter, symbols, root, alphabet, tries_every_text, queue, seen, scopes };
     search.open(root)?;
     // No text that is shorter than this is ambiguous.
     let mut bound = 0;
@@ -139,7 +140,7 @@ impl Search<'_> {
         let is_inner_return =
             |side: &Side| side.action == Some(Action::Return) && !side.is_ending();
         if let Some(index) = which(&|side| side.action.is_none()) {
-            for side in pair.sides[index].choices(self.machine, &mut self.budget)? {
+            for side in pair.sides[index].choices(self.machine, &mut self.meter)? {
                 self.add(pair.with(index, side), text)?;
             }
         } else if let Some(index) = which(&|side| side.is_silent(self.machine)) {
@@ -221,12 +222,12 @@ impl Search<'_> {
                 self.alphabet
                     .extend(partition.classes().iter().filter_map(CharSet::representative));
             }
-            self.budget.spend(self.alphabet.len())?;
+            self.meter.spend(self.alphabet.len())?;
             symbols.extend(self.alphabet.iter().filter(|&&symbol| common.contains(symbol)));
         }
         for symbol in symbols {
-            if let Some(left) = pair.sides[0].after(symbol, self.machine, &mut self.budget)?
-                && let Some(right) = pair.sides[1].after(symbol, self.machine, &mut self.budget)?
+            if let Some(left) = pair.sides[0].after(symbol, self.machine, &mut self.meter)?
+                && let Some(right) = pair.sides[1].after(symbol, self.machine, &mut self.meter)?
             {
                 self.add(Pair { sides: [left, right], ..*pair }, &format!("{text}{symbol}"))?;
             }
@@ -273,7 +274,7 @@ impl Search<'_> {
     fn add(&mut self, mut pair: Pair, text: &str) -> Result<(), LimitError> {
         let ([left, right], machine) = (&mut pair.sides, &*self.machine);
         let cost = PAIR_COST + FRAME_COST * (left.depth() + right.depth()) + text.len();
-        self.budget.spend(cost)?;
+        self.meter.spend(cost)?;
         if !meet(left.ahead(machine), right.ahead(machine)) {
             return Ok(());
         } else if pair.differs {
@@ -282,7 +283,7 @@ impl Search<'_> {
         }
         let rest = left.shortest(machine).max(right.shortest(machine)) as usize;
         pair.sides.sort_unstable();
-        self.budget.hold::<u8>(cost)?;
+        self.meter.hold::<u8>(cost)?;
         let least = text.chars().count().saturating_add(rest);
         self.queue.entry(least).or_default().push_back((pair, text.into()));
         Ok(())
@@ -293,11 +294,11 @@ impl Search<'_> {
         if !self.tries_every_text {
             return Ok(true);
         }
-        self.budget.spend(PAIR_COST * text.len())?;
+        self.meter.spend(PAIR_COST * text.len())?;
         let mut bytes = Vec::new();
         text.chars().for_each(|symbol| bytes.extend(self.symbols.encode(symbol, &mut [0; 4])));
         let input = Input { bytes: &bytes, symbols: self.symbols };
-        let Some(forest) = Forest::new(self.machine, input, self.budget.clone())? else {
+        let Some(forest) = Forest::new(self.machine, input, self.meter.clone())? else {
             return Ok(false);
         };
         Ok(forest.ambiguity()?.is_some())

@@ -6,7 +6,8 @@
 use crate::engine::ByteSet;
 use crate::grammar::flat::ExprId;
 use crate::limits::LimitError;
-use crate::tree::budget::{Budget, Id};
+use crate::meter::Meter;
+use crate::tree::arena::Id;
 use crate::tree::filter::Filter;
 use crate::tree::machine::{Callee, Machine, Move, State};
 
@@ -46,11 +47,11 @@ impl Side {
     pub(super) fn choices(
         &self,
         machine: &mut Machine,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<Vec<Side>, LimitError> {
         let frame = self.innermost();
-        let moves = machine.all_moves(frame.state, budget)?;
-        budget.spend(moves.len() * self.depth())?;
+        let moves = machine.all_moves(frame.state, meter)?;
+        meter.spend(moves.len() * self.depth())?;
         let chosen = moves.into_iter().map(|step| {
             let (action, state) = match step {
                 Move::Read { next, only } => (Action::Read(only), next),
@@ -81,11 +82,11 @@ impl Side {
         &self,
         symbol: char,
         machine: &mut Machine,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<Option<Side>, LimitError> {
         let mut side = self.clone().past_action();
         for filter in side.frames.iter_mut().filter_map(|frame| frame.filter.as_mut()) {
-            *filter = machine.filters.step(*filter, symbol, budget)?;
+            *filter = machine.filters.step(*filter, symbol, meter)?;
             if machine.filters.get(*filter).is_dead {
                 return Ok(None);
             }

@@ -10,9 +10,10 @@ use fixre::compare::fuzz::{Fault, Finding, Report};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 use serde_json::{Value, json};
 
-use crate::commands::generate::directory::Directory;
-use crate::commands::generate::{counted, encode};
-use crate::report::printable;
+use crate::convert::encode;
+use crate::directory::Directory;
+use crate::json;
+use crate::report::{counted, printable};
 
 /// Of a long input, this many symbols are shown from each end.
 const ENDS: usize = 24;
@@ -82,7 +83,7 @@ impl<'a> Printer<'a> {
         let saved = self.directory.as_mut().map(|directory| directory.save(kind(finding), &bytes));
         let saved = saved.transpose()?;
         match self.json {
-            true => writeln!(self.out, "{}", to_json(finding, saved.as_deref()))?,
+            true => json::print(self.out, &to_json(finding, saved.as_deref()))?,
             false => write_finding(self.out, finding, saved.as_deref())?,
         }
         Ok(self.out.flush()?)

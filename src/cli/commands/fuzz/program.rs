@@ -14,7 +14,8 @@ use anyhow::{Context, Result, ensure};
 use fixre::compare::fuzz::Outcome;
 
 use super::child::Child;
-use super::seconds;
+use crate::json;
+use crate::limits::seconds;
 
 /// Waiting looks this often, at least, at the clock and for Ctrl-C.
 const TICK: Duration = Duration::from_millis(10);
@@ -180,12 +181,5 @@ fn crash(status: ExitStatus, message: &str) -> Outcome {
 
 /// A JSON string in ASCII, which is one line whatever the reader takes for an encoding or a line end.
 fn ascii_json(text: &str) -> String {
-    let mut line = String::new();
-    for unit in serde_json::Value::from(text).to_string().encode_utf16() {
-        match u8::try_from(unit) {
-            Ok(byte) if byte.is_ascii() => line.push(byte.into()),
-            _ => line += &format!("\\u{unit:04x}"),
-        }
-    }
-    line
+    json::escaped(&text.into(), |_| false)
 }

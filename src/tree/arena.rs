@@ -1,6 +1,6 @@
-//! What one operation has spent, and arrays that charge for their growth.
+//! Arrays that charge for their growth.
 //!
-//! Invariant: everything that grows with the input grows through a [`Budget`].
+//! Invariant: everything that grows with the input grows through a [`Meter`].
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -10,6 +10,7 @@ use std::num::NonZeroU32;
 use std::ops::{Index, IndexMut};
 
 use crate::limits::{Limit, LimitError, Limits};
+use crate::meter::Meter;
 
 /// The steps of work that one look-up in a hash table counts for.
 pub(super) const LOOKUP: usize = 8;
@@ -17,46 +18,18 @@ pub(super) const LOOKUP: usize = 8;
 /// Positions and indices take 32 bits, so no input or array may be longer than this.
 const LONGEST: usize = u32::MAX as usize - 1;
 
-#[derive(Clone, Debug)]
-pub(super) struct Budget {
-    limits: Limits,
-    allowance: u64,
-    work: u64,
-    memory: u64,
-}
-
-impl Budget {
-    /// The budget for an input of `length` bytes. As in a match, each MiB earns the limit on work.
-    pub(super) fn new(limits: Limits, length: usize) -> Result<Budget, LimitError> {
+impl Meter {
+    /// A meter for an input of `length` bytes, unless that is too long for positions of 32 bits.
+    pub(super) fn for_tree(limits: Limits, length: usize) -> Result<Meter, LimitError> {
         check_length(length)?;
-        let allowance = limits.get(Limit::Work).saturating_mul(1 + (length as u64 >> 20));
-        Ok(Budget { limits, allowance, work: 0, memory: 0 })
-    }
-
-    pub(super) fn limits(&self) -> Limits {
-        self.limits
-    }
-
-    /// Starts to count work afresh. What is held stays held.
-    pub(super) fn renew(&mut self) {
-        self.work = 0;
-    }
-
-    #[inline]
-    pub(super) fn spend(&mut self, steps: usize) -> Result<(), LimitError> {
-        self.work = self.work.saturating_add(steps as u64);
-        if self.work > self.allowance { Err(self.limits.exceeded(Limit::Work)) } else { Ok(()) }
-    }
-
-    /// Counts `count` values that last until the operation ends.
-    pub(super) fn hold<T>(&mut self, count: usize) -> Result<(), LimitError> {
-        self.memory = self.memory.saturating_add(count.saturating_mul(size_of::<T>()) as u64);
-        self.limits.check(Limit::Memory, self.memory)
+        let mut meter = Meter::new(limits);
+        meter.restart(length);
+        Ok(meter)
     }
 
     /// Stops counting an arena that is about to be dropped.
-    pub(super) fn release<T>(&mut self, arena: &Arena<T>) {
-        self.memory = self.memory.saturating_sub((arena.0.capacity() * size_of::<T>()) as u64);
+    pub(super) fn release_arena<T>(&mut self, arena: &Arena<T>) {
+        self.release::<T>(arena.0.capacity());
     }
 
     /// An array of `count` copies of `value`.
@@ -113,13 +86,13 @@ impl<T> Arena<T> {
     pub(super) fn keep(
         &mut self,
         marks: &[bool],
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> impl Fn(Id<T>) -> Id<T> + use<T> {
-        budget.release(self);
+        meter.release_arena(self);
         let mut is_kept = marks.iter();
         self.0.retain(|_| is_kept.next() == Some(&true));
         self.0.shrink_to_fit();
-        budget.memory += (self.0.capacity() * size_of::<T>()) as u64;
+        meter.count_held::<T>(self.0.capacity());
         let count =
             |kept: &mut u32, &mark: &bool| Some(std::mem::replace(kept, *kept + u32::from(mark)));
         let kept_before: Vec<u32> = marks.iter().scan(0, count).collect();
@@ -132,8 +105,8 @@ impl<T> Arena<T> {
     }
 
     #[inline]
-    pub(super) fn push(&mut self, value: T, budget: &mut Budget) -> Result<Id<T>, LimitError> {
-        budget.push(&mut self.0, value)?;
+    pub(super) fn push(&mut self, value: T, meter: &mut Meter) -> Result<Id<T>, LimitError> {
+        meter.push(&mut self.0, value)?;
         Ok(Id::new(self.len() - 1))
     }
 }
@@ -163,7 +136,7 @@ impl<T> IndexMut<Id<T>> for Arena<T> {
 impl<T> Id<T> {
     #[inline]
     pub(super) fn new(index: usize) -> Id<T> {
-        debug_assert!(index <= LONGEST, "the budget bounds every array");
+        debug_assert!(index <= LONGEST, "the meter bounds every array");
         Id(NonZeroU32::MIN.saturating_add(index as u32), PhantomData)
     }
 

@@ -1,0 +1,94 @@
+//! What one operation has spent of its [`Limits`].
+//!
+//! Invariant: the methods named `count` never fail, so each loop that uses only those and can run
+//! long calls [`Meter::check`].
+
+use crate::limits::{Limit, LimitError, Limits};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Meter {
+    limits: Limits,
+    /// The work that is allowed, which grows with the input.
+    allowance: u64,
+    work: u64,
+    memory: u64,
+}
+
+impl Meter {
+    pub(crate) fn new(limits: Limits) -> Meter {
+        Meter { limits, allowance: limits.get(Limit::Work), work: 0, memory: 0 }
+    }
+
+    pub(crate) fn limits(&self) -> Limits {
+        self.limits
+    }
+
+    /// Changes the limits, and starts to count work afresh.
+    pub(crate) fn set_limits(&mut self, limits: Limits) {
+        *self = Meter { memory: self.memory, ..Meter::new(limits) };
+    }
+
+    /// Starts to count work afresh, for `length` bytes of input. Each MiB earns the limit on work.
+    pub(crate) fn restart(&mut self, length: usize) {
+        self.allowance = self.limits.get(Limit::Work).saturating_mul(1 + (length as u64 >> 20));
+        self.renew();
+    }
+
+    /// Allows as much work again. What is held stays held.
+    pub(crate) fn renew(&mut self) {
+        self.work = 0;
+    }
+
+    #[inline]
+    pub(crate) fn count(&mut self, steps: usize) {
+        self.work = self.work.saturating_add(steps as u64);
+    }
+
+    /// Counts `count` values that last until the operation ends, and the work of writing them.
+    pub(crate) fn count_written<T>(&mut self, count: usize) {
+        self.count(count.saturating_mul(size_of::<T>()));
+        self.count_held::<T>(count);
+    }
+
+    /// Counts `count` values that exist already.
+    pub(crate) fn count_held<T>(&mut self, count: usize) {
+        self.memory = self.memory.saturating_add(count.saturating_mul(size_of::<T>()) as u64);
+    }
+
+    /// Counts steps, and fails if they were too many.
+    #[inline]
+    pub(crate) fn spend(&mut self, steps: usize) -> Result<(), LimitError> {
+        self.count(steps);
+        if self.work > self.allowance { Err(self.limits.exceeded(Limit::Work)) } else { Ok(()) }
+    }
+
+    /// Counts `count` values until they are released, unless there is no room for them.
+    pub(crate) fn hold<T>(&mut self, count: usize) -> Result<(), LimitError> {
+        let bytes = count.saturating_mul(size_of::<T>()) as u64;
+        self.check_room(bytes)?;
+        self.memory += bytes;
+        Ok(())
+    }
+
+    pub(crate) fn release<T>(&mut self, count: usize) {
+        self.memory = self.memory.saturating_sub((count * size_of::<T>()) as u64);
+    }
+
+    /// Fails unless there is room for `bytes` that the caller counts for itself.
+    #[inline]
+    pub(crate) fn check_room(&self, bytes: u64) -> Result<(), LimitError> {
+        self.limits.check(Limit::Memory, self.memory.saturating_add(bytes))
+    }
+
+    pub(crate) fn check(&self) -> Result<(), LimitError> {
+        if self.work > self.allowance {
+            Err(self.limits.exceeded(Limit::Work))
+        } else {
+            self.check_room(0)
+        }
+    }
+
+    pub(crate) fn is_half_spent(&self) -> bool {
+        self.work > self.allowance / 2 || self.memory > self.limits.get(Limit::Memory) / 2
+    }
+}
