@@ -15,7 +15,7 @@ use crate::charset::CharSet;
 use crate::grammar::RuleId;
 use crate::grammar::flat::{Expr, ExprId};
 use crate::limits::LimitError;
-use crate::text::{Escaped, Quoted};
+use crate::text::{Escaped, Quoted, Symbols};
 
 /// The search for names looks at this many nodes at most.
 const MOST_NODES: usize = 5_000;
@@ -23,6 +23,8 @@ const MOST_NODES: usize = 5_000;
 const MOST_TRIED: usize = 200;
 /// This many stray symbols are listed one by one, and more as a class.
 const MOST_LISTED: usize = 4;
+/// A message shows this many symbols of a literal.
+const LONGEST_SHOWN: usize = 60;
 
 /// Something that could have come next. See [`Rejection::expected`](crate::Rejection::expected).
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,8 +32,10 @@ const MOST_LISTED: usize = 4;
 pub enum Expected {
     /// The start of the rule with this name.
     Rule(String),
-    /// This literal or, if the input has begun to spell it, the rest of it.
+    /// This literal.
     Literal(String),
+    /// The rest of this literal, which the input has begun to spell.
+    RestOf(String),
     /// One of these symbols.
     Symbols(CharSet),
     /// A space, and at least one of tab, line feed and carriage return.
@@ -44,10 +48,10 @@ impl fmt::Display for Expected {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Expected::Rule(name) => write!(f, "{}", Escaped(name)),
-            Expected::Literal(text) => match text.char_indices().nth(60) {
-                Some((end, _)) => write!(f, "{}…", Quoted(&text[..end])),
-                None => write!(f, "{}", Quoted(text)),
-            },
+            Expected::Literal(text) => write_literal(f, text),
+            Expected::RestOf(text) => {
+                f.write_str("the rest of ").and_then(|()| write_literal(f, text))
+            }
             Expected::Symbols(set) if set.is_full() => f.write_str("any symbol"),
             Expected::Symbols(set) if set.ranges().len() > 16 => {
                 let start = CharSet::from_iter(set.ranges().take(8));
@@ -57,6 +61,13 @@ impl fmt::Display for Expected {
             Expected::WhiteSpace => f.write_str("white space"),
             Expected::End => f.write_str("the end of the input"),
         }
+    }
+}
+
+fn write_literal(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
+    match text.char_indices().nth(LONGEST_SHOWN) {
+        Some((end, _)) => write!(f, "{}…", Quoted(&text[..end])),
+        None => write!(f, "{}", Quoted(text)),
     }
 }
 
@@ -90,17 +101,19 @@ impl Run {
             }
         }
 
-        let mut spelled = CharSet::empty();
+        let (mut spelled, symbols) = (CharSet::empty(), program.config.symbols);
         let continuing = literals(&program).filter_map(|literal| {
-            let (symbol, rest) = continuation(&program, &literal, recent, &left)?;
+            let (at, symbol) = continuation(&literal, recent, &left, symbols)?;
+            let rest = symbols.encode_all(&literal[at..]);
+            let expected =
+                if at == 0 { Expected::Literal(literal) } else { Expected::RestOf(literal) };
             // Where any letter will do, every keyword could come next, but none is expected.
-            (!wide.contains(rest[0])).then_some((literal, symbol, rest))
+            (!wide.contains(rest[0])).then_some((expected, symbol, rest))
         });
-        for (literal, symbol, rest) in continuing.take(MOST_TRIED) {
-            let literal = Expected::Literal(literal);
-            if !found.contains(&literal) && self.after(&rest, Run::is_viable)? {
-                found.push(literal);
-                spelled = spelled.union(&symbol);
+        for (expected, symbol, rest) in continuing.take(MOST_TRIED) {
+            if !found.contains(&expected) && self.after(&rest, Run::is_viable)? {
+                found.push(expected);
+                spelled = spelled.union(&CharSet::ignoring_case(symbol));
             }
         }
 
@@ -220,27 +233,20 @@ fn literals(program: &Program) -> impl Iterator<Item = String> {
     runs.filter(|run| run.len() > 1).map(move |run| run.iter().filter_map(symbol).collect())
 }
 
-/// How `literal` goes on after as much of it as `recent` ends with: the next symbol, which is among
-/// `allowed`, and the bytes of all the rest.
+/// The last place in `literal` that has an `allowed` symbol, and follows text that `recent` ends with.
 fn continuation(
-    program: &Program,
     literal: &str,
     recent: &[u8],
     allowed: &CharSet,
-) -> Option<(CharSet, Vec<u8>)> {
-    let encoded = |text: &str| -> Vec<u8> {
-        text.chars().flat_map(|c| program.config.symbols.encode(c, &mut [0; 4]).to_vec()).collect()
+    symbols: Symbols,
+) -> Option<(usize, char)> {
+    let is_spelled = |start: Vec<u8>| {
+        recent[recent.len().saturating_sub(start.len())..].eq_ignore_ascii_case(&start)
     };
     let places = literal.char_indices().take(recent.len() + 1);
-    let places = places.filter(|&(_, symbol)| allowed.contains(symbol));
-    let is_spelled = |&(at, _): &(usize, char)| {
-        let start = encoded(&literal[..at]);
-        recent
-            .rchunks(start.len().max(1))
-            .next()
-            .is_some_and(|end| end.eq_ignore_ascii_case(&start))
-            || at == 0
-    };
-    let (at, symbol) = places.filter(is_spelled).last()?;
-    Some((CharSet::ignoring_case(symbol), encoded(&literal[at..])))
+    places
+        .filter(|&(at, symbol)| {
+            allowed.contains(symbol) && is_spelled(symbols.encode_all(&literal[..at]))
+        })
+        .last()
 }

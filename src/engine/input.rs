@@ -27,6 +27,13 @@ impl Symbols {
         }
     }
 
+    /// The bytes of each symbol of `text`.
+    pub(crate) fn encode_all(self, text: &str) -> Vec<u8> {
+        let mut bytes = Vec::with_capacity(text.len());
+        text.chars().for_each(|symbol| bytes.extend(self.encode(symbol, &mut [0; 4])));
+        bytes
+    }
+
     /// Splits a block of whole, valid symbols from the start of `input`. The block is empty only if
     /// `input` does not start with one.
     #[inline]

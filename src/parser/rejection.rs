@@ -43,7 +43,7 @@ impl MatchError {
 /// let rejection = error.rejection().unwrap();
 /// assert_eq!(rejection.location().offset(), 9);
 /// assert_eq!(rejection.found(), Found::Char('!'));
-/// assert_eq!(rejection.expected(), [Expected::Literal("false".into())]);
+/// assert_eq!(rejection.expected(), [Expected::RestOf("false".into())]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -79,7 +79,7 @@ fn bad_arguments_are_errors() {
     let cases: [(&[&str], &str); 5] = [
         (&[ANBN], "give two grammars"),
         (&[ANBN, ANBN, "-e", "'a'"], "give two grammars"),
-        (&[ANBN, "missing.fix"], "cannot read the grammar missing.fix"),
+        (&[ANBN, "missing.fix"], "cannot read missing.fix"),
         (&[ANBN, "-e", "s = t"], "`t`"),
         (&[ANBN, ANBN, "--time=-1"], "expected a number of seconds"),
     ];

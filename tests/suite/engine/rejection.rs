@@ -14,7 +14,7 @@ fn assert_says(source: &str, input: impl AsRef<[u8]>, message: &str) {
 #[test]
 fn names_rules_and_whole_literals() {
     let json = shipped("json");
-    assert_says(&json, "[tru]", r#"1:5: expected "true", found "]""#);
+    assert_says(&json, "[tru]", r#"1:5: expected the rest of "true", found "]""#);
     assert_says(&json, "{\n \"é\" 1", r#"2:6: expected ":" or white space, found "1""#);
     assert_says(&shipped("arithmetic"), "1+*", r#"1:3: expected expr, found "*""#);
     assert_says(&shipped("anbn"), "aab", r#"1:4: expected "b", found the end of the input"#);
@@ -30,7 +30,7 @@ fn names_rules_and_whole_literals() {
 
 #[test]
 fn points_at_the_start_of_a_character() {
-    assert_says(r#""aé""#, "aè", r#"1:2: expected "aé", found "è""#);
+    assert_says(r#""aé""#, "aè", r#"1:2: expected the rest of "aé", found "è""#);
 }
 
 #[test]

@@ -41,7 +41,7 @@ fn flags_reach_the_reader() {
     let (status, _, errors) = run(&mut fixre(&["show", "-e", "((''))", "--max-nesting", "1"]));
     assert!(status == 2 && errors.contains("--max-nesting raises the limit"));
     let (status, _, errors) = run(&mut fixre(&["show", "no-such.fix"]));
-    assert!(status == 2 && errors.starts_with("error: cannot read the grammar no-such.fix: "));
+    assert!(status == 2 && errors.starts_with("error: cannot read no-such.fix: "));
 }
 
 #[test]
