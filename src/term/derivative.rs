@@ -19,7 +19,7 @@ use super::{Kind, Name, Term};
 use crate::limits::{Limit, LimitError, Limits};
 
 /// Building one constructor takes about as long as this many steps of [`Limit::Work`].
-const STEPS_PER_CONSTRUCTOR: u64 = 64;
+const STEPS_PER_CONSTRUCTOR: u64 = 160;
 /// A constructor and its entries in the tables of a scope take about this many bytes.
 const BYTES_PER_CONSTRUCTOR: u64 = 128;
 

@@ -21,6 +21,9 @@ use hashbrown::HashMap;
 use super::byteset::ones;
 use super::graph::{Graph, NodeId, Shape, Stuck};
 
+/// The steps of work that one look-up in a hash table counts for.
+const STEPS_PER_LOOKUP: u64 = 2;
+
 /// Some calls of one node: those whose origins are `64 * block` plus a bit of a mask.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct Calls {
@@ -186,9 +189,9 @@ impl Chart {
     }
 
     /// Puts those origins of `item` on the agenda that have not been there in this step.
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, item: Item) {
-        self.work += 1;
+        self.work += STEPS_PER_LOOKUP;
         let seen = self.seen.entry((item.node, item.calls)).or_insert(0);
         let mask = item.mask & !*seen;
         if mask != 0 {
@@ -201,6 +204,7 @@ impl Chart {
     /// on file, and needs none: a caller also steps over a nullable callee by itself.
     fn complete(&mut self, graph: &Graph, item: Item) {
         for origin in item.origins() {
+            self.work += STEPS_PER_LOOKUP;
             for position in self.waiters_of(item.calls.callee, origin) {
                 let waiter = self.waiters[position];
                 if waiter.node != CONJUNCT {
