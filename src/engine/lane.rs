@@ -87,6 +87,7 @@ impl Machine {
     pub(super) fn restart(&mut self) {
         self.credit = self.config.table_budget;
         self.income = self.config.table_budget / 1000;
+
         self.renew_work_limit();
     }
 
@@ -116,8 +117,11 @@ impl Machine {
         program: &Program,
         held: usize,
     ) -> Result<(), LimitError> {
-        // A table that overflows is slower than the chart, unless it misses seldom.
-        self.income = self.config.table_budget / 10_000;
+        // For a light grammar the chart is a small NFA, which is faster than a table that overflows. For
+        // any other it might be quadratic where the table is linear.
+        if program.lanes.iter().all(|&lane| self.graph[lane].is_light()) {
+            self.income = self.config.table_budget / 10_000;
+        }
         self.set_high_water(program);
         // Leave room to work in, or nearly all the time would go into reclaiming.
         self.check_memory(held + self.memory() / 8)

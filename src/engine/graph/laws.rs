@@ -5,10 +5,14 @@
 //!    `e = t "+" e | t` deterministic.
 //! 3. Neighbouring repetitions of one thing add up: `r* r* = r*` and `r? r? = r{0,2}`. The first
 //!    makes `e = e "+" e | n` linear, and the second a dangling `else`.
+//! 4. A union keeps the more generous of two counts: `r{0,2} t | r{0,3} t = r{0,3} t`. This makes
+//!    `("a" | "aa"){0,n}` linear.
 //!
 //! Each law is cut off where it would cost too much. That loses sharing, never correctness.
 
 use std::num::NonZeroU32;
+
+use hashbrown::HashMap;
 
 use super::{Count, Graph, Node, NodeId, Shape};
 use crate::engine::ByteSet;
@@ -197,7 +201,29 @@ impl Graph {
         if let Some(full) = self.full.filter(|full| operands[base..].contains(full)) {
             operands.splice(base.., [full]); // .* | r = .*
         }
+        self.drop_lesser_counts(&mut operands, base);
         self.scratch = operands;
+    }
+
+    /// Law 4, for the operands above `base`.
+    fn drop_lesser_counts(&self, operands: &mut Vec<NodeId>, base: usize) {
+        let counted = |&operand: &NodeId| {
+            let (head, tail) = self.split_first(operand);
+            match self[head].shape {
+                Shape::Repeat(body, Count { min: 0, max: Some(max) }) => Some(((body, tail), max)),
+                _ => None,
+            }
+        };
+        if operands[base..].iter().filter_map(counted).nth(1).is_none() {
+            return;
+        }
+        let mut greatest = HashMap::new();
+        for (key, max) in operands[base..].iter().filter_map(counted) {
+            greatest.entry(key).and_modify(|most| *most = max.max(*most)).or_insert(max);
+        }
+        let is_lesser =
+            |operand: &mut NodeId| counted(operand).is_some_and(|(key, max)| max < greatest[&key]);
+        operands.extract_if(base.., is_lesser).for_each(drop);
     }
 
     /// Law 2: replaces each run of operands with a common head by one operand.

@@ -75,6 +75,24 @@ fn counts_are_not_unrolled() {
 }
 
 #[test]
+fn an_ambiguous_count_keeps_its_bounds() {
+    for (min, max) in (0..4).flat_map(|min| (min..7).map(move |max| (min, max))) {
+        for (name, parser) in
+            parsers(&format!(r#"("k" | "kk" | "kkk"){{{min},{max}}} "!""#).parse().unwrap())
+        {
+            for length in 0..22 {
+                let expected = Ok((min..=3 * max).contains(&length));
+                assert_eq!(
+                    parser.is_match("k".repeat(length) + "!"),
+                    expected,
+                    "{name} on {length}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
 fn long_input_is_linear() {
     let n = 300_000;
     let text = |parts: &[&str]| parts.iter().map(|part| part.repeat(n)).collect::<String>();
@@ -82,6 +100,7 @@ fn long_input_is_linear() {
         (r#"s = "k" s | "k""#.into(), text(&["k"])),
         (r#"s = s "k" | "k""#.into(), text(&["k"])),
         (r#"s = s s | "k""#.into(), text(&["k"])),
+        (r#"("k" | "kk"){1,4000000000}"#.into(), text(&["k"])),
         (r#"s = (w "k" w)*  w = " "*"#.into(), text(&["k  "])),
         (r#"s = "i" s ("e" s)? | """#.into(), text(&["i", "e"])),
         (r#"s = p | q  p = ("a" p "b")?  q = ("a" q "bb")?"#.into(), text(&["a", "bb"])),

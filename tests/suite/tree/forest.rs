@@ -12,6 +12,8 @@ fn counts_are_exact() {
     check(r#"s = n n "x" n; n = "" | "y""#, "yx", "2");
     check(r#"s = t t; t = p | q; p = "x"; q = "x""#, "xx", "4");
     check(r#"s = w?; w = " "*"#, "", "2");
+    // Under `&` only the left operand has nodes, even if it is `.*`.
+    check(r#"s = fix x = a | (.* & x); a = """#, "", "2");
     // The 39th Catalan number, and 2 to the 100th.
     check(r#"s = s s | "x""#, &"x".repeat(40), "680425371729975800390");
     check(r#"s = (w "x" w)*; w = " "*"#, &["x"; 101].join(" "), "1267650600228229401496703205376");
