@@ -16,12 +16,15 @@ impl Term {
     /// assert!(!Term::fix("x", |x| (&x + &x) | 'a').is_nullable());
     /// ```
     pub fn is_nullable(&self) -> bool {
-        self.0.nullable.unwrap_or_else(|| self.fold(&mut Nullable))
+        self.0.nullable.unwrap_or_else(|| self.fold(&mut Nullable::default()))
     }
 
-    /// Nullability, unless it depends on a free index.
+    /// Nullability, unless it depends on a free variable or on a knot that is still open.
     pub(super) fn known_nullable(&self) -> Option<bool> {
-        self.0.nullable.or_else(|| (self.0.free == 0).then(|| self.is_nullable()))
+        self.0.nullable.or_else(|| {
+            let mut fold = Nullable::default();
+            Some(self.fold(&mut fold)).filter(|_| !fold.has_assumed)
+        })
     }
 
     /// False only if the term matches nothing, whatever its free variables stand for.
@@ -30,14 +33,21 @@ impl Term {
     }
 }
 
-struct Nullable;
+#[derive(Default)]
+struct Nullable {
+    /// Whether a free variable has been taken to match nothing.
+    has_assumed: bool,
+}
 
 impl Fold for Nullable {
     type Output = bool;
 
     fn shortcut(&mut self, term: &Term, bound: &[bool]) -> Option<bool> {
         term.0.nullable.or_else(|| match term.kind() {
-            Kind::Var(var) => Some(var.resolve(bound) == Ok(&true)),
+            Kind::Var(var) => {
+                self.has_assumed |= var.resolve(bound).is_err();
+                Some(var.resolve(bound) == Ok(&true))
+            }
             _ => None,
         })
     }

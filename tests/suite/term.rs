@@ -99,6 +99,14 @@ fn an_empty_least_fixed_point_is_null() {
     assert_shape(Term::fix("x", |x| Term::fix("y", |y| (x + 'a') | (y + 'b'))), "∅");
 }
 
+#[test]
+fn a_binding_under_fix_is_not_judged_before_the_knot_is_tied() {
+    let term = Term::fix("x", |x| {
+        Term::let_in("y", x | 'b', |y| (text("b") + (y & Term::eps())).optional())
+    });
+    assert!(agrees(&term, |text| matches!(text, "" | "b")));
+}
+
 /// Random parts for the left side of a law: one closed, and one each with one and two variables.
 #[derive(Clone, Debug)]
 struct Parts([Box<Ast>; 3]);

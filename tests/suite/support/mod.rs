@@ -4,9 +4,11 @@ pub mod model;
 
 use quickcheck::{Gen, QuickCheck, Testable};
 
-/// Checks a property on `count` seeded cases, and shrinks a failure. `FIXRE_SEED` picks other cases.
+/// Checks a property on `count` seeded cases, and shrinks a failure. `FIXRE_SEED` picks other cases,
+/// and `FIXRE_TIMES` multiplies their number.
 pub fn check(count: u64, property: impl Testable) {
-    let seed = std::env::var("FIXRE_SEED").map_or(1, |seed| seed.parse().unwrap());
+    let setting = |name| std::env::var(name).map_or(1, |value| value.parse::<u64>().unwrap());
+    let (seed, count) = (setting("FIXRE_SEED"), count * setting("FIXRE_TIMES"));
     let rng = Gen::from_size_and_seed(12, seed);
     QuickCheck::new().rng(rng).tests(count).max_tests(count * 20).quickcheck(property);
 }
