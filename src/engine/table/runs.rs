@@ -171,7 +171,10 @@ fn all_lead_to(
     let mut bytes = ByteSet::range(low, high);
     while let Some(byte) = bytes.first() {
         let derivative = graph.derive(node, byte)?;
-        if !all_lead_to(graph, derivative.node, later, goal)? {
+        // A sequence can be split within a character. The rest of it is then on the stack, which a skip
+        // would not look at.
+        let may_end_within = !later.is_empty() && graph[derivative.node].nullable;
+        if may_end_within || !all_lead_to(graph, derivative.node, later, goal)? {
             return Ok(false);
         }
         bytes &= !derivative.bytes;

@@ -130,6 +130,18 @@ fn a_skipped_run_ends_at_the_right_byte() {
 }
 
 #[test]
+fn a_sequence_can_be_split_within_a_character() {
+    check(r#"r = (.* "é" r+)*"#, &["ééaé"], &["ééa"]);
+    for symbol in ["é", "語", "🦀"] {
+        for (before, count) in (0..6).flat_map(|before| (1..6).map(move |count| (before, count))) {
+            let (start, end) = ("-".repeat(before), symbol.repeat(count) + "........");
+            let member = format!("{start}{symbol}ü{symbol}{end}");
+            check(&format!(r#""{start}" .* "{end}""#), &[&member], &[&format!("{member}!")]);
+        }
+    }
+}
+
+#[test]
 fn bytes_are_symbols_on_request() {
     let grammar = r#"[\x80-\xFF]{2} [^"]* ~"x""#.parse().unwrap();
     let bytes = Parser::builder().symbols(Symbols::Bytes).build(&grammar).unwrap();
