@@ -1,6 +1,7 @@
 //! Every engine against the brute-force definition, on random grammars.
 
-use fixre::{Limits, Parser, Status};
+use fixre::generate::Generator;
+use fixre::{Engine, Limit, Limits, Parser, Status};
 
 use super::parsers;
 use crate::support::model::{ALPHABET, Closed, Model};
@@ -69,4 +70,36 @@ fn engines_agree_with_brute_force_on_every_prefix_of_long_input() {
         true
     }
     check(400, property as fn(Model, Vec<u8>) -> bool);
+}
+
+/// Brute force cannot reach the lengths at which the table skips, takes tuples and retunes itself.
+/// There a generated text is a member by construction, and the chart judges a damaged one.
+#[test]
+fn the_table_agrees_with_the_generator_and_the_chart_on_very_long_input() {
+    fn property(model: Model<false>, cut: u16) -> bool {
+        let (grammar, limits) = (model.grammar(), Limits::default().with(Limit::Work, 300_000));
+        let Ok(generator) = Generator::new(&grammar, limits) else { return true };
+        let table = Parser::builder().limits(limits).build(&grammar).unwrap();
+        let chart = Parser::builder().limits(limits).engine(Engine::Chart).build(&grammar).unwrap();
+        for (seed, size) in (0..).zip([10, 30, 100, 3000, 3000, 300]) {
+            let mut text = generator.member(seed, size);
+            assert_ne!(table.is_match(&text), Ok(false), "{text:?}");
+            let places: Vec<usize> = text.char_indices().map(|(at, _)| at).collect();
+            if let Some(&at) = places.get(usize::from(cut) % places.len().max(1)) {
+                text.remove(at);
+            }
+            let (mut fast, mut slow) = (table.matcher(), chart.matcher());
+            if let (Ok(status), Ok(expected), Ok(verdict)) =
+                (fast.feed(&text), slow.feed(&text), table.is_match(&text))
+            {
+                assert_eq!((status, verdict), (expected, expected == Status::Member), "{text:?}");
+                assert_eq!(
+                    (fast.location(), fast.longest_match()),
+                    (slow.location(), slow.longest_match())
+                );
+            }
+        }
+        true
+    }
+    check(60, property as fn(Model<false>, u16) -> bool);
 }
