@@ -1,6 +1,7 @@
 //! Random expressions, and the series that they denote, straight from the definition.
 
 use std::fmt;
+use std::num::Wrapping;
 
 use fixre::weighted::{
     Automaton, Expression, Function, Rational, Semiring, Tape, Target, Tropical, WeightError,
@@ -52,12 +53,15 @@ impl Semiring for Matrix {
     }
 
     fn plus(&self, other: &Matrix) -> Option<Matrix> {
-        Some(Matrix(std::array::from_fn(|index| self.0[index] + other.0[index])))
+        Some(Matrix(std::array::from_fn(|index| self.0[index].wrapping_add(other.0[index]))))
     }
 
     fn times(&self, other: &Matrix) -> Option<Matrix> {
-        let ([a, b, c, d], [e, f, g, h]) = (self.0, other.0);
-        Some(Matrix([a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h]))
+        let ([a, b, c, d], [e, f, g, h]) = (self.0.map(Wrapping), other.0.map(Wrapping));
+        // Integers modulo 2^128 are a ring too, so a large product does no harm.
+        Some(Matrix(
+            [a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h].map(|entry| entry.0),
+        ))
     }
 
     fn star(&self) -> Option<Matrix> {
