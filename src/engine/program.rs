@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::ByteSet;
 use super::graph::{Graph, NodeId, Shape};
 use super::table::Classes;
-use crate::charset::{CharSet, Partition};
+use crate::charset::CharSet;
 use crate::grammar::Grammar;
 use crate::grammar::flat::Expr;
 use crate::limits::{LimitError, Limits};
@@ -86,12 +86,7 @@ impl Program {
 
     /// Classes of symbols that the grammar does not tell apart.
     pub(super) fn alphabet(&self) -> &[CharSet] {
-        self.alphabet.get_or_init(|| {
-            let all = self.config.symbols.all();
-            let partition = Partition::new(self.grammar.flat().sets().chain([&all]));
-            let classes = partition.classes().iter().map(|class| class.intersection(&all));
-            classes.filter(|class| !class.is_empty()).collect()
-        })
+        self.alphabet.get_or_init(|| self.grammar.flat().classes(&self.config.symbols.all()))
     }
 }
 

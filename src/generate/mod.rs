@@ -38,7 +38,7 @@ use self::random::Random;
 use self::recipe::Recipe;
 pub use self::shortest::Shortest;
 use self::write::Writer;
-use crate::charset::{CharSet, Partition};
+use crate::charset::CharSet;
 use crate::grammar::Grammar;
 use crate::grammar::flat::ExprId;
 use crate::limits::{Limit, LimitError, Limits};
@@ -91,9 +91,7 @@ impl Generator {
         limits: Limits,
     ) -> Result<Generator, GenerateError> {
         let (flat, root, alphabet) = (grammar.flat(), grammar.root(), symbols.all());
-        let partition = Partition::new(flat.sets().chain([&alphabet]));
-        let mut classes = partition.classes().to_vec();
-        classes.retain(|class| class.chars().next().is_some_and(|first| alphabet.contains(first)));
+        let classes = flat.classes(&alphabet);
 
         let mut relaxed = Arc::new(Plan::new(lower::lower(grammar, &alphabet, limits)?));
         let mut plan = relaxed.clone();

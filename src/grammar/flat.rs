@@ -10,7 +10,7 @@ use std::collections::VecDeque;
 use std::ops::Index;
 
 use super::{GrammarError, Rule, RuleId};
-use crate::charset::CharSet;
+use crate::charset::{CharSet, Partition};
 use crate::scc::Components;
 use crate::term::fold::Fold;
 use crate::term::{Kind, Term};
@@ -153,6 +153,15 @@ impl Flat {
             Expr::Set(set) => Some(set),
             _ => None,
         })
+    }
+
+    /// The classes of `alphabet` that no expression tells apart, in the order of their least members.
+    pub(crate) fn classes(&self, alphabet: &CharSet) -> Vec<CharSet> {
+        let partition = Partition::new(self.sets().chain([alphabet]));
+        // Each class lies wholly inside the alphabet, or wholly outside it.
+        let is_inside =
+            |class: &&CharSet| class.chars().next().is_some_and(|first| alphabet.contains(first));
+        partition.classes().iter().filter(is_inside).cloned().collect()
     }
 
     /// The rule in whose body the expression stands. A rule owns itself.

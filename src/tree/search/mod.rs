@@ -19,7 +19,7 @@ use super::arena::Id;
 use super::forest::Forest;
 use super::input::{Input, meet};
 use super::machine::{Callee, Machine};
-use crate::charset::{CharSet, Partition};
+use crate::charset::CharSet;
 use crate::grammar::flat::{Expr, ExprId};
 use crate::limits::{LimitError, Limits};
 use crate::meter::Meter;
@@ -218,9 +218,8 @@ impl Search<'_> {
         let mut symbols = Vec::from_iter(common.representative());
         if self.depends_on_text(pair) {
             if self.alphabet.is_empty() {
-                let partition = Partition::new(plan.flat().sets().chain([&self.symbols.all()]));
-                self.alphabet
-                    .extend(partition.classes().iter().filter_map(CharSet::representative));
+                let classes = plan.flat().classes(&self.symbols.all());
+                self.alphabet.extend(classes.iter().filter_map(CharSet::representative));
             }
             self.meter.spend(self.alphabet.len())?;
             symbols.extend(self.alphabet.iter().filter(|&&symbol| common.contains(symbol)));
