@@ -19,6 +19,12 @@ pub enum Limit {
     Nesting,
     /// States of a finite automaton. The default is 100,000.
     States,
+    /// Bytes of input that a tree may span. Spans take 32 bits, so it is 2 short of 4 GiB, and cannot
+    /// be raised.
+    Input,
+    /// Tokens in a grammar that is to become a term or a finite automaton. Those have no lexer, so it
+    /// is 0, and cannot be raised.
+    Tokens,
 }
 
 /// Bounds on time and memory. The defaults are well above real use.
@@ -36,6 +42,8 @@ pub struct Limits {
     grammar_size: u64,
     nesting: u64,
     states: u64,
+    input: u64,
+    tokens: u64,
 }
 
 impl Default for Limits {
@@ -46,6 +54,8 @@ impl Default for Limits {
             grammar_size: 5_000_000,
             nesting: 1_000,
             states: 100_000,
+            input: u64::from(u32::MAX) - 1,
+            tokens: 0,
         }
     }
 }
@@ -54,7 +64,8 @@ impl Limits {
     /// These limits with one of them changed.
     #[must_use]
     pub fn with(mut self, limit: Limit, value: u64) -> Limits {
-        *self.slot(limit) = value;
+        let is_capped = matches!(limit, Limit::Input | Limit::Tokens);
+        *self.slot(limit) = if is_capped { value.min(Limits::default().get(limit)) } else { value };
         self
     }
 
@@ -80,6 +91,8 @@ impl Limits {
             Limit::GrammarSize => &mut self.grammar_size,
             Limit::Nesting => &mut self.nesting,
             Limit::States => &mut self.states,
+            Limit::Input => &mut self.input,
+            Limit::Tokens => &mut self.tokens,
         }
     }
 }
@@ -111,6 +124,17 @@ impl fmt::Display for LimitError {
             Limit::GrammarSize => ("grammar size", "symbols"),
             Limit::Nesting => ("nesting", "levels"),
             Limit::States => ("state", "states"),
+            Limit::Input => {
+                return write!(
+                    f,
+                    "the input is too long for a tree, which spans at most {} bytes",
+                    self.value
+                );
+            }
+            Limit::Tokens => {
+                return f
+                    .write_str("the grammar has tokens, and a term or an automaton has no lexer");
+            }
         };
         write!(f, "gave up at the {name} limit of {} {unit}", self.value)
     }

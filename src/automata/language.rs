@@ -98,7 +98,10 @@ impl<'a> Form<'a> {
     fn new(language: Language<'a>) -> Result<Form<'a>, AutomatonError> {
         Ok(match language.0 {
             Source::Term(term) => Form::Rules(Trimmed::new(Grammar::from_term(term.clone())?)),
-            Source::Grammar(grammar) => Form::Rules(Trimmed::new(grammar.clone())),
+            Source::Grammar(grammar) => {
+                grammar.require_no_lexer()?;
+                Form::Rules(Trimmed::new(grammar.clone()))
+            }
             Source::Dfa(dfa) => Form::States(Cow::Owned(dfa.to_nfa())),
             Source::Nfa(nfa) => Form::States(Cow::Borrowed(nfa)),
         })

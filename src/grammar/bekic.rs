@@ -18,7 +18,8 @@ impl Grammar {
     /// One closed term with the grammar's language.
     ///
     /// A rule is written out again under each set of enclosing rules that it depends on, so the term
-    /// can be exponentially larger than the grammar. [`Limit::GrammarSize`] bounds it.
+    /// can be exponentially larger than the grammar. [`Limit::GrammarSize`] bounds it. A term has
+    /// no lexer, so a grammar with one is past [`Limit::Tokens`].
     ///
     /// ```
     /// use fixre::{Grammar, Limits, Term};
@@ -31,6 +32,7 @@ impl Grammar {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn to_term(&self, limits: Limits) -> Result<Term, LimitError> {
+        self.require_no_lexer()?;
         let mut scope = Scope::new();
         let mut terms: Vec<Option<Term>> = vec![None; self.rules.len()];
         let expanded = |term: &Option<Term>| term.clone().expect("a rule is expanded before use");
@@ -44,12 +46,12 @@ impl Grammar {
                     }
                     terms[index] = Some(scope.open_knot());
                     tasks.push(Task::Tie(index));
-                    let used = self.rules[index].body.free_variables();
+                    let used = self.rules[index].body().free_variables();
                     tasks.extend(used.into_iter().rev().map(Task::Expand));
                 }
                 Task::Tie(index) => {
                     let rule = &self.rules[index];
-                    let body = scope.open(&rule.body, |used| expanded(&terms[used]));
+                    let body = scope.open(rule.body(), |used| expanded(&terms[used]));
                     let term = scope.tie_knot(rule.name().into(), body);
                     size = size.saturating_add(term.size());
                     limits.check(Limit::GrammarSize, size.max(scope.work()))?;

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::lexer::MOST_KINDS;
 use crate::text::Escaped;
 
 /// Some rules do not make a [`Grammar`](super::Grammar).
@@ -30,6 +31,35 @@ pub enum GrammarError {
         /// The rule in which it stands.
         rule: String,
     },
+    /// A token can be empty, and changes no mode.
+    EmptyToken {
+        /// The token.
+        rule: String,
+    },
+    /// In a grammar with a lexer, an ordinary rule has a pattern that is no literal or small class.
+    NotAToken {
+        /// The rule in which it stands.
+        rule: String,
+    },
+    /// An ordinary rule uses a part of a token.
+    Fragment {
+        /// The ordinary rule.
+        rule: String,
+        /// The rule that tokens use too.
+        fragment: String,
+    },
+    /// Within a token, a lazy repeat or `$` stands under `&`, `-` or `~`, or in left recursion.
+    MisplacedLazy {
+        /// The rule in which it stands.
+        rule: String,
+    },
+    /// In an ordinary rule, `$` stands under `let`, `fix`, `&`, `-` or `~`.
+    MisplacedEnd {
+        /// The rule in which it stands.
+        rule: String,
+    },
+    /// There are more than 55,295 kinds of token.
+    TooManyTokens,
 }
 
 impl fmt::Display for GrammarError {
@@ -48,6 +78,32 @@ impl fmt::Display for GrammarError {
                 "in rule `{}`: the operand of `~`, and the right of `-`, must be free of recursion",
                 Escaped(rule)
             ),
+            GrammarError::EmptyToken { rule } => {
+                write!(f, "token `{}` can be empty", Escaped(rule))
+            }
+            GrammarError::NotAToken { rule } => write!(
+                f,
+                "rule `{}` is over tokens, but has a pattern that is no literal or small class",
+                Escaped(rule)
+            ),
+            GrammarError::Fragment { rule, fragment } => write!(
+                f,
+                "rule `{}` is over tokens, but uses `{}`, which is a part of a token",
+                Escaped(rule),
+                Escaped(fragment)
+            ),
+            GrammarError::MisplacedLazy { rule } => write!(
+                f,
+                "in rule `{}`: a lazy repeat or `$` cannot be left-recursive, or stand under `&`, \
+                 `-` or `~` other than on the left of a whole token",
+                Escaped(rule)
+            ),
+            GrammarError::MisplacedEnd { rule } => write!(
+                f,
+                "in rule `{}`: `$` cannot stand under `let`, `fix`, `&`, `-` or `~`",
+                Escaped(rule)
+            ),
+            GrammarError::TooManyTokens => write!(f, "there are more than {MOST_KINDS} tokens"),
         }
     }
 }

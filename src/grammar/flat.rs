@@ -86,7 +86,7 @@ impl Flat {
         };
         let mut owners: Vec<RuleId> = (0..rules.len()).map(RuleId::new).collect();
         for (index, rule) in rules.iter().enumerate() {
-            let body = rule.body.fold(&mut lower);
+            let body = rule.body().fold(&mut lower);
             if lower.has_free_variable {
                 return Err(GrammarError::FreeVariable { rule: rule.name().into() });
             }
@@ -200,14 +200,41 @@ impl Flat {
 
     /// For each expression, whether `root` can reach it.
     pub(crate) fn reachable(&self, root: ExprId) -> Vec<bool> {
+        self.reachable_from([root])
+    }
+
+    /// For each expression, whether one of `roots` can reach it.
+    pub(crate) fn reachable_from(&self, roots: impl IntoIterator<Item = ExprId>) -> Vec<bool> {
         let mut reached = vec![false; self.len()];
-        let mut pending = vec![root];
+        let mut pending = Vec::from_iter(roots);
         while let Some(id) = pending.pop() {
             if !std::mem::replace(&mut reached[id.index()], true) {
                 pending.extend(self[id].children());
             }
         }
         reached
+    }
+
+    /// The children that can start where the whole does.
+    pub(crate) fn leading_parts(&self, id: ExprId) -> &[ExprId] {
+        match &self[id] {
+            Expr::Cat(items) => {
+                let solid = items.iter().position(|&item| !self.is_nullable(item));
+                solid.map_or(items, |solid| &items[..=solid])
+            }
+            expr => expr.children(),
+        }
+    }
+
+    /// For each expression, the number of its component along `edges`, and whether it is on a cycle.
+    pub(crate) fn cycles(&self, edges: fn(&Flat, ExprId) -> &[ExprId]) -> (Vec<u32>, Vec<bool>) {
+        let successors = |index| edges(self, ExprId::new(index)).iter().map(|id| id.index());
+        let (mut numbers, mut cyclic) = (vec![0; self.len()], vec![false; self.len()]);
+        for (members, number) in Components::new(self.len(), successors).iter().zip(0..) {
+            let is_cycle = members.len() > 1 || successors(members[0]).any(|it| it == members[0]);
+            members.iter().for_each(|&it| (numbers[it], cyclic[it]) = (number, is_cycle));
+        }
+        (numbers, cyclic)
     }
 
     /// The least fixed point of `step`, which gives an expression's value from those of its

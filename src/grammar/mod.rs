@@ -2,25 +2,35 @@
 //!
 //! The body of a rule is a [`Term`] whose free variable `i` is rule `i`.
 //!
+//! A grammar may have a lexer. Its tokens are then rules over characters, and its ordinary rules
+//! are over tokens. Only its `syntax` and its lexer together say what the language is.
+//!
 //! Invariant: every rule that the start rule needs is defined, and nothing under a complement is
 //! recursive. So a [`Grammar`] always has a language: the least solution of its equations.
 
 mod bekic;
 mod builder;
 mod error;
+mod faults;
 pub(crate) mod flat;
+pub(crate) mod lexer;
 pub(crate) mod names;
 pub(crate) mod plain;
 mod regular;
+mod rule;
 mod shortest;
+mod syntax;
 
 use std::fmt;
 use std::ops::Index;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use self::builder::GrammarBuilder;
 pub use self::error::GrammarError;
 use self::flat::{Expr, ExprId, Flat};
+use self::lexer::Lexer;
+pub(crate) use self::rule::{Alternative, Role};
+pub use self::rule::{Rule, RuleId};
 use crate::limits::{Limit, LimitError, Limits};
 use crate::term::{Name, Term};
 
@@ -42,63 +52,8 @@ pub struct Grammar {
     rules: Arc<[Rule]>,
     flat: Arc<Flat>,
     start: RuleId,
-}
-
-/// The position of a rule in its [`Grammar`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct RuleId(u32);
-
-impl RuleId {
-    pub(crate) fn new(index: usize) -> RuleId {
-        RuleId(u32::try_from(index).expect("2^32 rules do not fit in memory"))
-    }
-
-    /// The position in [`Grammar::rules`], which is also the rule's index as a free variable.
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-/// A name and what it stands for.
-#[derive(Clone, Debug)]
-pub struct Rule {
-    name: Box<str>,
-    body: Term,
-    defined: bool,
-    hidden: bool,
-}
-
-impl Rule {
-    /// A rule that is hidden if its name starts with `_`, and undefined if it has no body.
-    pub(crate) fn new(name: &str, body: Option<Term>) -> Rule {
-        let (defined, hidden) = (body.is_some(), name.starts_with('_'));
-        Rule { name: name.into(), body: body.unwrap_or_else(Term::null), defined, hidden }
-    }
-
-    /// This rule, left out of parse trees.
-    pub(crate) fn hidden(self) -> Rule {
-        Rule { hidden: true, ..self }
-    }
-
-    /// The name, as it was written.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// The body, in which the free variable `i` is rule `i`. It is `∅` if the rule is undefined.
-    pub fn body(&self) -> &Term {
-        &self.body
-    }
-
-    /// False for a name that is only mentioned, by rules that the start rule does not need.
-    pub fn is_defined(&self) -> bool {
-        self.defined
-    }
-
-    /// Whether parse trees leave this rule out, and show its children in its place.
-    pub fn is_hidden(&self) -> bool {
-        self.hidden
-    }
+    lexer: Option<Arc<Lexer>>,
+    syntax: Arc<OnceLock<Grammar>>,
 }
 
 impl Grammar {
@@ -122,13 +77,24 @@ impl Grammar {
 
     /// Like [`Grammar::new`], but the caller must check the invariant before handing it out.
     pub(crate) fn unchecked(rules: Vec<Rule>, start: RuleId) -> Result<Grammar, GrammarError> {
+        Grammar::unchecked_with(rules, start, None)
+    }
+
+    /// Like [`Grammar::unchecked`], for rules that may have a lexer.
+    pub(crate) fn unchecked_with(
+        mut rules: Vec<Rule>,
+        start: RuleId,
+        mut lexer: Option<Lexer>,
+    ) -> Result<Grammar, GrammarError> {
         let flat = Arc::new(Flat::new(&rules)?);
-        Ok(Grammar { rules: rules.into(), flat, start })
+        lexer.iter_mut().for_each(|lexer| lexer.attach(&mut rules, &flat));
+        let (lexer, syntax) = (lexer.map(Arc::new), Arc::default());
+        Ok(Grammar { rules: rules.into(), flat, start, lexer, syntax })
     }
 
     /// The same rules with another start. The name is looked up by [`Grammar::find`].
     pub fn with_start(&self, name: &str) -> Result<Grammar, GrammarError> {
-        Grammar { start: self.require(name)?, ..self.clone() }.checked()
+        Grammar { start: self.require(name)?, syntax: Arc::default(), ..self.clone() }.checked()
     }
 
     /// The same grammar with one more rule left out of parse trees.
@@ -136,7 +102,7 @@ impl Grammar {
         let index = self.require(name)?.index();
         let mut rules = self.rules.to_vec();
         rules[index] = rules[index].clone().hidden();
-        Ok(Grammar { rules: rules.into(), ..self.clone() })
+        Ok(Grammar { rules: rules.into(), syntax: Arc::default(), ..self.clone() })
     }
 
     /// The rule whose language is the grammar's.
@@ -151,17 +117,32 @@ impl Grammar {
 
     /// The rule of this name or, failing that, the only one that differs from it just in case.
     pub fn find(&self, name: &str) -> Option<RuleId> {
-        let alike = || self.rules().filter(|(_, rule)| rule.name.eq_ignore_ascii_case(name));
+        let alike = || self.rules().filter(|(_, rule)| rule.name().eq_ignore_ascii_case(name));
         let exact = alike().find(|(_, rule)| rule.name() == name);
         exact.or_else(|| alike().next().filter(|_| alike().count() == 1)).map(|(id, _)| id)
     }
 
     /// Whether the empty string is a member.
     pub fn is_nullable(&self) -> bool {
-        self.flat.is_nullable(self.root())
+        self.syntax().flat.is_nullable(self.root())
     }
 
-    /// The rules with their binders resolved, which is the form to analyse and compile.
+    /// Whether the input is split into tokens before the ordinary rules see it.
+    pub fn has_lexer(&self) -> bool {
+        self.lexer.is_some()
+    }
+
+    pub(crate) fn lexer(&self) -> Option<&Lexer> {
+        self.lexer.as_deref()
+    }
+
+    /// Fails for a grammar with a lexer, where an operation knows only characters.
+    pub(crate) fn require_no_lexer(&self) -> Result<(), LimitError> {
+        Limits::default().check(Limit::Tokens, self.has_lexer().into())
+    }
+
+    /// The rules with their binders resolved, which is the form to analyse and compile. With a lexer
+    /// it does not have the language of the grammar: see [`Grammar::syntax`].
     pub(crate) fn flat(&self) -> &Flat {
         &self.flat
     }
@@ -173,16 +154,16 @@ impl Grammar {
 
     /// The defined rules in the order in which they are printed, which has the start first.
     pub(crate) fn printed_rules(&self) -> impl Iterator<Item = (RuleId, &Rule)> {
-        let others = self.rules().filter(|&(id, rule)| id != self.start && rule.defined);
+        let others = self.rules().filter(|&(id, rule)| id != self.start && rule.is_defined());
         [(self.start, &self[self.start])].into_iter().chain(others)
     }
 
     /// The names of the rules as the native notation has them, if the rules are small enough to print.
     pub(crate) fn printed_names(&self, limits: Limits) -> Result<Vec<Name>, LimitError> {
-        let size = self.rules.iter().map(|rule| rule.body.size()).fold(0, u64::saturating_add);
+        let size = self.rules.iter().map(|rule| rule.body().size()).fold(0, u64::saturating_add);
         limits.check(Limit::GrammarSize, size)?;
-        let name = |rule: &Rule| match rule.hidden && !rule.name.starts_with('_') {
-            true => Name::from(&*format!("_{}", rule.name)),
+        let name = |rule: &Rule| match rule.is_hidden() && !rule.name().starts_with('_') {
+            true => Name::from(&*format!("_{}", rule.name())),
             false => Name::from(rule.name()),
         };
         Ok(self.rules.iter().map(name).collect())
@@ -192,9 +173,15 @@ impl Grammar {
         self.find(name).ok_or_else(|| GrammarError::NoSuchRule { name: name.into() })
     }
 
-    fn checked(self) -> Result<Grammar, GrammarError> {
-        let needed = self.flat.reachable(self.root());
-        let undefined = self.rules().filter(|&(id, rule)| !rule.defined && needed[id.index()]);
+    /// For each expression, whether the start rule or the lexer needs it.
+    pub(crate) fn needed(&self) -> Vec<bool> {
+        let tokens = self.lexer.iter().flat_map(|lexer| &lexer.tokens);
+        self.flat.reachable_from(tokens.map(|token| token.rule.into()).chain([self.root()]))
+    }
+
+    pub(crate) fn checked(self) -> Result<Grammar, GrammarError> {
+        let needed = self.needed();
+        let undefined = self.rules().filter(|&(id, rule)| !rule.is_defined() && needed[id.index()]);
         let names: Vec<String> = undefined.map(|(_, rule)| rule.name().into()).collect();
         if !names.is_empty() {
             return Err(GrammarError::Undefined { names });
@@ -202,15 +189,24 @@ impl Grammar {
         if let Some(rule) = self.recursive_complements().next() {
             return Err(GrammarError::RecursiveComplement { rule: self[rule].name().into() });
         }
-        Ok(self)
+        self.lexer_faults().into_iter().next().map_or(Ok(self), |(_, fault)| Err(fault))
     }
 
     /// For each complement of something recursive, the rule in which it stands.
     pub(crate) fn recursive_complements(&self) -> impl Iterator<Item = RuleId> {
-        let is_recursive_complement =
-            |&id: &ExprId| matches!(self.flat[id], Expr::Not(body) if self.flat.is_recursive(body));
-        self.flat.ids().filter(is_recursive_complement).map(|id| self.flat.owner(id))
+        // To an ordinary rule a token is one symbol, however it recurs.
+        let syntax = self.lexer.as_ref().map(|_| self.syntax().flat());
+        let within_tokens =
+            move |&rule: &RuleId| syntax.is_none() || self[rule].role() != Role::Ordinary;
+        let of_syntax = syntax.into_iter().flat_map(recursive_complements);
+        let of_syntax = of_syntax.filter(|rule| rule.index() < self.rules.len());
+        recursive_complements(&self.flat).filter(within_tokens).chain(of_syntax)
     }
+}
+
+fn recursive_complements(flat: &Flat) -> impl Iterator<Item = RuleId> {
+    let is_one = |&id: &ExprId| matches!(flat[id], Expr::Not(body) if flat.is_recursive(body));
+    flat.ids().filter(is_one).map(|id| flat.owner(id))
 }
 
 impl Index<RuleId> for Grammar {

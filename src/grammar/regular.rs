@@ -1,6 +1,7 @@
 //! Whether a grammar is regular by construction.
 
 use super::flat::Expr;
+use super::lexer::{Switch, Token};
 use super::{Grammar, RuleId};
 
 impl Grammar {
@@ -17,7 +18,7 @@ impl Grammar {
     /// ```
     pub fn self_embedding_rule(&self) -> Option<RuleId> {
         let flat = self.flat();
-        let needed = flat.reachable(self.root());
+        let needed = self.needed();
         // For each group, whether something precedes its recursion, and whether something follows.
         let mut sides = vec![(false, false); flat.len()];
         let mut cyclic = flat.ids().filter(|&id| needed[id.index()] && flat.is_cyclic(id));
@@ -35,6 +36,9 @@ impl Grammar {
             }
             *before && *after
         });
-        embedding.map(|id| flat.owner(id))
+        // A stack of modes can count as recursion can.
+        let pushes = |token: &&Token| token.switches.iter().any(|it| matches!(it, Switch::Push(_)));
+        let pushing = || self.lexer()?.tokens.iter().find(pushes).map(|token| token.rule);
+        embedding.map(|id| flat.owner(id)).or_else(pushing)
     }
 }

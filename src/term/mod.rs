@@ -18,6 +18,7 @@ pub(crate) mod fold;
 pub(crate) mod name;
 mod nullable;
 pub(crate) mod print;
+mod rewrite;
 pub(crate) mod scope;
 
 use std::hash::{BuildHasher, Hash, Hasher};
