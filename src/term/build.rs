@@ -207,6 +207,14 @@ impl Term {
     }
 }
 
+/// The most items of `term` that are copied when it becomes part of a list.
+pub(super) fn flattened_length(term: &Term) -> usize {
+    match term.kind() {
+        Kind::Cat(items) | Kind::Alt(items) | Kind::And(items) if is_short(items) => items.len(),
+        _ => 0,
+    }
+}
+
 fn is_short(items: &[Term]) -> bool {
     items.len() <= LONGEST_FLATTENED
 }

@@ -14,6 +14,7 @@ use std::str::Chars;
 
 use hashbrown::HashMap;
 
+use super::build::flattened_length;
 use super::scope::Scope;
 use super::{Kind, Name, Term};
 use crate::limits::{Limit, LimitError, Limits};
@@ -22,6 +23,11 @@ use crate::limits::{Limit, LimitError, Limits};
 const STEPS_PER_CONSTRUCTOR: u64 = 160;
 /// A constructor and its entries in the tables of a scope take about this many bytes.
 const BYTES_PER_CONSTRUCTOR: u64 = 128;
+/// An item that is copied to a new list takes this many bytes, with the table that finds repeats.
+const BYTES_PER_COPY: u64 = 24;
+/// A sequence gives one alternative for each place where the symbol can lie, if there are at most
+/// this many. That reads best, but each has its own copy of the rest.
+const MOST_SPREAD: usize = 16;
 
 impl Term {
     /// The term that matches `rest` exactly when this one matches `symbol` followed by `rest`.
@@ -91,13 +97,15 @@ fn derive(term: &Term, symbol: char, limits: Limits, work: &mut u64) -> Result<T
     let mut scope = Scope::new();
     let root = scope.open(term, |_| Term::null());
     let tasks = vec![Task::Enter(root.clone())];
-    let mut step = Step { symbol, scope, memo: HashMap::new(), tasks };
+    let mut step = Step { symbol, scope, memo: HashMap::new(), tasks, built: 0, copied: 0 };
     while let Some(task) = step.tasks.pop() {
+        if let Task::Combine(term) = &task {
+            step.charge(term);
+            step.check(limits, *work)?;
+        }
         step.run(task);
-        limits.check(Limit::Work, *work + step.scope.work() * STEPS_PER_CONSTRUCTOR)?;
-        limits.check(Limit::Memory, step.scope.work() * BYTES_PER_CONSTRUCTOR)?;
     }
-    *work += step.scope.work() * STEPS_PER_CONSTRUCTOR;
+    *work = step.check(limits, *work)?;
     let derived = step.of(&root);
     Ok(step.scope.close(derived))
 }
@@ -107,6 +115,10 @@ struct Step {
     scope: Scope,
     memo: HashMap<Term, Term>,
     tasks: Vec<Task>,
+    /// The constructors that the scope does not see being built.
+    built: u64,
+    /// The items that have been copied from one list to another.
+    copied: u64,
 }
 
 enum Task {
@@ -119,6 +131,33 @@ enum Task {
 }
 
 impl Step {
+    /// Counts what combining the parts of `term` is about to build.
+    fn charge(&mut self, term: &Term) {
+        let width = |part: &Term| 1 + flattened_length(part) as u64;
+        let parts = match term.kind() {
+            Kind::Cat(items) => {
+                let places = leading(items);
+                let copies = if places.len() <= MOST_SPREAD { places.len() } else { 1 };
+                self.built += 2 * (places.len() as u64 - 1);
+                self.copied += copies as u64 * items.len() as u64;
+                places
+            }
+            Kind::Alt(items) | Kind::And(items) => items,
+            _ => &[][..],
+        };
+        self.copied += parts.iter().map(|part| width(&self.memo[part])).sum::<u64>();
+    }
+
+    /// Fails if the step is past a limit. Gives its work, added to that of the `earlier` ones.
+    fn check(&self, limits: Limits, earlier: u64) -> Result<u64, LimitError> {
+        let built = self.built + self.scope.work();
+        let work = earlier.saturating_add(built * STEPS_PER_CONSTRUCTOR + self.copied);
+        limits.check(Limit::Work, work)?;
+        limits
+            .check(Limit::Memory, built * BYTES_PER_CONSTRUCTOR + self.copied * BYTES_PER_COPY)?;
+        Ok(work)
+    }
+
     fn run(&mut self, task: Task) {
         let (term, derived) = match task {
             Task::Enter(term) => return self.enter(term),
@@ -163,6 +202,7 @@ impl Step {
             Kind::Full => Term::full(),
             Kind::Set(set) if set.contains(self.symbol) => Term::eps(),
             Kind::Null | Kind::Eps | Kind::Set(_) => Term::null(),
+            Kind::Cat(items) if leading(items).len() > MOST_SPREAD => self.nested(items),
             Kind::Cat(items) => {
                 Term::alt(leading(items).iter().enumerate().map(|(index, item)| {
                     Term::cat([self.of(item)].into_iter().chain(items[index + 1..].iter().cloned()))
@@ -181,6 +221,20 @@ impl Step {
             },
             Kind::Let { .. } | Kind::Fix { .. } => unreachable!("binders are opened first"),
         }
+    }
+
+    /// The derivative of a sequence by Horner's rule, `(D a b | D b) c | D c`, which is linear.
+    fn nested(&self, items: &[Term]) -> Term {
+        let (places, rest) = items.split_at(leading(items).len());
+        let mut sequence = vec![Term::null()];
+        for item in places {
+            sequence.push(item.clone());
+            let derived = self.of(item);
+            if !derived.is_null() {
+                sequence = vec![Term::alt([Term::cat(sequence), derived])];
+            }
+        }
+        Term::cat(sequence.into_iter().chain(rest.iter().cloned()))
     }
 
     /// The derivative of a term that has been entered.

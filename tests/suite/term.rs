@@ -243,3 +243,18 @@ fn deep_and_doubled_terms_fit_a_small_stack() {
         );
     });
 }
+
+#[test]
+fn a_long_run_of_optional_items_has_a_small_derivative() {
+    let optional = |index: usize| text(["a", "b", "ab"][index % 3]).optional();
+    let limits = Limits::default().with(Limit::Memory, 32 << 20);
+    assert_eq!(Term::cat((0..20_000).map(optional)).matches("a", limits), Ok(true));
+
+    let term = Term::cat((0..18).map(|index| optional(index * index / 5))) + "ba";
+    let rounds = (0..18).map(|index| ["a?", "b?", "(ab)?"][index * index / 5 % 3]);
+    let regex = regex::Regex::new(&format!("^{}ba$", String::from_iter(rounds))).unwrap();
+    let runs = (0..20).flat_map(|count| ["a", "b", "ab"].map(|unit| unit.repeat(count) + "ba"));
+    for input in strings("ab", 5).into_iter().chain(runs) {
+        assert_eq!(term.matches(&input, limits), Ok(regex.is_match(&input)), "{input}");
+    }
+}
