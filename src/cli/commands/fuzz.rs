@@ -3,12 +3,14 @@
 mod child;
 mod print;
 mod program;
+mod server;
+mod signals;
 
 use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
@@ -27,9 +29,6 @@ use crate::limits::{LimitArgs, seconds};
 /// With neither -n nor --time, the run ends at the first of these.
 const INPUTS: u64 = 2_000;
 const TIME: Duration = Duration::from_secs(60);
-
-/// Set by Ctrl-C, and by an error that makes it pointless to go on.
-static STOP: AtomicBool = AtomicBool::new(false);
 
 /// Test a program against a grammar, with members and near misses
 ///
@@ -76,7 +75,9 @@ pub fn run(args: Args, out: &mut dyn Write) -> Result<Answer> {
     let limits = args.limits.get();
     let symbols = if args.bytes { Symbols::Bytes } else { Symbols::Chars };
     let generator = Generator::with_symbols(&args.grammar.load(limits)?, symbols, limits)?;
-    let program = Program::new(&args.program, &STOP)?;
+    // Set by Ctrl-C, and by an error that makes it pointless to go on.
+    let stop = Arc::new(AtomicBool::new(false));
+    let program = Program::new(&args.program, &stop)?;
     let (count, time) = match (args.count, args.time) {
         (None, None) => (Some(INPUTS), Some(TIME)),
         given => given,
@@ -89,25 +90,33 @@ pub fn run(args: Args, out: &mut dyn Write) -> Result<Answer> {
         let octets = || word.bytes().map(char::from).collect();
         fuzzer = fuzzer.word(if args.bytes { octets() } else { word.clone() });
     }
-    ctrlc::set_handler(|| STOP.store(true, Ordering::SeqCst)).context("cannot catch Ctrl-C")?;
+    signals::stop_on_signals(&stop).context("cannot catch Ctrl-C")?;
 
     let directory = args.out.as_deref().map(Directory::new).transpose()?;
     let mut printer = Printer::new(out, args.json, symbols, directory, count);
     let failure = OnceLock::new();
     let fail = |error: anyhow::Error| {
         failure.get_or_init(|| error);
-        STOP.store(true, Ordering::SeqCst);
+        stop.store(true, Ordering::SeqCst);
     };
-    let report = fuzzer.stop_on(&STOP).run_watched(
+    let report = fuzzer.stop_on(&stop).run_watched(
         |text| program.run(&encode(text, symbols)).map_err(fail).unwrap_or(Outcome::Hung),
-        |report| printer.update(report).unwrap_or_else(fail),
+        |report| {
+            if printer.has_news(report) {
+                program.check_in_step().unwrap_or_else(fail);
+            }
+            if failure.get().is_none() {
+                printer.update(report).unwrap_or_else(fail);
+            }
+        },
     );
     failure.into_inner().map_or(Ok(()), Err)?;
-    printer.finish(&report, STOP.load(Ordering::SeqCst))?;
+    program.check_in_step()?;
+    printer.finish(&report, stop.load(Ordering::SeqCst))?;
     ensure!(report.runs > 0, "no input was tried");
     Ok(match report.findings.is_empty() {
         false => Answer::No,
-        true if STOP.load(Ordering::SeqCst) => Answer::Failed,
+        true if stop.load(Ordering::SeqCst) => Answer::Failed,
         true => Answer::Yes,
     })
 }

@@ -110,3 +110,49 @@ fn a_program_that_cannot_run_is_an_error() {
     let (status, out, err) = run(&mut fixre(&["fuzz", "-e", "'a'", "--", "./no-such-program"]));
     assert!(status == 2 && out.is_empty() && err.contains("cannot run ./no-such-program"), "{err}");
 }
+
+#[test]
+fn a_shell_that_reports_a_fatal_signal_is_a_crash() {
+    for signal in ["FPE", "ILL", "BUS", "KILL"] {
+        let dies = format!("ulimit -c 0; sh -c 'kill -{signal} $$'; exit $?");
+        let (_, findings) =
+            fuzz(&[], &format!("{READ}; case $text in b) {dies};; esac; {JUDGE}"), &[]);
+        assert_eq!(fields(&findings, ["witness", "verdict"]), json!([["b", "crash"]]), "{signal}");
+    }
+}
+
+#[test]
+fn a_line_too_many_is_an_error_and_no_finding() {
+    let answer = |no: &str| {
+        format!(
+            r#"while read -r line; do sleep 0.01; case $line in
+            '""'|'"'*[!ab]*'"') {no};; *) echo ok;; esac; done"#
+        )
+    };
+    for script in [
+        format!("echo welcome; {}", answer("echo no")),
+        format!("echo loading; sleep 0.3; {}", answer("echo no")),
+        answer("echo error:; echo not a word"),
+        answer("echo error:; sleep 0.1; echo"),
+    ] {
+        for jobs in ["1", "8"] {
+            let args = ["fuzz", "-e", "[ab]+", "-n", "24", "--lines", "-j", jobs, "--", "sh", "-c"];
+            let (status, out, error) = run(fixre(&args).arg(&script));
+            assert_eq!((status, &*out), (2, ""), "{script}");
+            assert!(error.contains("with --lines, it must answer each line"), "{error}");
+        }
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_hang_up_ends_the_run_unless_it_is_ignored() {
+    // The program hangs up on its parent, which is `fixre`.
+    let status = |disposition: &str| {
+        let mut command = Command::new("env");
+        command.args([disposition, env!("CARGO_BIN_EXE_fixre"), "fuzz", "-e", ".*", "-n", "20"]);
+        command.args(["--", "sh", "-c", "kill -HUP $PPID"]).output().unwrap().status.code()
+    };
+    assert_eq!(status("--ignore-signal=HUP"), Some(0));
+    assert_eq!(status("--default-signal=HUP"), Some(2));
+}

@@ -3,24 +3,19 @@
 //! Invariant: no shell is involved, and an input never becomes part of an argument.
 
 use std::ffi::{OsStr, OsString};
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io::Write;
 use std::process::{Command, ExitStatus, Stdio};
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use fixre::compare::fuzz::Outcome;
 
 use super::child::Child;
-use crate::json;
+use super::server::{Reply, Server, TICK};
+use super::signals::is_crash_status;
 use crate::limits::seconds;
-
-/// Waiting looks this often, at least, at the clock and for Ctrl-C.
-const TICK: Duration = Duration::from_millis(10);
-/// An answer is cut to this many bytes.
-const LONGEST_ANSWER: u64 = 4 << 10;
 
 #[derive(Debug, clap::Args)]
 pub struct ProgramArgs {
@@ -33,9 +28,10 @@ pub struct ProgramArgs {
     /// With --lines, the first answer may take this much longer
     #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "10")]
     startup: Duration,
-    /// Exit statuses that mean a crash, as death by a signal does
-    #[arg(long, value_name = "N,…", value_delimiter = ',', default_value = "101,134,139")]
-    crash_status: Vec<i32>,
+    /// Exit statuses that mean a crash, as death by a signal does [default: 101, and a shell's 128 + n
+    /// for each fatal signal n]
+    #[arg(long, value_name = "N,…", value_delimiter = ',')]
+    crash_status: Option<Vec<i32>>,
     /// The end of the name of the file for `{}`, such as .json
     #[arg(long, value_name = "TEXT", default_value = "", hide_default_value = true)]
     suffix: OsString,
@@ -52,14 +48,6 @@ pub struct Program<'a> {
     idle: Mutex<Vec<Server>>,
 }
 
-/// A copy of the program that answers line by line.
-#[derive(Debug)]
-struct Server {
-    child: Child,
-    questions: Sender<String>,
-    answers: Receiver<String>,
-}
-
 impl<'a> Program<'a> {
     /// Once `stop` is set, every wait ends as if its time were up.
     pub fn new(args: &'a ProgramArgs, stop: &'a AtomicBool) -> Result<Program<'a>> {
@@ -70,6 +58,11 @@ impl<'a> Program<'a> {
 
     pub fn run(&self, input: &[u8]) -> Result<Outcome> {
         if self.args.lines { self.ask(input) } else { self.run_once(input) }
+    }
+
+    /// Fails if answers have got out of step with the inputs, so that none of them can be trusted.
+    pub fn check_in_step(&self) -> Result<()> {
+        self.idle().iter().try_for_each(Server::check_in_step)
     }
 
     fn run_once(&self, input: &[u8]) -> Result<Outcome> {
@@ -91,64 +84,40 @@ impl<'a> Program<'a> {
         let message = message.replace(&*file.path().to_string_lossy(), "{}");
         Ok(match status.code() {
             Some(0) => Outcome::Accepted,
-            Some(code) if !self.args.crash_status.contains(&code) => Outcome::Rejected(message),
+            Some(code) if !self.is_crash(code) => Outcome::Rejected(message),
             _ => crash(status, &message),
         })
     }
 
     fn ask(&self, input: &[u8]) -> Result<Outcome> {
-        let idle = || self.idle.lock().expect("nothing panics with the lock");
-        let waiting = idle().pop();
+        let waiting = self.idle().pop();
         let (mut server, allowed) = match waiting {
             Some(server) => (server, self.args.timeout),
-            None => (self.serve()?, self.args.timeout.saturating_add(self.args.startup)),
+            None => (
+                Server::new(self.spawn(OsStr::new(""), Stdio::piped(), Stdio::piped())?)?,
+                self.args.timeout.saturating_add(self.args.startup),
+            ),
         };
-        // If the program has gone, the lack of an answer will say so.
-        _ = server.questions.send(ascii_json(&String::from_utf8_lossy(input)) + "\n");
-        let (start, mut has_exited) = (Instant::now(), false);
-        while !self.is_late(start, allowed) {
-            match server.answers.recv_timeout(TICK) {
-                Ok(answer) => {
-                    idle().push(server);
-                    return Ok(if answer == "ok" {
-                        Outcome::Accepted
-                    } else {
-                        Outcome::Rejected(answer)
-                    });
-                }
-                Err(_) if has_exited => {
-                    let (status, message) = server.child.finish()?;
-                    return Ok(crash(status, &message));
-                }
-                Err(RecvTimeoutError::Disconnected) => std::thread::sleep(TICK / 10),
-                Err(RecvTimeoutError::Timeout) => {}
+        Ok(match server.ask(input, |start| self.is_late(start, allowed))? {
+            Reply::Answer(answer) => {
+                self.idle().push(server);
+                if answer == "ok" { Outcome::Accepted } else { Outcome::Rejected(answer) }
             }
-            has_exited = server.child.has_exited()?;
-        }
-        Ok(Outcome::Hung)
+            Reply::Exited => {
+                let (status, message) = server.child.finish()?;
+                crash(status, &message)
+            }
+            Reply::Late => Outcome::Hung,
+        })
     }
 
-    fn serve(&self) -> Result<Server> {
-        let mut child = self.spawn(OsStr::new(""), Stdio::piped(), Stdio::piped())?;
-        let (mut stdin, stdout) = child.pipes();
-        let ((questions, asked), (answered, answers)) =
-            (mpsc::channel::<String>(), mpsc::channel());
-        // Either pipe can block, so a thread of its own uses them.
-        std::thread::Builder::new().spawn(move || -> io::Result<()> {
-            let mut stdout = BufReader::new(stdout);
-            for question in asked {
-                stdin.write_all(question.as_bytes())?;
-                let mut answer = Vec::new();
-                if stdout.by_ref().take(LONGEST_ANSWER).read_until(b'\n', &mut answer)? == 0 {
-                    break;
-                } else if !answer.ends_with(b"\n") {
-                    stdout.skip_until(b'\n')?;
-                }
-                _ = answered.send(String::from_utf8_lossy(&answer).trim().to_owned());
-            }
-            Ok(())
-        })?;
-        Ok(Server { child, questions, answers })
+    fn idle(&self) -> MutexGuard<'_, Vec<Server>> {
+        self.idle.lock().expect("nothing panics with the lock")
+    }
+
+    fn is_crash(&self, status: i32) -> bool {
+        let given = self.args.crash_status.as_ref();
+        given.map_or_else(|| is_crash_status(status), |statuses| statuses.contains(&status))
     }
 
     fn spawn(&self, file: &OsStr, stdin: Stdio, stdout: Stdio) -> Result<Child> {
@@ -177,9 +146,4 @@ fn crash(status: ExitStatus, message: &str) -> Outcome {
     // Whether a core was dumped depends on the machine, not the input.
     let status = status.to_string().replace(" (core dumped)", "");
     Outcome::Crashed(if message.is_empty() { status } else { format!("{status}: {message}") })
-}
-
-/// A JSON string in ASCII, which is one line whatever the reader takes for an encoding or a line end.
-fn ascii_json(text: &str) -> String {
-    json::escaped(&text.into(), |_| false)
 }
