@@ -2,6 +2,8 @@
 
 use std::io::Write;
 use std::path::PathBuf;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use annotate_snippets::{Group, Level};
@@ -27,7 +29,7 @@ pub struct Args {
     /// Ask only whether every member of LEFT is a member of RIGHT
     #[arg(long)]
     subset: bool,
-    /// The longest to take, in seconds
+    /// The longest to take, in seconds, loading included
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
     time: Duration,
     /// The seed of the random texts that are tried
@@ -40,6 +42,9 @@ pub struct Args {
     limits: LimitArgs,
 }
 
+/// A search that has run out of time gets this long, and a tenth of its time, to give its verdict.
+const GRACE: Duration = Duration::from_secs(1);
+
 const EXAMPLE: &str =
     "The exit status is 1 if a difference is found, and 0 if not, even with no proof.
 
@@ -50,11 +55,7 @@ pub fn run(args: Args, out: &mut dyn Write) -> Result<Answer> {
     let [left, right] = &args.sources.0[..] else {
         bail!("give two grammars, each as a file or with -e, not {}", args.sources.0.len());
     };
-    let (limits, start) = (args.limits.get(), Instant::now());
-    let grammars = (args.flags.load(left, limits)?, args.flags.load(right, limits)?);
-    let time = args.time.saturating_sub(start.elapsed());
-    let diff = Diff::new().subset(args.subset).time(time).seed(args.seed).limits(limits);
-    let verdict = diff.compare(&grammars.0, &grammars.1)?;
+    let verdict = compare(&args, [left.clone(), right.clone()])?;
     if args.json {
         json::print(out, &to_json(&verdict)?)?;
     } else {
@@ -69,6 +70,26 @@ pub fn run(args: Args, out: &mut dyn Write) -> Result<Answer> {
         _ => {}
     }
     Ok(if matches!(verdict, Verdict::Different(_)) { Answer::No } else { Answer::Yes })
+}
+
+/// Loads and compares the grammars. Only the search looks at the clock, so all of it runs on a
+/// thread that can be left behind.
+fn compare(args: &Args, [left, right]: [Source; 2]) -> Result<Verdict> {
+    let (flags, limits, time) = (args.flags.clone(), args.limits.get(), args.time);
+    let diff = Diff::new().subset(args.subset).seed(args.seed).limits(limits);
+    let (start, (sender, receiver)) = (Instant::now(), mpsc::channel());
+    let work = move || -> Result<Verdict> {
+        let (left, right) = (flags.load(&left, limits)?, flags.load(&right, limits)?);
+        Ok(diff.time(time.saturating_sub(start.elapsed())).compare(&left, &right)?)
+    };
+    thread::Builder::new().spawn(move || _ = sender.send(work()))?;
+    match receiver.recv_timeout(time.saturating_add(GRACE).saturating_add(time / 10)) {
+        Ok(verdict) => verdict,
+        Err(RecvTimeoutError::Timeout) => bail!(
+            "gave up on loading and preparing the grammars after {time:?}; --time raises the limit"
+        ),
+        Err(RecvTimeoutError::Disconnected) => bail!("the comparison ended without a verdict"),
+    }
 }
 
 fn summary(verdict: &Verdict) -> Result<String> {

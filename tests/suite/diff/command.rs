@@ -88,3 +88,18 @@ fn bad_arguments_are_errors() {
         assert!(status == 2 && out.is_empty() && error.contains(message), "{args:?}: {error}");
     }
 }
+
+#[test]
+fn the_time_covers_a_grammar_that_never_finishes_loading() {
+    use std::process::{Command, Stdio};
+    let mut command = Command::new(env!("CARGO_BIN_EXE_fixre"));
+    command
+        .args(["diff", "-", ANBN, "--time", "0.01"])
+        .stdin(Stdio::piped())
+        .stderr(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    let _open = child.stdin.take();
+    let output = child.wait_with_output().unwrap();
+    assert_eq!(output.status.code(), Some(2));
+    assert!(String::from_utf8(output.stderr).unwrap().contains("--time raises the limit"));
+}
