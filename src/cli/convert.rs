@@ -7,10 +7,15 @@ use clap::ValueEnum;
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use fixre::Symbols;
 
+use crate::encoding;
+
+/// A decoder reports a malformed sequence at most this many bytes after its start.
+const LONGEST_MALFORMED: usize = 6;
+
 #[derive(Clone, Copy, Debug, clap::Args)]
 pub struct Conversion {
     /// Decode the input from utf-8, utf-16, latin1, shift_jis, …, and drop a byte order mark
-    #[arg(long, value_name = "NAME", value_parser = encoding)]
+    #[arg(long, value_name = "NAME", value_parser = encoding::named)]
     pub encoding: Option<&'static Encoding>,
     /// Give the grammar every line ending in this form
     #[arg(long, value_name = "FORM")]
@@ -37,11 +42,12 @@ impl Conversion {
         if self.encoding.is_none() && self.newlines.is_none() && self.final_newline.is_none() {
             return Box::new(original);
         }
-        let (held, ready) = Default::default();
+        let (consumed, held, ready) = Default::default();
         Box::new(Converted {
             original,
             conversion: self,
             decoder: None,
+            consumed,
             held,
             ready,
             has_ended: false,
@@ -49,15 +55,12 @@ impl Conversion {
     }
 }
 
-fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
-    Encoding::for_label_no_replacement(label.as_bytes())
-        .ok_or("expected the name of an encoding, such as utf-8, utf-16, utf-16be or latin1")
-}
-
 struct Converted<R> {
     original: R,
     conversion: Conversion,
     decoder: Option<Decoder>,
+    /// The last bytes that the decoder has taken.
+    consumed: Vec<u8>,
     /// The end of the text so far, which may turn out to be part of a line ending, or the last one.
     held: Vec<u8>,
     ready: Cursor<Vec<u8>>,
@@ -73,13 +76,16 @@ impl<R: Read> Read for Converted<R> {
             self.decode(&piece[..length]);
             self.ready = Cursor::new(self.release());
         }
-        self.ready.read(buffer)
+        // Whoever stops at an escape must have been given all of it.
+        let ready = &self.ready.get_ref()[self.ready.position() as usize..];
+        let mut length = buffer.len().min(ready.len());
+        length -= usize::from(length > 1 && encoding::starts_escape(ready[length - 1]));
+        self.ready.read(&mut buffer[..length])
     }
 }
 
 impl<R> Converted<R> {
-    /// Adds `piece` to `held` as UTF-8. What does not decode becomes a byte that UTF-8 never has, so
-    /// that it is rejected in its place, and not matched as a replacement character.
+    /// Adds `piece` to `held` as UTF-8. What does not decode is escaped.
     fn decode(&mut self, mut piece: &[u8]) {
         let Some(encoding) = self.conversion.encoding else { return self.held.extend(piece) };
         let decoder = self.decoder.get_or_insert_with(|| {
@@ -94,11 +100,17 @@ impl<R> Converted<R> {
             let (result, read, written) =
                 decoder.decode_to_utf8_without_replacement(piece, &mut decoded, self.has_ended);
             self.held.extend(&decoded[..written]);
+            self.consumed.drain(..self.consumed.len().saturating_sub(LONGEST_MALFORMED));
+            self.consumed.extend(&piece[read.saturating_sub(LONGEST_MALFORMED)..read]);
             piece = &piece[read..];
             match result {
                 DecoderResult::InputEmpty => return,
                 DecoderResult::OutputFull => {}
-                DecoderResult::Malformed(..) => self.held.push(0xFF),
+                DecoderResult::Malformed(length, later) => {
+                    let end = self.consumed.len() - usize::from(later);
+                    let malformed = &self.consumed[end - usize::from(length)..end];
+                    self.held.extend(malformed.iter().copied().flat_map(encoding::escape));
+                }
             }
         }
     }
@@ -109,7 +121,7 @@ impl<R> Converted<R> {
         let body = without_newline(&text).len();
         match self.conversion.final_newline {
             _ if !self.has_ended => {
-                self.held = text.split_off(body.min(text.len().saturating_sub(1)))
+                self.held = text.split_off(body - usize::from(text.ends_with(b"\r")))
             }
             Some(FinalNewline::Strip) => text.truncate(body),
             Some(FinalNewline::Add) if body == text.len() => text.push(b'\n'),
@@ -157,8 +169,8 @@ mod tests {
     fn the_result_does_not_depend_on_where_reads_end() {
         let original = b"\xFF\xFEa\0\r\0\n\0\xE9\0\r\0\r\0\n\0\n\0\x00\xD8b\0\r\0\n\0";
         for (newlines, final_newline, expected) in [
-            (Newline::Lf, FinalNewline::Add, &b"a\n\xC3\xA9\r\n\n\xFFb\n"[..]),
-            (Newline::Crlf, FinalNewline::Strip, b"a\r\n\xC3\xA9\r\r\n\r\n\xFFb"),
+            (Newline::Lf, FinalNewline::Add, &b"a\n\xC3\xA9\r\n\n\xF8\x80\xFB\x98b\n"[..]),
+            (Newline::Crlf, FinalNewline::Strip, b"a\r\n\xC3\xA9\r\r\n\r\n\xF8\x80\xFB\x98b"),
         ] {
             let (newlines, final_newline) = (Some(newlines), Some(final_newline));
             let conversion = Conversion { encoding: Some(UTF_16BE), newlines, final_newline };

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result, ensure};
 use fixre::{Limit, Limits};
@@ -45,26 +46,58 @@ impl Bound {
     }
 }
 
-/// A file, or standard input for `-`.
-pub fn bytes(path: &Path, bound: Bound) -> Result<Vec<u8>> {
+/// Opens a file, or standard input for `-`. Gives its length too, if that is known.
+pub fn open(path: &Path) -> Result<(Box<dyn Read>, Option<u64>)> {
     let name = path.to_string_lossy();
-    match &*name {
-        "-" => bound.read(&name, io::stdin()),
-        _ => bound.read(&name, File::open(path).with_context(|| unreadable(&name))?),
+    if name == "-" {
+        claim_stdin()?;
+        return Ok((Box::new(io::stdin().lock()), None));
     }
+    let file = File::open(path).with_context(|| unreadable(&name))?;
+    let length = file.metadata().ok().filter(|data| data.is_file()).map(|data| data.len());
+    if length.is_none() && matches!(&*name, "/dev/stdin" | "/dev/fd/0" | "/proc/self/fd/0") {
+        claim_stdin()?;
+    }
+    Ok((Box::new(file), length))
+}
+
+/// Fails the second time, when there would be nothing left to read.
+fn claim_stdin() -> Result<()> {
+    static IS_CLAIMED: AtomicBool = AtomicBool::new(false);
+    ensure!(
+        !IS_CLAIMED.swap(true, Ordering::Relaxed),
+        "standard input is needed twice, but can be read only once; name a file for one of the two"
+    );
+    Ok(())
+}
+
+/// All of a file, or of standard input for `-`.
+pub fn bytes(path: &Path, bound: Bound) -> Result<Vec<u8>> {
+    bound.read(&path.to_string_lossy(), open(path)?.0)
 }
 
 /// A file that defines something, in UTF-8 or as its byte order mark says.
 pub fn definition(path: &Path, limits: Limits) -> Result<String> {
     let bytes = bytes(path, Bound::of_grammar(limits))?;
     let (text, encoding, has_errors) = encoding_rs::UTF_8.decode(&bytes);
+    let unreadable = unreadable(&path.to_string_lossy());
     ensure!(
-        !has_errors,
-        "{}: it is not valid {}",
-        unreadable(&path.to_string_lossy()),
-        encoding.name()
+        !is_unmarked_utf16(&bytes),
+        "{unreadable}: it looks like UTF-16 without a byte order mark; save it as UTF-8"
     );
+    ensure!(!has_errors, "{unreadable}: it is not valid {}", encoding.name());
     Ok(text.into())
+}
+
+/// Whether `bytes` start with ASCII characters that each have a zero byte on the same side.
+pub fn is_unmarked_utf16(bytes: &[u8]) -> bool {
+    matches!(
+        bytes,
+        [0, 1..=0x7F]
+            | [1..=0x7F, 0]
+            | [0, 1..=0x7F, 0, 1..=0x7F, ..]
+            | [1..=0x7F, 0, 1..=0x7F, 0, ..]
+    )
 }
 
 /// The message for an error in reading.

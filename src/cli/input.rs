@@ -2,11 +2,10 @@
 
 use std::ffi::OsString;
 use std::fmt;
-use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{Read, Write};
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use fixre::{Grammar, Limits, Symbols};
 
 use crate::answer::Answer;
@@ -44,24 +43,19 @@ pub struct Input {
 #[derive(Clone, Debug)]
 enum Origin {
     Text(OsString),
+    /// A file, or standard input for `-`.
     File(PathBuf),
-    Stdin,
 }
 
 impl InputArgs {
     /// The grammar, and at least one input.
     pub fn load(&self, limits: Limits) -> Result<(Grammar, Vec<Input>)> {
         let (grammar, files) = self.grammar.load_with_inputs(self.files.clone(), limits)?;
-        let texts = self.text.iter().cloned().map(Origin::Text);
-        let files = files.into_iter().map(|path| match path.to_str() {
-            Some("-") => Origin::Stdin,
-            _ => Origin::File(path),
-        });
-        let mut origins: Vec<Origin> = texts.chain(files).collect();
-        origins.extend(origins.is_empty().then_some(Origin::Stdin));
-        let inputs =
-            origins.into_iter().map(|origin| Input { origin, conversion: self.conversion });
-        Ok((grammar, inputs.collect()))
+        let texts = self.text.iter().map(|text| Input::text(text.clone(), self.conversion));
+        let file = |path| Input::file(path, self.conversion);
+        let mut inputs: Vec<Input> = texts.chain(files.into_iter().map(file)).collect();
+        inputs.extend(inputs.is_empty().then(|| file("-".into())));
+        Ok((grammar, inputs))
     }
 
     pub fn symbols(&self) -> Symbols {
@@ -70,6 +64,15 @@ impl InputArgs {
 }
 
 impl Input {
+    pub fn text(text: OsString, conversion: Conversion) -> Input {
+        Input { origin: Origin::Text(text), conversion }
+    }
+
+    /// A file, or standard input for `-`.
+    pub fn file(path: PathBuf, conversion: Conversion) -> Input {
+        Input { origin: Origin::File(path), conversion }
+    }
+
     /// The bytes to match. `watch` can put something around the reader of the original ones, whose
     /// length it is told if that is known.
     pub fn open<'a, R: Read + 'a>(
@@ -78,12 +81,9 @@ impl Input {
     ) -> Result<Box<dyn Read + 'a>> {
         let original = match &self.origin {
             Origin::Text(text) => watch(Box::new(text.as_encoded_bytes()), None),
-            Origin::Stdin => watch(Box::new(io::stdin().lock()), None),
             Origin::File(path) => {
-                let file = File::open(path).with_context(|| files::unreadable(&self.name()))?;
-                let length =
-                    file.metadata().ok().filter(|data| data.is_file()).map(|data| data.len());
-                watch(Box::new(file), length)
+                let (file, length) = files::open(path)?;
+                watch(file, length)
             }
         };
         Ok(self.conversion.apply(original))
@@ -94,12 +94,16 @@ impl Input {
         Bound::of_input(limits).read(&self.name(), self.open(|reader, _| reader)?)
     }
 
+    pub fn is_file(&self) -> bool {
+        matches!(self.origin, Origin::File(_))
+    }
+
     /// The name, with nothing escaped.
     pub fn name(&self) -> String {
         match &self.origin {
             Origin::Text(_) => "<text>".into(),
+            Origin::File(path) if path.as_os_str() == "-" => "<stdin>".into(),
             Origin::File(path) => path.to_string_lossy().into(),
-            Origin::Stdin => "<stdin>".into(),
         }
     }
 }

@@ -4,6 +4,7 @@ mod answer;
 mod commands;
 mod convert;
 mod directory;
+mod encoding;
 mod files;
 mod grammar;
 mod input;
@@ -13,6 +14,7 @@ mod progress;
 mod rejection;
 mod report;
 mod weights;
+mod words;
 
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;

@@ -91,7 +91,7 @@ pub fn snippet(text: &str, span: Range<usize>, path: &str, label: &str) -> [Elem
     let line = 1 + memchr::memchr_iter(b'\n', before.as_bytes()).count();
     let before = before.rsplit('\n').next().unwrap_or_default();
     let parts = [before, &text[span.clone()], &text[span.end..]];
-    marked_line(parts, path, (line, before.chars().count() + 1), label)
+    marked_line(parts, path, (line as u64, before.chars().count() as u64 + 1), label)
 }
 
 /// The line that starts with `before`, with `marked` underlined. Only a window around that is
@@ -99,9 +99,11 @@ pub fn snippet(text: &str, span: Range<usize>, path: &str, label: &str) -> [Elem
 pub fn marked_line(
     [before, marked, after]: [&str; 3],
     path: &str,
-    (line, column): (usize, usize),
+    (line, column): (u64, u64),
     label: &str,
 ) -> [Element<'static>; 2] {
+    // The renderer adds to the number of a line, so this leaves it room.
+    let [line, column] = [line, column].map(|number| number.min(isize::MAX as u64) as usize);
     let (marked, after) = match marked.split_once('\n') {
         Some((start, _)) => (start, ""),
         None => (marked, after.split('\n').next().unwrap_or_default()),
@@ -139,8 +141,9 @@ pub fn printable(text: &str) -> String {
 }
 
 /// `count` of `noun`, in words.
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+pub fn counted(count: impl ToString, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }
 
 /// Whether the reader of the output has gone away.

@@ -15,10 +15,13 @@ use fixre::weighted::{
 use fixre::{Limit, Limits};
 
 use crate::answer::Answer;
-use crate::files::{self, Bound};
+use crate::convert::Conversion;
+use crate::files;
 use crate::grammar::Source;
+use crate::input::Input;
 use crate::limits::{self, LimitArgs};
 use crate::report;
+use crate::words::Words;
 
 #[derive(Clone, Copy, Debug, clap::Args)]
 pub struct WeightArgs {
@@ -194,6 +197,8 @@ pub struct QuestionArgs {
     #[arg(long)]
     files: bool,
     #[command(flatten)]
+    conversion: Conversion,
+    #[command(flatten)]
     weights: WeightArgs,
     #[command(flatten)]
     limits: LimitArgs,
@@ -201,7 +206,7 @@ pub struct QuestionArgs {
 
 /// Something to ask about some words, whatever the weights.
 pub trait Question {
-    fn ask<W: Semiring>(self, automaton: &mut LazyAutomaton<W>, words: &[&str]) -> Result<Answer>;
+    fn ask<W: Semiring>(self, automaton: &mut LazyAutomaton<W>, words: &Words) -> Result<Answer>;
 }
 
 impl QuestionArgs {
@@ -212,12 +217,11 @@ impl QuestionArgs {
             Some(path) => files::definition(path, limits)?,
             None => operands.next().context("expected an expression")?,
         };
-        let word = |word: String| match self.files {
-            true => String::from_utf8(files::bytes(Path::new(&word), Bound::of_input(limits))?)
-                .with_context(|| files::unreadable(&word)),
-            false => Ok(word),
+        let input = |word: String| match self.files {
+            true => Input::file(word.into(), self.conversion),
+            false => Input::text(word.into(), self.conversion),
         };
-        let words = operands.map(word).collect::<Result<_>>()?;
+        let words = Words::read(operands.map(input), limits)?;
         self.weights.run(
             &text,
             self.from.as_deref(),
@@ -229,14 +233,14 @@ impl QuestionArgs {
 
 struct Ask<Q> {
     question: Q,
-    words: Vec<String>,
+    words: Words,
     support: weighted::Support,
     limits: Limits,
 }
 
 impl<Q: Question> Job for Ask<Q> {
     fn run<W: Semiring>(self, expression: &Expression<W>) -> Result<Answer> {
-        let words: Vec<&str> = self.words.iter().map(String::as_str).collect();
-        self.question.ask(&mut LazyAutomaton::new(expression, self.support, self.limits), &words)
+        let mut automaton = LazyAutomaton::new(expression, self.support, self.limits);
+        self.question.ask(&mut automaton, &self.words)
     }
 }

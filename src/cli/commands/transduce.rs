@@ -12,6 +12,7 @@ use super::Answer;
 use crate::json;
 use crate::report;
 use crate::weights::{Question, QuestionArgs};
+use crate::words::Words;
 
 /// The number of outputs when `-n` does not give one. There may be no end to them.
 const USUAL_COUNT: usize = 100;
@@ -54,8 +55,8 @@ struct Transduce<'a> {
 }
 
 impl Question for Transduce<'_> {
-    fn ask<W: Semiring>(self, automaton: &mut LazyAutomaton<W>, words: &[&str]) -> Result<Answer> {
-        let mut outputs = automaton.transduce(words, self.order)?;
+    fn ask<W: Semiring>(self, automaton: &mut LazyAutomaton<W>, words: &Words) -> Result<Answer> {
+        let mut outputs = automaton.transduce(&words.texts(), self.order)?;
         if outputs.order() != self.order {
             note("no output is sure to be the best, so the shortest come first");
         }
@@ -73,6 +74,12 @@ impl Question for Transduce<'_> {
         }
         if self.count.is_none() && outputs.next().is_some() {
             note(&format!("stopped after {USUAL_COUNT} outputs; -n asks for more"));
+        }
+        if answer == Answer::No {
+            words.explain_nothing(|others| {
+                let outputs = automaton.transduce(others, Order::Shortest);
+                outputs.is_ok_and(|mut outputs| matches!(outputs.next(), Some(Ok(_))))
+            });
         }
         Ok(answer)
     }

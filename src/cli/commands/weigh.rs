@@ -9,6 +9,7 @@ use serde_json::json;
 use super::Answer;
 use crate::json;
 use crate::weights::{Question, QuestionArgs};
+use crate::words::Words;
 
 /// Print the weight that a weighted expression gives to one word for each tape
 ///
@@ -38,12 +39,16 @@ struct Weigh<'a> {
 }
 
 impl Question for Weigh<'_> {
-    fn ask<W: Semiring>(self, automaton: &mut LazyAutomaton<W>, words: &[&str]) -> Result<Answer> {
-        let weight = automaton.weigh(words)?;
+    fn ask<W: Semiring>(self, automaton: &mut LazyAutomaton<W>, words: &Words) -> Result<Answer> {
+        let weight = automaton.weigh(&words.texts())?;
         if self.json {
             json::print(self.out, &json!({"weight": weight.to_string()}))?;
         } else {
             writeln!(self.out, "{weight}")?;
+        }
+        if weight.is_zero() {
+            self.out.flush()?;
+            words.explain_nothing(|others| automaton.weigh(others).is_ok_and(|it| !it.is_zero()));
         }
         Ok(Answer::Yes)
     }

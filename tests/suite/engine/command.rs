@@ -96,3 +96,31 @@ fn a_closed_pipe_ends_quietly() {
     child.stderr.take().unwrap().read_to_string(&mut message).unwrap();
     assert_eq!((child.wait().unwrap().code(), &*message), (Some(2), ""));
 }
+
+#[test]
+fn standard_input_is_read_once() {
+    for args in [
+        &["match", "-"][..],
+        &["parse", "-", "-"],
+        &["match", "-e", ".*", "-", "-"],
+        &["diff", "-", "-"],
+        &["weigh", "--from", "-", "--files", "-"],
+    ] {
+        let (status, _, message) = run(fixre(args).write_stdin("'x'?"));
+        assert!(status == 2 && message.contains("standard input is needed twice"), "{message}");
+    }
+}
+
+#[test]
+fn a_decoding_error_names_the_byte_of_the_input() {
+    for padding in [0, 21_844, 21_845, 32_767] {
+        let input = [&b"\xB1".repeat(padding)[..], b"a\x82"].concat();
+        let args = ["-e", ".*", "--encoding", "cp932"];
+        let (_, _, message) = matching(&args, &*input);
+        assert!(message.contains("found the byte 0x82") && message.contains(r"a\x82"), "{message}");
+        let (_, output, _) = matching(&[&args[..], &["--json"]].concat(), input);
+        assert_eq!(output.parse::<Value>().unwrap()["found"], 0x82);
+    }
+    let (_, _, message) = matching(&["-e", ".*", "--encoding", "utf8", "--lines"], b"\xE9\n\xC0\n");
+    assert!(message.contains("byte 0xE9") && message.contains("byte 0xC0"), "{message}");
+}

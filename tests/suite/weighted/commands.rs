@@ -133,3 +133,31 @@ fn automaton_draws_a_finite_automaton_and_refuses_an_infinite_one() {
     assert_eq!((status, &*out), (2, ""));
     assert!(error.starts_with("error: gave up at the state limit of 50 states"), "{error}");
 }
+
+#[test]
+fn the_flag_that_a_note_names_deals_with_how_a_file_was_saved() {
+    let (count, rewrite) = ("[a-z]* ana [a-z]*", "(a|o + [b-z]{=})*");
+    for (input, flags) in [
+        (&b"banana\n"[..], ["--final-newline", "strip"]),
+        (b"banana\r\n", ["--final-newline", "strip"]),
+        (b"\xEF\xBB\xBFbanana", ["--encoding", "utf-8"]),
+        (b"b\0a\0n\0a\0n\0a\0", ["--encoding", "utf-16"]),
+        (b"\xFF\xFEb\0a\0n\0a\0n\0a\0", ["--encoding", "utf-16"]),
+    ] {
+        for (command, text, right) in
+            [("weigh", count, "2\n"), ("transduce", rewrite, "bonono\t1\n")]
+        {
+            let ask = |flags: &[&str]| {
+                run(fixre(&[command, "--files", text, "-"]).args(flags).write_stdin(input))
+            };
+            assert!(ask(&[]).2.contains(&flags.join(" ")), "{command} {input:?}");
+            assert_eq!(ask(&flags), (0, right.into(), String::new()));
+        }
+    }
+    let weigh = |text, input| run(fixre(&["weigh", "--files", text, "-"]).write_stdin(input));
+    assert!(weigh(r"([a-z] + \n)*", "a\r\nb\r\n").2.contains("--newlines lf"));
+    assert_eq!(weigh("b", "a\n"), (0, "0\n".into(), String::new()));
+
+    let (status, _, error) = run(fixre(&["weigh", "--from", "-", "aa"]).write_stdin("a\0*\0"));
+    assert!(status == 2 && error.contains("looks like UTF-16"), "{error}");
+}

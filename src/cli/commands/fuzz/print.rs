@@ -50,6 +50,11 @@ impl<'a> Printer<'a> {
         Printer { out, json, symbols, directory, bar, shown: 0 }
     }
 
+    /// Whether `report` has a finding that has not been shown.
+    pub fn has_news(&self, report: &Report) -> bool {
+        report.findings.len() > self.shown
+    }
+
     pub fn update(&mut self, report: &Report) -> Result<()> {
         self.bar.set_position(report.members + report.non_members);
         for finding in &report.findings[self.shown..] {
@@ -66,8 +71,8 @@ impl<'a> Printer<'a> {
             "{}{} from {} and {}",
             if was_interrupted { "interrupted: " } else { "" },
             counted(report.findings.len(), "finding"),
-            counted(report.members as usize, "member"),
-            counted(report.non_members as usize, "non-member"),
+            counted(report.members, "member"),
+            counted(report.non_members, "non-member"),
         );
         if report.failures > 0 {
             totals += &format!("; the program was wrong on {}", report.failures);
