@@ -71,7 +71,7 @@ impl Meter {
     }
 
     pub(crate) fn release<T>(&mut self, count: usize) {
-        self.memory = self.memory.saturating_sub((count * size_of::<T>()) as u64);
+        self.memory = self.memory.saturating_sub(count.saturating_mul(size_of::<T>()) as u64);
     }
 
     /// Fails unless there is room for `bytes` that the caller counts for itself.

@@ -161,7 +161,7 @@ impl Shortest<'_> {
             }
             for pair in pairs {
                 let made = self.add_products(pair, &mut patterns);
-                self.spend(made * (entry.1 + 4 * OVERHEAD), 0)?;
+                self.spend(made.saturating_mul(entry.1 + 4 * OVERHEAD), 0)?;
             }
             let patterns: Vec<Pattern> = patterns.into_iter().take(self.kept).collect();
             self.spend(0, OVERHEAD + patterns.len() as u64 * (4 * entry.1 + OVERHEAD))?;

@@ -111,10 +111,10 @@ impl<W: Semiring> LazyAutomaton<W> {
                 }
                 let edges = self.states.edges(*state)?;
                 let budget = &mut self.states.deriver.pool.budget;
-                budget.spend((edges.len() * words.len()) as u64)?;
+                budget.spend(edges.len() as u64 * words.len() as u64)?;
                 // The cells ahead are taken to be like this one, at the size of a node of the map.
-                let slots = cells.len() * cell.len().max(6);
-                budget.borrow(slots as u64 * footprint::<(usize, W)>(weight))?;
+                let slots = cells.len() as u64 * cell.len().max(6) as u64;
+                budget.borrow(slots * footprint::<(usize, W)>(weight))?;
                 for edge in &*edges {
                     next.copy_from_slice(&offsets);
                     if edge.label.read(words, &mut next) {

@@ -12,7 +12,7 @@ use crate::text::Symbols;
 pub(super) const SHORTEST_SPLIT: usize = 8;
 const LONGEST_SPLIT: usize = 120;
 /// Filling the row of a state costs about as much as this many pushes and pops.
-const PUSHES_PER_STATE: usize = 100;
+const PUSHES_PER_STATE: u64 = 100;
 /// States are not made longer in a table that has this many entries: it would outgrow the cache.
 const MOST_ENTRIES_TO_LENGTHEN: usize = 1 << 16;
 
@@ -51,7 +51,7 @@ impl Table {
 
     /// Lets states grow longer, if pushes have by now cost more than the new states would.
     fn lengthen_if_it_pays(&mut self) {
-        if self.pushed > PUSHES_PER_STATE * self.ids.len()
+        if self.pushed > PUSHES_PER_STATE * self.ids.len() as u64
             && self.may_lengthen
             && self.longest < LONGEST_SPLIT
             && self.entries.len() < MOST_ENTRIES_TO_LENGTHEN

@@ -93,7 +93,7 @@ pub(crate) struct Table {
     /// Whether `longest` may still grow.
     may_lengthen: bool,
     /// Frames pushed since `longest` last grew.
-    pushed: usize,
+    pushed: u64,
 }
 
 impl Table {

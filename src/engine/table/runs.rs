@@ -87,8 +87,8 @@ impl Runs {
     /// Takes note that `entry` of `source` has skipped `length` bytes, and says whether it pays.
     #[inline]
     pub(super) fn pays(&mut self, source: StateId, entry: Entry, length: usize) -> bool {
-        let account =
-            &mut self.credits[source.row().wrapping_add(entry.bits() as usize * 31) % ACCOUNTS];
+        let hash = source.0.wrapping_add(entry.bits().wrapping_mul(31));
+        let account = &mut self.credits[hash as usize % ACCOUNTS];
         // A block is far shorter than `i32::MAX`.
         let credit = (i32::from(*account) + length as i32 - CHARGE).min(MOST_CREDIT.into());
         *account = credit as i16;
@@ -104,7 +104,7 @@ impl Table {
     /// table, so it waits until more input than that has been read.
     pub(super) fn revise_skips(&mut self, read: usize) {
         let runs = &mut self.runs;
-        runs.read += read;
+        runs.read = runs.read.saturating_add(read);
         runs.total_read += read as u64;
         let block = runs.total_read >> 15;
         runs.is_counting = block < 4 || block.is_multiple_of(16);

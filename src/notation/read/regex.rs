@@ -108,7 +108,9 @@ fn size(pattern: &str) -> usize {
         + count("[", |first| first == '^');
     let mut flags = pattern.split("(?").skip(1).flat_map(|rest| rest.split([':', ')', '<']).next());
     let folded = if flags.any(|flags| flags.contains('i')) { wide } else { 0 };
-    pattern.chars().count() + unicode * UNICODE_CLASS_SIZE + folded * FOLDED_CLASS_SIZE
+    let classes =
+        [unicode.saturating_mul(UNICODE_CLASS_SIZE), folded.saturating_mul(FOLDED_CLASS_SIZE)];
+    classes.into_iter().fold(pattern.chars().count(), usize::saturating_add)
 }
 
 fn parse(span: Span, builder: &mut Builder<'_>) -> Result<Hir> {

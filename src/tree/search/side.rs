@@ -51,7 +51,7 @@ impl Side {
     ) -> Result<Vec<Side>, LimitError> {
         let frame = self.innermost();
         let moves = machine.all_moves(frame.state, meter)?;
-        meter.spend(moves.len() * self.depth())?;
+        meter.spend(moves.len().saturating_mul(self.depth()))?;
         let chosen = moves.into_iter().map(|step| {
             let (action, state) = match step {
                 Move::Read { next, only } => (Action::Read(only), next),
