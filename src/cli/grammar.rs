@@ -34,6 +34,9 @@ pub struct GrammarFlags {
     /// Allow white space between tokens, as SPARQL, Turtle and XPath assume
     #[arg(long)]
     implicit_space: bool,
+    /// Split the input into the same tokens as --implicit-space, but by longest match
+    #[arg(long)]
+    lexer: bool,
 }
 
 // One grammar, and how to read it. Flatten this before any other positional argument.
@@ -55,7 +58,8 @@ impl GrammarFlags {
     }
 
     fn reader(&self, limits: Limits) -> Result<Reader> {
-        let mut reader = Reader::new().implicit_space(self.implicit_space).limits(limits);
+        let mut reader =
+            Reader::new().implicit_space(self.implicit_space).lexer(self.lexer).limits(limits);
         if let Some(rule) = &self.start {
             reader = reader.start(rule);
         }

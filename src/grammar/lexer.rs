@@ -12,7 +12,7 @@ use hashbrown::HashMap;
 use super::flat::{Expr, ExprId, Flat};
 use super::{Role, Rule, RuleId};
 use crate::charset::CharSet;
-use crate::term::Term;
+use crate::term::{Kind, Term};
 
 /// Symbols stop short of the surrogates, with one to spare for the end of the input.
 pub(super) const MOST_KINDS: usize = 0xD7FF;
@@ -132,12 +132,18 @@ impl Lexer {
         let mut ranks = vec![usize::MAX; self.tokens.len()];
         let mut aliases = Vec::new();
         for (index, rule) in rules.iter().enumerate().filter(|(_, it)| it.role() == Role::Literal) {
+            // A literal that ignores case would leave nothing to one that does not.
+            let is_exact =
+                |it: &Term| matches!(it.kind(), Kind::Set(set) if set.single().is_some());
+            let is_exact = is_exact(rule.body())
+                || matches!(rule.body().kind(), Kind::Cat(all) if all.iter().all(is_exact));
+            let rank = index + if is_exact { 0 } else { rules.len() };
             let position = *named.entry(rule.body()).or_insert_with(|| {
                 self.tokens.push(Token::new(RuleId::new(index)));
-                ranks.push(index);
+                ranks.push(rank);
                 self.tokens.len() - 1
             });
-            ranks[position] = ranks[position].min(index);
+            ranks[position] = ranks[position].min(rank);
             if let Action::Emit(kind) = self.tokens[position].action {
                 aliases.push((RuleId::new(index), kind));
             }

@@ -13,9 +13,11 @@ mod builder;
 mod error;
 mod faults;
 pub(crate) mod flat;
+pub(crate) mod implied;
 pub(crate) mod lexer;
 pub(crate) mod names;
 pub(crate) mod plain;
+pub(crate) mod printed;
 mod regular;
 mod rule;
 mod shortest;
@@ -25,14 +27,14 @@ use std::fmt;
 use std::ops::Index;
 use std::sync::{Arc, OnceLock};
 
-pub use self::builder::GrammarBuilder;
+pub use self::builder::{Associativity, Command, GrammarBuilder};
 pub use self::error::GrammarError;
 use self::flat::{Expr, ExprId, Flat};
 use self::lexer::Lexer;
 pub(crate) use self::rule::{Alternative, Role};
 pub use self::rule::{Rule, RuleId};
 use crate::limits::{Limit, LimitError, Limits};
-use crate::term::{Name, Term};
+use crate::term::Term;
 
 /// A set of rules, one of which is the start. Cloning one is cheap.
 ///
@@ -150,23 +152,6 @@ impl Grammar {
     /// The start rule within [`Grammar::flat`].
     pub(crate) fn root(&self) -> ExprId {
         ExprId::from(self.start)
-    }
-
-    /// The defined rules in the order in which they are printed, which has the start first.
-    pub(crate) fn printed_rules(&self) -> impl Iterator<Item = (RuleId, &Rule)> {
-        let others = self.rules().filter(|&(id, rule)| id != self.start && rule.is_defined());
-        [(self.start, &self[self.start])].into_iter().chain(others)
-    }
-
-    /// The names of the rules as the native notation has them, if the rules are small enough to print.
-    pub(crate) fn printed_names(&self, limits: Limits) -> Result<Vec<Name>, LimitError> {
-        let size = self.rules.iter().map(|rule| rule.body().size()).fold(0, u64::saturating_add);
-        limits.check(Limit::GrammarSize, size)?;
-        let name = |rule: &Rule| match rule.is_hidden() && !rule.name().starts_with('_') {
-            true => Name::from(&*format!("_{}", rule.name())),
-            false => Name::from(rule.name()),
-        };
-        Ok(self.rules.iter().map(name).collect())
     }
 
     fn require(&self, name: &str) -> Result<RuleId, GrammarError> {

@@ -20,6 +20,8 @@ pub(crate) struct PlainRule {
     /// It may be the name of another rule as well.
     pub name: String,
     pub body: Option<Term>,
+    /// The body of each alternative, if the rule has labels or levels.
+    pub alternatives: Vec<Term>,
     /// The rule of the grammar that this one is, or is a part of.
     pub owner: usize,
 }
@@ -34,6 +36,7 @@ impl Plain {
         let rules = grammar.rules().map(|(id, rule)| PlainRule {
             name: rule.name().into(),
             body: None,
+            alternatives: Vec::new(),
             owner: id.index(),
         });
         let mut lift = Lift {
@@ -43,7 +46,13 @@ impl Plain {
         };
         for (id, rule) in grammar.rules().filter(|(_, rule)| rule.is_defined()) {
             (lift.plain.owner, lift.whole) = (id.index(), rule.body());
-            let body = rule.body().fold(&mut lift);
+            let alternatives = rule.alternatives().iter().map(|it| it.body.fold(&mut lift));
+            let alternatives: Vec<Term> = alternatives.collect();
+            let body = match alternatives.is_empty() {
+                true => rule.body().fold(&mut lift),
+                false => Term::alt(alternatives.iter().cloned()),
+            };
+            lift.plain.rules[id.index()].alternatives = alternatives;
             lift.plain.rules[id.index()].body.get_or_insert(body);
         }
         let bodies = lift.plain.rules.iter().flat_map(|rule| &rule.body);
@@ -66,7 +75,12 @@ impl Plain {
     }
 
     fn declare(&mut self, name: String) -> usize {
-        self.rules.push(PlainRule { name, body: None, owner: self.owner });
+        self.rules.push(PlainRule {
+            name,
+            body: None,
+            alternatives: Vec::new(),
+            owner: self.owner,
+        });
         self.rules.len() - 1
     }
 }

@@ -113,6 +113,13 @@ impl Rule {
         Rule { defined: self.defined, hidden: self.hidden, ..Rule::new(&self.name, Some(body)) }
     }
 
+    /// This rule, with `change` applied to its body and to each alternative.
+    pub(crate) fn mapped(&self, mut change: impl FnMut(&Term) -> Term) -> Rule {
+        let mut rule = Rule { body: change(&self.body), ..self.clone() };
+        rule.alternatives.iter_mut().for_each(|it| it.body = change(&it.body));
+        rule
+    }
+
     /// The name, as it was written.
     pub fn name(&self) -> &str {
         &self.name

@@ -9,6 +9,7 @@ use super::read::BNF_OPERATORS;
 
 /// Clues are sought in this many symbols, which is more than any real grammar needs.
 const SAMPLE: usize = 1 << 16;
+const MARKERS: [&str; 4] = ["@token ", "@skip ", "@more ", "@fragment "];
 const CORE_RULES: [&str; 8] = ["ALPHA", "CRLF", "DIGIT", "DQUOTE", "HEXDIG", "SP", "VCHAR", "WSP"];
 
 /// How many constructs speak for each notation, as against the others of its family.
@@ -31,6 +32,8 @@ pub(super) struct Clues<'a> {
 /// The name and the operator, if the line starts a rule. The name is empty if it is a line above.
 pub(super) fn head(line: &str) -> Option<(&str, &'static str)> {
     let line = line.trim_start();
+    let marked = MARKERS.iter().find_map(|marker| line.strip_prefix(marker));
+    let line = marked.map_or(line, str::trim_start);
     let after_number = line.strip_prefix('[').and_then(|rest| rest.split_once(']'));
     let line = after_number.map_or(line, |(_, rest)| rest.trim_start());
     let name = match line.strip_prefix('<') {
@@ -115,6 +118,10 @@ impl<'a> Clues<'a> {
             }
             ('{', _) => self.bnf += 1,
             ('-', ' ') if previous == ' ' => (self.fix, self.ebnf) = (self.fix + 1, self.ebnf + 1),
+            ('@', _) if MARKERS.iter().any(|it| rest.starts_with(it)) || word(after) == "right" => {
+                self.fix += 1;
+            }
+            ('>', ' ') if previous == ' ' => self.fix += 1,
             ('@', 'p' | 't') => self.ebnf += 1,
             ('|' | '&' | '~' | 'ε' | '∅', _) => self.fix += 1,
             _ => {}

@@ -41,6 +41,12 @@ pub enum Problem {
     NoSuchStart,
     /// Reading gave up at a limit.
     Limit(LimitError),
+    /// A rule does what a grammar with tokens does not allow.
+    Token,
+    /// No rule uses a token.
+    UnusedToken,
+    /// The levels of a rule have no operator to order.
+    IdleLevels,
 }
 
 /// An error or a warning about a grammar. It prints as `file:line:column: message`.

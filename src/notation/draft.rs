@@ -1,6 +1,7 @@
 //! The rules of one document as they were written, before any name is looked up.
 //!
-//! Invariant: a body is a postfix program that leaves exactly one term on the stack.
+//! Invariant: a body is a postfix program that leaves one term on the stack for each of its
+//! branches, and one if it has none.
 
 use std::borrow::Cow;
 
@@ -19,6 +20,12 @@ pub(super) struct Draft<'a> {
     indices: HashMap<Cow<'a, str>, usize>,
     /// What `@pass` allows between tokens.
     pub pass: Option<Vec<Op<'a>>>,
+    /// Whether the lexer is contextual, if the document says that it has one.
+    pub is_contextual: Option<bool>,
+    /// The modes of the lexer, other than the first, whose name is empty.
+    pub modes: Vec<&'a str>,
+    /// The start rule, if the document names it.
+    pub start: Option<Mention<'a>>,
     pub diagnostics: Vec<Diagnostic>,
     /// Whether reading stopped before the end, so that a name may only seem undefined.
     pub gave_up: bool,
@@ -31,34 +38,86 @@ pub(super) struct Entry<'a> {
     pub definitions: Vec<Definition<'a>>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Definition<'a> {
     /// The name before the `=`.
     pub span: Span,
     /// Whether it is meant to add alternatives, as with `=/`.
     pub extends: bool,
-    pub level: Level,
+    pub mark: Mark,
+    /// The mode in which a token competes.
+    pub mode: &'a str,
+    pub commands: Vec<Command<'a>>,
+    /// One for each alternative, or none if there is no label and no level.
+    pub branches: Vec<Branch<'a>>,
     pub body: Vec<Op<'a>>,
 }
 
-/// What a document says about white space within a rule.
+/// What a document says about a rule and the tokens.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Level {
+pub(super) enum Mark {
     #[default]
     Unmarked,
-    /// The rule is a token, and so is all that it uses.
-    Token,
+    /// The rule is a token or a part of one, and its uses tell which.
+    Terminal,
     /// The rule spells out its own white space, though the rules that it uses may not.
     Explicit,
+    /// The rule competes in the lexer.
+    Token,
+    /// The rule is a part of tokens, even if none uses it.
+    Fragment,
+}
+
+/// A name, where it is used.
+#[derive(Clone, Debug)]
+pub(super) struct Mention<'a> {
+    pub name: &'a str,
+    pub span: Span,
+}
+
+/// What the lexer does when a token has won. Of the first three, the last to be given counts.
+#[derive(Clone, Debug)]
+pub(super) enum Command<'a> {
+    Skip,
+    More,
+    As(Mention<'a>),
+    Set(Mention<'a>),
+    Push(Mention<'a>),
+    Pop,
+}
+
+/// The label and the level of an alternative.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Branch<'a> {
+    pub label: Option<&'a str>,
+    pub level: usize,
+    pub is_right: bool,
+}
+
+/// What a lazy repeat means outside a token.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Outside {
+    /// `x+?` is `(x+)?`.
+    IsOptional,
+    /// The language is that of `x+`, and trees with fewer `x` come first.
+    PrefersFewer,
 }
 
 /// A step of a body. A count says how many terms it takes from the stack.
 #[derive(Clone, Debug)]
 pub(super) enum Op<'a> {
     Empty,
-    Literal(Term),
+    Literal(Term, Span),
     /// A class, a range of values or a regular expression.
-    Pattern(Term),
+    Pattern(Term, Span),
+    /// A regular expression with a lazy repeat: what it is outside a token, and within one.
+    LazyPattern {
+        greedy: Term,
+        ops: Vec<Op<'a>>,
+        span: Span,
+    },
+    /// The end of the input.
+    End(Span),
     Rule {
         name: Cow<'a, str>,
         span: Span,
@@ -79,6 +138,12 @@ pub(super) enum Op<'a> {
         min: u32,
         max: Option<u32>,
     },
+    Lazy {
+        min: u32,
+        max: Option<u32>,
+        outside: Outside,
+        span: Span,
+    },
     /// HTTP's list, whose items are separated by commas.
     List {
         min: u32,
@@ -93,8 +158,19 @@ pub(super) enum Op<'a> {
 
 impl<'a> Draft<'a> {
     pub(super) fn new(notation: Notation) -> Draft<'a> {
-        let (entries, indices, diagnostics) = Default::default();
-        Draft { notation, entries, indices, pass: None, diagnostics, gave_up: false }
+        let (entries, indices, pass, is_contextual, modes, start, diagnostics) = Default::default();
+        let gave_up = false;
+        Draft {
+            notation,
+            entries,
+            indices,
+            pass,
+            is_contextual,
+            modes,
+            start,
+            diagnostics,
+            gave_up,
+        }
     }
 
     pub(super) fn define(&mut self, name: Cow<'a, str>, definition: Definition<'a>) {
@@ -110,6 +186,15 @@ impl<'a> Draft<'a> {
         self.indices.get(&*self.key(name.into())).copied()
     }
 
+    /// Whether the document declares a token, or the kind of its lexer.
+    pub(super) fn has_lexer(&self) -> bool {
+        self.is_contextual.is_some() || self.has_mark(Mark::Token)
+    }
+
+    pub(super) fn has_mark(&self, mark: Mark) -> bool {
+        self.entries.iter().any(|entry| entry.mark() == mark)
+    }
+
     pub(super) fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
@@ -123,6 +208,10 @@ impl<'a> Draft<'a> {
 impl<'a> Entry<'a> {
     pub(super) fn span(&self) -> Span {
         self.definitions[0].span.clone()
+    }
+
+    pub(super) fn mark(&self) -> Mark {
+        self.definitions[0].mark
     }
 
     pub(super) fn ops(&self) -> impl Iterator<Item = &Op<'a>> {
@@ -143,5 +232,17 @@ impl<'a> Entry<'a> {
     /// Whether every definition adds to a rule that stands somewhere else.
     pub(super) fn only_extends(&self) -> bool {
         self.definitions.iter().all(|definition| definition.extends)
+    }
+}
+
+impl Op<'_> {
+    /// The strings and the place of a class or a regular expression.
+    pub(super) fn pattern(&self) -> Option<(&Term, &Span)> {
+        match self {
+            Op::Pattern(term, span) | Op::LazyPattern { greedy: term, span, .. } => {
+                Some((term, span))
+            }
+            _ => None,
+        }
     }
 }

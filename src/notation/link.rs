@@ -1,23 +1,14 @@
-//! From drafts to rules: names become variables, and bodies become terms.
+//! From drafts to slots: one for each rule that is needed, with each name looked up.
 //!
 //! Invariant: the rules of the main document come first, in the order of their definitions. Those
-//! of other documents follow only where they are used, and no two rules have the same name.
+//! of other documents follow only where they are used, are tokens, or are imported.
 
 use hashbrown::HashMap;
 
 use super::Notation;
 use super::diagnostic::Span;
-use super::draft::{Definition, Op};
+use super::draft::{Branch, Command, Definition, Mark, Op};
 use super::resolve::{Home, Resolver};
-use super::spacing::Spacing;
-use crate::charset::CharSet;
-use crate::grammar::names::Names;
-use crate::grammar::{Rule, RuleId};
-use crate::limits::{Limit, LimitError, Limits};
-use crate::term::{Kind, Term};
-
-/// Applying the laws of binders costs about this many steps of [`Limit::Work`] for each constructor.
-const STEPS_PER_CONSTRUCTOR: u64 = 256;
 
 /// A rule in the making.
 #[derive(Debug)]
@@ -43,6 +34,8 @@ pub(super) enum Origin {
     },
     /// The document's `@pass`.
     Pass,
+    /// The start of a grammar that has only tokens.
+    AnyTokens,
 }
 
 /// One definition of a rule.
@@ -50,6 +43,7 @@ pub(super) enum Origin {
 pub(super) struct Body<'a> {
     pub draft: usize,
     pub ops: &'a [Op<'a>],
+    pub branches: &'a [Branch<'a>],
     /// The slot of each `Rule` and `Prose` among the ops.
     pub uses: Vec<usize>,
 }
@@ -59,6 +53,8 @@ pub(super) struct Body<'a> {
 pub(super) struct Linker<'a> {
     pub resolver: &'a Resolver<'a>,
     pub slots: Vec<Slot<'a>>,
+    /// The slots that are declared as tokens, in order of priority.
+    pub tokens: Vec<(usize, Home)>,
     defined: HashMap<Home, usize>,
     /// The slots of what is not defined, by name.
     missing: HashMap<String, usize>,
@@ -70,8 +66,9 @@ pub(super) struct Linker<'a> {
 
 impl<'a> Linker<'a> {
     pub(super) fn new(resolver: &'a Resolver<'a>) -> Linker<'a> {
-        let (slots, defined, missing, extensions) = Default::default();
-        let mut linker = Linker { resolver, slots, defined, missing, extensions, filled: 0 };
+        let (slots, tokens, defined, missing, extensions) = Default::default();
+        let mut linker =
+            Linker { resolver, slots, tokens, defined, missing, extensions, filled: 0 };
         for (draft, rules) in resolver.drafts.iter().enumerate() {
             for home in (0..rules.entries.len()).map(|entry| Home { draft, entry }) {
                 let replacement = resolver.replacement(home);
@@ -83,7 +80,68 @@ impl<'a> Linker<'a> {
                 }
             }
         }
+        resolver.lexer_drafts().for_each(|draft| linker.add_tokens(draft));
         linker
+    }
+
+    /// Adds the tokens of a draft, and all its other rules if it is a part of the main grammar.
+    fn add_tokens(&mut self, draft: usize) {
+        let resolver = self.resolver;
+        for (index, entry) in resolver.drafts[draft].entries.iter().enumerate() {
+            let (home, is_token) = (Home { draft, entry: index }, entry.mark() == Mark::Token);
+            if !(is_token || resolver.is_own(draft))
+                || resolver.rule(draft, &entry.name) != Some(home)
+            {
+                continue;
+            }
+            let slot = self.slot(home);
+            self.tokens.extend(is_token.then_some((slot, home)));
+            for command in &entry.definitions[0].commands {
+                if let Command::As(kind) = command {
+                    resolver.rule(draft, kind.name).map(|kind| self.slot(kind));
+                }
+            }
+        }
+    }
+
+    /// The slot that `name` stands for within `draft`, if there is one yet.
+    pub(super) fn find(&self, draft: usize, name: &str) -> Option<usize> {
+        self.defined.get(&self.resolver.rule(draft, name)?).copied()
+    }
+
+    pub(super) fn mark(&self, slot: &Slot<'_>) -> Mark {
+        match slot.origin {
+            Origin::Defined(home) => self.resolver.entry(home).mark(),
+            _ => Mark::Unmarked,
+        }
+    }
+
+    /// The draft that defines a rule, and the span of its name there.
+    pub(super) fn place(&self, slot: usize) -> Option<(usize, Span)> {
+        match self.slots.get(slot)?.origin {
+            Origin::Defined(home) if !self.resolver.is_core(home) => {
+                Some((home.draft, self.resolver.entry(home).span()))
+            }
+            _ => None,
+        }
+    }
+
+    /// For each slot, whether it is one of `roots` or they need it.
+    pub(super) fn reached_from(&self, roots: impl IntoIterator<Item = usize>) -> Vec<bool> {
+        let (mut reached, mut pending) = (vec![false; self.slots.len()], Vec::from_iter(roots));
+        while let Some(index) = pending.pop() {
+            if !std::mem::replace(&mut reached[index], true) {
+                pending.extend(self.slots[index].uses());
+            }
+        }
+        reached
+    }
+
+    /// Adds a rule that takes any tokens, as the start of a grammar that is only a lexer.
+    pub(super) fn any_tokens(&mut self, ops: &'a [Op<'a>]) -> usize {
+        let bodies = vec![self.body(Home { draft: 0, entry: 0 }, ops, &[])];
+        self.slots.push(Slot { name: "tokens".into(), origin: Origin::AnyTokens, bodies });
+        self.slots.len() - 1
     }
 
     /// The slot of a rule, which is added if it is new.
@@ -98,7 +156,7 @@ impl<'a> Linker<'a> {
     /// Adds the `@pass` of the main document as a rule.
     pub(super) fn pass(&mut self) -> Option<usize> {
         let ops = self.resolver.drafts[0].pass.as_ref()?;
-        let bodies = vec![self.body(Home { draft: 0, entry: 0 }, ops)];
+        let bodies = vec![self.body(Home { draft: 0, entry: 0 }, ops, &[])];
         self.slots.push(Slot { name: "_pass".into(), origin: Origin::Pass, bodies });
         Some(self.slots.len() - 1)
     }
@@ -110,39 +168,13 @@ impl<'a> Linker<'a> {
                 let extensions = self.extensions.remove(&base).unwrap_or_default();
                 for home in [base].into_iter().chain(extensions) {
                     for definition in self.definitions(home) {
-                        let body = self.body(home, &definition.body);
+                        let body = self.body(home, &definition.body, &definition.branches);
                         self.slots[self.filled].bodies.push(body);
                     }
                 }
             }
             self.filled += 1;
         }
-    }
-
-    /// The rules, and the start among them.
-    pub(super) fn rules(
-        &self,
-        start: usize,
-        spacing: Option<&Spacing>,
-        limits: Limits,
-    ) -> Result<(Vec<Rule>, RuleId), LimitError> {
-        let mut names = Names::default();
-        let mut rules = Vec::with_capacity(self.slots.len());
-        let (mut size, mut work) = (0_u64, 0);
-        for (index, slot) in self.slots.iter().enumerate() {
-            let spacing = spacing.filter(|spacing| !spacing.is_token(index));
-            let terms = slot.bodies.iter().map(|body| body.term(spacing, &mut work, limits));
-            let terms: Vec<Term> = terms.collect::<Result<_, _>>()?;
-            let body = (!terms.is_empty()).then(|| Term::alt(terms));
-            size = size.saturating_add(body.as_ref().map_or(0, Term::size));
-            limits.check(Limit::GrammarSize, size)?;
-            let rule = Rule::new(&names.unique(&slot.name), body);
-            let is_core =
-                matches!(slot.origin, Origin::Defined(home) if self.resolver.is_core(home));
-            rules.push(if is_core { rule.hidden() } else { rule });
-        }
-        let start = spacing.map_or(start, |it| it.add_rules(&mut rules, start, &mut names));
-        Ok((rules, RuleId::new(start)))
     }
 
     /// The definitions that count. In llama.cpp a later one replaces an earlier one.
@@ -154,7 +186,7 @@ impl<'a> Linker<'a> {
         }
     }
 
-    fn body(&mut self, user: Home, ops: &'a [Op<'a>]) -> Body<'a> {
+    fn body(&mut self, user: Home, ops: &'a [Op<'a>], branches: &'a [Branch<'a>]) -> Body<'a> {
         let draft = user.draft;
         let uses = ops.iter().filter_map(|op| match op {
             Op::Rule { name, span, .. } => Some(match self.resolver.rule(draft, name) {
@@ -172,7 +204,7 @@ impl<'a> Linker<'a> {
             }
             _ => None,
         });
-        Body { draft, ops, uses: uses.collect() }
+        Body { draft, ops, branches, uses: uses.collect() }
     }
 
     fn missing(&mut self, draft: usize, name: &str, origin: Origin) -> usize {
@@ -185,79 +217,13 @@ impl<'a> Linker<'a> {
     }
 }
 
-impl Slot<'_> {
+impl<'a> Slot<'a> {
+    pub(super) fn ops(&self) -> impl Iterator<Item = &'a Op<'a>> {
+        self.bodies.iter().flat_map(|body| body.ops)
+    }
+
     /// The slots that this one mentions.
     pub(super) fn uses(&self) -> impl Iterator<Item = usize> {
         self.bodies.iter().flat_map(|body| body.uses.iter().copied())
     }
-}
-
-impl Body<'_> {
-    /// Runs the postfix program. With `spacing`, white space may follow each token.
-    fn term(
-        &self,
-        spacing: Option<&Spacing>,
-        work: &mut u64,
-        limits: Limits,
-    ) -> Result<Term, LimitError> {
-        let mut stack: Vec<Term> = Vec::new();
-        let mut uses = self.uses.iter().copied();
-        let mut variables = 0;
-        let token = |term: Term, binders: usize| match spacing {
-            Some(spacing) => term + Term::var(binders + spacing.rule()),
-            None => term,
-        };
-        let mut rule = |binders: usize| {
-            let slot = uses.next().expect("each mention has a slot");
-            let term = Term::var(binders + slot);
-            if spacing.is_some_and(|it| it.is_token(slot)) { token(term, binders) } else { term }
-        };
-        for op in self.ops {
-            let mut take = |count: usize| stack.split_off(stack.len() - count);
-            let mut one = || take(1).remove(0);
-            let term = match *op {
-                Op::Empty => Term::eps(),
-                Op::Literal(ref term) | Op::Pattern(ref term) => token(term.clone(), variables),
-                Op::Rule { .. } | Op::Prose { .. } => rule(variables),
-                Op::Variable(index) => Term::var(index),
-                Op::Cat(count) => Term::cat(take(count)),
-                Op::Alt(count) => Term::alt(take(count)),
-                Op::And(count) => Term::and(take(count)),
-                Op::Not(_) => !one(),
-                Op::Repeat { min, max } => one().repeat(min, max),
-                Op::List { min, max } => list(one(), min, max),
-                Op::Bind => {
-                    variables += 1;
-                    continue;
-                }
-                Op::Fix(name) => {
-                    variables -= 1;
-                    Term::fix_indexed(name, one())
-                }
-                Op::Let(ref names) => {
-                    variables -= names.len();
-                    let body = one();
-                    Term::let_indexed(names.iter().copied().zip(take(names.len())), body)
-                }
-            };
-            // A binder is simplified as a whole, and a `let` again at each level that it floats up.
-            if matches!(op, Op::Fix(_) | Op::Let(_)) || matches!(term.kind(), Kind::Let { .. }) {
-                *work = work.saturating_add(term.size().saturating_mul(STEPS_PER_CONSTRUCTOR));
-                limits.check(Limit::Work, *work)?;
-            }
-            stack.push(term);
-        }
-        Ok(stack.pop().expect("a body leaves one term"))
-    }
-}
-
-/// `min#max item`, as a sender must write it: see section 5.6.1.1 of RFC 9110.
-fn list(item: Term, min: u32, max: Option<u32>) -> Term {
-    if max == Some(0) {
-        return Term::eps();
-    }
-    let space = Term::set(CharSet::from_iter([' ', '\t'])).star();
-    let more =
-        (&space + ',' + &space + &item).repeat(min.saturating_sub(1), max.map(|max| max - 1));
-    (item + more).repeat(min.min(1), 1)
 }

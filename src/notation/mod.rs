@@ -14,17 +14,20 @@
 //! Invariant: rules and alternatives keep the order in which they were written, and nothing here
 //! recurses on the depth of a rule.
 
+mod assemble;
 mod clues;
 mod detect;
 mod diagnostic;
 mod document;
 mod draft;
+mod lexing;
 mod link;
 mod lint;
 mod read;
 mod reader;
 mod resolve;
 mod spacing;
+mod start;
 mod write;
 
 use std::fmt;
@@ -52,12 +55,17 @@ pub enum Notation {
     Gbnf,
     /// Classic BNF, and the textbook form `S -> a S b | ε`.
     Bnf,
+    /// The grammars of ANTLR 4, which are read and not written.
+    Antlr,
 }
 
 impl Notation {
-    /// Every notation.
+    /// Every notation that can be both read and written.
     pub const ALL: &[Notation] =
         &[Notation::Fix, Notation::Abnf, Notation::Ebnf, Notation::Gbnf, Notation::Bnf];
+
+    /// The other notations.
+    pub const ONLY_READ: &[Notation] = &[Notation::Antlr];
 
     /// The extension of its files, without the dot.
     pub fn extension(self) -> &'static str {
@@ -67,12 +75,14 @@ impl Notation {
             Notation::Ebnf => "ebnf",
             Notation::Gbnf => "gbnf",
             Notation::Bnf => "bnf",
+            Notation::Antlr => "g4",
         }
     }
 
     /// The notation whose files have this extension, in either case.
     pub fn from_extension(extension: &str) -> Option<Notation> {
-        Notation::ALL.iter().copied().find(|it| it.extension().eq_ignore_ascii_case(extension))
+        let mut all = Notation::ALL.iter().chain(Notation::ONLY_READ).copied();
+        all.find(|it| it.extension().eq_ignore_ascii_case(extension))
     }
 
     /// Reads a grammar in this notation, with the defaults of a [`Reader`].
@@ -89,6 +99,7 @@ impl fmt::Display for Notation {
             Notation::Ebnf => "W3C EBNF",
             Notation::Gbnf => "GBNF",
             Notation::Bnf => "BNF",
+            Notation::Antlr => "ANTLR",
         })
     }
 }

@@ -1,14 +1,17 @@
 //! Reading a grammar, with options: from documents to drafts, to rules, to a checked grammar.
 
-use super::diagnostic::{Code, Diagnostic, Problem, ReadError};
-use super::draft::Draft;
+use super::assemble::{Layout, assemble};
+use super::diagnostic::{Diagnostic, ReadError};
+use super::draft::{Draft, Mark, Op};
+use super::lexing::Lexing;
 use super::link::Linker;
-use super::lint::{self, Lint};
-use super::resolve::{Home, Resolver};
+use super::lint::Lint;
+use super::resolve::Resolver;
 use super::spacing::Spacing;
-use super::{Document, Notation, detect, read};
+use super::{Document, Notation, detect, read, start};
 use crate::grammar::Grammar;
 use crate::limits::Limits;
+use crate::term::Term;
 
 /// Reads grammars in any notation.
 ///
@@ -26,6 +29,7 @@ pub struct Reader {
     start: Option<String>,
     others: Vec<Document>,
     implicit_space: bool,
+    lexer: bool,
     limits: Limits,
 }
 
@@ -36,6 +40,7 @@ pub struct Report {
     notation: Notation,
     start: Option<String>,
     start_is_guessed: bool,
+    rule_count: usize,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -45,8 +50,8 @@ impl Reader {
         Reader::default()
     }
 
-    /// Picks the start rule. The default is `root` in GBNF, and otherwise the first rule that is
-    /// not just prose.
+    /// Picks the start rule. The default is `root` in GBNF, a rule that ends in `EOF` in ANTLR,
+    /// and otherwise the first rule that is neither just prose nor part of the lexer.
     #[must_use]
     pub fn start(self, rule: &str) -> Reader {
         Reader { start: Some(rule.into()), ..self }
@@ -65,6 +70,14 @@ impl Reader {
     #[must_use]
     pub fn implicit_space(self, yes: bool) -> Reader {
         Reader { implicit_space: yes, ..self }
+    }
+
+    /// Gives a grammar that declares no tokens a lexer. Its tokens are those of
+    /// [`Reader::implicit_space`], but each takes the longest match. A grammar that has
+    /// `@terminals` needs no such option.
+    #[must_use]
+    pub fn lexer(self, yes: bool) -> Reader {
+        Reader { lexer: yes, ..self }
     }
 
     /// Sets the limits. Those on nesting, on grammar size and on work apply.
@@ -102,28 +115,27 @@ impl Reader {
             false => Draft::new(Notation::Abnf),
         });
         let mut found: Vec<_> = drafts.iter().map(|draft| draft.diagnostics.clone()).collect();
-        let (mut start, mut grammar) = (None, None);
+        let mut report = Report {
+            grammar: None,
+            notation: drafts[0].notation,
+            start: None,
+            start_is_guessed: self.start.is_none() && !start::is_declared(&drafts[0]),
+            rule_count: 0,
+            diagnostics: Vec::new(),
+        };
         if !drafts.iter().any(|draft| draft.gave_up) && !drafts[0].entries.is_empty() {
             let names = documents.iter().map(|it| it.name().unwrap_or_default()).collect();
             let resolver = Resolver::new(&drafts, names);
-            let linked = self.start_rule(&resolver).and_then(|home| {
-                start = Some(resolver.entry(home).name.to_string());
-                self.link(&resolver, home, warn, &mut found)
-            });
-            grammar = linked.map_err(|error| found[0].push(error)).ok();
+            if let Err(error) = self.link(&resolver, warn, &mut report, &mut found) {
+                found[0].push(error);
+            }
         }
         for (diagnostics, document) in found.iter_mut().zip(documents) {
             Diagnostic::place(diagnostics, document);
         }
-        let diagnostics: Vec<Diagnostic> = found.into_iter().flatten().collect();
-        let is_declared = drafts[0].notation == Notation::Fix || root(&drafts[0]).is_some();
-        Report {
-            grammar: grammar.filter(|_| !diagnostics.iter().any(Diagnostic::is_error)),
-            notation: drafts[0].notation,
-            start,
-            start_is_guessed: self.start.is_none() && !is_declared,
-            diagnostics,
-        }
+        report.diagnostics = found.into_iter().flatten().collect();
+        report.grammar.take_if(|_| report.diagnostics.iter().any(Diagnostic::is_error));
+        report
     }
 
     /// The draft in the first likely notation that fits, or else in the likeliest.
@@ -141,50 +153,55 @@ impl Reader {
         draft
     }
 
-    /// A grammar that is usable only if no error is added to `found`.
+    /// Gives `report` a grammar, which is usable only if no error is added to `found`.
     fn link(
         &self,
         resolver: &Resolver<'_>,
-        start: Home,
         warn: bool,
+        report: &mut Report,
         found: &mut [Vec<Diagnostic>],
-    ) -> Result<Grammar, Diagnostic> {
+    ) -> Result<(), Diagnostic> {
+        let any_tokens = [Op::Pattern(Term::any(), 0..0), Op::Repeat { min: 0, max: None }];
         let mut linker = Linker::new(resolver);
-        let start = linker.slot(start);
+        let named = start::named(resolver, self.start.as_deref())?.map(|home| linker.slot(home));
         let pass = linker.pass();
         linker.fill();
-        let spacing = (self.implicit_space || pass.is_some()).then(|| Spacing::new(&linker, pass));
-        let (rules, root) =
-            linker.rules(start, spacing.as_ref(), self.limits).map_err(Diagnostic::limit)?;
-        let grammar = Grammar::unchecked(rules, root).expect("every variable is bound or a rule");
-        let mut lint = Lint::new(&linker, &grammar, start, found);
+        let start = named.or_else(|| start::likeliest(&linker));
+        let start = start.unwrap_or_else(|| linker.any_tokens(&any_tokens));
+        report.start = Some(linker.slots[start].name.clone());
+        let layout = self.layout(&linker, start, pass, found);
+        let assembled =
+            assemble(&linker, start, &layout, self.limits, found).map_err(Diagnostic::limit)?;
+        let mut lint = Lint::new(&linker, &assembled, start, found);
         lint.errors(warn);
         if warn {
             lint.warnings();
         }
-        Ok(grammar)
+        let defined = assembled.grammar.rules().filter(|(_, rule)| rule.is_defined()).count();
+        report.rule_count = defined - (assembled.owners.len() - linker.slots.len());
+        report.grammar = Some(assembled.grammar);
+        Ok(())
     }
 
-    fn start_rule(&self, resolver: &Resolver<'_>) -> Result<Home, Diagnostic> {
-        let main = &resolver.drafts[0];
-        let Some(name) = &self.start else {
-            let first = || main.entries.iter().position(|entry| entry.only_prose().is_none());
-            let home = Home { draft: 0, entry: root(main).or_else(first).unwrap_or(0) };
-            return Ok(resolver.replacement(home).unwrap_or(home));
-        };
-        let name = name.strip_prefix('<').and_then(|it| it.strip_suffix('>')).unwrap_or(name);
-        let names = || main.entries.iter().map(|entry| &*entry.name);
-        let alike: Vec<&str> = names().filter(|other| other.eq_ignore_ascii_case(name)).collect();
-        resolver.rule(0, if let [only] = alike[..] { only } else { name }).ok_or_else(|| {
-            let message = format!("there is no rule {} to start from", Code(name));
-            lint::suggesting(Diagnostic::error(Problem::NoSuchStart, message), name, names())
-        })
+    fn layout(
+        &self,
+        linker: &Linker<'_>,
+        start: usize,
+        pass: Option<usize>,
+        found: &mut [Vec<Diagnostic>],
+    ) -> Layout {
+        if let Some(lexing) = Lexing::declared(linker, start, self.implicit_space, found) {
+            return Layout::Lexed(lexing);
+        }
+        let has_terminals = linker.resolver.drafts[0].has_mark(Mark::Terminal);
+        let wants_lexer = self.lexer || has_terminals && !self.implicit_space;
+        if !wants_lexer && !self.implicit_space && pass.is_none() {
+            return Layout::Adjacent;
+        }
+        let spacing = Spacing::new(linker, pass);
+        let lexing = wants_lexer.then(|| Lexing::inferred(linker, start, &spacing)).flatten();
+        lexing.map_or(Layout::Spaced(spacing), Layout::Lexed)
     }
-}
-
-/// The entry that GBNF starts from.
-fn root(draft: &Draft<'_>) -> Option<usize> {
-    draft.find("root").filter(|_| draft.notation == Notation::Gbnf)
 }
 
 impl Report {
@@ -206,6 +223,11 @@ impl Report {
     /// Whether neither the reader's options nor the notation said which rule is the start.
     pub fn start_is_guessed(&self) -> bool {
         self.start_is_guessed
+    }
+
+    /// The number of rules, less those that only stand for a literal, a lazy repeat or `$`.
+    pub fn rule_count(&self) -> usize {
+        self.rule_count
     }
 
     /// The errors and warnings, in order of document and position.

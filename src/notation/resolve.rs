@@ -42,6 +42,16 @@ impl<'a> Resolver<'a> {
         home.draft == self.drafts.len() - 1
     }
 
+    /// Whether the draft is a part of the main grammar, and not just one to borrow from.
+    pub(super) fn is_own(&self, draft: usize) -> bool {
+        draft == 0
+    }
+
+    /// The drafts whose tokens make the lexer, in order of priority.
+    pub(super) fn lexer_drafts(&self) -> impl Iterator<Item = usize> {
+        0..self.drafts.len()
+    }
+
     /// The rule that `name` stands for within `draft`.
     pub(super) fn rule(&self, draft: usize, name: &str) -> Option<Home> {
         match self.own(draft, name) {

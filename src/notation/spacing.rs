@@ -3,8 +3,8 @@
 //! Space may follow each token of a rule that is not itself a token, and precede the whole text. So
 //! each stretch of it has one place to go, and it adds no parse trees.
 
-use super::draft::{Level, Op};
-use super::link::{Linker, Origin, Slot};
+use super::draft::Mark;
+use super::link::{Linker, Slot};
 use crate::charset::CharSet;
 use crate::grammar::Rule;
 use crate::grammar::names::Names;
@@ -22,26 +22,16 @@ impl Spacing {
     /// The tokens are the rules that the document marks as such. If it marks none, they are those
     /// named in capitals, and those that have a class. All that a token uses is one too.
     pub(super) fn new(linker: &Linker<'_>, pass: Option<usize>) -> Spacing {
-        let level = |slot: &Slot<'_>| match slot.origin {
-            Origin::Defined(home) => linker.resolver.entry(home).definitions[0].level,
-            _ => Level::Unmarked,
-        };
         let slots = &linker.slots;
-        let has_marks = slots.iter().any(|slot| level(slot) == Level::Token);
-        let is_token = |slot: &Slot<'_>| match level(slot) {
-            Level::Unmarked => !has_marks && looks_like_token(slot),
-            level => level == Level::Token,
+        let has_marks = slots.iter().any(|slot| linker.mark(slot) == Mark::Terminal);
+        let is_token = |slot: &Slot<'_>| match linker.mark(slot) {
+            Mark::Unmarked => !has_marks && looks_like_token(slot),
+            mark => mark != Mark::Explicit,
         };
-        let mut pending: Vec<usize> =
-            (0..slots.len()).filter(|&index| is_token(&slots[index])).chain(pass).collect();
-        let mut tokens = vec![false; slots.len()];
-        while let Some(index) = pending.pop() {
-            if !std::mem::replace(&mut tokens[index], true) {
-                pending.extend(slots[index].uses());
-            }
-        }
+        let roots = (0..slots.len()).filter(|&index| is_token(&slots[index]));
+        let mut tokens = linker.reached_from(roots.chain(pass));
         for (token, slot) in tokens.iter_mut().zip(slots) {
-            *token |= level(slot) == Level::Explicit;
+            *token |= linker.mark(slot) == Mark::Explicit;
         }
         Spacing { tokens, pass }
     }
@@ -69,7 +59,8 @@ impl Spacing {
             return start;
         }
         let space = Term::var(self.rule());
-        if rules.iter().any(|rule| rule.body().free_variables().contains(&start)) {
+        let is_used = rules.iter().any(|rule| rule.body().free_variables().contains(&start));
+        if is_used || !rules[start].alternatives().is_empty() {
             rules.push(Rule::new(&names.unique("start"), Some(space + Term::var(start))));
             return rules.len() - 1;
         }
@@ -81,7 +72,6 @@ impl Spacing {
 fn looks_like_token(slot: &Slot<'_>) -> bool {
     // One capital, as in `S -> a S b`, is a textbook's name for any rule.
     let capitals = slot.name.matches(char::is_uppercase).count();
-    let mut ops = slot.bodies.iter().flat_map(|body| body.ops);
     capitals > 1 && !slot.name.contains(char::is_lowercase)
-        || ops.any(|op| matches!(op, Op::Pattern(_)))
+        || slot.ops().any(|op| op.pattern().is_some())
 }

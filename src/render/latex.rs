@@ -2,7 +2,8 @@
 //!
 //! Invariant: the output is ASCII, and users' text reaches it only through [`escaped`].
 
-use crate::grammar::Grammar;
+use crate::grammar::printed::Statement;
+use crate::grammar::{Grammar, Rule};
 use crate::limits::{Limit, LimitError, Limits};
 use crate::term::Term;
 use crate::term::print::{Label, Labels, Token};
@@ -45,15 +46,32 @@ impl Grammar {
     /// The rules in LaTeX, the start first. [`Limit::GrammarSize`] bounds their size.
     pub fn to_latex(&self, limits: Limits) -> Result<String, LimitError> {
         let names = self.printed_names(limits)?;
-        let mut labels = Labels::new(&names);
+        let mut labels = self.labels(&names);
+        let statements = self.statements(|id| names[id.index()].to_string());
         let mut page = Page::default();
-        for (id, rule) in self.printed_rules() {
-            let name = label(labels.free(id.index()).expect("each rule has a label"));
-            let head = match rule.name().chars().count() {
+        for statement in &statements {
+            let (id, marker, commands) = match statement {
+                Statement::Rule { id, marker, commands } => (*id, marker, commands),
+                Statement::Directive(line) => {
+                    page.start_row("&");
+                    page.terminal(line);
+                    continue;
+                }
+                Statement::Literals(all) => {
+                    page.row(r"\textrm{also tokens:}\;&", all, &mut labels);
+                    continue;
+                }
+            };
+            let mut name = label(labels.free(id.index()).expect("each rule has a label"));
+            if !marker.is_empty() {
+                name = format!(r"{}\;{name}", typewriter(marker));
+            }
+            page.start_row(&match self[id].name().chars().count() + marker.len() {
                 ..=LONGEST_ALIGNED => format!("{name} ={{}}&"),
                 _ => format!("&\\hspace{{-6em}}{name} = \\\\*\n&"),
-            };
-            page.row(&head, rule.body(), &mut labels);
+            });
+            page.alternatives(&self[id], &mut labels);
+            page.terminal(commands);
         }
         Ok(page.finish())
     }
@@ -68,11 +86,32 @@ struct Page {
 
 impl Page {
     fn row<'a>(&mut self, head: &str, term: &'a Term, labels: &mut Labels<'a>) {
+        self.start_row(head);
+        self.term(term, labels);
+    }
+
+    fn start_row(&mut self, head: &str) {
         if !self.text.is_empty() {
             self.text += " \\\\\n";
         }
         self.text += head;
         self.column = 0;
+    }
+
+    /// The body of a rule. With labels or levels, each alternative has a row.
+    fn alternatives<'a>(&mut self, rule: &'a Rule, labels: &mut Labels<'a>) {
+        for (index, (loosens, prefix, body)) in rule.printed_alternatives().into_iter().enumerate()
+        {
+            if index > 0 {
+                self.start_row(if loosens { ">{}&" } else { r"\mid{}&" });
+            }
+            self.terminal(&prefix);
+            self.column += prefix.len();
+            self.term(body, labels);
+        }
+    }
+
+    fn term<'a>(&mut self, term: &'a Term, labels: &mut Labels<'a>) {
         // A line is broken only between words, and before an operator rather than after it.
         let mut word = Vec::new();
         let collected = term.tokens(labels, |token| {
@@ -123,6 +162,8 @@ impl Page {
             Token::Repeat { .. } => {
                 format!("^{{{}}}", token.to_string().replace('{', r"\{").replace('}', r"\}"))
             }
+            Token::Lazy => "{}^{?}".into(),
+            Token::End => r"\$".into(),
             Token::Open => "(".into(),
             Token::Close => ")".into(),
         };

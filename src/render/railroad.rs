@@ -3,16 +3,19 @@
 //! Invariant: no diagram is deeper than [`DEEPEST`], since drawing recurses. What lies deeper gets
 //! a diagram of its own.
 
+use std::cell::Cell;
+
 use railroad::{
     Choice, Comment, Diagram, Empty, LabeledBox, Link, Node, NonTerminal, Optional, Repeat,
     Sequence, SimpleEnd, SimpleStart, Stack, Terminal, VerticalGrid,
 };
 
-use crate::grammar::Grammar;
 use crate::grammar::names::Names;
-use crate::grammar::plain::Plain;
+use crate::grammar::plain::{Plain, PlainRule};
+use crate::grammar::printed::Statement;
+use crate::grammar::{Grammar, Role, Rule, RuleId};
 use crate::limits::{Limit, LimitError, Limits};
-use crate::term::print::{Token, leading_literal};
+use crate::term::print::{Inline, Token, leading_literal};
 use crate::term::{Kind, Term};
 use crate::text::Escaped;
 
@@ -57,10 +60,14 @@ impl Grammar {
         let mut unique = Names::default();
         let names =
             plain.rules.iter().map(|rule| unique.unique(&cut(&Escaped(&rule.name).to_string())));
-        let artist = Artist { plain: &plain, names: names.collect() };
-        let rules =
-            plain.in_order(self.start().index()).map(|(index, body)| artist.rule(index, body));
-        let mut diagram = Diagram::new(VerticalGrid::new(rules.collect()));
+        let artist = Artist {
+            grammar: self,
+            plain: &plain,
+            names: names.collect(),
+            is_over_tokens: Cell::default(),
+        };
+        let rules = artist.statements();
+        let mut diagram = Diagram::new(VerticalGrid::new(rules));
         diagram.add_css(STYLE);
         // Without these a browser shrinks a long image to fit its window.
         let (width, height) = (diagram.width(), diagram.height());
@@ -75,14 +82,94 @@ fn is_deeper(term: &Term, depth: usize) -> bool {
 }
 
 struct Artist<'a> {
+    grammar: &'a Grammar,
     plain: &'a Plain,
     names: Vec<String>,
+    /// Whether the rule being drawn is.
+    is_over_tokens: Cell<bool>,
 }
 
 impl Artist<'_> {
-    fn rule(&self, index: usize, body: &Term) -> Drawing {
-        let track: Vec<Drawing> = vec![Box::new(SimpleStart), self.draw(body), Box::new(SimpleEnd)];
-        let mut title = Comment::new(self.names[index].clone());
+    /// A diagram for each rule, followed by those of its parts.
+    fn statements(&self) -> Vec<Drawing> {
+        let mut parts = vec![Vec::new(); self.grammar.rules().len()];
+        for (index, rule) in self.plain.rules.iter().enumerate().skip(parts.len()) {
+            parts[rule.owner].push(index);
+        }
+        let mut drawings: Vec<Drawing> = Vec::new();
+        for statement in self.grammar.statements(|id| self.names[id.index()].clone()) {
+            match statement {
+                Statement::Directive(line) => drawings.push(Box::new(Comment::new(cut(&line)))),
+                Statement::Literals(all) => drawings.push(labelled(self.draw(&all), "also tokens")),
+                Statement::Rule { id, marker, commands } => {
+                    let title = format!("{marker} {}{commands}", self.names[id.index()]);
+                    drawings.push(self.rule(id.index(), title.trim_start()));
+                    let own = std::mem::take(&mut parts[id.index()]);
+                    drawings.extend(own.into_iter().map(|it| self.rule(it, &self.names[it])));
+                }
+            }
+        }
+        let is_apart = |&index: &usize| self.is_lazy(index) && self.inline(index).is_none();
+        let rest = (0..parts.len()).filter(is_apart).chain(parts.concat());
+        drawings.extend(rest.map(|index| self.rule(index, &self.names[index])));
+        drawings
+    }
+
+    /// The rule of the grammar that has this index, if it is not a part of one.
+    fn original(&self, index: usize) -> Option<&Rule> {
+        (index < self.grammar.rules().len()).then(|| &self.grammar[RuleId::new(index)])
+    }
+
+    fn is_lazy(&self, index: usize) -> bool {
+        self.original(index).is_some_and(|rule| rule.role() == Role::Lazy)
+    }
+
+    /// How a rule is drawn where it is used. A lazy repeat of a lazy repeat is not, to bound the depth.
+    fn inline(&self, index: usize) -> Option<Inline<'_>> {
+        let rule = self.original(index)?;
+        let has_lazy = || rule.body().free_variables().into_iter().any(|it| self.is_lazy(it));
+        rule.inline().filter(|_| !self.is_lazy(index) || !has_lazy())
+    }
+
+    /// The body of a rule, with its labels and levels.
+    fn body(&self, index: usize) -> Drawing {
+        let PlainRule { body, alternatives, .. } = &self.plain.rules[index];
+        let Some(rule) = self.original(index).filter(|_| !alternatives.is_empty()) else {
+            let drawing = self.draw(body.as_ref().unwrap_or(&Term::null()));
+            return if self.is_lazy(index) {
+                labelled(drawing, "as few as possible")
+            } else {
+                drawing
+            };
+        };
+        let mut level = 1;
+        let alternative = |((loosens, prefix, _), body): ((bool, String, _), &Term)| {
+            level += usize::from(loosens);
+            let rank = if rule.has_levels() { format!("level {level} ") } else { String::new() };
+            let note = Comment::new(cut((rank + &prefix).trim_end()));
+            Box::new(Sequence::new(vec![Box::new(note), self.draw(body)])) as Drawing
+        };
+        let printed = rule.printed_alternatives().into_iter().zip(alternatives);
+        Box::new(Choice::new(printed.map(alternative).collect()))
+    }
+
+    fn variable(&self, index: usize) -> Drawing {
+        let name = || NonTerminal::new(self.names[index].clone());
+        match (self.inline(index), &self.plain.rules[index].body) {
+            (Some(Inline::Literal(text)), _) => Box::new(Terminal::new(cut(&text.to_string()))),
+            (Some(Inline::Lazy(_)), _) => self.body(index),
+            (Some(Inline::End), _) => Box::new(Terminal::new("end of input".into())),
+            (None, Some(_)) => Box::new(Link::new(name(), format!("#rule-{index}"))),
+            (None, None) => Box::new(name()),
+        }
+    }
+
+    fn rule(&self, index: usize, title: &str) -> Drawing {
+        let owner = &self.grammar[RuleId::new(self.plain.rules[index].owner)];
+        self.is_over_tokens.set(self.grammar.has_lexer() && owner.role() == Role::Ordinary);
+        let track: Vec<Drawing> =
+            vec![Box::new(SimpleStart), self.body(index), Box::new(SimpleEnd)];
+        let mut title = Comment::new(title.into());
         title.attr("font-weight".into()).or_insert("bold".into());
         let mut rule = LabeledBox::new(Sequence::new(track), title);
         rule.attr("id".into()).or_insert(format!("rule-{index}"));
@@ -94,15 +181,12 @@ impl Artist<'_> {
             Kind::Eps => Box::new(Empty),
             Kind::Null => Box::new(Terminal::new("∅".into())),
             Kind::Full => self.repeat(&Term::any(), 0, None),
-            Kind::Set(set) if set.is_full() => Box::new(Terminal::new("any character".into())),
-            Kind::Set(_) => Box::new(Terminal::new(cut(&term.to_string()))),
-            Kind::Var(var) => {
-                let name = NonTerminal::new(self.names[var.index()].clone());
-                match self.plain.rules[var.index()].body {
-                    Some(_) => Box::new(Link::new(name, format!("#rule-{}", var.index()))),
-                    None => Box::new(name),
-                }
+            Kind::Set(set) if set.is_full() => {
+                let any = if self.is_over_tokens.get() { "any token" } else { "any character" };
+                Box::new(Terminal::new(any.into()))
             }
+            Kind::Set(_) => Box::new(Terminal::new(cut(&term.to_string()))),
+            Kind::Var(var) => self.variable(var.index()),
             Kind::Cat(items) => self.sequence(items),
             Kind::Alt(items) => {
                 Box::new(Choice::new(items.iter().map(|item| self.draw(item)).collect()))

@@ -20,6 +20,7 @@ mod nullable;
 pub(crate) mod print;
 mod rewrite;
 pub(crate) mod scope;
+mod terminals;
 
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::mem;

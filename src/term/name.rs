@@ -27,6 +27,14 @@ impl Name {
         &self.symbols
     }
 
+    /// As it prints, except that a keyword stays as it is.
+    pub(crate) fn verbatim(&self) -> String {
+        match is_keyword(&self.base) && self.symbols.is_empty() {
+            true => self.base.to_string(),
+            false => self.to_string(),
+        }
+    }
+
     pub(super) fn derived(&self, symbol: char) -> Name {
         let dropped = usize::from(self.symbols.chars().count() == Name::KEPT_SYMBOLS);
         let symbols = self.symbols.chars().skip(dropped).chain([symbol]).collect();
@@ -49,7 +57,7 @@ impl fmt::Display for Name {
             f.write_char('x')?;
         }
         f.write_str(base)?;
-        if matches!(base, "let" | "in" | "fix" | "ε") {
+        if is_keyword(base) {
             f.write_char('_')?;
         }
         let mut in_word = false;
@@ -66,6 +74,11 @@ impl fmt::Display for Name {
         }
         Ok(())
     }
+}
+
+/// Whether the native notation reserves `word`.
+pub(crate) fn is_keyword(word: &str) -> bool {
+    matches!(word, "let" | "in" | "fix" | "ε")
 }
 
 /// Whether a name of the native notation can start with `symbol`.

@@ -40,8 +40,22 @@ pub(crate) enum Token<'a> {
         min: u32,
         max: Option<u32>,
     },
+    /// The `?` that makes the repetition before it lazy.
+    Lazy,
+    /// `$`
+    End,
     Open,
     Close,
+}
+
+/// What is printed in place of the name of a free variable.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Inline<'a> {
+    /// A string that stays apart from its neighbours.
+    Literal(&'a Term),
+    /// A repetition, whose variables are all free.
+    Lazy(&'a Term),
+    End,
 }
 
 /// A name, with a number from 2 up if the name alone would be taken for another variable.
@@ -55,6 +69,7 @@ pub(crate) struct Label<'a> {
 #[derive(Debug, Default)]
 pub(crate) struct Labels<'a> {
     free: Vec<Label<'a>>,
+    inlines: Vec<Option<Inline<'a>>>,
     bound: Vec<Label<'a>>,
     taken: HashSet<String>,
     last_numbers: HashMap<String, usize>,
@@ -70,6 +85,11 @@ impl<'a> Labels<'a> {
             labels.free.push(label);
         }
         labels
+    }
+
+    /// These labels, except for the free variables that have an entry in `inlines`.
+    pub(crate) fn inlining(self, inlines: Vec<Option<Inline<'a>>>) -> Labels<'a> {
+        Labels { inlines, ..self }
     }
 
     /// The label of a free variable.
@@ -106,6 +126,8 @@ enum Task<'a> {
     Token(Token<'a>),
     Bind(Label<'a>),
     Unbind,
+    /// Put back the bound variables, which were set aside for an inline term.
+    Restore(Vec<Label<'a>>),
 }
 
 impl Term {
@@ -130,6 +152,7 @@ impl Term {
                     labels.taken.insert(label.to_string());
                     labels.bound.push(label);
                 }
+                Task::Restore(bound) => labels.bound = bound,
                 Task::Unbind => {
                     if let Some(label) = labels.bound.pop() {
                         labels.taken.remove(&label.to_string());
@@ -156,10 +179,21 @@ fn layout<'a>(term: &'a Term, labels: &mut Labels<'a>) -> (Precedence, Vec<Task<
             Some((text, ignore_case)) => atom(Token::Literal { text, ignore_case }),
             None => atom(Token::Set(set)),
         },
-        Kind::Var(var) => atom(match var.resolve(&labels.bound) {
-            Ok(&label) => Token::Variable(label),
-            Err(index) => labels.free(index).map_or(Token::Unbound(index), Token::Variable),
-        }),
+        Kind::Var(var) => match var.resolve(&labels.bound) {
+            Ok(&label) => atom(Token::Variable(label)),
+            Err(index) => match labels.inlines.get(index).copied().flatten() {
+                None => atom(labels.free(index).map_or(Token::Unbound(index), Token::Variable)),
+                Some(Inline::End) => atom(Token::End),
+                Some(Inline::Literal(text)) => (Atom, vec![Task::Term(text, Atom)]),
+                Some(Inline::Lazy(repetition)) => {
+                    let restore = Task::Restore(std::mem::take(&mut labels.bound));
+                    (
+                        Postfix,
+                        vec![Task::Term(repetition, Postfix), Task::Token(Token::Lazy), restore],
+                    )
+                }
+            },
+        },
         Kind::Cat(items) => {
             let (mut parts, mut rest) = (Vec::new(), &items[..]);
             while let Some(first) = rest.first() {
@@ -253,6 +287,8 @@ impl fmt::Display for Token<'_> {
             Token::Repeat { min, max: None } => write!(f, "{{{min},}}"),
             Token::Repeat { min, max: Some(max) } if min == max => write!(f, "{{{min}}}"),
             Token::Repeat { min, max: Some(max) } => write!(f, "{{{min},{max}}}"),
+            Token::Lazy => f.write_char('?'),
+            Token::End => f.write_char('$'),
             Token::Open => f.write_char('('),
             Token::Close => f.write_char(')'),
         }

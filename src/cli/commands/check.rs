@@ -46,7 +46,7 @@ pub fn run(args: Args, out: &mut dyn Write) -> Result<Answer> {
         writeln!(out, "start: {}{guess}", printable(start))?;
     }
     let Some(grammar) = found.grammar() else { return Ok(Answer::Failed) };
-    writeln!(out, "rules: {}", grammar.rules().filter(|(_, rule)| rule.is_defined()).count())?;
+    writeln!(out, "rules: {}", found.rule_count())?;
     match grammar.self_embedding_rule().map(|rule| printable(grammar[rule].name())) {
         Some(rule) => writeln!(out, "regular by construction: no, `{rule}` embeds itself")?,
         None => writeln!(out, "regular by construction: yes")?,

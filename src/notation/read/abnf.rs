@@ -46,7 +46,7 @@ impl<'a> Syntax<'a> for Abnf {
         self.skip(cursor);
         let operator =
             ["=/", "=", ":=", "::="].into_iter().find(|operator| cursor.eat(operator))?;
-        Some(Head { extends: operator == "=/", ..Head::new(name, span) })
+        Some(Head::new(name, span).extending(operator == "=/"))
     }
 
     fn token(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
@@ -150,7 +150,7 @@ fn value<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
     if cursor.eat("-") {
         let last = number(cursor)?;
         let set = cursor.code_points(start, first, last)?;
-        return builder.item(Op::Pattern(Term::set(set)), cursor.since(start));
+        return builder.pattern(Term::set(set), cursor.since(start));
     }
     let mut values = vec![Term::set(cursor.code_points(start, first, first)?)];
     while cursor.eat(".") {
@@ -158,7 +158,7 @@ fn value<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
         builder.charge(1, &cursor.since(start))?;
         values.push(Term::set(cursor.code_points(start, next, next)?));
     }
-    builder.item(Op::Literal(Term::cat(values)), cursor.since(start))
+    builder.item(Op::Literal(Term::cat(values), cursor.since(start)), cursor.since(start))
 }
 
 /// `<…>`, which in practice may nest, quote a bracket, and go on for several lines.

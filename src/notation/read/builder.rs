@@ -7,13 +7,14 @@
 use std::borrow::Cow;
 use std::mem;
 
+use super::branches::Branches;
 use super::frame::{Frame, Opener, Prefix, Variables};
 use super::{Head, Result};
 use crate::charset::CharSet;
 use crate::limits::{Limit, Limits};
 use crate::notation::Notation;
 use crate::notation::diagnostic::{Code, Diagnostic, Problem, Span};
-use crate::notation::draft::{Definition, Draft, Level, Op};
+use crate::notation::draft::{Command, Draft, Mark, Op, Outside};
 use crate::term::Term;
 
 /// After this many errors the text is hardly a grammar, and reading stops.
@@ -28,6 +29,9 @@ pub(super) struct Builder<'a> {
     /// The rule being read, or `None` for `@pass`. It means something only if there are frames.
     head: Option<Head<'a>>,
     ops: Vec<Op<'a>>,
+    branches: Branches<'a>,
+    /// Whether a command has ended the body.
+    has_command: bool,
     frames: Vec<Frame<'a>>,
     variables: Variables<'a>,
     /// The latest token.
@@ -46,6 +50,8 @@ impl<'a> Builder<'a> {
             draft: Draft::new(notation),
             head: None,
             ops: Vec::new(),
+            branches: Branches::default(),
+            has_command: false,
             frames: Vec::new(),
             variables: Variables::default(),
             last: 0..0,
@@ -107,7 +113,7 @@ impl<'a> Builder<'a> {
 
     /// Ends the rule being read, and starts another.
     pub(super) fn begin(&mut self, head: Head<'a>) {
-        self.begin_pass(head.span.clone());
+        self.begin_pass(head.definition.span.clone());
         self.head = Some(head);
     }
 
@@ -119,8 +125,42 @@ impl<'a> Builder<'a> {
     }
 
     /// Marks the rule being read.
-    pub(super) fn set_level(&mut self, level: Level) {
-        self.head.iter_mut().for_each(|head| head.level = level);
+    pub(super) fn set_mark(&mut self, mark: Mark) {
+        self.head.iter_mut().for_each(|head| head.definition.mark = mark);
+    }
+
+    /// Ends the rule being read, for the sake of something that is said of the whole document.
+    pub(super) fn declarations(&mut self) -> &mut Draft<'a> {
+        self.end();
+        &mut self.draft
+    }
+
+    /// Adds a command, which must follow the whole body of a token.
+    pub(super) fn command(&mut self, command: Command<'a>, span: Span) -> Result {
+        self.close_binders(&span)?;
+        let head = self.head.as_mut().filter(|head| head.definition.mark == Mark::Token);
+        let Some(head) = head.filter(|_| self.frames.len() == 1) else {
+            return Err(Diagnostic::syntax(span, "a command can only follow the whole of a token"));
+        };
+        head.definition.commands.push(command);
+        self.has_command = true;
+        Ok(())
+    }
+
+    /// The labels and levels of the rule, for `span` to add to. It must not stand within brackets.
+    pub(super) fn branches(&mut self, span: &Span) -> Result<&mut Branches<'a>> {
+        self.require_rule(span)?;
+        if self.frames.len() > 1 {
+            let message = format!("{} cannot stand within a group", Code(&self.text[span.clone()]));
+            let help = "labels and levels belong to the alternatives of a rule";
+            return Err(Diagnostic::syntax(span.clone(), message).with_help(help));
+        }
+        Ok(&mut self.branches)
+    }
+
+    /// Whether the alternative being read has no item yet.
+    pub(super) fn starts_alternative(&self) -> bool {
+        self.frames.last().is_some_and(|it| it.conjuncts + it.items + it.prefixes.len() == 0)
     }
 
     /// Ends the rule being read, if there is one.
@@ -138,6 +178,7 @@ impl<'a> Builder<'a> {
         self.report(error);
         if self.is_in_rule() {
             self.frames.clear();
+            self.branches = Branches::default();
             (self.ops, self.variables) = (vec![Op::Empty], Variables::default());
             self.define();
         }
@@ -159,7 +200,11 @@ impl<'a> Builder<'a> {
     pub(super) fn literal(&mut self, text: &str, set: fn(char) -> CharSet, span: Span) -> Result {
         self.charge(text.chars().count().saturating_sub(1), &span)?;
         let term = Term::cat(text.chars().map(|symbol| Term::set(set(symbol))));
-        self.item(if text.is_empty() { Op::Empty } else { Op::Literal(term) }, span)
+        self.item(if text.is_empty() { Op::Empty } else { Op::Literal(term, span.clone()) }, span)
+    }
+
+    pub(super) fn pattern(&mut self, term: Term, span: Span) -> Result {
+        self.item(Op::Pattern(term, span.clone()), span)
     }
 
     /// A variable if one of this name is in scope, and otherwise a rule.
@@ -172,7 +217,7 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn item(&mut self, op: Op<'a>, span: Span) -> Result {
-        if matches!(op, Op::Literal(_) | Op::Pattern(_))
+        if (matches!(op, Op::Literal(..)) || op.pattern().is_some())
             && self.text[span.clone()].contains(NO_BREAK_SPACES)
         {
             self.no_break_terminal.get_or_insert(span.clone());
@@ -198,12 +243,27 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn postfix(&mut self, (min, max): (u32, Option<u32>), span: Span) -> Result {
+        self.operator(Op::Repeat { min, max }, span)
+    }
+
+    /// A repetition that prefers to end.
+    pub(super) fn lazy(
+        &mut self,
+        counts: (u32, Option<u32>),
+        outside: Outside,
+        span: Span,
+    ) -> Result {
+        self.operator(Op::Lazy { min: counts.0, max: counts.1, outside, span: span.clone() }, span)
+    }
+
+    fn operator(&mut self, op: Op<'a>, span: Span) -> Result {
+        self.require_body(&span)?;
         let Some(operators) = self.frames.last_mut().and_then(|frame| frame.operators.as_mut())
         else {
             return Err(self.missing_item("before", &span));
         };
         *operators += 1;
-        self.ops.push(Op::Repeat { min, max });
+        self.ops.push(op);
         self.charge(1, &span)?;
         self.last = span;
         self.check_nesting()
@@ -270,9 +330,16 @@ impl<'a> Builder<'a> {
 
     fn define(&mut self) {
         let body = mem::take(&mut self.ops);
+        let branches = mem::take(&mut self.branches).finish();
+        self.has_command = false;
         match self.head.take() {
-            Some(Head { name, span, extends, level }) => {
-                self.draft.define(name, Definition { span, extends, level, body });
+            Some(Head { name, mut definition }) => {
+                (definition.branches, definition.body) = (branches, body);
+                if definition.branches.len() > 1 {
+                    // Without the final `Alt`, each alternative leaves its own term.
+                    definition.body.pop();
+                }
+                self.draft.define(name, definition);
             }
             None => match &mut self.draft.pass {
                 Some(earlier) => earlier.extend(body.into_iter().chain([Op::Alt(2)])),
@@ -289,14 +356,23 @@ impl<'a> Builder<'a> {
             Notation::Fix | Notation::Abnf => "name = …",
             Notation::Ebnf | Notation::Gbnf => "name ::= …",
             Notation::Bnf => "<name> ::= …",
+            Notation::Antlr => "name : … ;",
         };
         let message = format!("expected a rule, found {}", Code(&self.text[span.clone()]));
         let help = format!("a rule in {} is written `{example}`", self.draft.notation);
         Err(Diagnostic::syntax(span.clone(), message).with_help(help))
     }
 
+    fn require_body(&self, span: &Span) -> Result {
+        if self.has_command {
+            return Err(Diagnostic::syntax(span.clone(), "only commands can follow a command"));
+        }
+        Ok(())
+    }
+
     /// Moves on to a token that is no postfix.
     fn advance(&mut self, span: Span) -> Result {
+        self.require_body(&span)?;
         self.require_rule(&span)?;
         self.apply_prefixes();
         self.charge(1, &span)?;
@@ -326,7 +402,8 @@ impl<'a> Builder<'a> {
     /// `next` is the token that ends the conjunct, if the rule goes on.
     fn end_conjunct(&mut self, next: Option<&Span>) -> Result {
         self.apply_prefixes();
-        let allows_empty = matches!(self.draft.notation, Notation::Gbnf | Notation::Bnf);
+        let allows_empty =
+            matches!(self.draft.notation, Notation::Gbnf | Notation::Bnf | Notation::Antlr);
         let items = mem::take(&mut self.top().items);
         if !self.top().prefixes.is_empty() || items == 0 && !allows_empty {
             let error = match next {
@@ -347,6 +424,9 @@ impl<'a> Builder<'a> {
         let conjuncts = mem::take(&mut self.top().conjuncts);
         self.ops.extend((conjuncts > 1).then_some(Op::And(conjuncts)));
         self.top().alternatives += 1;
+        if self.frames.len() == 1 {
+            self.branches.end_alternative();
+        }
         Ok(())
     }
 

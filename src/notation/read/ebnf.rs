@@ -11,7 +11,7 @@ use super::frame::{Opener, Prefix};
 use super::{Head, Result, Syntax};
 use crate::charset::CharSet;
 use crate::notation::diagnostic::{Code, Diagnostic, Problem};
-use crate::notation::draft::{Level, Op};
+use crate::notation::draft::{Mark, Op};
 use crate::term::Term;
 
 const COMMENTS: [(&str, &str); 2] = [("/*", "*/"), ("(*", "*)")];
@@ -23,7 +23,7 @@ pub(super) struct Ebnf<'a> {
     last_closers: [Option<usize>; 2],
     /// The word before each `::=`.
     names: HashSet<&'a str>,
-    level: Level,
+    mark: Mark,
 }
 
 impl<'a> Ebnf<'a> {
@@ -31,7 +31,7 @@ impl<'a> Ebnf<'a> {
         let last_closers = COMMENTS.map(|(_, closer)| text.rfind(closer));
         let names =
             text.rsplit("::=").skip(1).filter_map(|it| it.split_whitespace().next_back()).collect();
-        let mut ebnf = Ebnf { is_numbered: false, last_closers, names, level: Level::Unmarked };
+        let mut ebnf = Ebnf { is_numbered: false, last_closers, names, mark: Mark::Unmarked };
         let mut cursor = Cursor::new(text);
         ebnf.skip(&mut cursor);
         ebnf.is_numbered = rule_number(&mut cursor).is_some();
@@ -78,7 +78,7 @@ impl<'a> Syntax<'a> for Ebnf<'a> {
         let start = cursor.offset();
         let (name, span) = (name(cursor)?, cursor.since(start));
         self.skip(cursor);
-        cursor.eat("::=").then(|| Head { level: self.level, ..Head::new(name, span) })
+        cursor.eat("::=").then(|| Head::new(name, span).marked(self.mark))
     }
 
     fn token(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
@@ -86,7 +86,7 @@ impl<'a> Syntax<'a> for Ebnf<'a> {
         if let Some(comment) = cursor.attempt(|cursor| self.comment(cursor)) {
             match meaning(comment).filter(|_| builder.is_in_rule()) {
                 Some(Meaning::Empty) => builder.item(Op::Empty, cursor.since(start))?,
-                Some(Meaning::ExplicitSpace) => builder.set_level(Level::Explicit),
+                Some(Meaning::ExplicitSpace) => builder.set_mark(Mark::Explicit),
                 None => {}
             }
         } else if let Some(name) = cursor.attempt(name) {
@@ -99,13 +99,13 @@ impl<'a> Syntax<'a> for Ebnf<'a> {
             builder.name(name, cursor.since(start))?;
         } else if cursor.eat("@terminals") {
             builder.end();
-            self.level = Level::Token;
+            self.mark = Mark::Terminal;
         } else if cursor.eat("@pass") {
             builder.begin_pass(cursor.since(start));
         } else if is_code(cursor.rest()) {
             let code = member(cursor)?.unwrap_or_default();
             let set = cursor.code_points(start, code, code)?;
-            builder.item(Op::Pattern(Term::set(set)), cursor.since(start))?;
+            builder.pattern(Term::set(set), cursor.since(start))?;
         } else if COMMENTS.iter().any(|(opener, _)| cursor.eat(opener)) {
             return Err(cursor.unclosed(start, "comment"));
         } else if let Some((mark, meaning)) = REX.iter().find(|(mark, _)| cursor.eat(mark)) {
@@ -248,7 +248,7 @@ fn class<'a>(names: &HashSet<&str>, cursor: &mut Cursor<'a>, builder: &mut Build
             .error(start, "in W3C EBNF, `[…]` is a class of characters, and this hardly is one");
         return Err(error.with_help("an optional part is written `(…)?`"));
     }
-    builder.item(Op::Pattern(Term::set(set)), cursor.since(start))
+    builder.pattern(Term::set(set), cursor.since(start))
 }
 
 /// A character or `#xN`, unless the line has ended.

@@ -1,36 +1,58 @@
 //! The native notation.
 
+use super::branches::Branches;
 use super::builder::Builder;
 use super::cursor::Cursor;
 use super::frame::{Opener, Prefix};
 use super::{Head, Result, Syntax, regex};
 use crate::charset::CharSet;
-use crate::notation::diagnostic::Span;
-use crate::notation::draft::Op;
+use crate::notation::diagnostic::{Code, Diagnostic, Span};
+use crate::notation::draft::{Command, Mark, Mention, Op, Outside};
 use crate::term::Term;
-use crate::term::name::{is_name_part, is_name_start};
+use crate::term::name::{is_keyword, is_name_part, is_name_start};
 
 #[derive(Default)]
-pub(super) struct Fix {
+pub(super) struct Fix<'a> {
+    /// The mode of the tokens that follow.
+    mode: &'a str,
     /// Where the expression starts, if the text is a bare one.
     bare: Option<usize>,
 }
 
-impl<'a> Syntax<'a> for Fix {
+impl<'a> Syntax<'a> for Fix<'a> {
     fn skip(&self, cursor: &mut Cursor<'a>) {
         cursor.skip_comments("#");
     }
 
     fn head(&self, cursor: &mut Cursor<'a>) -> Option<Head<'a>> {
         self.bare.is_none().then_some(())?;
-        self.definiendum(cursor).map(|(name, span)| Head::new(name, span))
+        let (mark, command) = match cursor.eat("@").then(|| cursor.take_while(is_name_part)) {
+            None => (Mark::Unmarked, None),
+            Some("token") => (Mark::Token, None),
+            Some("skip") => (Mark::Token, Some(Command::Skip)),
+            Some("more") => (Mark::Token, Some(Command::More)),
+            Some("fragment") => (Mark::Fragment, None),
+            Some(_) => return None,
+        };
+        self.skip(cursor);
+        let (name, span) = self.definiendum(cursor)?;
+        let mut head = Head::new(name, span).marked(mark);
+        (head.definition.mode, head.definition.commands) = (self.mode, Vec::from_iter(command));
+        Some(head)
     }
 
     fn token(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
         let start = cursor.offset();
-        if builder.is_fresh() {
+        if cursor.peek() == Some('@') && !cursor.rest().starts_with("@right") {
+            return self.directive(cursor, builder);
+        } else if builder.is_fresh() {
             self.bare = Some(start);
             builder.begin(Head::new("start", start..start));
+        }
+        if let Some(label) = cursor.attempt(label) {
+            return set_label(label, cursor.since(start), builder);
+        } else if let Some((name, span)) = cursor.attempt(quoted_name) {
+            return builder.name(name, span);
         }
         if let Some((word, span)) = cursor.name(is_name_start, is_name_part) {
             return self.word(word, span, cursor, builder);
@@ -47,17 +69,28 @@ impl<'a> Syntax<'a> for Fix {
             Some('[') => return regex::class(cursor, builder),
             Some('/') => return regex::regex(cursor, builder, self.bare == Some(start)),
             Some('*' | '+' | '?' | '{') => {
-                return builder.postfix(cursor.repetition()?, cursor.since(start));
+                let (min, max) = cursor.repetition()?;
+                return match max != Some(min) && cursor.eat("?") {
+                    true => builder.lazy((min, max), Outside::IsOptional, cursor.since(start)),
+                    false => builder.postfix((min, max), cursor.since(start)),
+                };
             }
+            Some('@') => return self.directive(cursor, builder),
             _ => {}
         }
         let (symbol, span) = (cursor.bump(), cursor.since(start));
         match symbol {
-            Some('.') => builder.item(Op::Pattern(Term::any()), span),
-            Some('∅') => builder.item(Op::Literal(Term::null()), span),
+            Some('.') => builder.pattern(Term::any(), span),
+            Some('∅') => builder.item(Op::Literal(Term::null(), span.clone()), span),
             Some('(') => builder.open(Opener::Bracket(')'), span),
             Some(')') => builder.close(')', span),
             Some('|') => builder.or(span),
+            Some('>') => {
+                builder.branches(&span)?;
+                builder.or(span.clone())?;
+                builder.branches(&span).map(Branches::loosen)
+            }
+            Some('$') => builder.item(Op::End(span.clone()), span),
             Some('&') => builder.and(false, span),
             Some('-') => builder.and(true, span),
             Some('~') => builder.prefix(Prefix::Not, span),
@@ -79,13 +112,64 @@ impl<'a> Syntax<'a> for Fix {
     }
 }
 
-impl<'a> Fix {
+impl<'a> Fix<'a> {
     /// `name =`.
     fn definiendum(&self, cursor: &mut Cursor<'a>) -> Option<(&'a str, Span)> {
-        let name =
-            cursor.name(is_name_start, is_name_part).filter(|(name, _)| !is_keyword(name))?;
+        let name = name(cursor)?;
         self.skip(cursor);
         cursor.eat("=").then_some(name)
+    }
+
+    /// What starts with `@`, and is not the head of a rule.
+    fn directive(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+        let start = cursor.offset();
+        cursor.bump();
+        let (word, span) = (cursor.take_while(is_name_part), cursor.since(start));
+        let expected = |what: &str| {
+            Diagnostic::syntax(span.clone(), format!("expected {what} after `@{word}`"))
+        };
+        let mut argument = |in_parentheses: bool| {
+            self.skip(cursor);
+            (!in_parentheses || cursor.eat("(")).then_some(())?;
+            let (name, span) = name(cursor)?;
+            (!in_parentheses || cursor.eat(")")).then_some(Mention { name, span })
+        };
+        let mode = |mode: Mention<'a>| match mode.name {
+            "default" => Mention { name: "", ..mode },
+            _ => mode,
+        };
+        let command = match word {
+            "lexer" => {
+                builder.declarations().is_contextual = match argument(false).map(|it| it.name) {
+                    Some(kind @ ("contextual" | "standard")) => Some(kind == "contextual"),
+                    _ => return Err(expected("`contextual` or `standard`")),
+                };
+                return Ok(());
+            }
+            "mode" => {
+                self.mode = mode(argument(false).ok_or_else(|| expected("a name"))?).name;
+                builder.declarations().modes.push(self.mode);
+                return Ok(());
+            }
+            "start" => {
+                let rule = argument(false).ok_or_else(|| expected("a name"))?;
+                builder.declarations().start = Some(rule);
+                return Ok(());
+            }
+            "right" => return set_right(span, builder),
+            "token" | "skip" | "more" | "fragment" => return Err(expected("a name and `=`")),
+            "pop" => Some(Command::Pop),
+            "push" => argument(true).map(mode).map(Command::Push),
+            "switch" => argument(true).map(mode).map(Command::Set),
+            "as" => argument(true).map(Command::As),
+            _ => {
+                let message = format!("unknown directive {}", Code(&builder.text()[span.clone()]));
+                let help = "the usual ones are `@token`, `@skip`, `@lexer` and `@right`";
+                return Err(Diagnostic::syntax(span, message).with_help(help));
+            }
+        };
+        let command = command.ok_or_else(|| expected("a name in parentheses"))?;
+        builder.command(command, cursor.since(start))
     }
 
     fn word(
@@ -121,6 +205,40 @@ impl<'a> Fix {
     }
 }
 
-fn is_keyword(word: &str) -> bool {
-    matches!(word, "let" | "in" | "fix" | "ε")
+fn name<'a>(cursor: &mut Cursor<'a>) -> Option<(&'a str, Span)> {
+    let plain = |it: &mut Cursor<'a>| it.name(is_name_start, is_name_part);
+    cursor.attempt(quoted_name).or_else(|| plain(cursor).filter(|(name, _)| !is_keyword(name)))
+}
+
+/// A name in backquotes, which may be a keyword.
+fn quoted_name<'a>(cursor: &mut Cursor<'a>) -> Option<(&'a str, Span)> {
+    cursor.eat("`").then_some(())?;
+    cursor.name(is_name_start, is_name_part).filter(|_| cursor.eat("`"))
+}
+
+/// `name:`, though not the `name ::=` or `name :=` of another notation.
+fn label<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
+    let (label, _) = cursor.name(is_name_start, is_name_part)?;
+    cursor.take_while(|symbol| symbol == ' ');
+    (cursor.eat(":") && !cursor.rest().starts_with([':', '='])).then_some(label)
+}
+
+fn set_label<'a>(label: &'a str, span: Span, builder: &mut Builder<'a>) -> Result {
+    let is_first = builder.starts_alternative();
+    if builder.branches(&span)?.current.label.replace(label).is_some() || !is_first {
+        let error = Diagnostic::syntax(span, "a label can only start an alternative");
+        return Err(error.with_help("a rule is written `name = …`"));
+    }
+    Ok(())
+}
+
+fn set_right(span: Span, builder: &mut Builder<'_>) -> Result {
+    let is_first = builder.starts_alternative();
+    let branches = builder.branches(&span)?;
+    if !is_first || !branches.starts_level() {
+        let error = Diagnostic::syntax(span, "`@right` can only start a level");
+        return Err(error.with_help("levels are separated by `>`"));
+    }
+    branches.current.is_right = true;
+    Ok(())
 }

@@ -8,7 +8,6 @@ use super::cursor::Cursor;
 use super::frame::Opener;
 use super::{Head, Result, Syntax};
 use crate::charset::CharSet;
-use crate::notation::draft::Op;
 use crate::term::Term;
 
 pub(super) struct Gbnf;
@@ -35,13 +34,13 @@ impl<'a> Syntax<'a> for Gbnf {
             }
             Some('[') => {
                 let set = cursor.class(Cursor::escaped_symbol)?;
-                builder.item(Op::Pattern(Term::set(set)), cursor.since(start))
+                builder.pattern(Term::set(set), cursor.since(start))
             }
             Some('*' | '+' | '?' | '{') => {
                 builder.postfix(cursor.repetition()?, cursor.since(start))
             }
             _ => match (cursor.bump(), cursor.since(start)) {
-                (Some('.'), span) => builder.item(Op::Pattern(Term::any()), span),
+                (Some('.'), span) => builder.pattern(Term::any(), span),
                 (Some('('), span) => builder.open(Opener::Bracket(')'), span),
                 (Some(')'), span) => builder.close(')', span),
                 (Some('|'), span) => builder.or(span),

@@ -6,6 +6,7 @@
 
 mod abnf;
 mod bnf;
+mod branches;
 mod builder;
 mod cursor;
 mod ebnf;
@@ -22,7 +23,7 @@ use self::builder::Builder;
 use self::cursor::Cursor;
 use super::Notation;
 use super::diagnostic::{Diagnostic, Span};
-use super::draft::{Draft, Level};
+use super::draft::{Definition, Draft, Mark};
 use crate::limits::Limits;
 
 type Result<T = ()> = std::result::Result<T, Diagnostic>;
@@ -35,6 +36,7 @@ pub(super) fn draft(notation: Notation, text: &str, limits: Limits) -> Draft<'_>
         Notation::Fix => read(&mut fix::Fix::default(), &mut builder),
         Notation::Ebnf => read(&mut ebnf::Ebnf::new(text), &mut builder),
         Notation::Gbnf => read(&mut gbnf::Gbnf, &mut builder),
+        Notation::Antlr => {}
         Notation::Bnf => bnf::read(&mut builder),
     }
     builder.finish()
@@ -43,14 +45,23 @@ pub(super) fn draft(notation: Notation, text: &str, limits: Limits) -> Draft<'_>
 /// The start of a rule, up to and including its `=`.
 struct Head<'a> {
     name: Cow<'a, str>,
-    span: Span,
-    extends: bool,
-    level: Level,
+    /// All but the body, which is yet to be read.
+    definition: Definition<'a>,
 }
 
 impl<'a> Head<'a> {
     fn new(name: impl Into<Cow<'a, str>>, span: Span) -> Head<'a> {
-        Head { name: name.into(), span, extends: false, level: Level::Unmarked }
+        Head { name: name.into(), definition: Definition { span, ..Definition::default() } }
+    }
+
+    fn extending(mut self, extends: bool) -> Head<'a> {
+        self.definition.extends = extends;
+        self
+    }
+
+    fn marked(mut self, mark: Mark) -> Head<'a> {
+        self.definition.mark = mark;
+        self
     }
 }
 

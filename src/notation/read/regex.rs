@@ -2,6 +2,8 @@
 //!
 //! Invariant: a regular expression stands for the strings that it matches in full.
 
+use std::convert::Infallible;
+
 use regex_syntax::ast::ErrorKind;
 use regex_syntax::hir::{self, Class, Hir, HirKind, Look};
 
@@ -11,7 +13,7 @@ use super::cursor::Cursor;
 use crate::charset::CharSet;
 use crate::limits::Limit;
 use crate::notation::diagnostic::{Diagnostic, Span};
-use crate::notation::draft::Op;
+use crate::notation::draft::{Op, Outside};
 use crate::term::Term;
 
 /// `regex-syntax` compares nested expressions by recursion, so it is given no more depth than this.
@@ -26,7 +28,7 @@ pub(super) fn class<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> R
     let start = cursor.offset();
     skip_class(cursor)?;
     let hir = parse(cursor.since(start), builder)?;
-    builder.item(Op::Pattern(term(&[hir], cursor.since(start))?), cursor.since(start))
+    builder.pattern(term(&[hir], cursor.since(start))?, cursor.since(start))
 }
 
 /// Reads `/…/`. If that is the whole grammar, `^` and `$` at its ends say nothing, and are allowed.
@@ -67,7 +69,15 @@ pub(super) fn regex<'a>(
         parts = parts.strip_prefix(&[Hir::look(Look::Start)]).unwrap_or(parts);
         parts = parts.strip_suffix(&[Hir::look(Look::End)]).unwrap_or(parts);
     }
-    builder.item(Op::Pattern(term(parts, span.clone())?), span)
+    let greedy = term(parts, span.clone())?;
+    let mut ops = Vec::new();
+    for part in parts {
+        let Ok(()) = hir::visit(part, Postfix { ops: &mut ops, span: &span });
+    }
+    match ops.iter().any(|op| matches!(op, Op::Lazy { .. })) {
+        true => builder.item(Op::LazyPattern { greedy, ops, span: span.clone() }, span),
+        false => builder.pattern(greedy, span),
+    }
 }
 
 /// Passes a character or an escape, unless the line has ended.
@@ -180,6 +190,37 @@ impl hir::Visitor for Translate {
             HirKind::Repetition(counts) => Term::cat(parts).repeat(counts.min, counts.max),
             HirKind::Alternation(_) => Term::alt(parts),
             HirKind::Empty | HirKind::Capture(_) | HirKind::Concat(_) => Term::cat(parts),
+        });
+        Ok(())
+    }
+}
+
+/// The ops of the parts that have been visited, which unlike a term can tell a lazy repeat.
+struct Postfix<'o, 'a> {
+    ops: &'o mut Vec<Op<'a>>,
+    span: &'o Span,
+}
+
+impl hir::Visitor for Postfix<'_, '_> {
+    type Output = ();
+    type Err = Infallible;
+
+    fn finish(self) -> std::result::Result<(), Infallible> {
+        Ok(())
+    }
+
+    fn visit_post(&mut self, hir: &Hir) -> std::result::Result<(), Infallible> {
+        let span = self.span.clone();
+        self.ops.push(match *hir.kind() {
+            HirKind::Repetition(hir::Repetition { min, max, greedy, .. }) => match greedy {
+                true => Op::Repeat { min, max },
+                false => Op::Lazy { min, max, outside: Outside::PrefersFewer, span },
+            },
+            HirKind::Alternation(ref parts) => Op::Alt(parts.len()),
+            HirKind::Capture(_) | HirKind::Concat(_) => Op::Cat(hir.kind().subs().len()),
+            _ => {
+                hir::visit(hir, Translate(Vec::new())).map_or(Op::Empty, |it| Op::Pattern(it, span))
+            }
         });
         Ok(())
     }

@@ -2,21 +2,20 @@
 //!
 //! Invariant: the text reads back as a grammar of the same language, with the start rule first.
 
+mod layout;
 mod lower;
+mod native;
 mod spell;
 
 use std::error::Error;
-use std::fmt::{self, Write};
+use std::fmt;
 
+use self::layout::layout;
 use super::diagnostic::Code;
 use super::{Notation, read};
-use crate::grammar::Grammar;
 use crate::grammar::names::Names;
+use crate::grammar::{Grammar, Rule};
 use crate::limits::{LimitError, Limits};
-use crate::term::print::{Labels, Token};
-
-/// A rule that would be wider than this has one alternative to a line.
-const WIDTH: usize = 80;
 
 /// A grammar could not be written down.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,13 +32,19 @@ pub enum WriteError {
     },
     /// The text would be too large.
     Limit(LimitError),
+    /// The notation is one of [`Notation::ONLY_READ`].
+    OnlyRead {
+        /// The notation that was asked for.
+        notation: Notation,
+    },
 }
 
 impl Notation {
     /// The grammar as text in this notation.
     ///
     /// What the notation lacks is said in other words where that is possible: `let`, `fix` and counted
-    /// repetitions become further rules. Names change only as far as the notation requires.
+    /// repetitions become further rules. Names change only as far as the notation requires. Tokens
+    /// and levels of precedence are written only in the native notation.
     ///
     /// ```
     /// use fixre::notation::Notation;
@@ -52,39 +57,17 @@ impl Notation {
     /// ```
     pub fn write(self, grammar: &Grammar, limits: Limits) -> Result<String, WriteError> {
         match self {
-            Notation::Fix => native(grammar, limits),
+            Notation::Fix => Ok(native::text(grammar, limits)?),
+            Notation::Antlr => Err(WriteError::OnlyRead { notation: self }),
             _ => foreign(self, grammar, limits),
         }
     }
 }
 
-fn native(grammar: &Grammar, limits: Limits) -> Result<String, WriteError> {
-    let names = grammar.printed_names(limits)?;
-    let mut labels = Labels::new(&names);
-    let mut text = String::new();
-    for (id, rule) in grammar.printed_rules() {
-        let (mut alternatives, mut current, mut depth) = (Vec::new(), String::new(), 0_usize);
-        let written = rule.body().tokens(&mut labels, |token| {
-            match token {
-                Token::Open => depth += 1,
-                Token::Close => depth -= 1,
-                Token::Or if depth == 0 => {
-                    alternatives.push(std::mem::take(&mut current));
-                    return Ok(());
-                }
-                _ => {}
-            }
-            write!(current, "{token}")
-        });
-        written.expect("a string takes any text");
-        alternatives.push(current);
-        let name = labels.free(id.index()).expect("each rule has a label").to_string();
-        text += &layout(Notation::Fix, &name, &alternatives);
-    }
-    Ok(text)
-}
-
 fn foreign(notation: Notation, grammar: &Grammar, limits: Limits) -> Result<String, WriteError> {
+    if let Some((rule, construct)) = only_native(grammar) {
+        return Err(WriteError::Inexpressible { notation, rule: rule.name().into(), construct });
+    }
     let plain = lower::plain(notation, grammar, limits)?;
     let start = grammar.start().index();
     let mut unique = Names::new(notation == Notation::Abnf);
@@ -113,22 +96,13 @@ fn foreign(notation: Notation, grammar: &Grammar, limits: Limits) -> Result<Stri
     Ok(text)
 }
 
-fn layout(notation: Notation, name: &str, alternatives: &[String]) -> String {
-    let (operator, bar) = match notation {
-        Notation::Fix => ("=", '|'),
-        Notation::Abnf => ("=", '/'),
-        Notation::Ebnf | Notation::Gbnf | Notation::Bnf => ("::=", '|'),
-    };
-    let head = format!("{name} {operator}");
-    let margin = " ".repeat(head.chars().count().min(WIDTH / 2) - 1);
-    let width = head.len() + alternatives.iter().map(|it| it.len() + 3).sum::<usize>();
-    let separator = match notation {
-        _ if width <= WIDTH => format!(" {bar} "),
-        // llama.cpp ends a rule at a line end, unless that follows a `|`.
-        Notation::Gbnf => format!(" {bar}\n{margin}  "),
-        _ => format!("\n{margin}{bar} "),
-    };
-    format!("{head} {}\n", alternatives.join(&separator))
+/// A rule that has what only the native notation is written with, and what that is.
+fn only_native(grammar: &Grammar) -> Option<(&Rule, &'static str)> {
+    if grammar.has_lexer() {
+        return Some((&grammar[grammar.start()], "tokens that a lexer takes by longest match"));
+    }
+    let (_, rule) = grammar.rules().find(|(_, rule)| rule.has_levels())?;
+    Some((rule, "levels of precedence (`>` or `@right`)"))
 }
 
 impl From<LimitError> for WriteError {
@@ -144,6 +118,9 @@ impl fmt::Display for WriteError {
                 write!(f, "rule {} has {construct}, which {notation} cannot say", Code(rule))
             }
             WriteError::Limit(error) => error.fmt(f),
+            WriteError::OnlyRead { notation } => {
+                write!(f, "{notation} can be read, but not written")
+            }
         }
     }
 }
@@ -151,7 +128,7 @@ impl fmt::Display for WriteError {
 impl Error for WriteError {
     fn source(&self) -> Option<&(dyn Error + 'static)> {
         match self {
-            WriteError::Inexpressible { .. } => None,
+            WriteError::Inexpressible { .. } | WriteError::OnlyRead { .. } => None,
             WriteError::Limit(error) => Some(error),
         }
     }

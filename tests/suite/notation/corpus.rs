@@ -23,6 +23,7 @@ fn documents() -> impl Iterator<Item = (Document, String, Notation)> {
     files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/corpus")).into_iter().filter_map(
         |path| {
             let notation = Notation::from_extension(path.extension()?.to_str()?)?;
+            Notation::ALL.contains(&notation).then_some(())?;
             Some((
                 Document::new(std::fs::read(&path).unwrap()),
                 path.file_name()?.to_str()?.into(),

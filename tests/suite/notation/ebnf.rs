@@ -47,7 +47,8 @@ fn a_difference_binds_tightly() {
 fn pass_is_allowed_between_tokens() {
     let text = "s ::= '(' (s | word)* ')'\n@terminals\nword ::= letter letter\nletter ::= [a-z]\n\
                 @pass ' ' | '#' [^#xA]* #xA";
-    means(Ebnf, text, &[" ( ab #c\n(cd)) ", "(abcd)"], &["(a b)", "(\t)"]);
+    let spaced = Reader::new().implicit_space(true).read(text).unwrap();
+    assert_language(&spaced, &[" ( ab #c\n(cd)) ", "(abcd)"], &["(a b)", "(\t)"]);
 }
 
 #[test]

@@ -79,7 +79,8 @@ impl<'a> Lexer<'a> {
         let mut cursor = cursor;
         while !cursor.rest().is_empty() {
             if let Some((head, operator)) = cursor.attempt(|cursor| lexer.head(cursor)) {
-                lexer.has_angles |= lexer.operator.is_none() && text[head.span].starts_with('<');
+                lexer.has_angles |=
+                    lexer.operator.is_none() && text[head.definition.span].starts_with('<');
                 lexer.operator.get_or_insert(operator);
                 lexer.names.insert(head.name);
             } else if starts_comment(cursor.rest()) {
@@ -112,7 +113,7 @@ impl<'a> Lexer<'a> {
                 break;
             } else if let Some((head, operator)) = self.head(&mut ahead).filter(|_| may_start) {
                 // Textbooks give a rule's alternatives one to a line.
-                let head = Head { extends: !operator.contains('='), ..head };
+                let head = head.extending(!operator.contains('='));
                 rules.push(Rule {
                     head,
                     body: Vec::new(),

@@ -60,10 +60,7 @@ impl Words {
         while let Some(token) = tokens.get(index) {
             if let Some((set, length)) = range(&tokens[index..]) {
                 index += length;
-                builder.item(
-                    Op::Pattern(Term::set(set)),
-                    token.span.start..tokens[index - 1].span.end,
-                )?;
+                builder.pattern(Term::set(set), token.span.start..tokens[index - 1].span.end)?;
                 continue;
             }
             self.token(token, roles[index], builder)?;
@@ -80,7 +77,7 @@ impl Words {
             }
             Kind::Name(name) => builder.name(name.clone(), span),
             Kind::Text(text) => builder.literal(text, CharSet::from, span),
-            Kind::Class(set) => builder.item(Op::Pattern(Term::set(set.clone())), span),
+            Kind::Class(set) => builder.pattern(Term::set(set.clone()), span),
             Kind::Word(word) => self.word(word, span.start, builder),
             Kind::Bar => builder.or(span),
             Kind::Ellipsis => {
@@ -92,7 +89,7 @@ impl Words {
                     builder.report(doubt(symbol, role).at(span.clone()));
                 }
                 match symbol {
-                    '∅' => builder.item(Op::Literal(Term::null()), span),
+                    '∅' => builder.item(Op::Literal(Term::null(), span.clone()), span),
                     _ if !role.is_operator => {
                         builder.literal(&symbol.to_string(), CharSet::from, span)
                     }

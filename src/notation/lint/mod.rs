@@ -3,13 +3,16 @@
 //! Invariant: if there is no error, the grammar keeps the invariant of [`Grammar`]. One fault gets
 //! one diagnostic: a rule that is undefined or malformed is taken to match something.
 
+mod tokens;
+
 use super::Notation;
+use super::assemble::Assembled;
 use super::diagnostic::{Code, Diagnostic, Problem, Span};
 use super::draft::Op;
 use super::link::{Linker, Origin, Slot};
 use super::resolve::Home;
-use crate::grammar::Grammar;
 use crate::grammar::flat::{Expr, ExprId};
+use crate::grammar::{Grammar, Role, RuleId};
 use crate::scc::Components;
 
 /// Looking for a similar name takes a pass over all rules, so only this many names get one.
@@ -20,8 +23,9 @@ const MOST_NAMED: usize = 20;
 pub(super) struct Lint<'a> {
     linker: &'a Linker<'a>,
     grammar: &'a Grammar,
+    owners: &'a [usize],
     start: usize,
-    /// For each rule, whether the start rule needs it.
+    /// For each rule, whether the start rule or the lexer needs it.
     needed: Vec<bool>,
     /// The diagnostics of each draft.
     found: &'a mut [Vec<Diagnostic>],
@@ -30,11 +34,11 @@ pub(super) struct Lint<'a> {
 impl<'a> Lint<'a> {
     pub(super) fn new(
         linker: &'a Linker<'a>,
-        grammar: &'a Grammar,
+        Assembled { grammar, owners }: &'a Assembled,
         start: usize,
         found: &'a mut [Vec<Diagnostic>],
     ) -> Lint<'a> {
-        Lint { linker, grammar, start, needed: grammar.flat().reachable(grammar.root()), found }
+        Lint { linker, grammar, owners, start, needed: grammar.needed(), found }
     }
 
     /// Finds the errors and, with `warn`, the same faults where they do no harm.
@@ -42,15 +46,24 @@ impl<'a> Lint<'a> {
         self.missing(warn);
         self.recursive_complements();
         self.duplicates();
+        if self.is_well_formed() {
+            self.lexer_faults();
+        }
     }
 
     pub(super) fn warnings(&mut self) {
         self.replaced_prose();
-        // What a malformed rule would have used is unknown.
-        if !self.linker.resolver.drafts.iter().any(|draft| draft.has_errors()) {
+        if self.is_well_formed() {
             self.unreachable();
             self.unproductive();
+            self.unused_tokens();
+            self.idle_levels();
         }
+    }
+
+    /// What a malformed rule would have used or matched is unknown.
+    fn is_well_formed(&self) -> bool {
+        !self.linker.resolver.drafts.iter().any(|draft| draft.has_errors())
     }
 
     fn missing(&mut self, warn: bool) {
@@ -73,7 +86,7 @@ impl<'a> Lint<'a> {
                     let message = format!("rule {user_name} has prose in place of a rule: {name}");
                     (user.draft, Diagnostic::warning(Problem::Prose, message).at(span.clone()))
                 }
-                Origin::Defined(_) | Origin::Pass => continue,
+                Origin::Defined(_) | Origin::Pass | Origin::AnyTokens => continue,
             };
             self.found[draft].push(diagnostic.fatal_if(needed));
         }
@@ -92,10 +105,11 @@ impl<'a> Lint<'a> {
 
     fn recursive_complements(&mut self) {
         let flat = self.grammar.flat();
+        let rules = self.grammar.recursive_complements();
         let mut owners: Vec<usize> =
-            self.grammar.recursive_complements().map(|rule| rule.index()).collect();
+            rules.filter_map(|rule| self.owners.get(rule.index())).copied().collect();
         owners.dedup();
-        for slot in owners.into_iter().filter_map(|owner| self.linker.slots.get(owner)) {
+        for slot in owners.into_iter().map(|owner| &self.linker.slots[owner]) {
             let (draft, span) = culprit(slot, |used| flat.is_recursive(ExprId::new(used)));
             let message = "the operand of `~`, and the right of `-`, must be free of recursion";
             self.found[draft]
@@ -106,7 +120,7 @@ impl<'a> Lint<'a> {
     fn duplicates(&mut self) {
         for (index, draft) in self.linker.resolver.drafts.iter().enumerate() {
             let help = match draft.notation {
-                Notation::Fix => "join the alternatives with `|`",
+                Notation::Fix | Notation::Antlr => "join the alternatives with `|`",
                 Notation::Gbnf => "the last definition counts, as in llama.cpp",
                 Notation::Abnf => "the definitions are read as alternatives, which `=/` would say",
                 _ => "the definitions are read as alternatives",
@@ -115,7 +129,7 @@ impl<'a> Lint<'a> {
                 for again in entry.definitions.iter().filter(|it| !it.extends).skip(1) {
                     let message = format!("rule {} is defined more than once", Code(&entry.name));
                     let found = Diagnostic::warning(Problem::Duplicate, message).with_help(help);
-                    let is_error = draft.notation == Notation::Fix;
+                    let is_error = matches!(draft.notation, Notation::Fix | Notation::Antlr);
                     self.found[index].push(found.at(again.span.clone()).fatal_if(is_error));
                 }
             }
@@ -169,9 +183,16 @@ impl<'a> Lint<'a> {
             let mut found = Diagnostic::warning(Problem::Unreachable, message);
             if !rest.is_empty() {
                 found = found.with_help(format!("nor can what it uses: {}", self.names(rest)));
+            } else if self.grammar.has_lexer() && self.has_literals(first) {
+                found = found.with_help("its literals are tokens all the same");
             }
             self.report(first, found);
         }
+    }
+
+    fn has_literals(&self, slot: usize) -> bool {
+        let used = self.grammar[RuleId::new(slot)].body().free_variables();
+        used.into_iter().any(|rule| self.grammar[RuleId::new(rule)].role() == Role::Literal)
     }
 
     fn unproductive(&mut self) {
@@ -181,6 +202,12 @@ impl<'a> Lint<'a> {
             match flat[id] {
                 _ if flat.is_productive(id) => true,
                 Expr::Rule { rule, .. } if !self.grammar[rule].is_defined() => true,
+                // Such a token only names a kind.
+                Expr::Rule { rule, .. }
+                    if self.grammar[rule].is_token() && self.grammar[rule].body().is_null() =>
+                {
+                    true
+                }
                 Expr::Null | Expr::Alt(_) => children.any(|child| child),
                 _ => children.all(|child| child),
             }
@@ -201,20 +228,16 @@ impl<'a> Lint<'a> {
         }
     }
 
-    /// The name of a rule that the main document defines.
-    fn span(&self, slot: usize) -> Option<Span> {
-        match self.linker.slots[slot].origin {
-            Origin::Defined(home) if home.draft == 0 => {
-                Some(self.linker.resolver.entry(home).span())
-            }
-            _ => None,
-        }
+    /// The draft and the name of a rule, unless the rule is borrowed.
+    fn span(&self, slot: usize) -> Option<(usize, Span)> {
+        self.linker.place(slot).filter(|&(draft, _)| self.linker.resolver.is_own(draft))
     }
 
     /// Adds a warning about a rule, unless the rule is borrowed.
     fn report(&mut self, slot: usize, warning: Diagnostic) {
-        let span = self.span(slot);
-        self.found[0].extend(span.map(|span| warning.at(span)));
+        if let Some((draft, span)) = self.span(slot) {
+            self.found[draft].push(warning.at(span));
+        }
     }
 
     fn names(&self, slots: &[usize]) -> String {

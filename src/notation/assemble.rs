@@ -1,0 +1,239 @@
+//! From linked rules to a grammar: each postfix program is run, and gives a term.
+//!
+//! Invariant: rule `i` is slot `i`, for each slot. The rules that those imply follow.
+
+use super::diagnostic::{Diagnostic, Span};
+use super::draft::{Op, Outside};
+use super::lexing::Lexing;
+use super::link::{Body, Linker, Origin, Slot};
+use super::spacing::Spacing;
+use crate::charset::CharSet;
+use crate::grammar::implied::Implied;
+use crate::grammar::names::Names;
+use crate::grammar::{Alternative, Grammar, Rule, RuleId};
+use crate::limits::{Limit, LimitError, Limits};
+use crate::term::{Kind, Term};
+
+/// Applying the laws of binders costs about this many steps of [`Limit::Work`] for each constructor.
+const STEPS_PER_CONSTRUCTOR: u64 = 256;
+
+/// What separates the terminals of a grammar.
+#[derive(Debug)]
+pub(super) enum Layout {
+    Adjacent,
+    Spaced(Spacing),
+    Lexed(Lexing),
+}
+
+/// A grammar that is yet to be checked.
+#[derive(Debug)]
+pub(super) struct Assembled {
+    pub grammar: Grammar,
+    /// For each rule that is a slot or that the body of a slot implies, that slot.
+    pub owners: Vec<usize>,
+}
+
+/// The grammar of the slots. What is wrong with a body is added to `found`.
+pub(super) fn assemble(
+    linker: &Linker<'_>,
+    start: usize,
+    layout: &Layout,
+    limits: Limits,
+    found: &mut [Vec<Diagnostic>],
+) -> Result<Assembled, LimitError> {
+    let mut names = Names::default();
+    let own_names: Vec<String> = linker.slots.iter().map(|it| names.unique(&it.name)).collect();
+    let implied = Implied::after(linker.slots.len());
+    let mut machine = Machine { layout, implied, names, limits, work: 0, found };
+    let (mut rules, mut owners) = (Vec::new(), Vec::from_iter(0..linker.slots.len()));
+    let mut size = 0_u64;
+    for (index, (slot, name)) in linker.slots.iter().zip(&own_names).enumerate() {
+        let rule = machine.rule(index, slot, name)?;
+        size = size.saturating_add(rule.body().size());
+        limits.check(Limit::GrammarSize, size)?;
+        let is_core = matches!(slot.origin, Origin::Defined(it) if linker.resolver.is_core(it));
+        rules.push(if is_core { rule.hidden() } else { rule });
+        owners.resize(machine.implied.next_index(), index);
+    }
+    let Machine { implied, mut names, .. } = machine;
+    rules.extend(implied.into_rules());
+    let plain = |rules, start| {
+        Grammar::unchecked(rules, RuleId::new(start)).expect("every variable is bound or a rule")
+    };
+    let grammar = match layout {
+        Layout::Adjacent => plain(rules, start),
+        Layout::Spaced(spacing) => {
+            let start = spacing.add_rules(&mut rules, start, &mut names);
+            plain(rules, start)
+        }
+        Layout::Lexed(lexing) => lexing.grammar(rules, RuleId::new(start), &mut names),
+    };
+    Ok(Assembled { grammar, owners })
+}
+
+/// What the terminals of one rule are.
+#[derive(Clone, Copy)]
+enum Context<'a> {
+    Characters,
+    /// Characters, and white space may follow each token.
+    Spaced(&'a Spacing),
+    WithinToken,
+    Tokens,
+}
+
+struct Machine<'a> {
+    layout: &'a Layout,
+    implied: Implied,
+    names: Names,
+    limits: Limits,
+    work: u64,
+    found: &'a mut [Vec<Diagnostic>],
+}
+
+impl Machine<'_> {
+    fn rule(&mut self, index: usize, slot: &Slot<'_>, name: &str) -> Result<Rule, LimitError> {
+        let context = match self.layout {
+            Layout::Spaced(spacing) if !spacing.is_token(index) => Context::Spaced(spacing),
+            Layout::Adjacent | Layout::Spaced(_) => Context::Characters,
+            Layout::Lexed(lexing) if lexing.is_over_characters(index) => Context::WithinToken,
+            Layout::Lexed(_) => Context::Tokens,
+        };
+        let mut alternatives = Vec::new();
+        for body in &slot.bodies {
+            let mut branches = body.branches.iter();
+            for term in self.run(body, body.ops, context, name)? {
+                let branch = branches.next().cloned().unwrap_or_default();
+                let level =
+                    branch.level.max(alternatives.last().map_or(0, |it: &Alternative| it.level));
+                let (label, is_right) = (branch.label.map(Box::from), branch.is_right);
+                alternatives.push(Alternative { body: term, label, level, is_right });
+            }
+        }
+        Ok(match alternatives.is_empty() {
+            true => Rule::new(name, None),
+            false => Rule::of_alternatives(name, alternatives),
+        })
+    }
+
+    /// The terms that `ops` leave. They are those of `body`, or of a pattern within it.
+    fn run(
+        &mut self,
+        body: &Body<'_>,
+        ops: &[Op<'_>],
+        context: Context<'_>,
+        name: &str,
+    ) -> Result<Vec<Term>, LimitError> {
+        let mut stack: Vec<Term> = Vec::new();
+        let mut uses = body.uses.iter().copied();
+        let mut variables = 0;
+        for op in ops {
+            let mut take = |count: usize| stack.split_off(stack.len() - count);
+            let mut one = || take(1).remove(0);
+            let term = match *op {
+                Op::Empty => Term::eps(),
+                Op::LazyPattern { ref ops, .. } if matches!(context, Context::WithinToken) => {
+                    Term::cat(self.run(body, ops, context, name)?).shift(variables)
+                }
+                Op::Literal(ref term, _)
+                | Op::Pattern(ref term, _)
+                | Op::LazyPattern { greedy: ref term, .. } => match context {
+                    Context::Characters | Context::WithinToken => term.clone(),
+                    Context::Spaced(spacing) => term + Term::var(variables + spacing.rule()),
+                    Context::Tokens if op.pattern().is_some() => {
+                        self.implied.pattern(term).shift(variables)
+                    }
+                    Context::Tokens => self.implied.literal(term).shift(variables),
+                },
+                Op::Rule { .. } | Op::Prose { .. } => {
+                    let slot = uses.next().expect("each mention has a slot");
+                    match context {
+                        Context::Spaced(spacing) if spacing.is_token(slot) => {
+                            Term::var(variables + slot) + Term::var(variables + spacing.rule())
+                        }
+                        _ => Term::var(variables + slot),
+                    }
+                }
+                Op::End(ref span) => self.end(body, span, variables),
+                Op::Variable(index) => Term::var(index),
+                Op::Cat(count) => Term::cat(take(count)),
+                Op::Alt(count) => Term::alt(take(count)),
+                Op::And(count) => Term::and(take(count)),
+                Op::Not(_) => !one(),
+                Op::Repeat { min, max } => one().repeat(min, max),
+                Op::Lazy { min, max, outside, ref span } => match (context, outside) {
+                    (Context::WithinToken, _) => {
+                        let item = self.unbound(one(), variables, body, span);
+                        self.implied.lazy(item, min, max).shift(variables)
+                    }
+                    (_, Outside::IsOptional) => one().repeat(min, max).optional(),
+                    (_, Outside::PrefersFewer) => self.fewest(one(), min, max, name),
+                },
+                Op::List { min, max } => list(one(), min, max),
+                Op::Bind => {
+                    variables += 1;
+                    continue;
+                }
+                Op::Fix(name) => {
+                    variables -= 1;
+                    Term::fix_indexed(name, one())
+                }
+                Op::Let(ref names) => {
+                    variables -= names.len();
+                    let body = one();
+                    Term::let_indexed(names.iter().copied().zip(take(names.len())), body)
+                }
+            };
+            // A binder is simplified as a whole, and a `let` again at each level that it floats up.
+            if matches!(op, Op::Fix(_) | Op::Let(_)) || matches!(term.kind(), Kind::Let { .. }) {
+                let cost = term.size().saturating_mul(STEPS_PER_CONSTRUCTOR);
+                self.work = self.work.saturating_add(cost);
+                self.limits.check(Limit::Work, self.work)?;
+            }
+            stack.push(term);
+        }
+        Ok(stack)
+    }
+
+    fn end(&mut self, body: &Body<'_>, span: &Span, variables: usize) -> Term {
+        if let Layout::Lexed(_) = self.layout {
+            return self.implied.end().shift(variables);
+        }
+        let error = Diagnostic::syntax(span.clone(), "`$` needs a grammar with tokens");
+        self.found[body.draft].push(error.with_help("a grammar always matches the whole input"));
+        Term::eps()
+    }
+
+    /// `term` as it is outside the `variables` in scope, which it must not use.
+    fn unbound(&mut self, term: Term, variables: usize, body: &Body<'_>, span: &Span) -> Term {
+        if variables == 0 {
+            return term;
+        } else if term.free_variables().iter().all(|&index| index >= variables) {
+            return term.rewritten(|index| Term::var(index - variables), |_, term| term);
+        }
+        let message = "a lazy repeat cannot use a variable of `let` or `fix`";
+        let error = Diagnostic::syntax(span.clone(), message).with_help("make the variable a rule");
+        self.found[body.draft].push(error);
+        Term::any()
+    }
+
+    /// `item??`, `item*?` or `item+?` over tokens, as alternatives of which the shorter comes first.
+    fn fewest(&mut self, item: Term, min: u32, max: Option<u32>, owner: &str) -> Term {
+        if max.is_some() {
+            return Term::eps() | item;
+        }
+        let more = Term::eps() | (&item + Term::var(self.implied.next_index()));
+        let name = self.names.unique(&format!("_{owner}-more"));
+        item.repeat(min, min) + self.implied.add(Rule::new(&name, Some(more)))
+    }
+}
+
+/// `min#max item`, as a sender must write it: see section 5.6.1.1 of RFC 9110.
+fn list(item: Term, min: u32, max: Option<u32>) -> Term {
+    if max == Some(0) {
+        return Term::eps();
+    }
+    let space = Term::set(CharSet::from_iter([' ', '\t'])).star();
+    let more =
+        (&space + ',' + &space + &item).repeat(min.saturating_sub(1), max.map(|max| max - 1));
+    (item + more).repeat(min.min(1), 1)
+}

@@ -1,0 +1,34 @@
+//! The labels and levels of the rule being read.
+
+use crate::notation::draft::Branch;
+
+#[derive(Default)]
+pub(super) struct Branches<'a> {
+    finished: Vec<Branch<'a>>,
+    /// That of the alternative being read.
+    pub current: Branch<'a>,
+}
+
+impl<'a> Branches<'a> {
+    /// The next alternative is of the same level, unless [`Branches::loosen`] says otherwise.
+    pub(super) fn end_alternative(&mut self) {
+        self.finished.push(self.current.clone());
+        self.current.label = None;
+    }
+
+    /// Starts the next level.
+    pub(super) fn loosen(&mut self) {
+        self.current = Branch { level: self.current.level + 1, ..Branch::default() };
+    }
+
+    /// Whether no alternative of the current level is finished.
+    pub(super) fn starts_level(&self) -> bool {
+        self.finished.last().is_none_or(|last| last.level < self.current.level)
+    }
+
+    /// The branch of each alternative, or none if they all say nothing.
+    pub(super) fn finish(self) -> Vec<Branch<'a>> {
+        let is_plain = self.finished.iter().all(|branch| *branch == Branch::default());
+        if is_plain { Vec::new() } else { self.finished }
+    }
+}

@@ -1,0 +1,74 @@
+//! Which rule is the start.
+
+use super::Notation;
+use super::diagnostic::{Code, Diagnostic, Problem};
+use super::draft::{Draft, Mark, Op};
+use super::link::{Linker, Origin};
+use super::lint::suggesting;
+use super::resolve::{Home, Resolver};
+
+/// Whether the notation leaves no doubt about the start of `main`.
+pub(super) fn is_declared(main: &Draft<'_>) -> bool {
+    main.notation == Notation::Fix || root(main).is_some()
+}
+
+/// The rule that the user has `asked` for, or else that the main document names.
+pub(super) fn named(
+    resolver: &Resolver<'_>,
+    asked: Option<&str>,
+) -> Result<Option<Home>, Diagnostic> {
+    let main = &resolver.drafts[0];
+    let declared = main.start.as_ref().filter(|_| asked.is_none());
+    let Some(name) = asked.or(declared.map(|start| start.name)) else {
+        return Ok(root(main).map(|entry| Home { draft: 0, entry }));
+    };
+    let name = name.strip_prefix('<').and_then(|it| it.strip_suffix('>')).unwrap_or(name);
+    let names = || main.entries.iter().map(|entry| &*entry.name);
+    let alike: Vec<&str> = names().filter(|other| other.eq_ignore_ascii_case(name)).collect();
+    let home = resolver.rule(0, if let [only] = alike[..] { only } else { name });
+    home.map(Some).ok_or_else(|| {
+        let message = format!("there is no rule {} to start from", Code(name));
+        let error = suggesting(Diagnostic::error(Problem::NoSuchStart, message), name, names());
+        declared.into_iter().fold(error, |error, start| error.at(start.span.clone()))
+    })
+}
+
+/// The slot to start from if none is named. There is none if all rules are the lexer's.
+pub(super) fn likeliest(linker: &Linker<'_>) -> Option<usize> {
+    let (resolver, slots) = (linker.resolver, &linker.slots);
+    let main = &resolver.drafts[0];
+    if !main.has_lexer() {
+        let first = main.entries.iter().find(|entry| entry.only_prose().is_none());
+        return linker.find(0, &first.unwrap_or(&main.entries[0]).name);
+    }
+    let is_lexical = linker.reached_from(linker.tokens.iter().map(|&(slot, _)| slot));
+    let mut ordinary = (0..slots.len()).filter(|&index| {
+        matches!(slots[index].origin, Origin::Defined(home) if resolver.is_own(home.draft))
+            && !is_lexical[index]
+            && linker.mark(&slots[index]) != Mark::Fragment
+    });
+    if main.notation != Notation::Antlr {
+        return ordinary.next();
+    }
+    let mut is_used = vec![false; slots.len()];
+    for (user, slot) in slots.iter().enumerate() {
+        slot.uses().filter(|&used| used != user).for_each(|used| is_used[used] = true);
+    }
+    // A rule that others use and that may end the input, as `eos : ';' | EOF`, is no start.
+    ordinary.min_by_key(|&index| {
+        let has_end = slots[index].ops().any(|op| matches!(op, Op::End(_)));
+        let last: Vec<_> = slots[index].bodies.iter().flat_map(|it| it.ops.last_chunk()).collect();
+        let always_ends = matches!(last[..], [[Op::End(_), Op::Cat(_)]]);
+        match (is_used[index], always_ends, has_end) {
+            (false, true, _) => 0,
+            (false, _, true) => 1,
+            (true, true, _) => 2,
+            _ => 3,
+        }
+    })
+}
+
+/// The entry that GBNF starts from.
+fn root(draft: &Draft<'_>) -> Option<usize> {
+    draft.find("root").filter(|_| draft.notation == Notation::Gbnf)
+}
