@@ -36,6 +36,7 @@ pub mod compare;
 mod engine;
 pub mod generate;
 pub mod grammar;
+mod lexer;
 mod limits;
 mod meter;
 pub mod notation;

@@ -47,6 +47,12 @@ impl Symbols {
         input.split_at(valid)
     }
 
+    /// The length of the symbol that starts with `first`.
+    #[inline]
+    pub(crate) fn width(self, first: u8) -> usize {
+        if self == Symbols::Bytes { 1 } else { first.leading_ones().max(1) as usize }
+    }
+
     /// The start of the symbol that holds position `at` of a block.
     #[inline]
     pub(crate) fn start_of_symbol(self, block: &[u8], mut at: usize) -> usize {

@@ -20,3 +20,4 @@ pub use self::expected::Expected;
 pub use self::program::Engine;
 pub(crate) use self::program::{Config, Program};
 pub(crate) use self::run::{Position, Run};
+pub(crate) use self::table::Classes;

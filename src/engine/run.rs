@@ -16,6 +16,7 @@ use super::table::{Cursor, Observer, Stack, StateId};
 use super::{ByteSet, Engine, Program};
 use crate::charset::CharSet;
 use crate::limits::LimitError;
+use crate::text::Symbols;
 
 /// The anchor moves up after this much input, if the lanes are small.
 const ANCHOR_INTERVAL: u64 = 512;
@@ -81,10 +82,26 @@ impl Run {
         self.machine.high_water / 2 > allowed.max(1 << 20)
     }
 
+    pub(crate) fn symbols(&self) -> Symbols {
+        self.program.config.symbols
+    }
+
     /// Takes as many symbols of `block` as can come next, and gives their length in bytes.
-    ///
-    /// If that is all of them, call [`Run::remember`] before giving more input. If not, call
-    /// [`Run::back_up`] before asking anything.
+    pub(crate) fn take(
+        &mut self,
+        block: &[u8],
+        observer: &mut impl Observer,
+    ) -> Result<usize, LimitError> {
+        let taken = self.advance(block, observer)?;
+        match taken == block.len() {
+            true => self.remember(block)?,
+            false => self.back_up(block, taken)?,
+        }
+        Ok(taken)
+    }
+
+    /// The first half of [`Run::take`], for a block that may be the last. If it takes all of the
+    /// block, call [`Run::remember`] before giving more input. If not, ask nothing more.
     pub(crate) fn advance(
         &mut self,
         block: &[u8],
@@ -121,7 +138,7 @@ impl Run {
     }
 
     /// Puts every lane just after the first `taken` bytes of the block that was not taken whole.
-    pub(crate) fn back_up(&mut self, block: &[u8], taken: usize) -> Result<(), LimitError> {
+    fn back_up(&mut self, block: &[u8], taken: usize) -> Result<(), LimitError> {
         // A lane that fails at the first byte of a symbol stays where it was.
         if self.starts.len() > 1 || !block[taken].is_ascii() {
             for index in 0..self.starts.len() {
@@ -149,16 +166,29 @@ impl Run {
         lanes.try_fold(ByteSet::FULL, |first, lane| Ok(first & self.machine.first(lane)?))
     }
 
+    /// The symbols that can come next, if those are bytes and [`Run::first`] is exact.
+    pub(crate) fn next_bytes(&mut self) -> Result<Option<ByteSet>, LimitError> {
+        let is_exact = self.symbols() == Symbols::Bytes && !self.program.is_boolean;
+        is_exact.then(|| self.first()).transpose()
+    }
+
     /// Those symbols of `candidates` that can come next.
     pub(crate) fn next_symbols(&mut self, candidates: &CharSet) -> Result<CharSet, LimitError> {
         let (program, first) = (self.program.clone(), self.first()?);
-        let mut ranges = Vec::new();
+        // The classes are in order, so those that differ only in their last byte come together.
+        let (mut ranges, mut stem, mut lasts) = (Vec::new(), Vec::new(), first);
         for class in program.alphabet() {
             let Some(symbol) = class.chars().next() else { continue };
             let mut buffer = [0; 4];
             let bytes = program.config.symbols.encode(symbol, &mut buffer);
-            let is_certain = bytes.len() == 1 && !program.is_boolean;
-            if first.contains(bytes[0]) && (is_certain || self.after(bytes, Run::is_viable)?) {
+            let (start, last) = (&bytes[..bytes.len() - 1], bytes[bytes.len() - 1]);
+            if !first.contains(bytes[0]) {
+                continue;
+            } else if start != stem {
+                (stem, lasts) =
+                    (start.into(), self.probe(start, Run::first)?.unwrap_or(ByteSet::EMPTY));
+            }
+            if lasts.contains(last) && (!program.is_boolean || self.after(bytes, Run::is_viable)?) {
                 ranges.extend(class.ranges());
             }
         }
@@ -176,14 +206,23 @@ impl Run {
         symbols: &[u8],
         test: fn(&mut Run) -> Result<bool, LimitError>,
     ) -> Result<bool, LimitError> {
+        Ok(self.probe(symbols, test)? == Some(true))
+    }
+
+    /// What `question` would give after `bytes`, if those can come next.
+    fn probe<T>(
+        &mut self,
+        bytes: &[u8],
+        question: fn(&mut Run) -> Result<T, LimitError>,
+    ) -> Result<Option<T>, LimitError> {
         let here = self.save();
-        let holds = match self.advance(symbols, &mut ()) {
-            Ok(taken) if taken == symbols.len() => test(self),
-            other => other.map(|_| false),
+        let answer = match self.advance(bytes, &mut ()) {
+            Ok(taken) if taken == bytes.len() => question(self).map(Some),
+            other => other.map(|_| None),
         };
         self.position = Arc::unwrap_or_clone(here);
         self.saved.pop();
-        holds
+        answer
     }
 
     /// The place that the run has reached. It stays valid until the run restarts.

@@ -39,7 +39,7 @@ impl Grammar {
     }
 
     /// For each expression, whether it can reach `$` other than within a token.
-    pub(super) fn reaches_end(&self) -> Vec<bool> {
+    pub(crate) fn reaches_end(&self) -> Vec<bool> {
         let flat = self.flat();
         flat.solve(false, |id, known| match flat[id] {
             Expr::Rule { rule, .. } if self[rule].role() != Role::Ordinary => {

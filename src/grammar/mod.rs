@@ -96,12 +96,12 @@ impl Grammar {
 
     /// The same rules with another start. The name is looked up by [`Grammar::find`].
     pub fn with_start(&self, name: &str) -> Result<Grammar, GrammarError> {
-        Grammar { start: self.require(name)?, syntax: Arc::default(), ..self.clone() }.checked()
+        Grammar { start: self.rule_id(name)?, syntax: Arc::default(), ..self.clone() }.checked()
     }
 
     /// The same grammar with one more rule left out of parse trees.
     pub fn with_hidden(&self, name: &str) -> Result<Grammar, GrammarError> {
-        let index = self.require(name)?.index();
+        let index = self.rule_id(name)?.index();
         let mut rules = self.rules.to_vec();
         rules[index] = rules[index].clone().hidden();
         Ok(Grammar { rules: rules.into(), syntax: Arc::default(), ..self.clone() })
@@ -122,6 +122,11 @@ impl Grammar {
         let alike = || self.rules().filter(|(_, rule)| rule.name().eq_ignore_ascii_case(name));
         let exact = alike().find(|(_, rule)| rule.name() == name);
         exact.or_else(|| alike().next().filter(|_| alike().count() == 1)).map(|(id, _)| id)
+    }
+
+    /// Like [`Grammar::find`], but a name that is not found is an error.
+    pub fn rule_id(&self, name: &str) -> Result<RuleId, GrammarError> {
+        self.find(name).ok_or_else(|| GrammarError::NoSuchRule { name: name.into() })
     }
 
     /// Whether the empty string is a member.
@@ -152,10 +157,6 @@ impl Grammar {
     /// The start rule within [`Grammar::flat`].
     pub(crate) fn root(&self) -> ExprId {
         ExprId::from(self.start)
-    }
-
-    fn require(&self, name: &str) -> Result<RuleId, GrammarError> {
-        self.find(name).ok_or_else(|| GrammarError::NoSuchRule { name: name.into() })
     }
 
     /// For each expression, whether the start rule or the lexer needs it.

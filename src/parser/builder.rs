@@ -6,8 +6,10 @@ use std::sync::Arc;
 use super::{Parser, Shared};
 use crate::engine::{Config, Engine, Program};
 use crate::grammar::{Grammar, GrammarError};
+use crate::lexer::Lexicon;
 use crate::limits::{LimitError, Limits};
 use crate::text::Symbols;
+use crate::tree::Cache;
 
 /// Builds a [`Parser`] with other options than the defaults.
 ///
@@ -62,11 +64,20 @@ impl ParserBuilder {
 
     /// Compiles `grammar`.
     pub fn build(&self, grammar: &Grammar) -> Result<Parser, BuildError> {
-        let program = Arc::new(Program::new(grammar, self.config)?);
+        let symbols = match grammar.lexer() {
+            // A token then takes one step of the table, and its `first` sets are sets of tokens.
+            Some(lexer) if lexer.kinds().len() <= 256 => Symbols::Bytes,
+            Some(_) => Symbols::Chars,
+            None => self.config.symbols,
+        };
         Ok(Parser(Arc::new(Shared {
-            program,
+            program: Arc::new(Program::new(grammar.syntax(), Config { symbols, ..self.config })?),
+            lexicon: Lexicon::new(grammar, self.config)?.map(Arc::new),
+            trees: Cache::new(grammar, self.config),
+            grammar: grammar.clone(),
+            config: self.config,
             runs: Default::default(),
-            trees: Default::default(),
+            streams: Default::default(),
         })))
     }
 }

@@ -3,14 +3,13 @@
 //! Invariant: the run has taken exactly the input before `Progress::location`. The bytes after that
 //! are either the start of a character, or follow the first wrong symbol.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::{fmt, io};
 
+use super::recogniser::{Recogniser, Saved};
 use super::{MatchError, Parser, Rejection};
 use crate::charset::CharSet;
 use crate::engine::input::{completions, is_partial_char};
-use crate::engine::{Position, Run};
 use crate::limits::LimitError;
 use crate::text::{Location, Symbols};
 
@@ -26,7 +25,8 @@ pub enum Status {
     Member,
     /// It is not a member, but more input can make it one.
     ///
-    /// With `&` or `~` that is undecidable, and this means only that it has not been ruled out.
+    /// With `&` or `~` that is undecidable, and this means only that it has not been ruled out. So
+    /// it does with a lexer, if the rules need two tokens side by side that would be read as one.
     Viable,
     /// Nothing that starts with it is a member. This is always certain.
     Dead,
@@ -56,12 +56,11 @@ pub enum Status {
 pub struct Matcher {
     parser: Parser,
     /// It is only `None` while the matcher is dropped.
-    run: Option<Box<Run>>,
+    run: Option<Recogniser>,
     id: u64,
     progress: Progress,
-    /// For each byte of a block, whether the input before it is a member. It is `None` if no one can
-    /// ask for the longest match, since the engine is faster without it.
-    members: Option<Vec<bool>>,
+    /// False if no one can ask for the longest match, since the engine is faster without it.
+    finds_longest_match: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -80,7 +79,7 @@ struct Progress {
 #[derive(Clone)]
 pub struct Checkpoint {
     matcher: u64,
-    position: Arc<Position>,
+    position: Saved,
     progress: Progress,
 }
 
@@ -92,8 +91,6 @@ pub struct ForeignCheckpoint;
 impl Matcher {
     pub(super) fn new(parser: &Parser, finds_longest_match: bool) -> Matcher {
         static MATCHERS: AtomicU64 = AtomicU64::new(0);
-        let mut run = parser.0.runs.take(|| parser.new_run());
-        run.restart();
         let progress = Progress {
             status: Ok(Status::Viable),
             location: Location::START,
@@ -104,12 +101,12 @@ impl Matcher {
         };
         let mut matcher = Matcher {
             parser: parser.clone(),
-            run: Some(run),
+            run: Some(Recogniser::new(&parser.0)),
             id: MATCHERS.fetch_add(1, Ordering::Relaxed),
             progress,
-            members: finds_longest_match.then(Vec::new),
+            finds_longest_match,
         };
-        matcher.progress.status = matcher.assess();
+        matcher.progress.status = matcher.run().restart().and_then(|()| matcher.assess());
         matcher
     }
 
@@ -145,7 +142,8 @@ impl Matcher {
     }
 
     /// The place after the last symbol that was taken. Once the input is dead, that is the place of
-    /// the first wrong symbol.
+    /// the first wrong symbol. A lexer takes all of a wrong token before it stops, and
+    /// [`Matcher::finish`] tells where that starts.
     pub fn location(&self) -> Location {
         self.progress.location
     }
@@ -172,7 +170,10 @@ impl Matcher {
         }
         let Progress { location, behind, ahead, .. } = self.progress.clone();
         let symbols = self.symbols();
-        Err(Rejection::new(self.run(), symbols, location, &behind, &ahead)?.into())
+        Err(MatchError::Rejected(match self.run() {
+            Recogniser::Symbols(run, _) => Rejection::new(run, symbols, location, &behind, &ahead)?,
+            Recogniser::Tokens(stream) => Rejection::of_tokens(stream, location, &ahead)?,
+        }))
     }
 
     /// Remembers this place. The cost does not grow with the length of the input or, on the table,
@@ -195,12 +196,12 @@ impl Matcher {
         Ok(())
     }
 
-    fn run(&mut self) -> &mut Run {
+    fn run(&mut self) -> &mut Recogniser {
         self.run.as_mut().expect("a matcher has its run until it is dropped")
     }
 
     fn symbols(&self) -> Symbols {
-        self.parser.0.program.config.symbols
+        self.parser.0.config.symbols
     }
 
     fn take(&mut self, mut input: &[u8]) -> Result<(), LimitError> {
@@ -238,23 +239,10 @@ impl Matcher {
     }
 
     fn take_block(&mut self, block: &[u8]) -> Result<usize, LimitError> {
-        let taken = match self.members.take() {
-            None => self.run().advance(block, &mut ())?,
-            Some(mut members) => {
-                members.clear();
-                members.resize(block.len(), true);
-                let taken = self.run().advance(block, &mut members);
-                let last = members[..taken.unwrap_or(0)].iter().rposition(|&is_member| is_member);
-                let last = last.map(|last| self.progress.location.offset() + last as u64);
-                self.progress.longest_match = last.or(self.progress.longest_match);
-                self.members = Some(members);
-                taken?
-            }
-        };
-        match taken == block.len() {
-            true => self.run().remember(block)?,
-            false => self.run().back_up(block, taken)?,
-        }
+        let Progress { location, mut longest_match, .. } = self.progress;
+        let longest = self.finds_longest_match.then_some(&mut longest_match);
+        let taken = self.run().take(block, location, longest)?;
+        self.progress.longest_match = longest_match;
         self.progress.location = self.progress.location.after(&block[..taken], self.symbols());
         let behind = &mut self.progress.behind;
         behind.extend_from_slice(&block[taken.saturating_sub(BEHIND)..taken]);
@@ -271,7 +259,7 @@ impl Matcher {
         let is_viable = match &*self.progress.ahead {
             _ if self.progress.has_failed => false,
             [] if accepts => return Ok(Status::Member),
-            [] => !self.run().first()?.is_empty(),
+            [] => self.run().is_viable()?,
             started => {
                 let candidates = completions(started);
                 !self.run().next_symbols(&candidates)?.is_empty()
@@ -283,10 +271,8 @@ impl Matcher {
 
 impl Drop for Matcher {
     fn drop(&mut self) {
-        if let Some(run) =
-            self.run.take().filter(|run| self.progress.status.is_ok() && !run.is_bloated())
-        {
-            self.parser.0.runs.put(run);
+        if let Some(run) = self.run.take().filter(|_| self.progress.status.is_ok()) {
+            run.retire(&self.parser.0);
         }
     }
 }

@@ -5,7 +5,9 @@
 mod builder;
 mod matcher;
 mod parse;
+mod recogniser;
 mod rejection;
+mod unexpected;
 
 use std::sync::Arc;
 use std::{fmt, io};
@@ -13,8 +15,9 @@ use std::{fmt, io};
 pub use self::builder::{BuildError, ParserBuilder};
 pub use self::matcher::{Checkpoint, ForeignCheckpoint, Matcher, Status};
 pub use self::rejection::{Cause, Found, MatchError, Rejection};
-use crate::engine::{Program, Run};
+use crate::engine::{Config, Program, Run};
 use crate::grammar::Grammar;
+use crate::lexer::{Lexeme, Lexicon, Stream};
 use crate::limits::LimitError;
 use crate::pool::Pool;
 use crate::term::Term;
@@ -39,9 +42,24 @@ use crate::term::Term;
 pub struct Parser(Arc<Shared>);
 
 struct Shared {
+    grammar: Grammar,
+    config: Config,
+    /// With a lexer, this is the program of the grammar's syntax, whose symbols are tokens.
     program: Arc<Program>,
+    lexicon: Option<Arc<Lexicon>>,
     runs: Pool<Run>,
+    streams: Pool<Stream>,
     trees: crate::tree::Cache,
+}
+
+impl Shared {
+    fn new_run(&self) -> Run {
+        Run::new(self.program.clone())
+    }
+
+    fn new_stream(&self, lexicon: &Arc<Lexicon>) -> Stream {
+        Stream::new(lexicon.clone(), self.program.clone())
+    }
 }
 
 impl Parser {
@@ -62,7 +80,7 @@ impl Parser {
 
     /// The grammar that this parser was built from.
     pub fn grammar(&self) -> &Grammar {
-        &self.0.program.grammar
+        &self.0.grammar
     }
 
     /// Whether the whole of `input` is in the language.
@@ -77,6 +95,11 @@ impl Parser {
         if self.is_member(input.as_ref())? {
             return Ok(());
         }
+        self.explain(input.as_ref())
+    }
+
+    /// Says why `input`, which is not a member, is not.
+    fn explain(&self, input: &[u8]) -> Result<(), MatchError> {
         let mut matcher = Matcher::new(self, false);
         matcher.feed(input)?;
         matcher.finish()
@@ -95,10 +118,42 @@ impl Parser {
         Matcher::new(self, true)
     }
 
+    /// The compiled tokens, if the grammar has a lexer.
+    pub(crate) fn lexicon(&self) -> Option<&Arc<Lexicon>> {
+        self.0.lexicon.as_ref()
+    }
+
+    /// The tokens of `input` that are not skipped, if it is a member. Without a lexer there are none.
+    pub(crate) fn lexemes(&self, input: &[u8]) -> Result<Option<Vec<Lexeme>>, LimitError> {
+        match self.lexicon() {
+            Some(lexicon) => self.lex(lexicon, input, true),
+            None => Ok(self.is_member(input)?.then(Vec::new)),
+        }
+    }
+
+    fn lex(
+        &self,
+        lexicon: &Arc<Lexicon>,
+        input: &[u8],
+        keeps_lexemes: bool,
+    ) -> Result<Option<Vec<Lexeme>>, LimitError> {
+        self.0.streams.with(
+            || self.0.new_stream(lexicon),
+            |stream| {
+                let lexemes = stream.read(input, keeps_lexemes);
+                let keep = lexemes.is_ok() && !stream.is_bloated();
+                (lexemes, keep)
+            },
+        )
+    }
+
     fn is_member(&self, mut input: &[u8]) -> Result<bool, LimitError> {
-        let symbols = self.0.program.config.symbols;
+        if let Some(lexicon) = self.lexicon() {
+            return Ok(self.lex(lexicon, input, false)?.is_some());
+        }
+        let symbols = self.0.config.symbols;
         self.0.runs.with(
-            || self.new_run(),
+            || self.0.new_run(),
             |run| {
                 run.restart();
                 let mut is_member = || loop {
@@ -118,15 +173,11 @@ impl Parser {
             },
         )
     }
-
-    fn new_run(&self) -> Run {
-        Run::new(self.0.program.clone())
-    }
 }
 
 impl fmt::Debug for Parser {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Program { grammar, config, .. } = &*self.0.program;
+        let Shared { grammar, config, .. } = &*self.0;
         let start = grammar[grammar.start()].name();
         f.debug_struct("Parser").field("start", &start).field("config", config).finish()
     }

@@ -3,7 +3,8 @@
 //! Invariant: the recogniser judges the input first, so a rejection is that of [`Parser::validate`].
 
 use super::{MatchError, Parser};
-use crate::limits::LimitError;
+use crate::lexer::Lexeme;
+use crate::limits::{Limit, LimitError};
 use crate::tree::{AmbiguitySearch, Forest, Tree};
 
 impl Parser {
@@ -12,9 +13,10 @@ impl Parser {
     /// If there are several, each choice from left to right takes the earliest alternative, or one
     /// more round of a repetition, that still leads to a tree. A repetition makes no empty round that
     /// it could do without. Where a rule derives itself over the same span, the choice is
-    /// fixed but not specified. Under `&` the tree is that of the left operand.
+    /// fixed but not specified. Under `&` the tree is that of the left operand. In a rule with levels of
+    /// precedence, the first operand is chosen first, and then each operator in turn.
     ///
-    /// Spans take 32 bits, so input of 4 GiB or more is past [`Limit::Memory`](crate::Limit::Memory).
+    /// Spans take 32 bits, so input of 4 GiB or more is past [`Limit::Input`].
     ///
     /// ```
     /// use fixre::Parser;
@@ -28,8 +30,8 @@ impl Parser {
         &self,
         input: &'i (impl AsRef<[u8]> + ?Sized),
     ) -> Result<Tree<'i>, MatchError> {
-        self.validate(input)?;
-        Ok(self.0.trees.tree(&self.0.program, input.as_ref())?)
+        let lexemes = self.judge(input.as_ref())?;
+        Ok(self.0.trees.tree(input.as_ref(), lexemes)?)
     }
 
     /// All the trees of `input`: to count them, list them, or see where they differ.
@@ -37,8 +39,8 @@ impl Parser {
         &self,
         input: &'i (impl AsRef<[u8]> + ?Sized),
     ) -> Result<Forest<'i>, MatchError> {
-        self.validate(input)?;
-        Ok(self.0.trees.forest(&self.0.program, input.as_ref())?)
+        let lexemes = self.judge(input.as_ref())?;
+        Ok(self.0.trees.forest(input.as_ref(), lexemes)?)
     }
 
     /// Searches for a shortest text that has more than one tree, among those of up to `longest`
@@ -56,6 +58,15 @@ impl Parser {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn find_ambiguity(&self, longest: usize) -> Result<AmbiguitySearch, LimitError> {
-        self.0.trees.find_ambiguity(&self.0.program, longest)
+        self.0.trees.find_ambiguity(longest)
+    }
+
+    /// The tokens of input that is a member, and that is short enough for a tree.
+    fn judge(&self, input: &[u8]) -> Result<Vec<Lexeme>, MatchError> {
+        self.0.config.limits.check(Limit::Input, input.len() as u64)?;
+        match self.lexemes(input)? {
+            Some(lexemes) => Ok(lexemes),
+            None => Err(self.explain(input).expect_err("the input has been rejected")),
+        }
     }
 }

@@ -48,11 +48,11 @@ impl MatchError {
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Rejection {
-    location: Location,
-    found: Found,
-    expected: Vec<Expected>,
-    next_symbols: CharSet,
-    cause: Option<Cause>,
+    pub(super) location: Location,
+    pub(super) found: Found,
+    pub(super) expected: Vec<Expected>,
+    pub(super) next_symbols: CharSet,
+    pub(super) cause: Option<Cause>,
 }
 
 /// What stands at the place of a [`Rejection`].

@@ -1,12 +1,13 @@
-//! Parse trees as indented text, and in DOT.
+//! Parse trees as indented text, as S-expressions, and in DOT.
 //!
 //! Invariant: the output is linear in the size of the tree and its text, however deep the tree is.
 
+use std::borrow::Cow;
 use std::fmt::{self, Write};
 
 use super::dot::{Digraph, Shape};
 use crate::text::{Escaped, write_escaped};
-use crate::tree::{Event, Node, Tree};
+use crate::tree::{Event, Node, OwnedTree, Tree};
 
 /// A line is indented by at most this many levels. A deeper one starts with its depth.
 const DEEPEST_INDENT: usize = 60;
@@ -18,7 +19,8 @@ impl Tree<'_> {
         let (mut open, mut count) = (Vec::new(), 0);
         for event in self.root().walk() {
             match event {
-                Event::Enter(node) => graph.node(count, node.name(), Shape::Rounded),
+                Event::Enter(node) => graph.node(count, &title(node), Shape::Rounded),
+                Event::Text(_) if open.is_empty() => continue,
                 Event::Text(bytes) => graph.node(count, &Literal(bytes).to_string(), Shape::Plain),
                 Event::Leave(_) => {
                     open.pop();
@@ -41,6 +43,58 @@ impl fmt::Display for Tree<'_> {
     }
 }
 
+impl fmt::Display for OwnedTree {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.root().fmt(f)
+    }
+}
+
+impl Node<'_, '_> {
+    /// The subtree as an S-expression on one line. A leaf has its text, and other text is left out.
+    ///
+    /// ```
+    /// use fixre::Parser;
+    ///
+    /// let parser = Parser::new(&r#"sum = sum "+" n | n; n = [0-9]"#.parse()?)?;
+    /// assert_eq!(parser.parse("1+2")?.root().to_sexp(), r#"(sum (sum (n "1")) (n "2"))"#);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn to_sexp(self) -> String {
+        let mut sexp = String::new();
+        for event in self.walk() {
+            let gap = if sexp.is_empty() { "" } else { " " };
+            let written = match event {
+                Event::Enter(node) if node.is_leaf() => {
+                    write!(sexp, "{gap}({} {}", Atom(&title(node)), Literal(node.bytes()))
+                }
+                Event::Enter(node) => write!(sexp, "{gap}({}", Atom(&title(node))),
+                Event::Text(_) => Ok(()),
+                Event::Leave(_) => sexp.write_char(')'),
+            };
+            written.expect("a string takes any text");
+        }
+        sexp
+    }
+}
+
+/// The name of a node, and its label if it has one, as in `expr:add`.
+fn title<'t>(node: Node<'t, '_>) -> Cow<'t, str> {
+    node.label().map_or(node.name().into(), |label| format!("{}:{label}", node.name()).into())
+}
+
+/// Shows a name as one atom of an S-expression, in quotes if it has to be.
+struct Atom<'a>(&'a str);
+
+impl fmt::Display for Atom<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let is_plain = |symbol: char| symbol.is_alphanumeric() || "_-.:".contains(symbol);
+        match !self.0.is_empty() && self.0.chars().all(is_plain) {
+            true => f.write_str(self.0),
+            false => Literal(self.0.as_bytes()).fmt(f),
+        }
+    }
+}
+
 /// One line for each node, with its text if it is a leaf, and one for each text between nodes.
 impl fmt::Display for Node<'_, '_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -49,13 +103,13 @@ impl fmt::Display for Node<'_, '_> {
             match event {
                 Event::Enter(node) => {
                     start_line(f, depth)?;
-                    write!(f, "{} {:?}", Escaped(node.name()), node.span())?;
+                    write!(f, "{} {:?}", Escaped(&title(node)), node.span())?;
                     (depth, is_in_leaf) = (depth + 1, node.is_leaf());
                     if is_in_leaf {
                         write!(f, " {}", Literal(node.bytes()))?;
                     }
                 }
-                Event::Text(_) if is_in_leaf => {}
+                Event::Text(_) if is_in_leaf || depth == 0 => {}
                 Event::Text(bytes) => {
                     start_line(f, depth)?;
                     Literal(bytes).fmt(f)?;

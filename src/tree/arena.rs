@@ -99,6 +99,10 @@ impl<T> Arena<T> {
         move |id| Id::new(kept_before[id.index()] as usize)
     }
 
+    pub(super) fn clear(&mut self) {
+        self.0.clear();
+    }
+
     /// The id that the next value will have.
     pub(super) fn next_id(&self) -> Id<T> {
         Id::new(self.len())

@@ -3,6 +3,8 @@
 //! Invariant: a filter holds every operand that is free of recursion, the left one included, so
 //! that it can tell as early as possible that no longer span will pass.
 
+use std::ops::Range;
+
 use hashbrown::HashMap;
 
 use super::arena::{Arena, Id, LOOKUP};
@@ -19,6 +21,10 @@ const MOST_TESTED: usize = 1_000;
 const TEST_WORK: u64 = 200_000;
 /// A derivative costs about this many steps, and holds about this many bytes of its own.
 const DERIVATIVE_COST: usize = 512;
+
+/// Trails shorter than this are cheap to follow again, so only so many of them are kept.
+const SHORT_TRAIL: usize = 256;
+const MOST_SHORT_TRAILS: usize = 1_000;
 
 /// What the rest of a span must match.
 #[derive(Debug)]
@@ -63,7 +69,7 @@ impl Filters {
         &mut self,
         mut filter: Id<Filter>,
         input: Input<'_>,
-        mut span: std::ops::Range<u32>,
+        mut span: Range<u32>,
         meter: &mut Meter,
     ) -> Result<Id<Filter>, LimitError> {
         while !span.is_empty() && !self.filters[filter].is_dead {
@@ -123,6 +129,45 @@ impl Filters {
         let id = self.filters.push(Filter { term: term.clone(), accepts, is_dead }, meter)?;
         self.ids.insert(term, id);
         Ok(id)
+    }
+}
+
+/// What is left of filters after each prefix of a span, for a descent that tries many ends.
+#[derive(Debug, Default)]
+pub(super) struct Trails {
+    /// For a filter and a start, an entry for each byte that it has been followed over.
+    trails: HashMap<(Id<Filter>, u32), Vec<Id<Filter>>>,
+    /// The number of trails that were kept when they were last thinned out.
+    kept: usize,
+}
+
+impl Trails {
+    /// The same as [`Filters::after`].
+    pub(super) fn after(
+        &mut self,
+        filters: &mut Filters,
+        filter: Id<Filter>,
+        input: Input<'_>,
+        span: Range<u32>,
+        meter: &mut Meter,
+    ) -> Result<Id<Filter>, LimitError> {
+        meter.spend(LOOKUP)?;
+        if self.trails.len() > 2 * self.kept + MOST_SHORT_TRAILS {
+            let short = self.trails.extract_if(|_, trail| trail.len() < SHORT_TRAIL);
+            short.for_each(|(_, trail)| meter.release::<Id<Filter>>(trail.capacity()));
+            self.kept = self.trails.len();
+        }
+        let trail = self.trails.entry((filter, span.start)).or_default();
+        let mut last = trail.last().copied().unwrap_or(filter);
+        while trail.len() < span.len() && !filters.get(last).is_dead {
+            let symbol = input.at(span.start + trail.len() as u32);
+            last = filters.step(last, symbol.value, meter)?;
+            (0..symbol.width).try_for_each(|_| meter.push(trail, last))?;
+        }
+        Ok(span
+            .len()
+            .checked_sub(1)
+            .map_or(filter, |index| trail.get(index).copied().unwrap_or(last)))
     }
 }
 

@@ -5,6 +5,7 @@
 
 use crate::charset::CharSet;
 use crate::engine::ByteSet;
+use crate::lexer::Lexeme;
 use crate::text::Symbols;
 
 /// The key of the end of the input.
@@ -12,11 +13,15 @@ pub(super) const END: u8 = 255;
 /// The number of keys between those of ASCII and [`END`].
 const SHARED_KEYS: u32 = 127;
 
-/// Input that is valid UTF-8 unless the symbols are bytes.
+/// Text that is valid UTF-8 unless the symbols are bytes, or else tokens.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Input<'i> {
+    /// Of tokens, these are the keys.
     pub bytes: &'i [u8],
-    pub symbols: Symbols,
+    symbols: Symbols,
+    pub lexemes: Option<&'i [Lexeme]>,
+    /// The symbol at each position after the last token.
+    end: char,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -27,17 +32,53 @@ pub(super) struct Symbol {
     pub width: u8,
 }
 
-impl Input<'_> {
+impl<'i> Input<'i> {
+    pub(super) fn text(bytes: &'i [u8], symbols: Symbols) -> Input<'i> {
+        Input { bytes, symbols, lexemes: None, end: '\0' }
+    }
+
+    /// `keys` are from [`keys_of_tokens`].
+    pub(super) fn tokens(keys: &'i [u8], lexemes: &'i [Lexeme], end: Option<char>) -> Input<'i> {
+        Input {
+            bytes: keys,
+            symbols: Symbols::Bytes,
+            lexemes: Some(lexemes),
+            end: end.unwrap_or_default(),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn key(&self, position: u32) -> u8 {
+        match self.bytes.get(position as usize) {
+            Some(&byte) if byte.is_ascii() => byte,
+            _ => self.at(position).key,
+        }
+    }
+
+    /// The length of the symbol at a position before the end.
+    #[inline(always)]
+    pub(super) fn width(&self, position: u32) -> u32 {
+        match self.bytes[position as usize] {
+            ..0x80 => 1,
+            first => self.symbols.width(first) as u32,
+        }
+    }
+
     #[inline]
-    pub(super) fn at(self, position: u32) -> Symbol {
+    pub(super) fn at(&self, position: u32) -> Symbol {
         match self.bytes.get(position as usize) {
             Some(&byte) if byte.is_ascii() => Symbol { value: byte.into(), key: byte, width: 1 },
-            Some(_) => self.beyond_ascii(&self.bytes[position as usize..]),
+            Some(_) => self.beyond_ascii(position as usize),
             None => Symbol { value: '\0', key: END, width: 0 },
         }
     }
 
-    fn beyond_ascii(self, rest: &[u8]) -> Symbol {
+    fn beyond_ascii(&self, position: usize) -> Symbol {
+        let rest = &self.bytes[position..];
+        if let Some(lexemes) = self.lexemes {
+            let value = lexemes.get(position).map_or(self.end, |lexeme| lexeme.symbol);
+            return Symbol { value, key: rest[0], width: 1 };
+        }
         let (code, width) = match self.symbols {
             Symbols::Bytes => (rest[0].into(), 1),
             Symbols::Chars => {
@@ -49,6 +90,12 @@ impl Input<'_> {
         let value = char::from_u32(code).expect("the input is valid UTF-8");
         Symbol { value, key: key(code), width }
     }
+}
+
+/// The key of each token, and then that of `end` as many times as `ends` says.
+pub(super) fn keys_of_tokens(lexemes: &[Lexeme], end: Option<char>, ends: usize) -> Vec<u8> {
+    let after = std::iter::repeat_n(end.unwrap_or_default(), ends);
+    lexemes.iter().map(|lexeme| lexeme.symbol).chain(after).map(|it| key(it.into())).collect()
 }
 
 fn key(code: u32) -> u8 {

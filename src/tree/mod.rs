@@ -3,123 +3,183 @@
 //! [`Parser::parse`](crate::Parser::parse) gives one [`Tree`] of rule names and byte spans, and
 //! [`Parser::forest`](crate::Parser::forest) gives a [`Forest`] of them all.
 //!
-//! Both run a `machine`, which holds the body of each rule as a lazy automaton. For one tree a
-//! `descent` is tried first, which is fast and holds little but the tree. Where that gives up, and
-//! for a forest, an Earley `chart` is filled, which is at worst cubic.
+//! Both first `lower` the grammar to plain rules, and run a `machine`, which holds the body of each
+//! rule as a lazy automaton. For one tree a `descent` writes a `log`, from which the tree is built.
+//! For a forest an Earley `chart` is filled. Both are at worst cubic.
 //!
 //! Invariant: the input is known to be a member, so nothing here has to explain a rejection. The
-//! descent and the chart give the same tree.
+//! tree is one of those in the forest.
 
 mod arena;
+mod build;
 mod chart;
 mod descent;
 mod filter;
 mod forest;
 mod input;
+mod log;
+mod lower;
 mod machine;
 mod node;
 mod plan;
-mod records;
 mod search;
+mod shape;
+mod walk;
 
 use std::sync::{Arc, OnceLock};
 
+use self::build::Built;
+use self::descent::Exact;
 pub use self::forest::{Ambiguity, Count, Forest, Trees};
 use self::input::Input;
-use self::machine::{Goal, Machine};
-use self::node::Source;
-pub use self::node::{Children, Event, Node, Nodes, Tree, Walk};
+use self::lower::{Goal, Lowered};
+use self::machine::Machine;
+pub use self::node::{Children, Node, Nodes};
 use self::plan::Plan;
 pub use self::search::AmbiguitySearch;
-use crate::engine::{Engine, Program};
+pub use self::shape::{OwnedTree, Tree};
+use self::shape::{Record, Source};
+pub use self::walk::{Event, Walk};
+use crate::engine::Config;
+use crate::grammar::Grammar;
+use crate::lexer::Lexeme;
 use crate::limits::LimitError;
 use crate::meter::Meter;
 use crate::pool::Pool;
+use crate::text::Symbols;
 
-const IS_MEMBER: &str = "the recogniser has accepted the input";
+/// This many symbols for `$` follow the input at first. Each rule that ends with the input can take one.
+const FIRST_ENDS: usize = 16;
+/// After this many descents that end in doubt, the next puts all matches in order.
+const MOST_DOUBTS: usize = 3;
 
 /// What a parser keeps between calls for building trees. It is empty until the first of them.
-#[derive(Debug, Default)]
-pub(crate) struct Cache(OnceLock<Machines>);
-
 #[derive(Debug)]
-struct Machines {
-    plan: Arc<Plan>,
-    for_trees: Pool<Machine>,
-    for_forests: Pool<Machine>,
+pub(crate) struct Cache {
+    grammar: Grammar,
+    config: Config,
+    for_trees: Machines,
+    for_forests: Machines,
 }
 
+type Machines = OnceLock<Result<(Arc<Plan>, Pool<Machine>), LimitError>>;
+
 impl Cache {
-    /// The preferred tree of `bytes`, which `program` must accept.
+    pub(crate) fn new(grammar: &Grammar, config: Config) -> Cache {
+        let (for_trees, for_forests) = Default::default();
+        Cache { grammar: grammar.clone(), config, for_trees, for_forests }
+    }
+
+    /// The preferred tree of `bytes`, which must be a member that has these tokens.
     pub(crate) fn tree<'i>(
         &self,
-        program: &Program,
         bytes: &'i [u8],
+        lexemes: Vec<Lexeme>,
     ) -> Result<Tree<'i>, LimitError> {
-        let input = Input { bytes, symbols: program.config.symbols };
-        let fresh = Meter::for_tree(program.config.limits, bytes.len())?;
-        let records = self.with_machine(program, Goal::OneTree, |machine| {
-            let mut meter = fresh.clone();
-            if program.config.engine == Engine::Auto
-                && let Some(records) = descent::descend(machine, input, &mut meter)?
-            {
-                return records.into_pre_order(&mut meter);
-            }
-            meter = fresh;
-            let (mut chart, root) = chart::fill(machine, input, &mut meter)?.expect(IS_MEMBER);
-            if machine.callees().iter().any(|callee| callee.derives_itself) {
-                chart.cut_cycles(&mut meter)?;
-            }
-            let records = chart.pick(root, &program.grammar, &mut meter)?;
-            drop(chart);
-            records.into_pre_order(&mut meter)
-        })?;
-        Ok(Tree::new(Source::new(&program.grammar, bytes), records))
+        self.with_machine(Goal::OneTree, |machine| {
+            let source = self.source(machine, bytes, &lexemes);
+            let records = self.with_input(machine, bytes, &lexemes, preferred)?;
+            Ok(Tree::new(&source, records, true))
+        })
     }
 
-    /// All the trees of `bytes`, which `program` must accept.
+    /// All the trees of `bytes`, which must be a member that has these tokens.
     pub(crate) fn forest<'i>(
         &self,
-        program: &Program,
         bytes: &'i [u8],
+        lexemes: Vec<Lexeme>,
     ) -> Result<Forest<'i>, LimitError> {
-        let input = Input { bytes, symbols: program.config.symbols };
-        let meter = Meter::for_tree(program.config.limits, bytes.len())?;
-        self.with_machine(program, Goal::AllTrees, |machine| {
-            Ok(Forest::new(machine, input, meter)?.expect(IS_MEMBER))
+        self.with_machine(Goal::AllTrees, |machine| {
+            let source = self.source(machine, bytes, &lexemes);
+            self.with_input(machine, bytes, &lexemes, |machine, input, meter| {
+                Forest::new(machine, source.clone(), input, meter)
+            })
         })
     }
 
-    /// Searches for a shortest text of up to `longest` symbols that has several trees.
-    pub(crate) fn find_ambiguity(
-        &self,
-        program: &Program,
-        longest: usize,
-    ) -> Result<AmbiguitySearch, LimitError> {
-        self.with_machine(program, Goal::AllTrees, |machine| {
-            search::search(machine, program.config.symbols, longest, program.config.limits)
+    /// Searches for a shortest text of up to `longest` symbols that has several trees. With a lexer,
+    /// the text is of the symbols of tokens, and of a further one for `$`.
+    pub(crate) fn find_ambiguity(&self, longest: usize) -> Result<AmbiguitySearch, LimitError> {
+        let symbols = if self.grammar.has_lexer() { Symbols::Chars } else { self.config.symbols };
+        self.with_machine(Goal::AllTrees, |machine| {
+            search::search(machine, symbols, longest, self.config.limits)
         })
+    }
+
+    fn source<'i>(&self, machine: &Machine, bytes: &'i [u8], lexemes: &[Lexeme]) -> Source<'i> {
+        let mut source = Source::new(machine.plan.lowered.clone(), bytes, self.config.symbols);
+        source.tokens = self.grammar.has_lexer().then_some(lexemes.len());
+        source
+    }
+
+    /// Runs `task` on the input as the machine reads it, with more symbols for `$` until it succeeds.
+    fn with_input<T>(
+        &self,
+        machine: &mut Machine,
+        bytes: &[u8],
+        lexemes: &[Lexeme],
+        mut task: impl FnMut(&mut Machine, Input<'_>, Meter) -> Result<Option<T>, LimitError>,
+    ) -> Result<T, LimitError> {
+        const IS_MEMBER: &str = "the recogniser has accepted the input";
+        let mut meter = Meter::for_tree(self.config.limits, bytes.len())?;
+        if !self.grammar.has_lexer() {
+            return Ok(
+                task(machine, Input::text(bytes, self.config.symbols), meter)?.expect(IS_MEMBER)
+            );
+        }
+        meter.hold::<Lexeme>(lexemes.len())?;
+        let end = machine.plan.lowered.end;
+        let mut ends = end.map_or(0, |_| FIRST_ENDS);
+        loop {
+            meter.hold::<u8>(lexemes.len() + ends)?;
+            let keys = input::keys_of_tokens(lexemes, end, ends);
+            match task(machine, Input::tokens(&keys, lexemes, end), meter.clone())? {
+                None if end.is_some() => ends *= 4,
+                found => return Ok(found.expect(IS_MEMBER)),
+            }
+        }
     }
 
     fn with_machine<T>(
         &self,
-        program: &Program,
         goal: Goal,
         task: impl FnOnce(&mut Machine) -> Result<T, LimitError>,
     ) -> Result<T, LimitError> {
-        let machines = self.0.get_or_init(|| Machines {
-            plan: Arc::new(Plan::new(&program.grammar)),
-            for_trees: Pool::default(),
-            for_forests: Pool::default(),
+        let machines = if goal == Goal::OneTree { &self.for_trees } else { &self.for_forests };
+        let machines = machines.get_or_init(|| {
+            let lowered = Lowered::new(&self.grammar, goal, self.config.limits)?;
+            Ok((Arc::new(Plan::new(lowered)), Pool::default()))
         });
-        let pool = if goal == Goal::OneTree { &machines.for_trees } else { &machines.for_forests };
+        let (plan, pool) = machines.as_ref().map_err(|&error| error)?;
         pool.with(
-            || Machine::new(machines.plan.clone(), goal),
+            || Machine::new(plan.clone(), goal),
             |machine| {
                 let result = task(machine);
-                let keep = result.is_ok() && machine.memory() <= program.config.cache_size;
+                let keep = result.is_ok() && machine.memory() <= self.config.cache_size;
                 (result, keep)
             },
         )
     }
+}
+
+/// The nodes of the preferred tree, if there is one.
+fn preferred(
+    machine: &mut Machine,
+    input: Input<'_>,
+    fresh: Meter,
+) -> Result<Option<Box<[Record]>>, LimitError> {
+    let (lowered, mut exact) = (machine.plan.lowered.clone(), Exact::default());
+    for round in 1.. {
+        let mut meter = fresh.clone();
+        let Some(log) = descent::descend(machine, input, &exact, &mut meter)? else { break };
+        // What the descent held is gone, but for its log.
+        meter = fresh.clone();
+        meter.hold::<Record>(log.len() as usize)?;
+        match build::build(log, &lowered, input, &mut meter)? {
+            Built::Tree(records) => return Ok(Some(records)),
+            Built::Doubts(calls) => exact.calls.extend(calls),
+        }
+        exact.is_all = round >= MOST_DOUBTS;
+    }
+    Ok(None)
 }

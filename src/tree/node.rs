@@ -1,8 +1,6 @@
-//! A parse tree, and the ways to look at one.
+//! A node of a parse tree, and the ways to go from it to others.
 //!
-//! Invariant: the nodes lie in one array in pre-order, so a node's descendants follow it, and nothing
-//! recurses on the depth of a tree. Children lie within their parent's span, in order, and do not
-//! overlap.
+//! Invariant: no method recurses on the depth of the tree.
 
 use std::borrow::Cow;
 use std::convert::Infallible;
@@ -10,119 +8,94 @@ use std::fmt;
 use std::iter::FusedIterator;
 use std::ops::Range;
 
-use super::records::Record;
-use crate::grammar::{Grammar, RuleId};
+use super::lower::Part;
+use super::shape::{Record, Shape, Text};
+use super::{Event, Walk};
+use crate::grammar::RuleId;
+use crate::text::Location;
 
-/// The rules that matched an input, and where. It borrows the input, and prints indented.
-///
-/// ```
-/// use fixre::Parser;
-///
-/// let parser = Parser::new(&r#"pair = key "=" value; key = [a-z]+; value = [0-9]+"#.parse()?)?;
-/// let tree = parser.parse("port=80")?;
-/// let value = tree.root().child("value").unwrap();
-/// assert_eq!((value.span(), value.text()), (5..7, "80".into()));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-#[derive(Clone)]
-pub struct Tree<'i> {
-    source: Source<'i>,
-    records: Box<[Record]>,
-}
-
-/// What gives the records of a tree their meaning.
-#[derive(Clone)]
-pub(super) struct Source<'i> {
-    pub grammar: Grammar,
-    pub bytes: &'i [u8],
-    /// The same bytes, if they are UTF-8.
-    text: Option<&'i str>,
-}
-
-impl<'i> Source<'i> {
-    pub(super) fn new(grammar: &Grammar, bytes: &'i [u8]) -> Source<'i> {
-        Source { grammar: grammar.clone(), bytes, text: simdutf8::basic::from_utf8(bytes).ok() }
-    }
-}
-
-impl<'i> Tree<'i> {
-    pub(super) fn new(source: Source<'i>, records: Box<[Record]>) -> Tree<'i> {
-        Tree { source, records }
-    }
-
-    /// The outermost node. It is there even if its rule is hidden.
-    pub fn root(&self) -> Node<'_, 'i> {
-        Node { source: &self.source, records: &self.records }
-    }
-
-    /// Every node, in pre-order.
-    pub fn nodes(&self) -> Nodes<'_, 'i> {
-        self.root().nodes()
-    }
-}
-
-/// Trees are equal if they have the same rules at the same spans of equal inputs.
-impl PartialEq for Tree<'_> {
-    fn eq(&self, other: &Self) -> bool {
-        let same = |(a, b): (Node<'_, '_>, Node<'_, '_>)| {
-            (a.name(), a.span(), a.records.len()) == (b.name(), b.span(), b.records.len())
-        };
-        self.source.bytes == other.source.bytes && self.nodes().zip(other.nodes()).all(same)
-    }
-}
-
-impl Eq for Tree<'_> {}
-
-impl fmt::Debug for Tree<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.nodes()).finish()
-    }
-}
-
-/// A rule and the span that it matched, within a [`Tree`]. It prints as its subtree.
+/// A rule and the span that it matched, within a [`Tree`](super::Tree). It prints as its subtree.
 #[derive(Clone, Copy)]
 pub struct Node<'t, 'i> {
-    source: &'t Source<'i>,
-    /// This node and its descendants.
-    records: &'t [Record],
+    shape: &'t Shape,
+    text: Text<'i>,
+    index: usize,
 }
 
 impl<'t, 'i> Node<'t, 'i> {
+    pub(super) fn new(shape: &'t Shape, text: Text<'i>, index: usize) -> Node<'t, 'i> {
+        Node { shape, text, index }
+    }
+
     /// The rule that matched.
+    #[inline]
     pub fn rule(self) -> RuleId {
-        self.records[0].rule
+        self.part().rule
     }
 
     /// The name of that rule.
+    #[inline]
     pub fn name(self) -> &'t str {
-        self.source.grammar[self.rule()].name()
+        self.shape.lowered.source[self.rule()].name()
+    }
+
+    /// The label of the alternative that matched, if it has one.
+    #[inline]
+    pub fn label(self) -> Option<&'t str> {
+        self.part().label.as_deref()
+    }
+
+    /// Whether it is a token of the lexer, and so a leaf.
+    pub fn is_token(self) -> bool {
+        self.shape.lowered.source[self.rule()].is_token()
     }
 
     /// Where it matched, in bytes from the start of the input.
+    #[inline]
     pub fn span(self) -> Range<usize> {
-        self.records[0].start as usize..self.records[0].end as usize
+        self.record().start as usize..self.record().end as usize
+    }
+
+    /// The line and column at which it starts. The first call for a tree reads the whole input, and
+    /// later ones take constant time.
+    ///
+    /// ```
+    /// use fixre::Parser;
+    ///
+    /// let parser = Parser::new(&r#"text = (word [ \n])*; word = [a-z]+"#.parse()?)?;
+    /// let tree = parser.parse("to be\nor not\n")?;
+    /// let last = tree.root().children().last().unwrap();
+    /// assert_eq!(format!("{}-{}", last.start(), last.end()), "2:4-2:7");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn start(self) -> Location {
+        self.shape.location(self.text.bytes(), self.span().start)
+    }
+
+    /// The line and column just after it.
+    pub fn end(self) -> Location {
+        self.shape.location(self.text.bytes(), self.span().end)
     }
 
     /// What it matched.
     pub fn bytes(self) -> &'i [u8] {
-        &self.source.bytes[self.span()]
+        &self.text.bytes()[self.span()]
     }
 
     /// What it matched, as text. This borrows the input, except that bytes that are not UTF-8 become
     /// U+FFFD; only a parser of [`Symbols::Bytes`](crate::Symbols::Bytes) can match those.
     pub fn text(self) -> Cow<'i, str> {
-        let text = self.source.text.and_then(|text| text.get(self.span()));
-        text.map_or_else(|| String::from_utf8_lossy(self.bytes()), Cow::Borrowed)
+        self.text.get(self.span())
     }
 
     /// Whether it has no children.
     pub fn is_leaf(self) -> bool {
-        self.records.len() == 1
+        self.record().size == 1
     }
 
     /// The nodes directly within this one, from left to right.
     pub fn children(self) -> Children<'t, 'i> {
-        Children(Nodes { source: self.source, rest: &self.records[1..] })
+        Children(Nodes { next: self.at(self.index + 1), end: self.after() })
     }
 
     /// The first child of this name.
@@ -130,9 +103,49 @@ impl<'t, 'i> Node<'t, 'i> {
         self.children().find(|child| child.name() == name)
     }
 
+    /// The children that are of this rule. [`Grammar::rule_id`](crate::Grammar::rule_id) looks a name up
+    /// once, so that a misspelt one is an error, and not a child that is never found.
+    ///
+    /// ```
+    /// use fixre::{Grammar, Parser};
+    ///
+    /// let grammar: Grammar = r#"pair = key "=" value; key = [a-z]+; value = [0-9]+"#.parse()?;
+    /// assert!(grammar.rule_id("vaule").is_err());
+    /// let value = grammar.rule_id("value")?;
+    /// let tree = Parser::new(&grammar)?.parse("port=80")?;
+    /// assert_eq!(tree.root().child_of(value).unwrap().text(), "80");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn children_of(self, rule: RuleId) -> impl Iterator<Item = Node<'t, 'i>> {
+        self.children().filter(move |child| child.rule() == rule)
+    }
+
+    /// The first child that is of this rule.
+    pub fn child_of(self, rule: RuleId) -> Option<Node<'t, 'i>> {
+        self.children_of(rule).next()
+    }
+
+    /// The node that this one is directly within. The first call for a tree, of this or of the two
+    /// that follow, visits every node, and later ones take constant time.
+    pub fn parent(self) -> Option<Node<'t, 'i>> {
+        (self.index > 0).then(|| self.at(self.shape.parents()[self.index] as usize))
+    }
+
+    /// The child of its parent that comes after it.
+    pub fn next_sibling(self) -> Option<Node<'t, 'i>> {
+        (self.after() < self.parent()?.after()).then(|| self.at(self.after()))
+    }
+
+    /// The child of its parent that comes before it. This takes a step for each level of that child.
+    pub fn previous_sibling(self) -> Option<Node<'t, 'i>> {
+        let parent = self.parent()?.index;
+        let enclosing = std::iter::successors(Some(self.at(self.index - 1)), |node| node.parent());
+        enclosing.take_while(|node| node.index > parent).last()
+    }
+
     /// This node and all within it, in pre-order.
     pub fn nodes(self) -> Nodes<'t, 'i> {
-        Nodes { source: self.source, rest: self.records }
+        Nodes { next: self, end: self.after() }
     }
 
     /// The nodes of this name among [`Node::nodes`].
@@ -157,7 +170,8 @@ impl<'t, 'i> Node<'t, 'i> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn walk(self) -> Walk<'t, 'i> {
-        Walk { coming: self.nodes(), open: Vec::new(), position: self.span().start }
+        let (bytes, is_whole) = (self.text.bytes(), self.index == 0 && self.shape.is_whole);
+        Walk::new(self.nodes(), bytes, if is_whole { 0..bytes.len() } else { self.span() })
     }
 
     /// Makes a value for each node from the values of its children, and gives this node's. Depth
@@ -199,6 +213,27 @@ impl<'t, 'i> Node<'t, 'i> {
         }
         Ok(values.pop().expect("this node has been left"))
     }
+
+    #[inline]
+    fn record(self) -> &'t Record {
+        &self.shape.records[self.index]
+    }
+
+    #[inline]
+    fn part(self) -> &'t Part {
+        self.shape.lowered.part(self.record().rule)
+    }
+
+    #[inline]
+    fn at(self, index: usize) -> Node<'t, 'i> {
+        Node { index, ..self }
+    }
+
+    /// The position after its descendants.
+    #[inline]
+    fn after(self) -> usize {
+        self.index + self.record().size as usize
+    }
 }
 
 impl fmt::Debug for Node<'_, '_> {
@@ -216,32 +251,33 @@ impl<'t, 'i> Iterator for Children<'t, 'i> {
 
     fn next(&mut self) -> Option<Node<'t, 'i>> {
         let child = self.0.next()?;
-        self.0.rest = &self.0.rest[child.records.len() - 1..];
+        self.0.next.index = child.after();
         Some(child)
     }
 }
 
 impl FusedIterator for Children<'_, '_> {}
 
-/// The iterator of [`Node::nodes`] and [`Tree::nodes`].
+/// The iterator of [`Node::nodes`] and [`Tree::nodes`](super::Tree::nodes).
 #[derive(Clone)]
 pub struct Nodes<'t, 'i> {
-    source: &'t Source<'i>,
-    rest: &'t [Record],
+    /// It is a node only if it is before `end`.
+    next: Node<'t, 'i>,
+    end: usize,
 }
 
 impl<'t, 'i> Iterator for Nodes<'t, 'i> {
     type Item = Node<'t, 'i>;
 
+    #[inline]
     fn next(&mut self) -> Option<Node<'t, 'i>> {
-        let node =
-            Node { source: self.source, records: &self.rest[..self.rest.first()?.size as usize] };
-        self.rest = &self.rest[1..];
+        let node = Some(self.next).filter(|node| node.index < self.end)?;
+        self.next.index += 1;
         Some(node)
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        (self.rest.len(), Some(self.rest.len()))
+        (self.end - self.next.index, Some(self.end - self.next.index))
     }
 }
 
@@ -254,50 +290,3 @@ impl fmt::Debug for Nodes<'_, '_> {
         f.debug_list().entries(self.clone()).finish()
     }
 }
-
-/// One step of a [`Walk`].
-#[derive(Clone, Copy, Debug)]
-pub enum Event<'t, 'i> {
-    /// A node starts.
-    Enter(Node<'t, 'i>),
-    /// The innermost open node matched these bytes itself. They are never empty, and together they
-    /// make up the text of the walk.
-    Text(&'i [u8]),
-    /// A node ends.
-    Leave(Node<'t, 'i>),
-}
-
-/// The iterator of [`Node::walk`].
-#[derive(Clone, Debug)]
-pub struct Walk<'t, 'i> {
-    coming: Nodes<'t, 'i>,
-    /// Each open node, with the number of nodes that come after its subtree.
-    open: Vec<(Node<'t, 'i>, usize)>,
-    position: usize,
-}
-
-impl<'t, 'i> Iterator for Walk<'t, 'i> {
-    type Item = Event<'t, 'i>;
-
-    fn next(&mut self) -> Option<Event<'t, 'i>> {
-        let (event, position) = match self.open.last() {
-            Some(&(node, after)) if after == self.coming.len() => {
-                (Event::Leave(node), node.span().end)
-            }
-            _ => self.coming.clone().next().map(|node| (Event::Enter(node), node.span().start))?,
-        };
-        if self.position < position {
-            let start = std::mem::replace(&mut self.position, position);
-            return Some(Event::Text(&self.coming.source.bytes[start..position]));
-        }
-        if let Event::Enter(node) = event {
-            self.open.push((node, self.coming.len() - node.records.len()));
-            self.coming.next();
-        } else {
-            self.open.pop();
-        }
-        Some(event)
-    }
-}
-
-impl FusedIterator for Walk<'_, '_> {}

@@ -3,14 +3,16 @@
 //! Invariant: the sets of keys may be too large, but never too small. So pruning by them loses no
 //! tree, and changes no choice between trees.
 
-use hashbrown::HashSet;
+use std::sync::Arc;
+
+use hashbrown::{HashMap, HashSet};
 
 use super::input::{END, keys};
+use super::lower::Lowered;
 use crate::charset::{CharSet, Partition};
 use crate::engine::ByteSet;
 use crate::grammar::Grammar;
 use crate::grammar::flat::{Expr, ExprId, Flat};
-use crate::scc::Components;
 
 /// An expression with several uses is called, not copied, if it is larger than this. Copies of
 /// copies could be exponentially many.
@@ -18,8 +20,12 @@ const LARGEST_COPIED: u32 = 256;
 
 #[derive(Debug)]
 pub(super) struct Plan {
+    pub lowered: Arc<Lowered>,
+    /// The lowered grammar.
     pub grammar: Grammar,
     facts: Vec<Facts>,
+    /// For each flat rule of operators, the rule that matches the same as a list.
+    pub sequences: HashMap<ExprId, ExprId>,
     /// For each key, its column of the table. Keys that no set tells apart share one.
     pub columns: [u8; 256],
     pub width: usize,
@@ -38,21 +44,26 @@ pub(super) struct Facts {
     pub shortest: u32,
     /// It is at least the rank of anything that the expression can start with.
     pub rank: u32,
+    /// It is at least that of anything that can have the span of the expression.
+    pub span_rank: u32,
     /// Whether a rule, hidden or not, can be part of its match.
     pub has_nodes: bool,
     /// Whether it can match the empty string with no rule as part of the match.
     pub can_vanish: bool,
-    /// Whether it can come back to itself before a symbol is read.
+    /// Whether it can come back to itself before a symbol is read, through any operand of an `&`.
     pub is_left_recursive: bool,
     /// Whether it can come back to itself over the same span.
     pub derives_itself: bool,
 }
 
 impl Plan {
-    pub(super) fn new(grammar: &Grammar) -> Plan {
+    pub(super) fn new(lowered: Lowered) -> Plan {
+        let grammar = lowered.grammar.clone();
         let flat = grammar.flat();
+        let sequences =
+            lowered.sequences.iter().map(|&(rule, list)| (rule.into(), list.into())).collect();
         let first = first(flat);
-        let follow = follow(flat, grammar.root(), &first);
+        let follow = follow(flat, grammar.root(), &sequences, &first);
         let has_nodes = flat.solve(false, |id, known| {
             matches!(flat[id], Expr::Rule { .. })
                 || parts(flat, id).iter().any(|p| known[p.index()])
@@ -64,8 +75,8 @@ impl Plan {
             _ => flat.is_nullable(id) && parts(flat, id).iter().all(|part| known[part.index()]),
         });
         let shortest = shortest(flat);
-        let (rank, is_left_recursive) = components(flat, leading_parts);
-        let (_, derives_itself) = components(flat, spanning_parts);
+        let (rank, is_left_recursive) = flat.cycles(Flat::leading_parts);
+        let (span_rank, derives_itself) = flat.cycles(spanning_parts);
         let repeats_nothing =
             |id| matches!(flat[id], Expr::Repeat { body, .. } if flat.is_nullable(body));
         let may_loop = derives_itself.contains(&true) || flat.ids().any(repeats_nothing);
@@ -75,12 +86,14 @@ impl Plan {
             follow: follow[index],
             shortest: shortest[index],
             rank: rank[index],
+            span_rank: span_rank[index],
             has_nodes: has_nodes[index],
             can_vanish: can_vanish[index],
             is_left_recursive: is_left_recursive[index],
             derives_itself: derives_itself[index],
         });
-        Plan { grammar: grammar.clone(), facts: facts.collect(), columns, width, may_loop }
+        let (facts, lowered) = (facts.collect(), Arc::new(lowered));
+        Plan { lowered, grammar, facts, sequences, columns, width, may_loop }
     }
 
     pub(super) fn flat(&self) -> &Flat {
@@ -121,16 +134,6 @@ fn parts(flat: &Flat, id: ExprId) -> &[ExprId] {
     }
 }
 
-/// The parts that can start where the whole does.
-fn leading_parts(flat: &Flat, id: ExprId) -> &[ExprId] {
-    let parts = parts(flat, id);
-    let solid = parts.iter().position(|&part| !flat.is_nullable(part));
-    match (&flat[id], solid) {
-        (Expr::Cat(_), Some(solid)) => &parts[..=solid],
-        _ => parts,
-    }
-}
-
 /// The parts that can have the span of the whole.
 fn spanning_parts(flat: &Flat, id: ExprId) -> &[ExprId] {
     let parts = parts(flat, id);
@@ -140,17 +143,6 @@ fn spanning_parts(flat: &Flat, id: ExprId) -> &[ExprId] {
         (Expr::Cat(_) | Expr::Repeat { min: 2.., .. }, Some(_), _) => &[],
         _ => parts,
     }
-}
-
-/// For each expression, the number of its component along `edges`, and whether it is on a cycle.
-fn components(flat: &Flat, edges: fn(&Flat, ExprId) -> &[ExprId]) -> (Vec<u32>, Vec<bool>) {
-    let successors = |index| edges(flat, ExprId::new(index)).iter().map(|id| id.index());
-    let (mut numbers, mut cyclic) = (vec![0; flat.len()], vec![false; flat.len()]);
-    for (members, number) in Components::new(flat.len(), successors).iter().zip(0..) {
-        let is_cycle = members.len() > 1 || successors(members[0]).any(|next| next == members[0]);
-        members.iter().for_each(|&member| (numbers[member], cyclic[member]) = (number, is_cycle));
-    }
-    (numbers, cyclic)
 }
 
 fn shortest(flat: &Flat) -> Vec<u32> {
@@ -170,11 +162,17 @@ fn first(flat: &Flat) -> Vec<ByteSet> {
         _ if !flat.is_productive(id) => ByteSet::EMPTY,
         Expr::Set(set) => keys(set),
         Expr::Not(_) => ByteSet::range(0, END - 1),
-        _ => leading_parts(flat, id).iter().fold(ByteSet::EMPTY, |all, p| all | first[p.index()]),
+        Expr::And(operands) => first[operands[0].index()],
+        _ => flat.leading_parts(id).iter().fold(ByteSet::EMPTY, |all, p| all | first[p.index()]),
     })
 }
 
-fn follow(flat: &Flat, root: ExprId, first: &[ByteSet]) -> Vec<ByteSet> {
+fn follow(
+    flat: &Flat,
+    root: ExprId,
+    sequences: &HashMap<ExprId, ExprId>,
+    first: &[ByteSet],
+) -> Vec<ByteSet> {
     let mut follow = vec![ByteSet::EMPTY; flat.len()];
     follow[root.index()] = ByteSet::range(END, END);
     let mut queue = std::collections::VecDeque::from([root]);
@@ -201,6 +199,9 @@ fn follow(flat: &Flat, root: ExprId, first: &[ByteSet]) -> Vec<ByteSet> {
             }
             Expr::Repeat { body, max: None | Some(2..), .. } => {
                 add(body, after | first[body.index()]);
+            }
+            Expr::Rule { body, .. } => {
+                [body].iter().chain(sequences.get(&id)).for_each(|&child| add(child, after));
             }
             ref expr => expr.children().iter().for_each(|&child| add(child, after)),
         }

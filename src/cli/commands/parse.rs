@@ -1,6 +1,7 @@
 //! `fixre parse`.
 
 use std::io::Write;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
@@ -36,6 +37,9 @@ pub struct Args {
     /// Print the smallest ambiguous span, with two of its readings
     #[arg(long, group = "question")]
     ambiguity: bool,
+    /// Build the tree, and print only its numbers of bytes, tokens and nodes, its depth and the time
+    #[arg(long, group = "question")]
+    stats: bool,
     /// How to print a tree
     #[arg(long = "as", value_name = "FORMAT", default_value = "text")]
     format: Format,
@@ -52,6 +56,8 @@ enum Format {
     Text,
     /// One object a line
     Json,
+    /// An S-expression on one line
+    Sexp,
     /// A graph for Graphviz
     Dot,
 }
@@ -83,7 +89,11 @@ impl Printer<'_> {
         let printed = if *count || *all || *ambiguity {
             parser.forest(&bytes).map(|forest| self.forest(&forest))
         } else {
-            parser.parse(&bytes).map(|tree| self.tree(&tree))
+            let start = Instant::now();
+            parser.parse(&bytes).map(|tree| match self.args.stats {
+                true => self.stats(&tree, bytes.len(), start.elapsed()),
+                false => self.tree(&tree),
+            })
         };
         match printed {
             Ok(printed) => printed.map(|()| Answer::Yes),
@@ -133,7 +143,9 @@ impl Printer<'_> {
                 ambiguity::print_readings(&found, self.out)
             }
             Format::Json => self.json("readings", ["[", "]"], found.readings()),
-            Format::Dot => found.readings().iter().try_for_each(|tree| self.tree(tree)),
+            Format::Sexp | Format::Dot => {
+                found.readings().iter().try_for_each(|tree| self.tree(tree))
+            }
         }
     }
 
@@ -144,8 +156,27 @@ impl Printer<'_> {
                 Ok(writeln!(self.out, "{tree}")?)
             }
             Format::Json => self.json("tree", ["", ""], std::slice::from_ref(tree)),
+            Format::Sexp => self.fact(&tree.root().to_sexp(), Value::Null),
             Format::Dot => Ok(self.out.write_all(tree.to_dot().as_bytes())?),
         }
+    }
+
+    fn stats(&mut self, tree: &Tree<'_>, bytes: usize, time: Duration) -> Result<()> {
+        let (mut open, mut depth) = (0_usize, 0);
+        for event in tree.root().walk() {
+            match event {
+                Event::Enter(_) => open += 1,
+                Event::Leave(_) => open -= 1,
+                Event::Text(_) => {}
+            }
+            depth = depth.max(open);
+        }
+        let (tokens, nodes, seconds) = (tree.token_count(), tree.nodes().len(), time.as_secs_f64());
+        let counted = tokens.map_or(String::new(), |tokens| format!("{tokens} tokens, "));
+        self.fact(
+            &format!("{bytes} bytes, {counted}{nodes} nodes, depth {depth}, {:.3} ms", seconds * 1e3),
+            json!({ "bytes": bytes, "tokens": tokens, "nodes": nodes, "depth": depth, "seconds": seconds }),
+        )
     }
 
     fn heading(&mut self) -> Result<()> {
@@ -178,6 +209,9 @@ impl Printer<'_> {
                 Event::Enter(node) => {
                     let (rule, span) = (json::text(&json!(node.name())), node.span());
                     write!(self.out, r#"{separator}{{"rule":{rule},"#)?;
+                    if let Some(label) = node.label() {
+                        write!(self.out, r#""label":{},"#, json::text(&json!(label)))?;
+                    }
                     write!(self.out, r#""start":{},"end":{},"#, span.start, span.end)?;
                     if node.is_leaf() {
                         let text = json!(decode(node.bytes(), self.args.input.symbols()));

@@ -27,8 +27,20 @@ impl Graph {
         symbols: Symbols,
         limits: Limits,
     ) -> Result<Vec<NodeId>, LimitError> {
-        debug_assert!(self.vacant.is_empty(), "parts must have lower ids than wholes");
+        debug_assert!(!grammar.has_lexer(), "a lexer is no part of the graph");
         let flat = grammar.flat();
+        self.compile_part(flat, flat.reachable(grammar.root()), symbols, limits)
+    }
+
+    /// The same for the expressions that are `needed`, which must include all their parts.
+    pub(crate) fn compile_part(
+        &mut self,
+        flat: &Flat,
+        needed: Vec<bool>,
+        symbols: Symbols,
+        limits: Limits,
+    ) -> Result<Vec<NodeId>, LimitError> {
+        debug_assert!(self.vacant.is_empty(), "parts must have lower ids than wholes");
         limits.check(Limit::GrammarSize, flat.len() as u64)?;
         let start = self.nodes.len();
         self.nodes.reserve(flat.len());
@@ -37,7 +49,7 @@ impl Graph {
             flat,
             symbols,
             limits,
-            needed: flat.reachable(grammar.root()),
+            needed,
             nodes: vec![NodeId::NULL; flat.len()],
             wide_sets: HashMap::new(),
             steps_for_dead_ends: STEPS_FOR_DEAD_ENDS,

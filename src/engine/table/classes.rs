@@ -53,12 +53,12 @@ impl Classes {
         self.stride
     }
 
-    pub(super) fn leaders(&self) -> &[u8] {
+    pub(crate) fn leaders(&self) -> &[u8] {
         &self.leaders
     }
 
     /// The columns of the classes whose least bytes are among `bytes`.
-    pub(super) fn within(&self, bytes: ByteSet) -> impl Iterator<Item = usize> {
+    pub(crate) fn within(&self, bytes: ByteSet) -> impl Iterator<Item = usize> {
         (bytes & self.leader_set).iter().map(|byte| self.column(byte))
     }
 
@@ -68,7 +68,7 @@ impl Classes {
     }
 
     #[inline]
-    pub(super) fn column(&self, byte: u8) -> usize {
+    pub(crate) fn column(&self, byte: u8) -> usize {
         self.of_byte[usize::from(byte)].into()
     }
 

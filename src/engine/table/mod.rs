@@ -25,7 +25,7 @@ mod stack;
 
 use hashbrown::HashMap;
 
-pub(super) use self::classes::Classes;
+pub(crate) use self::classes::Classes;
 use self::entry::Entry;
 pub(super) use self::fill::Filled;
 use self::runs::Runs;

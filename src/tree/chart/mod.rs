@@ -6,7 +6,6 @@
 //! Invariant: following first links always ends, at items that start a call and have no link.
 
 mod fill;
-mod pick;
 mod prune;
 mod tails;
 

@@ -1,4 +1,4 @@
-//! Drops parts of a filled chart: what belongs to no tree, or the links that close cycles.
+//! Drops the parts of a filled chart that belong to no tree.
 //!
 //! Invariant: what is kept stays in order, so a first link stays first.
 
@@ -43,29 +43,6 @@ impl Chart {
             link.next = link.next.map(&links);
         }
         Ok(items(root))
-    }
-
-    /// Leaves no cycle, and a way to reach each item. Every cycle has a link to an item that is no
-    /// earlier, and that is never a first link.
-    pub(in crate::tree) fn cut_cycles(&mut self, meter: &mut Meter) -> Result<(), LimitError> {
-        let mut component = meter.array(0, self.len())?;
-        for (number, members) in self.components(meter)?.iter().enumerate() {
-            members.iter().for_each(|&member| component[member] = number);
-        }
-        for item in (0..self.len()).map(Id::<Item>::new) {
-            let goes_back =
-                |to: Id<Item>| to >= item && component[to.index()] == component[item.index()];
-            let Some(mut kept) = self.items[item].links else { continue };
-            while let Some(id) = self.links[kept].next {
-                let link = self.links[id];
-                if goes_back(link.previous) || link.child.is_some_and(goes_back) {
-                    self.links[kept].next = link.next;
-                } else {
-                    kept = id;
-                }
-            }
-        }
-        Ok(())
     }
 
     /// The groups of items that lie on common cycles, each after all that it depends on.

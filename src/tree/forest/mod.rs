@@ -13,11 +13,12 @@ use std::ops::Range;
 pub use self::count::Count;
 use self::readings::{Edge, Place, Readings};
 use super::arena::Id;
+use super::build::Assembler;
 use super::chart::{self, Chart, Item};
 use super::input::Input;
 use super::machine::Machine;
-use super::node::{Source, Tree};
-use super::records::Records;
+use super::shape::{Source, Tree};
+use crate::lexer::Lexeme;
 use crate::limits::LimitError;
 use crate::meter::Meter;
 
@@ -37,6 +38,7 @@ use crate::meter::Meter;
 #[derive(Clone)]
 pub struct Forest<'i> {
     source: Source<'i>,
+    lexemes: Option<Box<[Lexeme]>>,
     chart: Chart,
     root: Id<Item>,
     may_loop: bool,
@@ -72,7 +74,8 @@ impl<'i> Forest<'i> {
     /// The forest of `input`, if it is a member.
     pub(super) fn new(
         machine: &mut Machine,
-        input: Input<'i>,
+        source: Source<'i>,
+        input: Input<'_>,
         mut meter: Meter,
     ) -> Result<Option<Forest<'i>>, LimitError> {
         let Some((mut chart, root)) = chart::fill(machine, input, &mut meter)? else {
@@ -80,9 +83,8 @@ impl<'i> Forest<'i> {
         };
         let root = chart.prune(root, &mut meter)?;
         meter.renew();
-        let (source, may_loop) =
-            (Source::new(&machine.plan.grammar, input.bytes), machine.plan.may_loop);
-        Ok(Some(Forest { source, chart, root, may_loop, meter }))
+        let (lexemes, may_loop) = (input.lexemes.map(Box::from), machine.plan.may_loop);
+        Ok(Some(Forest { source, lexemes, chart, root, may_loop, meter }))
     }
 
     /// The number of trees.
@@ -175,33 +177,41 @@ impl<'i> Forest<'i> {
     ) -> Result<Tree<'i>, LimitError> {
         // The tree is the caller's to keep or drop, so it is not charged to the readings for good.
         let mut meter = readings.meter.clone();
-        let mut records = Records::default();
-        // Each open node, how far back it has been read, and the first record within it.
-        let mut open = vec![(root, Place::of(root), 0)];
-        while let Some((node, place, first)) = open.pop() {
+        let lowered = &*self.source.lowered;
+        let mut assembler = Assembler::new(lowered, self.lexemes.as_deref());
+        assembler.end_at(self.chart.span(root).end);
+        // How far back each open node has been read, and how many were shown outside it.
+        let mut open: Vec<(Place, u32)> = Vec::new();
+        let mut entering = Some(root);
+        loop {
+            if let Some(node) = entering.take() {
+                let rule = self.chart.rule(node).expect("a node is of a rule");
+                let is_shown =
+                    shows_hidden || open.is_empty() || !lowered.grammar[rule].is_hidden();
+                meter.push(&mut open, (Place::of(node), assembler.depth()))?;
+                if is_shown && !lowered.is_wrapper(rule) {
+                    assembler.open(rule, self.chart.span(node), &mut meter)?;
+                }
+            }
+            let Some((place, depth)) = open.pop() else { break };
             let edges = readings.edges(place)?;
             let choice = if edges.len() > 1 { choose(place, edges.end - edges.start) } else { 0 };
             match readings.edge(edges.start + choice) {
-                Edge::Symbol(before) => open.push((node, before, first)),
+                Edge::Symbol(before) => open.push((before, depth)),
                 Edge::Child(child, before) => {
-                    open.push((node, before, first));
-                    meter.push(&mut open, (child, Place::of(child), records.len()))?;
+                    open.push((before, depth));
+                    entering = Some(child);
                 }
-                Edge::Start => {
-                    let rule = self.chart.rule(node).expect("a node is of a rule");
-                    if shows_hidden || open.is_empty() || !self.source.grammar[rule].is_hidden() {
-                        records.enclose(first, rule, self.chart.span(node), &mut meter)?;
-                    }
-                }
+                Edge::Start => assembler.close_to(depth, &mut meter)?,
             }
         }
-        Ok(Tree::new(self.source.clone(), records.reversed()))
+        Ok(Tree::new(&self.source, assembler.finish(&mut meter)?, root == self.root))
     }
 }
 
 impl fmt::Debug for Forest<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (length, items) = (self.source.bytes.len(), self.chart.len());
+        let (length, items) = (self.source.text.bytes().len(), self.chart.len());
         f.debug_struct("Forest").field("length", &length).field("items", &items).finish()
     }
 }

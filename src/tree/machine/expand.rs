@@ -4,7 +4,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Goal, Machine, Move};
+use super::{Machine, Move};
 use crate::charset::CharSet;
 use crate::engine::ByteSet;
 use crate::grammar::flat::{Expr, ExprId};
@@ -12,6 +12,7 @@ use crate::limits::LimitError;
 use crate::meter::Meter;
 use crate::tree::arena::{Arena, Id, LOOKUP};
 use crate::tree::input::{END, meet};
+use crate::tree::lower::Goal;
 use crate::tree::plan::Plan;
 
 /// The bytes that a rest takes, with its entries in hash tables.
@@ -24,8 +25,6 @@ pub(super) enum Frame {
     Expr(ExprId),
     /// Match an expression in place.
     Body(ExprId),
-    /// The same, but not by a way that starts with a call of that expression.
-    Seed(ExprId),
     /// Go on with a repetition, after this many rounds.
     Rounds(ExprId, u32),
     /// Read any symbols. This is the body of a `~`, whose filter does the rest.
@@ -57,14 +56,14 @@ pub(super) struct Rests {
 }
 
 impl Rests {
-    /// A new list that only returns from `callee`.
+    /// A new list that only returns from `callee`, before one of the keys `ahead`.
     pub(super) fn end(
         &mut self,
-        plan: &Plan,
         callee: ExprId,
+        ahead: ByteSet,
         meter: &mut Meter,
     ) -> Result<Id<Rest>, LimitError> {
-        let (own, ahead) = (self.rests.next_id(), plan.facts(callee).follow);
+        let own = self.rests.next_id();
         self.rests.push(
             Rest { first: Frame::End(callee), others: own, unguarded: own, ahead, shortest: 0 },
             meter,
@@ -91,7 +90,7 @@ impl Rests {
             _ => self.push(plan, first, beneath.unguarded, meter)?,
         };
         let (keys, can_be_empty) = match first {
-            Frame::Expr(id) | Frame::Body(id) | Frame::Seed(id) => {
+            Frame::Expr(id) | Frame::Body(id) => {
                 (plan.facts(id).first, plan.flat().is_nullable(id))
             }
             Frame::Rounds(id, done) => {
@@ -103,7 +102,7 @@ impl Rests {
         };
         let ahead = if can_be_empty { keys | beneath.ahead } else { keys };
         let shortest = beneath.shortest.saturating_add(match first {
-            Frame::Expr(id) | Frame::Body(id) | Frame::Seed(id) => plan.facts(id).shortest,
+            Frame::Expr(id) | Frame::Body(id) => plan.facts(id).shortest,
             Frame::Rounds(id, done) => {
                 let (body, min, _) = repetition(plan, id);
                 plan.facts(body).shortest.saturating_mul(min.saturating_sub(done))
@@ -173,9 +172,8 @@ impl Machine {
                 continue;
             }
             let found = match first {
-                Frame::Expr(id) if self.rests.rests[start].first == Frame::Seed(id) => None,
                 Frame::Expr(id) if self.called[id.index()] => self.call(id, others, keys, meter)?,
-                Frame::Expr(id) | Frame::Body(id) | Frame::Seed(id) => match &plan.flat()[id] {
+                Frame::Expr(id) | Frame::Body(id) => match &plan.flat()[id] {
                     Expr::Set(set) => {
                         let is_settled = !meet(keys, !ByteSet::ASCII)
                             || !meet(keys, ByteSet::ASCII) && has_all_beyond_ascii(set);

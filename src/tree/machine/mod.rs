@@ -17,22 +17,14 @@ use hashbrown::HashMap;
 use self::expand::{Frame, Rest, Rests};
 use super::arena::{Arena, Id};
 use super::filter::{Filter, Filters};
+use super::input::END;
+use super::lower::Goal;
 use super::plan::Plan;
 use crate::engine::ByteSet;
 use crate::grammar::RuleId;
 use crate::grammar::flat::{Expr, ExprId};
 use crate::limits::LimitError;
 use crate::meter::Meter;
-
-/// Which derivations a machine must be able to follow.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Goal {
-    /// The preferred one. Hidden rules may be dissolved, and no repetition makes a needless empty
-    /// round.
-    OneTree,
-    /// At least one for each tree.
-    AllTrees,
-}
 
 /// A point within a body. It is the offset of its row in the table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -50,7 +42,8 @@ pub(super) enum Move {
     Stop,
 }
 
-/// An expression that is called: a rule, a `fix`, an `&`, a `~`, or a large shared part.
+/// An expression that is called: a rule, a `fix`, an `&`, a `~`, a large shared part, or the rest
+/// of the body of one of those.
 #[derive(Debug)]
 pub(super) struct Callee {
     pub expr: ExprId,
@@ -63,8 +56,11 @@ pub(super) struct Callee {
     pub filter: Option<Id<Filter>>,
     /// The recursive operands of an `&`, after the left one. Each must match the same span.
     pub conditions: Box<[ExprId]>,
-    /// For a left-recursive callee, a state like its start but for the moves that call it again.
-    pub seed: Option<State>,
+    /// Whether it is left-recursive or has conditions, so that a descent cannot simply enter it.
+    pub needs_group: bool,
+    /// For a flat rule of operators, the rule that matches the same as a list.
+    pub sequence: Option<ExprId>,
+    pub span_rank: u32,
     pub derives_itself: bool,
 }
 
@@ -85,6 +81,8 @@ pub(super) struct Machine {
     lists: HashMap<Vec<Move>, Id<Move>>,
     callees: Arena<Callee>,
     callee_ids: HashMap<ExprId, Id<Callee>>,
+    root: Option<Id<Move>>,
+    rest_calls: HashMap<State, Id<Move>>,
 }
 
 impl Machine {
@@ -102,6 +100,8 @@ impl Machine {
             lists: HashMap::new(),
             callees: Arena::default(),
             callee_ids: HashMap::new(),
+            root: None,
+            rest_calls: HashMap::new(),
             plan,
         }
     }
@@ -172,18 +172,15 @@ impl Machine {
             return Ok(known);
         }
         let plan = self.plan.clone();
-        let end = self.rests.end(&plan, id, meter)?;
+        let end = self.rests.end(id, plan.facts(id).follow, meter)?;
         let start = self.rests.push(&plan, Frame::Body(id), end, meter)?;
-        let mut seed = None;
-        if plan.facts(id).is_left_recursive {
-            let rest = self.rests.push(&plan, Frame::Seed(id), end, meter)?;
-            seed = Some(self.state(rest, meter)?);
-        }
         let (rule, operands) = match plan.flat()[id] {
             Expr::Rule { rule, .. } => (Some(rule), &[][..]),
             Expr::And(ref operands) => (None, &operands[1..]),
             _ => (None, &[][..]),
         };
+        let conditions: Box<[ExprId]> =
+            operands.iter().copied().filter(|&it| plan.flat().is_recursive(it)).collect();
         let callee = Callee {
             expr: id,
             start: self.state(start, meter)?,
@@ -191,13 +188,67 @@ impl Machine {
             rule,
             shown: rule.filter(|&rule| !plan.grammar[rule].is_hidden()),
             filter: self.filters.of(plan.flat(), id, meter)?,
-            conditions: operands.iter().copied().filter(|&o| plan.flat().is_recursive(o)).collect(),
-            seed,
+            needs_group: plan.facts(id).is_left_recursive || !conditions.is_empty(),
+            conditions,
+            sequence: plan.sequences.get(&id).copied(),
+            span_rank: plan.facts(id).span_rank,
             derives_itself: plan.facts(id).derives_itself,
         };
         let callee = self.callees.push(callee, meter)?;
         self.callee_ids.insert(id, callee);
         Ok(callee)
+    }
+
+    /// The move that calls the start rule. After it there is nothing but to return at the end of the input.
+    pub(super) fn root(&mut self, meter: &mut Meter) -> Result<Id<Move>, LimitError> {
+        if let Some(known) = self.root {
+            return Ok(known);
+        }
+        let root = self.plan.grammar.root();
+        let end = self.rests.end(root, ByteSet::range(END, END), meter)?;
+        let (callee, next) = (self.callee(root, meter)?, self.state(end, meter)?);
+        let step = self.list(vec![Move::Call { callee, next, next_if_empty: next }], meter)?;
+        Ok(*self.root.insert(step))
+    }
+
+    /// A move that calls what is left of the body of `owner` in `state`, and then ends that body.
+    pub(super) fn call_rest(
+        &mut self,
+        owner: Id<Callee>,
+        state: State,
+        meter: &mut Meter,
+    ) -> Result<Id<Move>, LimitError> {
+        if let Some(&known) = self.rest_calls.get(&state) {
+            return Ok(known);
+        }
+        let Callee { expr, end, span_rank, derives_itself, .. } = self[owner];
+        let (rule, shown, filter, conditions, needs_group, sequence) = Default::default();
+        let rest = Callee {
+            expr,
+            start: state,
+            end,
+            rule,
+            shown,
+            filter,
+            conditions,
+            needs_group,
+            sequence,
+            span_rank,
+            derives_itself,
+        };
+        let callee = self.callees.push(rest, meter)?;
+        let step = self.list(vec![Move::Call { callee, next: end, next_if_empty: end }], meter)?;
+        self.rest_calls.insert(state, step);
+        Ok(step)
+    }
+
+    /// The callee of a [`Move::Call`].
+    #[inline]
+    pub(super) fn called_by(&self, step: Id<Move>) -> Id<Callee> {
+        let Move::Call { callee, .. } = self[step] else {
+            unreachable!("only a call has a callee")
+        };
+        callee
     }
 
     /// The callees so far, by id.
@@ -222,22 +273,24 @@ impl Machine {
 
     #[cold]
     fn fill(&mut self, state: State, key: u8, meter: &mut Meter) -> Result<Id<Move>, LimitError> {
-        let mut list = self.expand(self.rest(state), ByteSet::range(key, key), meter)?;
-        list.push(Move::Stop);
-        let first = match self.lists.get(&list) {
-            Some(&known) => known,
-            None => {
-                let first = self.moves.next_id();
-                meter.hold::<Move>(list.len() + 4)?;
-                for &step in &list {
-                    self.moves.push(step, meter)?;
-                }
-                self.lists.insert(list, first);
-                first
-            }
-        };
-        let cell = self.cell(state, key);
+        let moves = self.expand(self.rest(state), ByteSet::range(key, key), meter)?;
+        let (first, cell) = (self.list(moves, meter)?, self.cell(state, key));
         self.table[cell] = Some(first);
+        Ok(first)
+    }
+
+    /// The first of these moves, which a [`Move::Stop`] is to follow.
+    fn list(&mut self, mut moves: Vec<Move>, meter: &mut Meter) -> Result<Id<Move>, LimitError> {
+        moves.push(Move::Stop);
+        if let Some(&known) = self.lists.get(&moves) {
+            return Ok(known);
+        }
+        let first = self.moves.next_id();
+        meter.hold::<Move>(moves.len() + 4)?;
+        for &step in &moves {
+            self.moves.push(step, meter)?;
+        }
+        self.lists.insert(moves, first);
         Ok(first)
     }
 

@@ -19,6 +19,7 @@ use super::arena::Id;
 use super::forest::Forest;
 use super::input::{Input, meet};
 use super::machine::{Callee, Machine};
+use super::shape::Source;
 use crate::charset::CharSet;
 use crate::grammar::flat::{Expr, ExprId};
 use crate::limits::{LimitError, Limits};
@@ -296,8 +297,9 @@ impl Search<'_> {
         self.meter.spend(PAIR_COST * text.len())?;
         let mut bytes = Vec::new();
         text.chars().for_each(|symbol| bytes.extend(self.symbols.encode(symbol, &mut [0; 4])));
-        let input = Input { bytes: &bytes, symbols: self.symbols };
-        let Some(forest) = Forest::new(self.machine, input, self.meter.clone())? else {
+        let source = Source::new(self.machine.plan.lowered.clone(), &bytes, self.symbols);
+        let input = Input::text(&bytes, self.symbols);
+        let Some(forest) = Forest::new(self.machine, source, input, self.meter.clone())? else {
             return Ok(false);
         };
         Ok(forest.ambiguity()?.is_some())

@@ -1,0 +1,90 @@
+//! Splits text into tokens by longest match, and hands them to the engine.
+//!
+//! The lexer is derivatives too. A state of its lazy [`Dfa`] is the list of what is left of each
+//! token, as `threads`. A [`Stream`] runs that over input which comes in pieces, beside a run of the
+//! engine over the symbols of the tokens.
+//!
+//! Invariant: the same text gives the same tokens, however it is cut into pieces.
+
+mod branch;
+mod dfa;
+mod scan;
+mod stream;
+mod threads;
+
+use std::sync::OnceLock;
+
+pub(crate) use self::branch::{Failure, Mark};
+pub(crate) use self::dfa::{Context, Dfa, Path, StateId};
+pub(crate) use self::stream::{Place, Stream};
+use crate::charset::CharSet;
+use crate::engine::graph::{Graph, NodeId};
+use crate::engine::{Classes, Config};
+use crate::grammar::flat::ExprId;
+use crate::grammar::lexer::Lexer;
+use crate::grammar::{Grammar, Role};
+use crate::limits::LimitError;
+
+/// A token that was found in the input, and not skipped. Offsets wrap around at 4 GiB.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Lexeme {
+    pub symbol: char,
+    pub start: u32,
+    pub end: u32,
+}
+
+/// The compiled tokens of a grammar: the part of the lexer that never changes, and that threads share.
+#[derive(Debug)]
+pub(crate) struct Lexicon {
+    pub grammar: Grammar,
+    pub config: Config,
+    graph: Graph,
+    /// The node of each expression that a token needs.
+    nodes: Vec<NodeId>,
+    /// For each expression, whether it can reach a lazy repeat or `$`, which no node can say.
+    is_ordered: Vec<bool>,
+    classes: Classes,
+    /// A byte of each class, those that read well first.
+    samples: Vec<u8>,
+    alphabet: OnceLock<Vec<CharSet>>,
+}
+
+impl Lexicon {
+    /// `None` if the grammar has no lexer.
+    pub(crate) fn new(grammar: &Grammar, config: Config) -> Result<Option<Lexicon>, LimitError> {
+        let Some(lexer) = grammar.lexer() else { return Ok(None) };
+        let flat = grammar.flat();
+        let needed = flat.reachable_from(lexer.tokens.iter().map(|token| token.rule.into()));
+        let mut graph = Graph::new();
+        let nodes = graph.compile_part(flat, needed, config.symbols, config.limits)?;
+        let is_ordered = grammar.reaches(&[Role::Lazy, Role::End]);
+        // Threads take a token apart, so they tell apart sets that the laws have joined in its node.
+        let tokens = lexer.tokens.iter().map(|token| ExprId::from(token.rule));
+        let parts = flat.reachable_from(tokens.clone().filter(|id| is_ordered[id.index()]));
+        let roots = tokens.chain(flat.ids().filter(|id| parts[id.index()]));
+        let classes = Classes::new(&graph.sets(&Vec::from_iter(roots.map(|id| nodes[id.index()]))));
+        let (grammar, samples, alphabet) = (grammar.clone(), samples(&classes), OnceLock::new());
+        Ok(Some(Lexicon { grammar, config, graph, nodes, is_ordered, classes, samples, alphabet }))
+    }
+
+    pub(crate) fn lexer(&self) -> &Lexer {
+        self.grammar.lexer().expect("only a grammar with a lexer has a lexicon")
+    }
+
+    /// A byte of each class that the tokens tell apart, those that read well first.
+    pub(crate) fn samples(&self) -> &[u8] {
+        &self.samples
+    }
+
+    /// Classes of characters that no token tells apart.
+    fn alphabet(&self) -> &[CharSet] {
+        self.alphabet.get_or_init(|| self.grammar.flat().classes(&self.config.symbols.all()))
+    }
+}
+
+fn samples(classes: &Classes) -> Vec<u8> {
+    let mut is_taken = [false; 256];
+    let liked = [b'a'..=b'z', b'0'..=b'9', b'A'..=b'Z', b' '..=b'~', b'\n'..=b'\n', 0..=u8::MAX];
+    let is_new = |&byte: &u8| !std::mem::replace(&mut is_taken[classes.column(byte)], true);
+    liked.into_iter().flatten().filter(is_new).collect()
+}

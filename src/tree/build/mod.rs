@@ -1,0 +1,179 @@
+//! From the log of a descent to a tree.
+//!
+//! The log is read from its end, so the nodes are met from right to left, each before those within
+//! it. On the way, loops and lists of operators become nested nodes.
+//!
+//! Invariant: the time is linear in the size of the tree, but for a logarithm in lists of operators.
+
+mod assembler;
+mod sequence;
+
+pub(super) use self::assembler::Assembler;
+use self::sequence::Sequence;
+use super::input::Input;
+use super::log::{Entry, Log, Slice};
+use super::lower::{Effect, Lowered};
+use super::shape::Record;
+use crate::limits::LimitError;
+use crate::meter::Meter;
+
+/// What a log comes to.
+pub(super) enum Built {
+    /// The nodes in pre-order.
+    Tree(Box<[Record]>),
+    /// The callees and positions of calls whose matches must be put in order before it is known
+    /// whether this is the preferred tree.
+    Doubts(Vec<(u32, u32)>),
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Task {
+    /// Read a slice, in a scope that starts at this position.
+    Read(Slice, u32),
+    /// Make a tree of these pieces of the innermost sequence, both included.
+    Operand(u32, u32),
+    /// The same, when the operators along its left edge are known.
+    Edge(u32, u32),
+    /// Drop the innermost sequence.
+    Leave,
+}
+
+struct Builder<'a> {
+    log: &'a Log,
+    lowered: &'a Lowered,
+    assembler: Assembler<'a>,
+    /// Each task, with the number of nodes that stay open before it starts.
+    tasks: Vec<(Task, u32)>,
+    sequences: Vec<Sequence<'a>>,
+    doubts: Vec<(u32, u32)>,
+}
+
+pub(super) fn build(
+    mut log: Log,
+    lowered: &Lowered,
+    input: Input<'_>,
+    meter: &mut Meter,
+) -> Result<Built, LimitError> {
+    if lowered.source[lowered.source.start()].is_hidden() {
+        log.enclose(0, lowered.grammar.start(), 0..input.bytes.len() as u32, meter)?;
+    }
+    let has_effects = lowered.parts.iter().any(|part| part.effect != Effect::Node);
+    if log.is_plain() && !has_effects && input.lexemes.is_none() {
+        return log.into_pre_order(meter).map(Built::Tree);
+    }
+    let tasks = vec![(Task::Read(Slice { from: 0, to: log.len() }, 0), 0)];
+    let (assembler, sequences, doubts) =
+        (Assembler::new(lowered, input.lexemes), Vec::new(), Vec::new());
+    let mut builder = Builder { log: &log, lowered, assembler, tasks, sequences, doubts };
+    while let Some((task, depth)) = builder.tasks.pop() {
+        builder.assembler.close_to(depth, meter)?;
+        builder.run(task, meter)?;
+    }
+    Ok(match builder.doubts.is_empty() {
+        true => Built::Tree(builder.assembler.finish(meter)?),
+        false => Built::Doubts(builder.doubts),
+    })
+}
+
+impl<'a> Builder<'a> {
+    fn run(&mut self, task: Task, meter: &mut Meter) -> Result<(), LimitError> {
+        let (low, high) = match task {
+            Task::Read(slice, scope) => return self.read(slice, scope, meter),
+            Task::Leave => {
+                self.sequences.pop().into_iter().for_each(|sequence| sequence.release(meter));
+                return Ok(());
+            }
+            Task::Operand(low, high) | Task::Edge(low, high) => (low, high),
+        };
+        let sequence = self.sequences.last_mut().expect("pieces are of a sequence");
+        if matches!(task, Task::Operand(..)) {
+            sequence.find_edge(low, high, meter)?;
+        }
+        let at = sequence.pop_edge();
+        let (item, span) = (sequence.item(at), sequence.span(low, high));
+        for &rule in &item.piece.nodes {
+            self.assembler.open(rule, span.clone(), meter)?;
+        }
+        let depth = self.assembler.depth();
+        let left = item.piece.has_left.then(|| Task::Edge(low, at - 1));
+        let middle = (!item.within.is_empty()).then_some(Task::Read(item.within, 0));
+        let right = item.piece.has_right.then_some(Task::Operand(at + 1, high));
+        let mut tasks = [left, middle, right].into_iter().flatten();
+        tasks.try_for_each(|task| meter.push(&mut self.tasks, (task, depth)))
+    }
+
+    fn read(
+        &mut self,
+        mut slice: Slice,
+        mut scope: u32,
+        meter: &mut Meter,
+    ) -> Result<(), LimitError> {
+        while !slice.is_empty() {
+            // What is included can be exponentially larger than the log, if it is empty.
+            meter.spend(1)?;
+            let before = Slice { to: slice.to - 1, ..slice };
+            let (record, within) = match self.log.last(slice) {
+                Entry::Node(record, within) => (record, within),
+                Entry::Jump(to) => {
+                    slice.to = to;
+                    continue;
+                }
+                Entry::Include(included) => {
+                    // A node that the included part wraps around its scope stays open after it.
+                    self.postpone(before, scope, u32::MAX, meter)?;
+                    slice = included;
+                    continue;
+                }
+                Entry::Doubt(callee, position) => {
+                    meter.push(&mut self.doubts, (callee, position))?;
+                    slice = before;
+                    continue;
+                }
+            };
+            let (before, depth) = (Slice { to: within.from, ..slice }, self.assembler.depth());
+            match self.lowered.part(record.rule).effect {
+                Effect::Wrap => {
+                    self.assembler.open(record.rule, scope..record.end, meter)?;
+                    slice.to -= 1;
+                    continue;
+                }
+                Effect::Node => {
+                    self.postpone(before, scope, depth, meter)?;
+                    self.assembler.open(record.rule, record.start..record.end, meter)?;
+                }
+                Effect::Scope => {
+                    self.postpone(before, scope, depth, meter)?;
+                    scope = record.start;
+                }
+                Effect::Sequence | Effect::Piece(_) => {
+                    self.postpone(before, scope, depth, meter)?;
+                    let sequence =
+                        Sequence::new(self.log, within, self.lowered, &mut self.doubts, meter)?;
+                    meter.push(&mut self.tasks, (Task::Leave, depth))?;
+                    meter.push(&mut self.tasks, (Task::Operand(0, sequence.len() - 1), depth))?;
+                    return meter.push(&mut self.sequences, sequence);
+                }
+            }
+            slice = within;
+        }
+        Ok(())
+    }
+
+    /// Reads `slice` later, with `depth` nodes open.
+    #[inline]
+    fn postpone(
+        &mut self,
+        slice: Slice,
+        scope: u32,
+        depth: u32,
+        meter: &mut Meter,
+    ) -> Result<(), LimitError> {
+        // The task beneath an empty one would close at least as much, unless it closes nothing.
+        if slice.is_empty()
+            && (depth == u32::MAX || self.tasks.last().is_none_or(|it| it.1 <= depth))
+        {
+            return Ok(());
+        }
+        meter.push(&mut self.tasks, (Task::Read(slice, scope), depth))
+    }
+}

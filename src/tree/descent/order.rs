@@ -1,0 +1,108 @@
+//! The order of preference among the matches of a left-recursive callee from one position.
+//!
+//! Choices are made from the outside in, so two matches are compared by their own first moves, then
+//! by the calls that those make at the same position, and only then by what follows.
+//!
+//! Invariant: each pair is compared once, so that comparing adds only a constant factor.
+
+use std::cmp::Ordering;
+
+use hashbrown::HashMap;
+
+use crate::meter::Meter;
+use crate::tree::arena::{Arena, Id, LOOKUP, reset};
+use crate::tree::log::Slice;
+
+/// A match of a member of a group.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Derivation {
+    pub member: u32,
+    pub end: u32,
+    pub nodes: Slice,
+    /// The place of its first move among those of its member.
+    pub rank: u32,
+    /// The match of the member that it starts with, if it does.
+    pub child: Option<Id<Derivation>>,
+    pub rest: Rest,
+    /// In a flat list of operators, whether the same text can be read as other operators.
+    pub is_doubtful: bool,
+}
+
+/// What a derivation matches after its child.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Rest {
+    /// The descent found it after this many others.
+    Found(u32),
+    /// The child is empty, so the rest is a member of the group too.
+    Member(Id<Derivation>),
+}
+
+/// How two derivations compare, and whether they start with different moves at some depth.
+pub(super) type Verdict = (Ordering, bool);
+
+#[derive(Debug, Default)]
+pub(super) struct Derivations {
+    pub all: Arena<Derivation>,
+    verdicts: HashMap<[Id<Derivation>; 2], Verdict>,
+    path: Vec<[Id<Derivation>; 2]>,
+}
+
+impl Derivations {
+    pub(super) fn clear(&mut self, meter: &mut Meter) {
+        self.all.clear();
+        if !self.verdicts.is_empty() {
+            meter.release::<[u64; 4]>(self.verdicts.len());
+            reset(&mut self.verdicts);
+        }
+    }
+
+    /// Compares two derivations of one member. The lesser is preferred.
+    pub(super) fn compare(
+        &mut self,
+        mut left: Derivation,
+        mut right: Derivation,
+        meter: &mut Meter,
+    ) -> Verdict {
+        let verdict = loop {
+            meter.count(LOOKUP);
+            let pair = match (left.child, right.child, left.rest, right.rest) {
+                _ if left.rank != right.rank => break (left.rank.cmp(&right.rank), true),
+                (Some(first), Some(second), ..) if first != second => [first, second],
+                (.., Rest::Member(first), Rest::Member(second)) if first != second => {
+                    [first, second]
+                }
+                (.., Rest::Found(first), Rest::Found(second)) => break (first.cmp(&second), false),
+                _ => break (Ordering::Equal, false),
+            };
+            if let Some(&known) = self.verdicts.get(&pair) {
+                break known;
+            }
+            self.path.push(pair);
+            (left, right) = (self.all[pair[0]], self.all[pair[1]]);
+        };
+        meter.count_held::<[u64; 4]>(self.path.len());
+        self.verdicts.extend(self.path.drain(..).map(|pair| (pair, verdict)));
+        verdict
+    }
+
+    /// Whether a derivation has its own member within it over the same span.
+    pub(super) fn is_cyclic(&self, whole: Derivation, meter: &mut Meter) -> bool {
+        let mut pending = vec![whole];
+        while let Some(derivation) = pending.pop() {
+            meter.count(LOOKUP);
+            let rest = match derivation.rest {
+                Rest::Member(rest) => Some(rest),
+                Rest::Found(_) => None,
+            };
+            let parts = derivation.child.into_iter().chain(rest).map(|part| self.all[part]);
+            let before = pending.len();
+            pending.extend(parts.filter(|part| part.end == whole.end));
+            if pending[before..].iter().any(|part| part.member == whole.member)
+                || meter.check().is_err()
+            {
+                return true;
+            }
+        }
+        false
+    }
+}

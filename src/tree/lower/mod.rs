@@ -1,0 +1,207 @@
+//! A grammar as trees see it: plain rules, into which tokens, labels and precedence are compiled.
+//!
+//! A token is a set of one symbol here, and gets its leaf when the tree is assembled. An alternative
+//! with a label is a rule of its own. A rule with levels becomes one of two things: `loops` of
+//! operators for one tree, or `layers` of unambiguous rules for all trees.
+//!
+//! Invariant: rule `i` of the grammar is rule `i` here, and the language is the same but for the
+//! symbols for `$`, any number of which may follow the input.
+
+mod layers;
+mod loops;
+mod operators;
+
+use std::sync::Arc;
+
+use self::operators::{Operator, Step};
+use crate::grammar::flat::Flat;
+use crate::grammar::{Grammar, Role, Rule, RuleId};
+use crate::limits::{Limit, LimitError, Limits};
+use crate::term::Term;
+
+/// Which derivations a machine must be able to follow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Goal {
+    /// The preferred one. Hidden rules may be dissolved, and no repetition makes a needless empty
+    /// round.
+    OneTree,
+    /// At least one for each tree.
+    AllTrees,
+}
+
+#[derive(Debug)]
+pub(super) struct Lowered {
+    /// The grammar as it was written.
+    pub source: Grammar,
+    pub grammar: Grammar,
+    /// What each rule is in a tree.
+    pub parts: Vec<Part>,
+    /// Each flat rule of operators, and a left-linear rule that matches the same as a list of pieces.
+    pub sequences: Vec<(RuleId, RuleId)>,
+    /// For each symbol of a token, the rule of its leaf, unless that is hidden.
+    pub leaves: Vec<Option<RuleId>>,
+    /// The symbol for `$`, if the rules have one.
+    pub end: Option<char>,
+}
+
+/// What a match of a lowered rule is in a tree, unless the rule is hidden.
+#[derive(Clone, Debug)]
+pub(super) struct Part {
+    /// The rule of the source that it stands for.
+    pub rule: RuleId,
+    pub label: Option<Arc<str>>,
+    pub effect: Effect,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Effect {
+    Node,
+    /// No node, but an operand and then operators.
+    Scope,
+    /// A node that starts where its scope does, and so has all that came before as its first child.
+    Wrap,
+    /// No node, but a list of pieces from which a tree of operators is to be made.
+    Sequence,
+    /// An alternative of a flat rule without its operands.
+    Piece(Piece),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Piece {
+    /// Its place among the alternatives.
+    pub rank: u32,
+    pub has_left: bool,
+    pub has_right: bool,
+    /// The rules of the nodes around it and its operands, the outermost first.
+    pub nodes: Box<[RuleId]>,
+}
+
+struct Lowering<'a> {
+    source: &'a Grammar,
+    rules: Vec<Rule>,
+    parts: Vec<Part>,
+    /// What stands in place of each rule of the source where it is used.
+    uses: Vec<Term>,
+    sequences: Vec<(RuleId, RuleId)>,
+    size: u64,
+    limits: Limits,
+}
+
+impl Lowered {
+    pub(super) fn new(source: &Grammar, goal: Goal, limits: Limits) -> Result<Lowered, LimitError> {
+        let part = |(rule, _)| Part { rule, label: None, effect: Effect::Node };
+        let mut lowering = Lowering {
+            source,
+            rules: source.rules().map(|(_, rule)| rule.with_body(rule.body().clone())).collect(),
+            parts: source.rules().map(part).collect(),
+            uses: (0..source.rules().len()).map(Term::var).collect(),
+            sequences: Vec::new(),
+            size: 0,
+            limits,
+        };
+        let (_, is_left_recursive) = source.flat().cycles(Flat::leading_parts);
+        for (id, rule) in source.rules().filter(|(_, rule)| rule.role() == Role::Ordinary) {
+            match goal {
+                Goal::AllTrees => lowering.add_layers(id)?,
+                Goal::OneTree if rule.has_levels() => lowering.add_loops(id)?,
+                Goal::OneTree => {
+                    lowering.add_labels(id)?;
+                    if is_left_recursive[id.index()] {
+                        lowering.add_sequence(id)?;
+                    }
+                }
+            }
+        }
+        Ok(lowering.finish())
+    }
+
+    pub(super) fn part(&self, rule: RuleId) -> &Part {
+        &self.parts[rule.index()]
+    }
+
+    /// Whether `rule` only stands around the start rule, which makes the root by itself.
+    pub(super) fn is_wrapper(&self, rule: RuleId) -> bool {
+        rule == self.grammar.start()
+            && !self.source[self.source.start()].is_hidden()
+            && self.grammar[rule].is_hidden()
+    }
+}
+
+impl Lowering<'_> {
+    /// Adds a rule that stands for the last step of a path, and gives its index.
+    fn add(&mut self, step: &Step, effect: Effect, body: Term) -> Result<usize, LimitError> {
+        let rule = &self.source[step.rule];
+        let is_hidden = rule.is_hidden() && matches!(effect, Effect::Node | Effect::Wrap);
+        self.rules.push(Rule::new(if is_hidden { "_" } else { "" }, None));
+        self.parts.push(Part { rule: step.rule, label: step.label.clone(), effect });
+        self.define(self.rules.len() - 1, body)?;
+        Ok(self.rules.len() - 1)
+    }
+
+    fn define(&mut self, index: usize, body: Term) -> Result<(), LimitError> {
+        self.size = self.size.saturating_add(body.size());
+        self.rules[index] = self.rules[index].with_body(body);
+        self.limits.check(Limit::GrammarSize, self.size)
+    }
+
+    /// `body` within a rule for each step of `path` that makes a node.
+    fn nested(&mut self, path: &[Step], effect: &Effect, body: Term) -> Result<Term, LimitError> {
+        let mut shown = path.iter().filter(|step| !self.source[step.rule].is_hidden());
+        shown.try_rfold(body, |body, step| self.add(step, effect.clone(), body).map(Term::var))
+    }
+
+    /// Gives each alternative of a rule with labels a rule of its own.
+    fn add_labels(&mut self, id: RuleId) -> Result<(), LimitError> {
+        let (source, mut alternatives) = (self.source, Vec::new());
+        for (label, body) in
+            source[id].alternatives().iter().map(|it| (it.label.as_deref(), &it.body))
+        {
+            let step = Step { rule: id, label: label.map(Arc::from) };
+            alternatives.push(self.nested(&[step], &Effect::Node, body.clone())?);
+        }
+        if !alternatives.is_empty() {
+            self.rules[id.index()] = source[id].with_body(Term::alt(alternatives)).hidden();
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> Lowered {
+        let (source, count) = (self.source, self.source.rules().len());
+        let has_end = source.lexer().is_some() && source.reaches_end()[source.root().index()];
+        let end = source.lexer().filter(|_| has_end).and_then(|it| ('\0'..).nth(it.kinds().len()));
+        let mut grammar = source.clone();
+        if source.has_lexer() || self.size > 0 {
+            let at_end = end.map_or_else(Term::null, Term::set);
+            let role = |index| {
+                if index < count { source[RuleId::new(index)].role() } else { Role::Ordinary }
+            };
+            let variable = |index: usize| match self.uses.get(index) {
+                _ if role(index) == Role::End => at_end.clone(),
+                used => used.cloned().unwrap_or_else(|| Term::var(index)),
+            };
+            let lower = |body: &Term| source.over_symbols(body, variable);
+            for (index, rule) in self.rules.iter_mut().enumerate() {
+                let is_ordinary = role(index) == Role::Ordinary;
+                *rule = rule.with_body(if is_ordinary { lower(rule.body()) } else { Term::null() });
+            }
+            let root = lower(&Term::var(source.start().index())) + at_end.clone().star();
+            let start = RuleId::new(self.rules.len());
+            self.rules.push(Rule::new("_", Some(root)));
+            self.parts.push(Part { rule: source.start(), label: None, effect: Effect::Node });
+            grammar = Grammar::unchecked(self.rules, start).expect("every variable is a rule");
+        }
+        let kinds = source.lexer().map_or(&[][..], |lexer| lexer.kinds());
+        let leaves =
+            kinds.iter().map(|&kind| (!source[kind].is_hidden()).then_some(kind)).collect();
+        self.sequences
+            .retain(|&(rule, sequence)| loops::is_sound(&grammar, &self.parts, rule, sequence));
+        Lowered {
+            source: source.clone(),
+            grammar,
+            parts: self.parts,
+            sequences: self.sequences,
+            leaves,
+            end,
+        }
+    }
+}
