@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use fixre::notation::{Document, Notation, Reader, Report};
+use fixre::notation::{Document, Notation, Problem, Reader, Report};
 use fixre::{Grammar, Limits};
 
 use crate::files::{self, Bound};
+use crate::report;
 
 /// Where the text of a grammar is.
 #[derive(Clone, Debug)]
@@ -25,7 +26,7 @@ pub struct GrammarFlags {
     /// The notation of the grammar [default: by its extension and content]
     #[arg(long, value_parser = notation(), ignore_case = true)]
     notation: Option<Notation>,
-    /// The rule to start from [default: the first, or `root` in GBNF]
+    /// The rule to start from [default: the first, `root` in GBNF, or the one with EOF in ANTLR]
     #[arg(long, value_name = "RULE")]
     start: Option<String>,
     /// Another grammar, whose rules fill undefined names and prose; may be repeated
@@ -42,7 +43,7 @@ pub struct GrammarFlags {
 // One grammar, and how to read it. Flatten this before any other positional argument.
 #[derive(Clone, Debug, clap::Args)]
 pub struct GrammarArgs {
-    /// The file of the grammar: .fix, .abnf, .ebnf, .gbnf or .bnf
+    /// The file of the grammar: .fix, .abnf, .ebnf, .gbnf, .bnf or .g4
     #[arg(value_name = "GRAMMAR", required_unless_present = "expression")]
     grammar: Option<PathBuf>,
     /// The text of the grammar, in place of a file
@@ -54,16 +55,25 @@ pub struct GrammarArgs {
 
 impl GrammarFlags {
     pub fn load(&self, source: &Source, limits: Limits) -> Result<Grammar> {
-        Ok(self.reader(limits)?.read(self.document(source, limits)?)?)
+        let document = self.document(source, limits)?;
+        let (grammar, mut warnings) =
+            self.reader(&document, limits)?.read_with_warnings(document)?;
+        warnings.retain(|warning| warning.problem() == Problem::Code);
+        report::diagnostics(&warnings, warnings.len());
+        Ok(grammar)
     }
 
-    fn reader(&self, limits: Limits) -> Result<Reader> {
+    fn reader(&self, main: &Document, limits: Limits) -> Result<Reader> {
         let mut reader =
             Reader::new().implicit_space(self.implicit_space).lexer(self.lexer).limits(limits);
         if let Some(rule) = &self.start {
             reader = reader.start(rule);
         }
-        self.with.iter().try_fold(reader, |reader, path| Ok(reader.with(read(path, limits)?)))
+        let given = self.with.iter().map(|path| read(path, limits));
+        let mut documents: Vec<_> =
+            [Ok(main.clone())].into_iter().chain(given).collect::<Result<_>>()?;
+        add_needed(&mut documents, limits)?;
+        Ok(documents.into_iter().skip(1).fold(reader, Reader::with))
     }
 
     fn document(&self, source: &Source, limits: Limits) -> Result<Document> {
@@ -95,7 +105,8 @@ impl GrammarArgs {
 
     /// All that there is to say about the grammar.
     pub fn check(&self, limits: Limits) -> Result<Report> {
-        Ok(self.flags.reader(limits)?.check(self.flags.document(&self.only_source()?, limits)?))
+        let document = self.flags.document(&self.only_source()?, limits)?;
+        Ok(self.flags.reader(&document, limits)?.check(document))
     }
 
     pub fn source(&self) -> Source {
@@ -116,18 +127,38 @@ impl GrammarArgs {
 impl fmt::Display for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Source::File(path) => f.write_str(&crate::report::printable(&path.to_string_lossy())),
+            Source::File(path) => f.write_str(&report::printable(&path.to_string_lossy())),
             Source::Text(_) => f.write_str("<expression>"),
         }
     }
 }
 
 fn notation() -> impl TypedValueParser<Value = Notation> {
-    PossibleValuesParser::new(Notation::ALL.iter().map(|notation| notation.extension()))
+    let all = Notation::ALL.iter().chain(Notation::ONLY_READ);
+    PossibleValuesParser::new(all.map(|notation| notation.extension()))
         .map(|name| Notation::from_extension(&name).expect("clap has checked the name"))
 }
 
 fn read(path: &Path, limits: Limits) -> Result<Document> {
     let bytes = files::bytes(path, Bound::of_grammar(limits))?;
     Ok(Document::new(bytes).named(&path.to_string_lossy()))
+}
+
+/// Adds each file that a document needs and that stands beside it. The reader reports any other.
+fn add_needed(documents: &mut Vec<Document>, limits: Limits) -> Result<()> {
+    let mut next = 0;
+    while let Some(user) = documents.get(next).cloned() {
+        for name in user.needs() {
+            let Some(path) = user.name().map(|it| Path::new(it).with_file_name(&name)) else {
+                break;
+            };
+            let is_given =
+                |it: &Document| it.name().is_some_and(|it| Path::new(it).ends_with(&name));
+            if !documents.iter().any(is_given) && path.is_file() {
+                documents.push(read(&path, limits)?);
+            }
+        }
+        next += 1;
+    }
+    Ok(())
 }

@@ -65,6 +65,7 @@ fn group(diagnostic: &Diagnostic, has_named_with: &mut bool) -> Group<'static> {
     let (text, path) = (diagnostic.document().text(), diagnostic.document().name());
     let flag = match diagnostic.problem() {
         Problem::Limit(error) => raising(&error),
+        Problem::Missing => Some("put it beside this file, or give it by --with FILE".into()),
         Problem::Undefined | Problem::Prose
             if diagnostic.is_error()
                 && diagnostic.help().is_none()

@@ -168,6 +168,11 @@ impl Machine<'_> {
                     (_, Outside::IsOptional) => one().repeat(min, max).optional(),
                     (_, Outside::PrefersFewer) => self.fewest(one(), min, max, name),
                 },
+                Op::NoOperand if body.branches.iter().all(|branch| branch.level == 0) => one(),
+                Op::NoOperand => {
+                    let name = self.names.unique(&format!("_{name}-whole"));
+                    self.implied.add(Rule::new(&name, Some(one())))
+                }
                 Op::List { min, max } => list(one(), min, max),
                 Op::Bind => {
                     variables += 1;

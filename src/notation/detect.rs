@@ -6,11 +6,21 @@
 //! Invariant: an extension is overruled only by the family, by a text that has clues for another
 //! notation and none for its own, or by one that is malformed in its own and well formed in another.
 
-use super::Notation::{self, Abnf, Bnf, Ebnf, Fix, Gbnf};
+use super::Notation::{self, Abnf, Antlr, Bnf, Ebnf, Fix, Gbnf};
 use super::clues::{Clues, head};
+use super::read;
+
+/// ANTLR is apart from both families, and a file of it says so in its first words.
+pub(super) fn is_antlr(text: &str, extension: Option<Notation>) -> bool {
+    extension == Some(Antlr) || read::is_antlr(text)
+}
 
 /// The likeliest notation, and one to try if the text is malformed in that.
 pub(super) fn notations(text: &str, extension: Option<Notation>) -> (Notation, Option<Notation>) {
+    if is_antlr(text, extension) {
+        // A text in another notation may start with the words `grammar x;` as well.
+        return (Antlr, extension.filter(|&other| other != Antlr));
+    }
     let Some((name, operator)) = text.lines().find_map(head) else {
         return (extension.unwrap_or(Fix), None);
     };

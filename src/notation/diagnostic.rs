@@ -47,6 +47,10 @@ pub enum Problem {
     UnusedToken,
     /// The levels of a rule have no operator to order.
     IdleLevels,
+    /// A document that the grammar needs was not given: see [`Document::needs`].
+    Missing,
+    /// The grammar has code in another language, which is not run.
+    Code,
 }
 
 /// An error or a warning about a grammar. It prints as `file:line:column: message`.

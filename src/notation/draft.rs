@@ -26,9 +26,36 @@ pub(super) struct Draft<'a> {
     pub modes: Vec<&'a str>,
     /// The start rule, if the document names it.
     pub start: Option<Mention<'a>>,
+    /// What a file of ANTLR says beside its rules.
+    pub header: Option<Header<'a>>,
     pub diagnostics: Vec<Diagnostic>,
     /// Whether reading stopped before the end, so that a name may only seem undefined.
     pub gave_up: bool,
+}
+
+/// What a file of ANTLR says beside its rules.
+#[derive(Debug)]
+pub(super) struct Header<'a> {
+    pub part: Part,
+    pub name: Mention<'a>,
+    pub imports: Vec<Mention<'a>>,
+    /// The lexer that `tokenVocab` names.
+    pub vocabulary: Option<Mention<'a>>,
+    pub ignores_case: bool,
+    /// The names in `tokens { … }`.
+    pub tokens: Vec<Mention<'a>>,
+    /// Each literal, as it is written, that stands for a token; and that token.
+    pub aliases: Vec<(&'a str, &'a str)>,
+    pub actions: Vec<Span>,
+    pub predicates: Vec<Span>,
+}
+
+/// Which rules a file of ANTLR holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Part {
+    Lexer,
+    Parser,
+    Both,
 }
 
 /// A name, and every definition of it.
@@ -144,6 +171,8 @@ pub(super) enum Op<'a> {
         outside: Outside,
         span: Span,
     },
+    /// The rule itself, within a group: ANTLR never takes that for the operand of an operator.
+    NoOperand,
     /// HTTP's list, whose items are separated by commas.
     List {
         min: u32,
@@ -159,7 +188,7 @@ pub(super) enum Op<'a> {
 impl<'a> Draft<'a> {
     pub(super) fn new(notation: Notation) -> Draft<'a> {
         let (entries, indices, pass, is_contextual, modes, start, diagnostics) = Default::default();
-        let gave_up = false;
+        let (header, gave_up) = (None, false);
         Draft {
             notation,
             entries,
@@ -168,6 +197,7 @@ impl<'a> Draft<'a> {
             is_contextual,
             modes,
             start,
+            header,
             diagnostics,
             gave_up,
         }
@@ -202,6 +232,24 @@ impl<'a> Draft<'a> {
     fn key<'n>(&self, name: Cow<'n, str>) -> Cow<'n, str> {
         let folds = self.notation == Notation::Abnf && name.contains(|it: char| it.is_uppercase());
         if folds { name.to_ascii_lowercase().into() } else { name }
+    }
+}
+
+impl<'a> Header<'a> {
+    pub(super) fn new(part: Part, name: Mention<'a>) -> Header<'a> {
+        let (imports, vocabulary, ignores_case, tokens, aliases, actions, predicates) =
+            Default::default();
+        Header {
+            part,
+            name,
+            imports,
+            vocabulary,
+            ignores_case,
+            tokens,
+            aliases,
+            actions,
+            predicates,
+        }
     }
 }
 

@@ -20,6 +20,7 @@ mod detect;
 mod diagnostic;
 mod document;
 mod draft;
+mod family;
 mod lexing;
 mod link;
 mod lint;

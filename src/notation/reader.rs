@@ -8,7 +8,7 @@ use super::link::Linker;
 use super::lint::Lint;
 use super::resolve::Resolver;
 use super::spacing::Spacing;
-use super::{Document, Notation, detect, read, start};
+use super::{Document, Notation, detect, family, read, start};
 use crate::grammar::Grammar;
 use crate::limits::Limits;
 use crate::term::Term;
@@ -58,7 +58,8 @@ impl Reader {
     }
 
     /// Adds a grammar whose rules fill undefined names and prose references. It may be in another
-    /// notation. Its own names keep their meaning, whatever the main grammar calls its rules.
+    /// notation. Its own names keep their meaning, whatever the main grammar calls its rules. This
+    /// is also how to give what [`Document::needs`].
     #[must_use]
     pub fn with(mut self, other: impl Into<Document>) -> Reader {
         self.others.push(other.into());
@@ -88,9 +89,20 @@ impl Reader {
 
     /// The grammar of a document, or every error in it.
     pub fn read(&self, document: impl Into<Document>) -> Result<Grammar, ReadError> {
+        self.read_with_warnings(document).map(|(grammar, _)| grammar)
+    }
+
+    /// Like [`Reader::read`], with the warnings that take no search: what was guessed or ignored.
+    pub fn read_with_warnings(
+        &self,
+        document: impl Into<Document>,
+    ) -> Result<(Grammar, Vec<Diagnostic>), ReadError> {
         let Report { grammar, mut diagnostics, .. } = self.run(&document.into(), false);
+        if let Some(grammar) = grammar {
+            return Ok((grammar, diagnostics));
+        }
         diagnostics.retain(Diagnostic::is_error);
-        grammar.ok_or_else(|| ReadError::new(diagnostics))
+        Err(ReadError::new(diagnostics))
     }
 
     /// Like [`Reader::read`], but also looks for what deserves a warning.
@@ -109,6 +121,7 @@ impl Reader {
     fn run(&self, main: &Document, warn: bool) -> Report {
         let documents: Vec<&Document> = [main].into_iter().chain(&self.others).collect();
         let mut drafts: Vec<Draft<'_>> = documents.iter().map(|it| self.draft(it)).collect();
+        let family = family::gather(&mut drafts, &documents, self.limits);
         let has_abnf = drafts.iter().any(|draft| draft.notation == Notation::Abnf);
         drafts.push(match has_abnf {
             true => read::draft(Notation::Abnf, read::CORE_RULES, Limits::default()),
@@ -123,9 +136,10 @@ impl Reader {
             rule_count: 0,
             diagnostics: Vec::new(),
         };
-        if !drafts.iter().any(|draft| draft.gave_up) && !drafts[0].entries.is_empty() {
+        let has_rules = !drafts[0].entries.is_empty() || family.len() > 1 && family[0] == 0;
+        if has_rules && !drafts.iter().any(|draft| draft.gave_up) {
             let names = documents.iter().map(|it| it.name().unwrap_or_default()).collect();
-            let resolver = Resolver::new(&drafts, names);
+            let resolver = Resolver::new(&drafts, names, family);
             if let Err(error) = self.link(&resolver, warn, &mut report, &mut found) {
                 found[0].push(error);
             }

@@ -19,19 +19,25 @@ pub(super) struct Home {
 pub(super) struct Resolver<'a> {
     pub drafts: &'a [Draft<'a>],
     file_names: Vec<&'a str>,
+    /// The drafts that share their names, as the files of an ANTLR grammar do. The earliest counts.
+    family: Vec<usize>,
     /// For each entry of each draft, whether it gives way to a rule from elsewhere.
     stand_ins: Vec<Vec<bool>>,
 }
 
 impl<'a> Resolver<'a> {
-    pub(super) fn new(drafts: &'a [Draft<'a>], file_names: Vec<&'a str>) -> Resolver<'a> {
+    pub(super) fn new(
+        drafts: &'a [Draft<'a>],
+        file_names: Vec<&'a str>,
+        family: Vec<usize>,
+    ) -> Resolver<'a> {
         let stand_ins = |draft: &Draft<'_>| {
             let is_abnf = draft.notation == Notation::Abnf;
             let is_stand_in =
                 |entry: &Entry<'_>| is_abnf && entry.only_extends() || is_vague(entry);
             draft.entries.iter().map(is_stand_in).collect()
         };
-        Resolver { drafts, file_names, stand_ins: drafts.iter().map(stand_ins).collect() }
+        Resolver { drafts, file_names, family, stand_ins: drafts.iter().map(stand_ins).collect() }
     }
 
     pub(super) fn entry(&self, home: Home) -> &'a Entry<'a> {
@@ -44,17 +50,22 @@ impl<'a> Resolver<'a> {
 
     /// Whether the draft is a part of the main grammar, and not just one to borrow from.
     pub(super) fn is_own(&self, draft: usize) -> bool {
-        draft == 0
+        draft == 0 || self.family.first() == Some(&0) && self.family.contains(&draft)
     }
 
     /// The drafts whose tokens make the lexer, in order of priority.
     pub(super) fn lexer_drafts(&self) -> impl Iterator<Item = usize> {
-        0..self.drafts.len()
+        let is_apart = |draft: &usize| !self.family.contains(draft) && !self.family.contains(&0);
+        (0..self.drafts.len()).filter(is_apart).chain(self.family.iter().copied())
     }
 
     /// The rule that `name` stands for within `draft`.
     pub(super) fn rule(&self, draft: usize, name: &str) -> Option<Home> {
-        match self.own(draft, name) {
+        let own = match self.family.contains(&draft) {
+            true => self.family.iter().find_map(|&member| self.own(member, name)),
+            false => self.own(draft, name),
+        };
+        match own {
             Some(own) => Some(self.replacement(own).unwrap_or(own)),
             None => self.elsewhere(draft, name, ""),
         }

@@ -21,6 +21,13 @@ impl<'a> Branches<'a> {
         self.current = Branch { level: self.current.level + 1, ..Branch::default() };
     }
 
+    /// Puts all the alternatives so far on one level.
+    pub(super) fn forget_levels(&mut self) {
+        for branch in self.finished.iter_mut().chain([&mut self.current]) {
+            (branch.level, branch.is_right) = (0, false);
+        }
+    }
+
     /// Whether no alternative of the current level is finished.
     pub(super) fn starts_level(&self) -> bool {
         self.finished.last().is_none_or(|last| last.level < self.current.level)

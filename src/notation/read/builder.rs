@@ -91,7 +91,7 @@ impl<'a> Builder<'a> {
                 "replace them all with plain spaces, and write one that is meant by its code";
             self.report(Diagnostic::syntax(span, message).with_help(help));
         }
-        if self.is_fresh() {
+        if self.is_fresh() && self.draft.header.as_ref().is_none_or(|it| it.imports.is_empty()) {
             self.report(Diagnostic::error(Problem::Syntax, "the grammar has no rules"));
         }
         self.draft
@@ -256,7 +256,8 @@ impl<'a> Builder<'a> {
         self.operator(Op::Lazy { min: counts.0, max: counts.1, outside, span: span.clone() }, span)
     }
 
-    fn operator(&mut self, op: Op<'a>, span: Span) -> Result {
+    /// Applies `op` to the latest item.
+    pub(super) fn operator(&mut self, op: Op<'a>, span: Span) -> Result {
         self.require_body(&span)?;
         let Some(operators) = self.frames.last_mut().and_then(|frame| frame.operators.as_mut())
         else {

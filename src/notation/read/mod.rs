@@ -5,6 +5,7 @@
 //! Invariant: after an error, reading goes on at the next rule. After a limit it stops.
 
 mod abnf;
+mod antlr;
 mod bnf;
 mod branches;
 mod builder;
@@ -18,6 +19,7 @@ mod regex;
 use std::borrow::Cow;
 
 pub(super) use self::abnf::CORE_RULES;
+pub(super) use self::antlr::{Options as AntlrOptions, is_antlr, is_token as is_antlr_token};
 pub(super) use self::bnf::OPERATORS as BNF_OPERATORS;
 use self::builder::Builder;
 use self::cursor::Cursor;
@@ -36,9 +38,15 @@ pub(super) fn draft(notation: Notation, text: &str, limits: Limits) -> Draft<'_>
         Notation::Fix => read(&mut fix::Fix::default(), &mut builder),
         Notation::Ebnf => read(&mut ebnf::Ebnf::new(text), &mut builder),
         Notation::Gbnf => read(&mut gbnf::Gbnf, &mut builder),
-        Notation::Antlr => {}
+        Notation::Antlr => return antlr_draft(text, limits, AntlrOptions::default()),
         Notation::Bnf => bnf::read(&mut builder),
     }
+    builder.finish()
+}
+
+pub(super) fn antlr_draft(text: &str, limits: Limits, options: AntlrOptions) -> Draft<'_> {
+    let mut builder = Builder::new(Notation::Antlr, text, limits);
+    antlr::read(&mut builder, options);
     builder.finish()
 }
 

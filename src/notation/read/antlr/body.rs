@@ -1,0 +1,343 @@
+//! The body of one rule of ANTLR, from its `:` to its `;`.
+
+use super::sets::Sets;
+use super::words::{self, arguments, block, eat, expect, name, named_action, opens, skip};
+use crate::notation::diagnostic::{Code, Diagnostic, Problem, Span};
+use crate::notation::draft::{Command, Header, Mark, Mention, Op, Outside};
+use crate::notation::read::Result;
+use crate::notation::read::builder::Builder;
+use crate::notation::read::cursor::Cursor;
+use crate::notation::read::frame::Opener;
+use crate::term::Term;
+
+pub(super) struct Body<'r, 'a> {
+    cursor: &'r mut Cursor<'a>,
+    builder: &'r mut Builder<'a>,
+    header: &'r mut Header<'a>,
+    rule: &'a str,
+    mark: Mark,
+    ignores_case: bool,
+    /// The number of groups that are open.
+    depth: usize,
+    /// Whether the rule's current alternative has no element yet, not even an action.
+    is_fresh: bool,
+    is_left_recursive: bool,
+    shape: Shape<'a>,
+}
+
+/// Whether the body so far is one that makes a literal stand for its rule in the parser.
+#[derive(Clone, Copy)]
+enum Shape<'a> {
+    Empty,
+    Literal(&'a str),
+    /// A literal, and then an action or commands.
+    Complete(&'a str),
+    Other,
+}
+
+/// Whether the name is that of a rule of the lexer.
+pub(in crate::notation) fn is_token(name: &str) -> bool {
+    name.starts_with(char::is_uppercase)
+}
+
+/// The first mode has no name in a draft.
+pub(super) fn mode(mode: Mention<'_>) -> Mention<'_> {
+    if mode.name == "DEFAULT_MODE" { Mention { name: "", ..mode } } else { mode }
+}
+
+impl<'r, 'a> Body<'r, 'a> {
+    pub(super) fn new(
+        cursor: &'r mut Cursor<'a>,
+        builder: &'r mut Builder<'a>,
+        header: &'r mut Header<'a>,
+        rule: &'a str,
+        mark: Mark,
+        ignores_case: bool,
+    ) -> Body<'r, 'a> {
+        let (depth, is_fresh, is_left_recursive, shape) = (0, true, false, Shape::Empty);
+        Body {
+            cursor,
+            builder,
+            header,
+            rule,
+            mark,
+            ignores_case,
+            depth,
+            is_fresh,
+            is_left_recursive,
+            shape,
+        }
+    }
+
+    /// Gives the literal, as it is written, that the rule is an alias of.
+    pub(super) fn read(mut self) -> Result<Option<&'a str>> {
+        while !eat(self.cursor, ";") {
+            let start = self.cursor.offset();
+            match self.cursor.peek() {
+                Some('<') => self.element_options()?,
+                Some('{') => self.action()?,
+                Some('-') if self.is_lexical() && self.cursor.eat("->") => self.commands()?,
+                Some('\'') if !self.is_lexical() || !self.sets().starts_range() => {
+                    self.literal()?
+                }
+                Some(first) if first.is_alphabetic() => self.word()?,
+                Some(_) => {
+                    self.shape = Shape::Other;
+                    self.punctuation(start)?;
+                }
+                None => return Err(words::expected(self.cursor, "`;`")),
+            }
+        }
+        if self.depth == 0 && !self.is_left_recursive {
+            self.builder.branches(&(0..0))?.forget_levels();
+        }
+        Ok(match self.shape {
+            Shape::Literal(literal) | Shape::Complete(literal) => Some(literal),
+            Shape::Empty | Shape::Other => None,
+        })
+    }
+
+    fn is_lexical(&self) -> bool {
+        self.mark != Mark::Unmarked
+    }
+
+    fn sets(&mut self) -> Sets<'_, 'a> {
+        Sets { cursor: self.cursor, builder: self.builder, ignores_case: self.ignores_case }
+    }
+
+    fn punctuation(&mut self, start: usize) -> Result {
+        let (before, was_fresh) = (*self.cursor, std::mem::take(&mut self.is_fresh));
+        match self.cursor.peek() {
+            Some('\'' | '[') if self.is_lexical() => {
+                let set = self.sets().set()?;
+                return self.builder.pattern(Term::set(set), self.cursor.since(start));
+            }
+            Some('*' | '+' | '?') => {
+                let (counts, span) = (self.cursor.repetition()?, self.cursor.since(start));
+                return match eat(self.cursor, "?") {
+                    true => {
+                        self.builder.lazy(counts, Outside::PrefersFewer, self.cursor.since(start))
+                    }
+                    false => self.builder.postfix(counts, span),
+                };
+            }
+            _ => {}
+        }
+        match (self.cursor.bump(), self.cursor.since(start)) {
+            (Some('('), span) => self.open(span),
+            (Some(')'), span) => {
+                self.depth = self.depth.saturating_sub(1);
+                self.builder.close(')', span)
+            }
+            (Some('|'), span) if self.depth == 0 => {
+                self.is_fresh = true;
+                self.builder.or(span.clone())?;
+                self.builder.branches(&span).map(|branches| branches.loosen())
+            }
+            (Some('|'), span) => self.builder.or(span),
+            (Some('.'), _) if self.cursor.eat(".") => Err(self
+                .cursor
+                .error(start, "a range can only stand between two characters of a token")),
+            (Some('.'), span) => self.builder.pattern(Term::any(), span),
+            (Some('~'), _) if self.is_lexical() => {
+                let set = self.sets().union()?.complement();
+                self.builder.pattern(Term::set(set), self.cursor.since(start))
+            }
+            (Some('~'), span) => self.other_token(span),
+            (Some('#'), span) => {
+                self.is_fresh = was_fresh;
+                self.builder.branches(&span)?.current.label = Some(name(self.cursor)?.name);
+                Ok(())
+            }
+            (Some(':'), _) => {
+                Err(before.unexpected().with_help("the rule before may lack its `;`"))
+            }
+            (Some('"'), _) => Err(before.unexpected().with_help("a literal goes in single quotes")),
+            (Some('-' | '^' | '!' | '='), _) => Err(before
+                .unexpected()
+                .with_help("the trees and lookahead of ANTLR 3 are not supported")),
+            _ => Err(before.unexpected()),
+        }
+    }
+
+    /// A group may start with options and actions, and then has a `:`.
+    fn open(&mut self, span: Span) -> Result {
+        self.depth += 1;
+        if opens(self.cursor, "options") {
+            words::options(self.cursor)?;
+        }
+        while named_action(self.cursor, self.header)? {}
+        eat(self.cursor, ":");
+        self.builder.open(Opener::Bracket(')'), span)
+    }
+
+    fn literal(&mut self) -> Result {
+        let start = self.cursor.offset();
+        let (text, span) = (self.sets().literal()?, self.cursor.since(start));
+        self.shape = match self.shape {
+            Shape::Empty => Shape::Literal(&self.builder.text()[span.clone()]),
+            _ => Shape::Other,
+        };
+        self.is_fresh = false;
+        self.builder.item(Op::Literal(text, span.clone()), span)
+    }
+
+    /// A rule, or the label of an element.
+    fn word(&mut self) -> Result {
+        let Mention { name, span } = name(self.cursor)?;
+        self.shape = Shape::Other;
+        if eat(self.cursor, "=") || self.cursor.eat("+=") {
+            return Ok(());
+        }
+        let is_first = std::mem::take(&mut self.is_fresh);
+        if name == "EOF" {
+            return self.builder.item(Op::End(span.clone()), span);
+        } else if self.is_lexical() && !is_token(name) {
+            let message =
+                format!("a token cannot use {}, which is a rule of the parser", Code(name));
+            return Err(Diagnostic::syntax(span, message));
+        } else if !self.is_lexical() && self.cursor.peek() == Some('[') {
+            arguments(self.cursor)?;
+        }
+        self.builder.name(name, span.clone())?;
+        if name == self.rule && !self.is_lexical() {
+            self.is_left_recursive |= is_first;
+            if self.depth > 0 && self.ends_group() {
+                self.builder.operator(Op::NoOperand, span)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether a group ends here that is not repeated.
+    fn ends_group(&self) -> bool {
+        let mut ahead = *self.cursor;
+        eat(&mut ahead, ")") && !["?", "*", "+"].iter().any(|sign| eat(&mut ahead, sign))
+    }
+
+    /// The rest of `~A` or `~(A | 'b')` in the parser. The end of the input is no token.
+    fn other_token(&mut self, span: Span) -> Result {
+        self.builder.open(Opener::Bracket(')'), span.clone())?;
+        self.builder.pattern(Term::any(), span.clone())?;
+        let is_group = eat(self.cursor, "(");
+        let mut count = 0;
+        loop {
+            skip(self.cursor);
+            if !words::keyword(self.cursor, "EOF") {
+                if count == 0 {
+                    self.builder.and(true, span.clone())?;
+                    self.builder.open(Opener::Bracket(')'), span.clone())?;
+                } else {
+                    self.builder.or(span.clone())?;
+                }
+                count += 1;
+                match self.cursor.peek() {
+                    Some('\'') => self.literal()?,
+                    _ if is_token(self.cursor.rest()) => self.word()?,
+                    _ => return Err(words::expected(self.cursor, "a token after `~`")),
+                }
+            }
+            if self.cursor.attempt(|it| eat(it, "<").then_some(())).is_some() {
+                element_options(self.cursor)?;
+            }
+            if !is_group || !eat(self.cursor, "|") {
+                break;
+            }
+        }
+        if is_group {
+            expect(self.cursor, ")")?;
+        }
+        (0..=count.min(1)).try_for_each(|_| self.builder.close(')', self.cursor.since(span.start)))
+    }
+
+    fn action(&mut self) -> Result {
+        let span = block(self.cursor)?;
+        match self.cursor.eat("?") {
+            true => self.header.predicates.push(span),
+            false => self.header.actions.push(span),
+        }
+        self.is_fresh = false;
+        self.complete_shape(true);
+        Ok(())
+    }
+
+    fn complete_shape(&mut self, fits: bool) {
+        self.shape = match self.shape {
+            Shape::Literal(literal) if fits => Shape::Complete(literal),
+            _ => Shape::Other,
+        };
+    }
+
+    /// `<…>`. Only the `assoc` of a whole alternative means anything.
+    fn element_options(&mut self) -> Result {
+        let start = self.cursor.offset();
+        self.cursor.bump();
+        let (is_right, span) = (element_options(self.cursor)?, self.cursor.since(start));
+        self.shape = Shape::Other;
+        if is_right && self.is_fresh {
+            self.builder.branches(&span)?.current.is_right = true;
+        } else if is_right {
+            let message = "ANTLR heeds `assoc` only at the start of an alternative of a rule";
+            self.builder.report(Diagnostic::warning(Problem::Ambiguous, message).at(span));
+        }
+        Ok(())
+    }
+
+    /// What follows `->`. The parser sees only the default channel, so any other is skipped.
+    fn commands(&mut self) -> Result {
+        let span = self.cursor.since(self.cursor.offset() - 2);
+        if self.builder.branches(&span)?.current.level > 0 {
+            let error =
+                Diagnostic::syntax(span, "a rule with commands can have only one alternative");
+            return Err(error.with_help("put the alternatives in parentheses"));
+        }
+        let (mut commands, mut is_hidden, mut counts) = (Vec::new(), false, [0, 0]);
+        while counts == [0, 0] || eat(self.cursor, ",") {
+            let word = name(self.cursor)?;
+            let argument = eat(self.cursor, "(").then(|| words::value(self.cursor)).transpose()?;
+            argument.iter().try_for_each(|_| expect(self.cursor, ")"))?;
+            counts[usize::from(argument.is_some())] += 1;
+            // ANTLR finds a command by the name of its template, so the first letter may be a capital.
+            let (first, rest) = word.name.split_at_checked(1).unwrap_or_default();
+            match (&*(first.to_lowercase() + rest), argument) {
+                ("skip", None) => commands.push(Command::Skip),
+                ("more", None) => commands.push(Command::More),
+                ("popMode", None) => commands.push(Command::Pop),
+                ("type", Some(kind)) => commands.push(Command::As(kind)),
+                ("mode", Some(it)) => commands.push(Command::Set(mode(it))),
+                ("pushMode", Some(it)) => commands.push(Command::Push(mode(it))),
+                ("channel", Some(it)) => {
+                    is_hidden = !matches!(it.name, "0" | "DEFAULT_TOKEN_CHANNEL")
+                }
+                _ => {
+                    let help = "there are `skip`, `more`, `popMode`, and with an argument `type`, \
+                                `channel`, `mode` and `pushMode`";
+                    return Err(self
+                        .cursor
+                        .error(word.span.start, "unknown command")
+                        .with_help(help));
+                }
+            }
+        }
+        self.complete_shape(counts[0] + counts[1] <= 2 && counts[1] <= 1);
+        if is_hidden && !commands.iter().any(|command| matches!(command, Command::More)) {
+            commands.push(Command::Skip);
+        }
+        // The commands of a fragment never run.
+        commands.retain(|_| self.mark == Mark::Token);
+        commands.into_iter().try_for_each(|command| self.builder.command(command, span.clone()))
+    }
+}
+
+/// The rest of `<…>`, and whether it has `assoc=right`.
+fn element_options(cursor: &mut Cursor<'_>) -> Result<bool> {
+    let mut is_right = false;
+    while !eat(cursor, ">") {
+        let option = words::value(cursor)?.name;
+        if eat(cursor, "=") {
+            is_right |= (option, words::value(cursor)?.name) == ("assoc", "right");
+        }
+        eat(cursor, ",");
+    }
+    Ok(is_right)
+}
