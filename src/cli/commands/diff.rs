@@ -35,6 +35,9 @@ pub struct Args {
     /// The seed of the random texts that are tried
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
+    /// Exit with 2 if there is neither a difference nor a proof
+    #[arg(long)]
+    require_proof: bool,
     /// Print the verdict as a JSON object
     #[arg(long)]
     json: bool,
@@ -46,7 +49,8 @@ pub struct Args {
 const GRACE: Duration = Duration::from_secs(1);
 
 const EXAMPLE: &str =
-    "The exit status is 1 if a difference is found, and 0 if not, even with no proof.
+    "The exit status is 1 if a difference is found, and 0 if not. With --require-proof, it is 2
+if there is no proof either.
 
 Example:
   fixre diff grammars/arithmetic.fix grammars/arithmetic-left.fix";
@@ -69,7 +73,11 @@ pub fn run(args: Args, out: &mut dyn Write) -> Result<Answer> {
         Verdict::Undecided(undecided) => explain(undecided),
         _ => {}
     }
-    Ok(if matches!(verdict, Verdict::Different(_)) { Answer::No } else { Answer::Yes })
+    Ok(match verdict {
+        Verdict::Different(_) => Answer::No,
+        Verdict::Undecided(_) if args.require_proof => Answer::Failed,
+        _ => Answer::Yes,
+    })
 }
 
 /// Loads and compares the grammars. Only the search looks at the clock, so all of it runs on a
@@ -101,11 +109,19 @@ fn summary(verdict: &Verdict) -> Result<String> {
         }
         Verdict::Equivalent(proof) => format!("equivalent: {proof}"),
         Verdict::Included(proof) => format!("included: {proof}"),
-        Verdict::Undecided(undecided) => format!(
-            "undecided: no difference up to length {} or in {} generated texts, but no proof",
-            undecided.checked_length(),
-            undecided.samples()
-        ),
+        Verdict::Undecided(undecided) => {
+            let proof = match undecided.included() {
+                Some(side) => {
+                    format!("and a proof only that the {side} is included in the {}", side.other())
+                }
+                None => "but no proof".into(),
+            };
+            format!(
+                "undecided: no difference up to length {} or in {} generated texts, {proof}",
+                undecided.checked_length(),
+                undecided.samples()
+            )
+        }
         _ => bail!("this verdict has no wording: {verdict:?}"),
     })
 }
@@ -133,6 +149,7 @@ fn to_json(verdict: &Verdict) -> Result<Value> {
             "verdict": "undecided",
             "checked_length": undecided.checked_length(),
             "samples": undecided.samples(),
+            "included": undecided.included().map(|side| side.to_string()),
         }),
         _ => bail!("this verdict has no wording: {verdict:?}"),
     })

@@ -1,13 +1,15 @@
 //! A walk over pairs of derivatives that cancels what both sides start or end with.
 //!
 //! The pairs of `s = "" | "a" s "b"` and any like grammar grow without end, but only by a common
-//! tail. With that cancelled, they come back to a pair that is already under test.
+//! tail. With that cancelled, they come back to a pair that is already under test. Where the tails
+//! differ, a [`Splitter`] can first cut the pair into several that are short or have a common tail.
 //!
 //! Soundness: when the walk closes, the empty text is a witness of no pair, and each derivative of a
-//! pair is `(h x t, h y t)`, where `(x, y)` is a pair or plainly has no witness. Suppose that no
-//! pair has a witness of up to `n` symbols. Then neither has such a derivative: a member of `h x t`
-//! splits in three, and its middle, which is no longer, is in `y` too; and likewise the other way.
-//! So no pair has a witness of up to `n + 1` symbols.
+//! pair follows from pairs by putting a head and a tail round both sides, and by transitivity.
+//! Suppose that no pair has a witness of up to `n` bytes. Then neither has `(h x t, h y t)`, where
+//! `(x, y)` is a pair: a member of `h x t` splits in three, and its middle, which is no longer, is in
+//! `y` too; and likewise the other way. So no pair has a witness of up to `n + 1` bytes. The walk is
+//! over bytes because an end may be cancelled in the middle of a symbol.
 //!
 //! The converse fails, as `x t = y t` does not make `x = y`. So this walk finds no witnesses.
 
@@ -16,18 +18,17 @@ use hashbrown::HashSet;
 use super::Question;
 use super::budget::{Budget, Spent};
 use super::forms::Forms;
+use super::split::{LONGEST, Splitter, sequence};
 use super::walk::Pair;
 use crate::automata::numbering::Numbering;
 use crate::engine::graph::{Graph, NodeId};
-
-/// Longer sequences are left whole: each look at one costs its length.
-const LONGEST: u8 = 128;
 
 /// Whether the walk closes. If not, more steps will not help.
 pub(super) fn proves(
     forms: &mut Forms,
     root: Pair,
     question: Question,
+    mut splitter: Option<Splitter>,
     budget: &mut Budget,
 ) -> Result<bool, Spent> {
     // The derivatives that it has turned out to be a mistake to cancel.
@@ -44,19 +45,19 @@ pub(super) fn proves(
                 kept_whole.insert(suspect);
                 continue 'attempt;
             }
-            for class in 0..forms.class_count() {
-                let Some(whole) = forms.derive_pair(pair, class, budget)? else { return Ok(false) };
-                if question.is_settled(whole) {
-                    continue;
-                }
-                let lengths = whole.map(|node| forms.graph[node].length);
-                let mut core = whole;
-                if lengths.iter().all(|&length| length <= LONGEST) && !kept_whole.contains(&whole) {
-                    budget.spend(u64::from(lengths[0]) + u64::from(lengths[1]))?;
-                    core = cancel(whole, &mut forms.graph);
-                }
-                if pairs.number(core) == suspects.len() {
-                    suspects.push(if core == whole { suspects[next] } else { Some(whole) });
+            let bytes = forms.graph[pair[0]].first | forms.graph[pair[1]].first;
+            let Some(derivatives) = forms.derivatives(pair, bytes, budget)? else {
+                return Ok(false);
+            };
+            for (_, whole) in derivatives {
+                let cores = match question.is_settled(whole) || kept_whole.contains(&whole) {
+                    true => vec![whole],
+                    false => reduce(whole, forms, splitter.as_mut(), budget)?,
+                };
+                for core in cores.into_iter().filter(|&core| !question.is_settled(core)) {
+                    if pairs.number(core) == suspects.len() {
+                        suspects.push(if core == whole { suspects[next] } else { Some(whole) });
+                    }
                 }
             }
             next += 1;
@@ -65,17 +66,39 @@ pub(super) fn proves(
     }
 }
 
+/// Pairs from which this one follows.
+fn reduce(
+    mut pair: Pair,
+    forms: &mut Forms,
+    splitter: Option<&mut Splitter>,
+    budget: &mut Budget,
+) -> Result<Vec<Pair>, Spent> {
+    let Some(splitter) = splitter else { return Ok(vec![cancel(pair, &mut forms.graph, budget)?]) };
+    let mut cores = Vec::new();
+    loop {
+        pair = cancel(splitter.factor(pair, &mut forms.graph, budget)?, &mut forms.graph, budget)?;
+        let Some([head, rest]) = splitter.split(pair, forms, budget)? else { break };
+        let head = splitter.factor(head, &mut forms.graph, budget)?;
+        cores.push(cancel(head, &mut forms.graph, budget)?);
+        pair = rest;
+    }
+    cores.push(pair);
+    Ok(cores)
+}
+
 /// The pair without the items that both of its sequences start with, or end with.
-fn cancel(pair: Pair, graph: &mut Graph) -> Pair {
+fn cancel(pair: Pair, graph: &mut Graph, budget: &mut Budget) -> Result<Pair, Spent> {
+    if pair.iter().any(|&node| graph[node].length > LONGEST) {
+        return Ok(pair);
+    }
     let [left, right] = pair.map(|node| Vec::from_iter(graph.items(node)));
+    budget.spend((left.len() + right.len()) as u64)?;
     let is_same = |(left, right): &(&NodeId, &NodeId)| left == right;
     let head = left.iter().zip(&right).take_while(is_same).count();
     let (left, right) = (&left[head..], &right[head..]);
     let tail = left.iter().rev().zip(right.iter().rev()).take_while(is_same).count();
     if head + tail == 0 {
-        return pair;
+        return Ok(pair);
     }
-    [left, right].map(|items| {
-        items[..items.len() - tail].iter().rfold(NodeId::EPS, |rest, &item| graph.cat(item, rest))
-    })
+    Ok([left, right].map(|items| sequence(&items[..items.len() - tail], graph)))
 }

@@ -14,6 +14,7 @@ use super::budget::{Budget, Spent};
 use super::joint::{Joint, PartId};
 use super::twins::Operator;
 use crate::charset::{CharSet, Partition};
+use crate::engine::ByteSet;
 use crate::engine::graph::{Graph, NodeId};
 use crate::grammar::{Grammar, Rule, RuleId};
 use crate::limits::{Limit, LimitError, Limits};
@@ -29,6 +30,9 @@ const GROWTH: u64 = 32;
 
 /// The node of each rule, by its position in [`Joint::rules`].
 pub(super) type Layer = Vec<NodeId>;
+
+/// Some bytes, and the derivatives of several nodes by any of them.
+pub(super) type Row<const N: usize> = (ByteSet, [NodeId; N]);
 
 #[derive(Clone, Debug)]
 pub(super) struct Forms {
@@ -63,7 +67,7 @@ impl Forms {
         is_opaque: &[bool],
     ) -> Result<Vec<Layer>, LimitError> {
         let count = joint.rules.len();
-        let marker = |rule| code(self.marker(rule)).map_or_else(Term::null, Term::from);
+        let marker = |rule| term_of(self.marker(rule));
         // The plain rules come first, as layer 0, for complements to refer to.
         let mut bodies = self.bodies(joint, &Term::var);
         for layer in 1..=SHALLOW_LAYERS + 1 {
@@ -76,6 +80,16 @@ impl Forms {
             bodies.extend(unmarked.map(|(rule, body)| marker(rule) | body));
         }
         Ok(self.compile(bodies, count)?.chunks(count).map(Vec::from).collect())
+    }
+
+    /// Adds rules, whose variables are the plain rules and then these, and gives their nodes.
+    pub(super) fn extend(
+        &mut self,
+        joint: &Joint<'_>,
+        more: impl Iterator<Item = Term>,
+    ) -> Result<Vec<NodeId>, LimitError> {
+        let bodies = self.bodies(joint, &Term::var).into_iter().chain(more).collect();
+        self.compile(bodies, joint.rules.len())
     }
 
     pub(super) fn plain(&self, rule: usize) -> NodeId {
@@ -109,11 +123,67 @@ impl Forms {
         budget: &mut Budget,
     ) -> Result<Option<NodeId>, Spent> {
         let Some(symbol) = code(symbol) else { return Ok(None) };
+        self.derive_bytes(node, symbol.encode_utf8(&mut [0; 4]).as_bytes(), budget)
+    }
+
+    /// The same for each of some symbols in turn.
+    pub(super) fn derive_word(
+        &mut self,
+        mut node: NodeId,
+        word: &[usize],
+        budget: &mut Budget,
+    ) -> Result<Option<NodeId>, Spent> {
+        for &symbol in word {
+            match self.derive(node, symbol, budget)? {
+                Some(derived) if derived != NodeId::NULL => node = derived,
+                end => return Ok(end),
+            }
+        }
+        Ok(Some(node))
+    }
+
+    /// The same for the bytes by which the graph knows symbols.
+    pub(super) fn derive_bytes(
+        &mut self,
+        node: NodeId,
+        bytes: &[u8],
+        budget: &mut Budget,
+    ) -> Result<Option<NodeId>, Spent> {
+        self.metered(budget, |graph| graph.derive_all(node, bytes).ok())
+    }
+
+    /// The derivatives of some nodes by the bytes of `wanted`, with the bytes that give each row.
+    pub(super) fn derivatives<const N: usize>(
+        &mut self,
+        nodes: [NodeId; N],
+        mut wanted: ByteSet,
+        budget: &mut Budget,
+    ) -> Result<Option<Vec<Row<N>>>, Spent> {
+        self.metered(budget, |graph| {
+            let mut rows = Vec::new();
+            while let Some(byte) = wanted.first() {
+                let (mut bytes, mut row) = (wanted, nodes);
+                for node in &mut row {
+                    let derived = graph.derive(*node, byte).ok()?;
+                    (*node, bytes) = (derived.node, bytes & derived.bytes);
+                }
+                wanted &= !bytes;
+                rows.push((bytes, row));
+            }
+            Some(rows)
+        })
+    }
+
+    fn metered<T>(
+        &mut self,
+        budget: &mut Budget,
+        task: impl FnOnce(&mut Graph) -> T,
+    ) -> Result<T, Spent> {
         let before = self.graph.work();
         self.graph.allow(STEPS_PER_DERIVATIVE);
-        let derived = self.graph.derive_all(node, symbol.encode_utf8(&mut [0; 4]).as_bytes());
+        let result = task(&mut self.graph);
         budget.spend(1 + self.graph.work() - before)?;
-        Ok(derived.ok())
+        Ok(result)
     }
 
     /// Adds rules to the graph, and gives the nodes of those from position `first` on.
@@ -166,6 +236,11 @@ impl Forms {
         }
         joint.rules.iter().map(|part| terms[part.index()].clone()).collect()
     }
+}
+
+/// The term that matches one symbol.
+pub(super) fn term_of(symbol: usize) -> Term {
+    code(symbol).map_or_else(Term::null, Term::from)
 }
 
 /// The character by which the graph knows a symbol. Only a marker can be left without one.

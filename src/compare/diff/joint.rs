@@ -14,7 +14,7 @@ use crate::grammar::Grammar;
 use crate::grammar::flat::{Expr, ExprId};
 
 /// A repetition with a greater count becomes a rule, so that a proof can step over it.
-const GREATEST_PLAIN_COUNT: u32 = 16;
+pub(super) const GREATEST_PLAIN_COUNT: u32 = 16;
 
 /// The position of a part in its [`Joint`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -38,6 +38,7 @@ pub(super) struct Part<'a> {
     /// Whether the left grammar has this part, and whether the right has.
     pub sides: [bool; 2],
     pub is_recursive: bool,
+    pub is_nullable: bool,
     /// False only if the language is empty.
     pub is_productive: bool,
 }
@@ -59,6 +60,7 @@ struct Origin<'a> {
     expr: ExprId,
     name: Option<&'a str>,
     is_recursive: bool,
+    is_nullable: bool,
     is_rule: bool,
 }
 
@@ -80,6 +82,7 @@ impl<'a> Joint<'a> {
                     name: None,
                     sides: [false; 2],
                     is_recursive: origin.is_recursive,
+                    is_nullable: origin.is_nullable,
                     is_productive: vertex.is_productive,
                 });
             }
@@ -146,8 +149,14 @@ fn add<'a>(
     let mut positions = vec![usize::MAX; flat.len()];
     for expr in needed().filter(|&id| target(id) == id) {
         positions[expr.index()] = origins.len();
-        let is_recursive = flat.is_recursive(expr);
-        origins.push(Origin { side, expr, name: None, is_recursive, is_rule: false });
+        origins.push(Origin {
+            side,
+            expr,
+            name: None,
+            is_recursive: flat.is_recursive(expr),
+            is_nullable: flat.is_nullable(expr),
+            is_rule: false,
+        });
     }
     let position = |id: ExprId| positions[target(id).index()];
     vertices.extend(origins[first..].iter().map(|origin| Vertex {

@@ -8,17 +8,22 @@
 //! argument for its soundness.
 
 // The two grammars, side by side.
+mod bnf;
 mod forms;
 mod joint;
 mod judge;
+mod samples;
 mod twins;
 
 // The methods, and their turns.
+mod bounded;
 mod budget;
 mod cancel;
 mod induction;
+mod lemmas;
 mod probe;
 mod search;
+mod split;
 mod suspects;
 mod verdict;
 mod walk;

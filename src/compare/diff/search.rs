@@ -2,16 +2,20 @@
 //!
 //! Invariant: turns are measured in steps, never in time, so the same method wins on every machine.
 
+use std::cell::OnceCell;
 use std::time::{Duration, Instant};
 
+use super::bnf::Bnf;
 use super::budget::{Budget, Spent};
 use super::forms::Forms;
 use super::induction::{Claim, Prover};
 use super::joint::Joint;
 use super::judge::Judge;
+use super::lemmas::Lemmas;
 use super::probe::Probe;
+use super::split::Splitter;
 use super::walk::{End, Pair, Walk};
-use super::{Diff, Proof, Question, Side, Undecided, Verdict, cancel};
+use super::{Diff, Proof, Question, Side, Undecided, Verdict, bounded, cancel};
 use crate::automata::{self, AutomatonError, Equivalence, Inclusion};
 use crate::grammar::Grammar;
 use crate::limits::{Limit, LimitError, Limits};
@@ -23,7 +27,7 @@ const FIRST_TURN: u64 = 20_000;
 const BYTES_PER_STEP: u64 = 128;
 /// A step of a search takes about as long as this many steps of the automata.
 const AUTOMATA_STEPS: u64 = 16;
-/// The steps that preparing for induction is counted as, for each part of the grammars.
+/// The steps that preparing for a proof is counted as, for each part of the grammars.
 const STEPS_TO_PREPARE: u64 = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,13 +35,24 @@ enum Method {
     Automata,
     Walk,
     Cancel,
-    Induction,
+    Split,
+    /// A proof that one side is included in the other.
+    Include(Side, Way),
     Probe,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Way {
+    Induction,
+    Counting,
+    Lemmas,
 }
 
 /// What has come of a turn that was not cut short.
 enum Outcome {
     Proved(Proof),
+    /// This side is included in the other.
+    Included(Side, Proof),
     /// A witness, and whether it is a shortest one.
     Found(String, bool),
     /// The method can do no more.
@@ -55,8 +70,8 @@ struct Search<'a> {
     root: Pair,
     walk: Walk,
     prover: Option<Prover<'a>>,
-    /// The sides that are not yet known to be included in the other.
-    unproved: Vec<Side>,
+    bnf: &'a OnceCell<Bnf>,
+    lemmas: Option<Lemmas<'a>>,
     probe: Option<Probe>,
     /// How long the automata took in their last turn.
     automata_time: Duration,
@@ -84,6 +99,7 @@ pub(super) fn run(options: &Diff, grammars: [&Grammar; 2]) -> Result<Verdict, Bu
     }
     let forms = Forms::new(&joint, limits)?;
     let root = joint.roots.map(|root| forms.plain(joint.rule(root)));
+    let bnf = OnceCell::new();
     let mut search = Search {
         grammars,
         question,
@@ -95,22 +111,41 @@ pub(super) fn run(options: &Diff, grammars: [&Grammar; 2]) -> Result<Verdict, Bu
         forms,
         root,
         prover: None,
-        unproved: question.sides().to_vec(),
+        bnf: &bnf,
+        lemmas: None,
         probe: None,
         automata_time: Duration::ZERO,
         automata_limit: None,
     };
 
-    let mut methods =
-        vec![Method::Automata, Method::Walk, Method::Cancel, Method::Induction, Method::Probe];
-    methods.retain(|method| !proofs_only || matches!(method, Method::Cancel | Method::Induction));
+    let each_side = |way| question.sides().iter().map(move |&side| Method::Include(side, way));
+    let mut methods = vec![Method::Automata, Method::Walk, Method::Cancel];
+    methods.extend(each_side(Way::Induction).chain([Method::Probe, Method::Split]));
+    methods.extend(each_side(Way::Counting).chain(each_side(Way::Lemmas)));
+    if proofs_only {
+        methods.retain(|method| !matches!(method, Method::Automata | Method::Walk | Method::Probe));
+    }
+    // The side that is known to be included in the other, and how.
+    let mut included = None;
     let mut steps = FIRST_TURN;
     'rounds: while !methods.is_empty() {
         for method in methods.clone() {
+            if !methods.contains(&method) {
+                continue;
+            }
             match budget.within(steps, |budget| search.turn(method, budget)) {
                 Err(Spent) => break 'rounds,
                 Ok(None) => continue,
                 Ok(Some(Outcome::Proved(proof))) => return Ok(proved(proof)),
+                Ok(Some(Outcome::Included(side, proof))) => {
+                    match included.replace((side, proof)) {
+                        // Of two proofs, the one that plain induction could not give is named.
+                        Some((_, first)) if proof == Proof::Induction => return Ok(proved(first)),
+                        None if question == Question::Equivalence => {}
+                        _ => return Ok(proved(proof)),
+                    }
+                    methods.retain(|other| !matches!(*other, Method::Include(it, _) if it == side));
+                }
                 Ok(Some(Outcome::Found(text, is_shortest))) => {
                     if let Some(witness) = judge.confirm(text, is_shortest)? {
                         return Ok(Verdict::Different(witness));
@@ -127,14 +162,13 @@ pub(super) fn run(options: &Diff, grammars: [&Grammar; 2]) -> Result<Verdict, Bu
         checked_length: search.walk.checked_length(),
         samples: search.probe.as_ref().map_or(0, Probe::samples),
         limit: search.automata_limit.or(is_out_of_work.then(|| limits.exceeded(Limit::Work))),
+        included: included.map(|(side, _)| side),
     }))
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
     fn turn(&mut self, method: Method, budget: &mut Budget) -> Result<Outcome, Spent> {
         let fits = budget.left().saturating_mul(BYTES_PER_STEP) <= self.limits.get(Limit::Memory);
-        let outcome =
-            |proved, proof| if proved { Outcome::Proved(proof) } else { Outcome::Retired };
         Ok(match method {
             Method::Automata => self.compare_automata(budget)?,
             Method::Walk => match self.walk.resume(self.judge, budget)? {
@@ -142,18 +176,31 @@ impl Search<'_> {
                 End::Closed => Outcome::Proved(Proof::Derivatives),
                 End::Halted => Outcome::Retired,
             },
-            Method::Cancel | Method::Induction if !fits => Outcome::Retired,
-            Method::Cancel => {
+            Method::Cancel | Method::Split | Method::Include(..) if !fits => Outcome::Retired,
+            Method::Cancel | Method::Split => {
+                let (splitter, proof) = match method {
+                    Method::Split => (Some(Splitter::default()), Proof::Splitting),
+                    _ => (None, Proof::Cancellation),
+                };
                 // Where this walk closes at all, it does so early.
                 let forms = &mut self.forms.clone();
-                let attempt =
-                    |budget: &mut _| cancel::proves(forms, self.root, self.question, budget);
-                outcome(
-                    budget.within(budget.left() / 4, attempt)?.ok_or(Spent)?,
-                    Proof::Cancellation,
-                )
+                let attempt = |budget: &mut _| {
+                    cancel::proves(forms, self.root, self.question, splitter, budget)
+                };
+                let is_proved = budget.within(budget.left() / 4, attempt)?.ok_or(Spent)?;
+                if is_proved { Outcome::Proved(proof) } else { Outcome::Retired }
             }
-            Method::Induction => outcome(self.induct(budget)?, Proof::Induction),
+            Method::Include(side, way) => {
+                let (is_proved, proof) = match way {
+                    Way::Induction => (self.induct(side, budget)?, Proof::Induction),
+                    Way::Counting => {
+                        let bnf = self.bnf(budget)?;
+                        (bounded::proves(bnf, side, self.limits, budget)?, Proof::Counting)
+                    }
+                    Way::Lemmas => (self.find_lemmas(side, budget)?, Proof::Lemmas),
+                };
+                if is_proved { Outcome::Included(side, proof) } else { Outcome::Retired }
+            }
             Method::Probe => match self.generate(budget)? {
                 Some(text) => {
                     let is_shortest = text.chars().count() <= self.walk.checked_length() + 1;
@@ -207,20 +254,33 @@ impl Search<'_> {
         self.probe.get_or_insert_with(prepare).resume(self.judge, budget)
     }
 
-    /// Whether each side in question is proved to be included in the other.
-    fn induct(&mut self, budget: &mut Budget) -> Result<bool, Spent> {
+    fn induct(&mut self, side: Side, budget: &mut Budget) -> Result<bool, Spent> {
         if self.prover.is_none() {
-            // Preparing does not read the clock, so it waits for a turn that is worth it.
-            budget.reserve(STEPS_TO_PREPARE * self.joint.parts().len() as u64)?;
+            self.prepare(budget)?;
         }
         let prover = self.prover.get_or_insert_with(|| Prover::new(self.joint, self.forms.clone()));
-        while let Some(&side) = self.unproved.last() {
-            let [inner, outer] = [side, side.other()].map(|side| self.joint.roots[side.index()]);
-            if !prover.proves(Claim { inner, outer }, budget)? {
-                return Ok(false);
-            }
-            self.unproved.pop();
+        let [inner, outer] = [side, side.other()].map(|side| self.joint.roots[side.index()]);
+        prover.proves(Claim { inner, outer }, budget)
+    }
+
+    fn find_lemmas(&mut self, side: Side, budget: &mut Budget) -> Result<bool, Spent> {
+        if self.lemmas.is_none() {
+            let bnf = self.bnf(budget)?;
+            self.prepare(budget)?;
+            self.lemmas = Lemmas::new(self.joint, bnf, self.forms.clone()).ok();
         }
-        Ok(true)
+        self.lemmas.as_mut().map_or(Ok(false), |lemmas| lemmas.proves(side, budget))
+    }
+
+    fn bnf(&self, budget: &mut Budget) -> Result<&'a Bnf, Spent> {
+        if self.bnf.get().is_none() {
+            self.prepare(budget)?;
+        }
+        Ok(self.bnf.get_or_init(|| Bnf::new(self.joint, &self.forms)))
+    }
+
+    /// Preparing does not read the clock, so it waits for a turn that is worth it.
+    fn prepare(&self, budget: &mut Budget) -> Result<(), Spent> {
+        budget.reserve(STEPS_TO_PREPARE * self.joint.parts().len() as u64)
     }
 }

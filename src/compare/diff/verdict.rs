@@ -107,6 +107,12 @@ pub enum Proof {
     Cancellation,
     /// Rules have been matched with rules that include them, by induction on derivations.
     Induction,
+    /// As `Cancellation`, once pairs are split by a shortest member of their head.
+    Splitting,
+    /// The languages are bounded, and the counts of their symbols have been compared.
+    Counting,
+    /// Sequences of rules have been matched with rules that include them, by induction on texts.
+    Lemmas,
 }
 
 impl fmt::Display for Proof {
@@ -117,6 +123,9 @@ impl fmt::Display for Proof {
             Proof::Derivatives => "proved by visiting every pair of derivatives",
             Proof::Cancellation => "proved by cancelling the common ends of derivatives",
             Proof::Induction => "proved by induction on the rules",
+            Proof::Splitting => "proved by splitting derivatives at the ends of their rules",
+            Proof::Counting => "proved by counting the symbols of bounded languages",
+            Proof::Lemmas => "proved by induction, with lemmas on sequences of rules",
         })
     }
 }
@@ -127,6 +136,7 @@ pub struct Undecided {
     pub(super) checked_length: usize,
     pub(super) samples: u64,
     pub(super) limit: Option<LimitError>,
+    pub(super) included: Option<Side>,
 }
 
 impl Undecided {
@@ -138,6 +148,11 @@ impl Undecided {
     /// The number of generated texts that were tried as well, some perhaps more than once.
     pub fn samples(&self) -> u64 {
         self.samples
+    }
+
+    /// The grammar whose members are all proved to be members of the other, if half is proved.
+    pub fn included(&self) -> Option<Side> {
+        self.included
     }
 
     /// The limit that ended the search, or that kept regular grammars from an exact answer.

@@ -243,7 +243,7 @@ impl Graph {
             .unwrap_or_else(|| self.insert(hash, build(self)))
     }
 
-    fn intern_set(&mut self, set: ByteSet) -> NodeId {
+    pub(crate) fn intern_set(&mut self, set: ByteSet) -> NodeId {
         self.work += 1;
         let hash = self.hasher.hash_one(set) as u32;
         let known = self.find(hash, |node| node.shape == Shape::Set && node.first == set);

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::TWICE_AS_MANY;
 use crate::support::{fixre, run};
 
 const ANBN: &str = "grammars/anbn.fix";
@@ -65,6 +66,17 @@ fn an_undecided_search_says_how_far_it_went_and_what_stopped_it() {
     let (status, out, error) = diff(&[&huge[..], &["--max-work", "50K"]].concat());
     assert!(status == 0 && out.starts_with("undecided: no difference up to length "), "{out}");
     assert!(error.contains("--max-work raises the limit"), "{error}");
+}
+
+#[test]
+fn half_a_proof_is_reported_and_a_whole_one_can_be_required() {
+    let args = ["-e", TWICE_AS_MANY[0], "-e", TWICE_AS_MANY[1], "--max-work=3M", "--time=1000"];
+    let (status, out, _) = diff(&args);
+    assert!(status == 0 && out.ends_with("only that the right is included in the left\n"), "{out}");
+    let (status, answer) = diff_json(&[&args[..], &["--require-proof"]].concat());
+    assert_eq!((status, &answer["included"]), (2, &json!("right")));
+    assert_eq!(diff(&["--require-proof", ANBN, ANBN]).0, 0);
+    assert_eq!(diff(&["--require-proof", ANBN, "-e", BALANCED]).0, 1);
 }
 
 #[test]

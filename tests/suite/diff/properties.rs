@@ -97,7 +97,9 @@ impl Pair {
         assert!(!self.is_rewritten || least.is_none(), "a rewrite has changed the language");
         if let Verdict::Different(witness) = &verdict {
             let proof = diff.proofs_only().compare(&left, &right).unwrap();
-            assert!(matches!(proof, Verdict::Undecided(_)), "{proof:?} in spite of {witness}");
+            let side = Some(witness.accepted_by());
+            let is_sound = matches!(proof, Verdict::Undecided(it) if it.included() != side);
+            assert!(is_sound, "{proof:?} in spite of {witness}");
         }
         match (verdict, subset) {
             (Verdict::Equivalent(proof), false) | (Verdict::Included(proof), true) => {

@@ -4,7 +4,7 @@ use fixre::compare::diff::{Proof, Side, Verdict, Witness};
 use fixre::notation::{Document, Reader};
 use fixre::{Found, Limit};
 
-use super::{compare, grammar, within};
+use super::{TWICE_AS_MANY, compare, grammar, within};
 
 const ANBN: &str = r#"s = "" | "a" s "b""#;
 const RIGHT_RECURSIVE: &str = include_str!("../../../grammars/arithmetic.fix");
@@ -181,13 +181,13 @@ fn inclusion_looks_one_way() {
 
 #[test]
 fn with_no_proof_the_verdict_says_how_far_the_search_went() {
-    let left = grammar(r#"s = "" | "a" s "b" s | "b" s "a" s"#);
-    let right = grammar(r#"s = "" | "a" b | "b" a  a = "a" s | "b" a a  b = "b" s | "a" b b"#);
-    let verdict = within(1_000_000).compare(&left, &right).unwrap();
+    let (left, right) = (grammar(TWICE_AS_MANY[0]), grammar(TWICE_AS_MANY[1]));
+    let verdict = within(3_000_000).compare(&left, &right).unwrap();
     let Verdict::Undecided(undecided) = verdict else { panic!("{verdict:?}") };
     assert!(undecided.checked_length() >= 6, "{undecided:?}");
     assert_eq!(undecided.limit().map(|error| error.limit()), Some(Limit::Work));
-    assert_eq!(within(1_000_000).compare(&left, &right).unwrap(), verdict);
+    assert_eq!(undecided.included(), Some(Side::Right));
+    assert_eq!(within(3_000_000).compare(&left, &right).unwrap(), verdict);
 }
 
 #[test]

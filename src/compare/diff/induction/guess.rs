@@ -7,10 +7,10 @@ use std::cmp::Reverse;
 use hashbrown::HashMap;
 
 use super::Claim;
-use super::samples::{Word, samples};
 use crate::compare::diff::budget::{Budget, Spent};
 use crate::compare::diff::forms::Forms;
 use crate::compare::diff::joint::{Joint, PartId};
+use crate::compare::diff::samples::{Word, samples};
 use crate::engine::graph::NodeId;
 
 /// What the samples say of a claim. A greater fit is more promising.
@@ -224,17 +224,10 @@ impl<'a> Guesses<'a> {
 }
 
 fn accepts(
-    mut node: NodeId,
+    node: NodeId,
     word: &[usize],
     forms: &mut Forms,
     budget: &mut Budget,
 ) -> Result<Option<bool>, Spent> {
-    for &class in word {
-        match forms.derive(node, class, budget)? {
-            Some(NodeId::NULL) => return Ok(Some(false)),
-            Some(derived) => node = derived,
-            None => return Ok(None),
-        }
-    }
-    Ok(Some(forms.graph[node].nullable))
+    Ok(forms.derive_word(node, word, budget)?.map(|node| forms.graph[node].nullable))
 }

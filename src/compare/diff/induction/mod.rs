@@ -16,7 +16,6 @@
 
 mod check;
 mod guess;
-mod samples;
 
 use std::collections::VecDeque;
 

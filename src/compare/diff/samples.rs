@@ -4,9 +4,9 @@
 
 use std::collections::VecDeque;
 
-use crate::compare::diff::forms::Forms;
-use crate::compare::diff::joint::{Joint, Part, PartId};
-use crate::compare::diff::twins::Operator;
+use super::forms::Forms;
+use super::joint::{Joint, Part, PartId};
+use super::twins::Operator;
 
 /// The most symbols in a sample.
 const LONGEST: usize = 48;
@@ -72,8 +72,11 @@ fn deepen(joint: &Joint<'_>, shortest: &[Option<Word>], known: &[Vec<Word>]) -> 
                 .filter_map(move |(position, child)| Some((position, samples(child).get(rank)?)))
         });
         for (position, word) in turns {
-            if words.len() == MOST_SAMPLES {
+            if words.len() >= MOST_SAMPLES {
                 break;
+            }
+            if let Operator::Repeat { min: 0, .. } = operator {
+                words.extend(Some(word.clone()).filter(|word| !words.contains(word)));
             }
             let word = match *operator {
                 Operator::Cat => {

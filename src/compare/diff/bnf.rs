@@ -1,0 +1,227 @@
+//! The parts of a [`Joint`] as plain productions, with the empty text set apart.
+//!
+//! A part that may be empty is two symbols: one for its other members, and an optional one of that.
+//! So two rules that differ only in the empty text have symbols with the same language.
+//!
+//! Invariants:
+//! - Each unfolding of a symbol, and its foldings together, have just its language. A derivation
+//!   from a symbol holds a smaller one from some form of each unfolding.
+//! - A symbol that one grammar has unfolds to symbols that this grammar has.
+//! - The symbols `0..class_count` are the classes of [`Forms`].
+
+use std::ops::Index;
+
+use super::forms::Forms;
+use super::joint::{GREATEST_PLAIN_COUNT, Joint, PartId};
+use super::twins::Operator;
+use crate::automata::numbering::Numbering;
+
+/// A sequence of up to this many items that may all be empty is written out with each present or
+/// absent. A longer one has a production for each item that can be the first present.
+const MOST_OPTIONS: usize = 3;
+
+/// The position of a symbol in its [`Bnf`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Symbol(usize);
+
+impl Symbol {
+    pub(super) fn index(self) -> usize {
+        self.0
+    }
+}
+
+/// A sentential form.
+pub(super) type Form = Vec<Symbol>;
+
+/// What a symbol stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Meaning {
+    Class(usize),
+    /// The members of a part, but for the empty text.
+    Solid(PartId),
+    /// The empty text, and the members of a symbol that is not optional.
+    Optional(Symbol),
+    /// One or more members of a symbol that is not optional.
+    Plus(Symbol),
+}
+
+#[derive(Debug)]
+pub(super) struct Definition {
+    pub meaning: Meaning,
+    /// The ways to take the symbol apart by cases. There is none for a class, nor for what
+    /// productions cannot say: an intersection, a complement or a great count.
+    pub unfoldings: Vec<Vec<Form>>,
+    /// The forms of every unfolding, and more that are plainly within the symbol.
+    pub foldings: Vec<Form>,
+    /// Whether the left grammar has this symbol, and whether the right has.
+    pub sides: [bool; 2],
+    /// Whether a recursive rule can be reached.
+    pub is_recursive: bool,
+}
+
+impl Definition {
+    pub(super) fn is_optional(&self) -> bool {
+        matches!(self.meaning, Meaning::Optional(_))
+    }
+
+    pub(super) fn is_class(&self) -> bool {
+        matches!(self.meaning, Meaning::Class(_))
+    }
+
+    pub(super) fn productions(&self) -> &[Form] {
+        self.unfoldings.first().map_or(&[], Vec::as_slice)
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Bnf {
+    definitions: Vec<Definition>,
+    /// The start symbols, left and right.
+    pub roots: [Symbol; 2],
+}
+
+impl Bnf {
+    pub(super) fn new(joint: &Joint<'_>, forms: &Forms) -> Bnf {
+        let mut builder = Builder { joint, forms, meanings: Numbering::default() };
+        for class in 0..forms.class_count() {
+            builder.symbol(Meaning::Class(class));
+        }
+        let roots = joint.roots.map(|root| builder.whole(root));
+        let mut definitions: Vec<Definition> = Vec::new();
+        while let Some(&meaning) = builder.meanings.get(definitions.len()) {
+            let own = Symbol(definitions.len());
+            let mut unfoldings = match meaning {
+                Meaning::Class(_) => Vec::new(),
+                Meaning::Solid(part) => Vec::from_iter(builder.productions(part)),
+                Meaning::Optional(body) => vec![vec![vec![], vec![body]]],
+                Meaning::Plus(body) => {
+                    vec![vec![vec![body], vec![body, own]], vec![vec![body], vec![own, body]]]
+                }
+            };
+            unfoldings.iter_mut().for_each(|forms| forms.retain(|form| *form != [own]));
+            let mut foldings = unfoldings.concat();
+            foldings.extend(matches!(meaning, Meaning::Plus(_)).then(|| vec![own, own]));
+            foldings.sort_unstable();
+            foldings.dedup();
+            let (sides, is_recursive) = match meaning {
+                Meaning::Class(_) => ([true; 2], false),
+                Meaning::Solid(part) => (joint[part].sides, joint[part].is_recursive),
+                Meaning::Optional(body) | Meaning::Plus(body) => {
+                    (definitions[body.0].sides, definitions[body.0].is_recursive)
+                }
+            };
+            definitions.push(Definition { meaning, unfoldings, foldings, sides, is_recursive });
+        }
+        Bnf { definitions, roots }
+    }
+
+    /// A symbol comes after the one that its [`Meaning`] names.
+    pub(super) fn symbols(&self) -> impl ExactSizeIterator<Item = (Symbol, &Definition)> {
+        self.definitions.iter().enumerate().map(|(index, definition)| (Symbol(index), definition))
+    }
+
+    pub(super) fn is_nullable(&self, form: &[Symbol]) -> bool {
+        form.iter().all(|&symbol| self[symbol].is_optional())
+    }
+}
+
+impl Index<Symbol> for Bnf {
+    type Output = Definition;
+
+    fn index(&self, symbol: Symbol) -> &Definition {
+        &self.definitions[symbol.0]
+    }
+}
+
+struct Builder<'a> {
+    joint: &'a Joint<'a>,
+    forms: &'a Forms,
+    /// Also the work list.
+    meanings: Numbering<Meaning>,
+}
+
+impl Builder<'_> {
+    fn symbol(&mut self, meaning: Meaning) -> Symbol {
+        Symbol(self.meanings.number(meaning))
+    }
+
+    /// The symbol for all members of a part.
+    fn whole(&mut self, part: PartId) -> Symbol {
+        let solid = self.solid(part);
+        if self.joint[part].is_nullable { self.symbol(Meaning::Optional(solid)) } else { solid }
+    }
+
+    /// The symbol for the members of a part that are not empty.
+    fn solid(&mut self, id: PartId) -> Symbol {
+        let part = &self.joint[id];
+        match part.operator {
+            Operator::Repeat { min: 0 | 1, max: None } => {
+                let body = self.plain(part.children[0]);
+                self.symbol(Meaning::Plus(body))
+            }
+            Operator::Repeat { min: 0 | 1, max: Some(1) } => self.plain(part.children[0]),
+            _ => self.plain(id),
+        }
+    }
+
+    /// The same, without looking into a repetition, which may be its own body.
+    fn plain(&mut self, part: PartId) -> Symbol {
+        if let Operator::Set(set) = self.joint[part].operator
+            && let [class] = Vec::from_iter(self.forms.classes(set).take(2))[..]
+        {
+            return Symbol(class);
+        }
+        self.symbol(Meaning::Solid(part))
+    }
+
+    fn productions(&mut self, id: PartId) -> Option<Vec<Form>> {
+        let joint = self.joint;
+        let part = &joint[id];
+        Some(match part.operator {
+            _ if !part.is_productive => Vec::new(),
+            Operator::Eps => Vec::new(),
+            Operator::Set(set) => self.forms.classes(set).map(|it| vec![Symbol(it)]).collect(),
+            Operator::Cat => self.sequence(&part.children),
+            Operator::Alt => {
+                let live = part.children.iter().filter(|&&child| joint[child].is_productive);
+                let alternative = |&child: &PartId| match joint[child].operator {
+                    Operator::Eps => Vec::new(),
+                    Operator::Cat if joint[child].rule.is_none() => {
+                        self.sequence(&joint[child].children)
+                    }
+                    _ => vec![vec![self.solid(child)]],
+                };
+                live.flat_map(alternative).collect()
+            }
+            Operator::Repeat { min, max } if max.unwrap_or(min) <= GREATEST_PLAIN_COUNT => {
+                let body = self.solid(part.children[0]);
+                let min = if joint[part.children[0]].is_nullable { 1 } else { min.max(1) };
+                match max {
+                    Some(max) => (min..=max).map(|count| vec![body; count as usize]).collect(),
+                    None => {
+                        let mut form = vec![body; min as usize - 1];
+                        form.push(self.symbol(Meaning::Plus(body)));
+                        vec![form]
+                    }
+                }
+            }
+            Operator::Repeat { .. } | Operator::And | Operator::Not => return None,
+        })
+    }
+
+    /// The members of a sequence of parts that are not empty.
+    fn sequence(&mut self, items: &[PartId]) -> Vec<Form> {
+        let wholes: Form = items.iter().map(|&item| self.whole(item)).collect();
+        if items.iter().any(|&item| !self.joint[item].is_nullable) {
+            return vec![wholes];
+        }
+        let solids: Form = items.iter().map(|&item| self.solid(item)).collect();
+        let positions = 0..items.len();
+        if items.len() <= MOST_OPTIONS {
+            let present = |set: usize| positions.clone().filter(move |at| set >> at & 1 == 1);
+            (1..1 << items.len()).map(|set| present(set).map(|at| solids[at]).collect()).collect()
+        } else {
+            positions.map(|first| [&solids[first..=first], &wholes[first + 1..]].concat()).collect()
+        }
+    }
+}
