@@ -38,7 +38,7 @@ impl Meter {
         Ok(vec![value; count])
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn push<T>(&mut self, values: &mut Vec<T>, value: T) -> Result<(), LimitError> {
         if values.len() == values.capacity() {
             self.grow(values)?;

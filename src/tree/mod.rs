@@ -29,7 +29,7 @@ mod walk;
 use std::sync::{Arc, OnceLock};
 
 use self::build::Built;
-use self::descent::Exact;
+use self::descent::Care;
 pub use self::forest::{Ambiguity, Count, Forest, Trees};
 use self::input::Input;
 use self::lower::{Goal, Lowered};
@@ -51,7 +51,7 @@ use crate::text::Symbols;
 /// This many symbols for `$` follow the input at first. Each rule that ends with the input can take one.
 const FIRST_ENDS: usize = 16;
 /// After this many descents that end in doubt, the next puts all matches in order.
-const MOST_DOUBTS: usize = 3;
+const MOST_DOUBTS: usize = 4;
 
 /// What a parser keeps between calls for building trees. It is empty until the first of them.
 #[derive(Debug)]
@@ -168,18 +168,20 @@ fn preferred(
     input: Input<'_>,
     fresh: Meter,
 ) -> Result<Option<Box<[Record]>>, LimitError> {
-    let (lowered, mut exact) = (machine.plan.lowered.clone(), Exact::default());
+    let (lowered, mut care) = (machine.plan.lowered.clone(), Care::default());
     for round in 1.. {
         let mut meter = fresh.clone();
-        let Some(log) = descent::descend(machine, input, &exact, &mut meter)? else { break };
+        let Some(log) = descent::descend(machine, input, &care, &mut meter)? else { break };
         // What the descent held is gone, but for its log.
         meter = fresh.clone();
         meter.hold::<Record>(log.len() as usize)?;
         match build::build(log, &lowered, input, &mut meter)? {
             Built::Tree(records) => return Ok(Some(records)),
-            Built::Doubts(calls) => exact.calls.extend(calls),
+            Built::Doubts(calls) => {
+                calls.into_iter().for_each(|call| *care.doubts.entry(call).or_default() += 1)
+            }
         }
-        exact.is_all = round >= MOST_DOUBTS;
+        care.is_utmost = round >= MOST_DOUBTS;
     }
     Ok(None)
 }

@@ -24,8 +24,8 @@ pub(super) struct Plan {
     /// The lowered grammar.
     pub grammar: Grammar,
     facts: Vec<Facts>,
-    /// For each flat rule of operators, the rule that matches the same as a list.
-    pub sequences: HashMap<ExprId, ExprId>,
+    /// The twins of each flat rule of operators.
+    pub twins: HashMap<ExprId, [ExprId; 2]>,
     /// For each key, its column of the table. Keys that no set tells apart share one.
     pub columns: [u8; 256],
     pub width: usize,
@@ -60,10 +60,19 @@ impl Plan {
     pub(super) fn new(lowered: Lowered) -> Plan {
         let grammar = lowered.grammar.clone();
         let flat = grammar.flat();
-        let sequences =
-            lowered.sequences.iter().map(|&(rule, list)| (rule.into(), list.into())).collect();
+        let twins: HashMap<_, _> =
+            lowered.twins.iter().map(|it| (it.rule.into(), it.forms)).collect();
         let first = first(flat);
-        let follow = follow(flat, grammar.root(), &sequences, &first);
+        let follow = |uses_bodies| follow(flat, grammar.root(), &first, &twins, uses_bodies);
+        let mut all_follow = follow(true);
+        if !twins.is_empty() {
+            // Nothing within the body of a flat rule calls a twin, so its operators do not follow one.
+            let outer_follow = follow(false);
+            twins
+                .values()
+                .flatten()
+                .for_each(|it| all_follow[it.index()] = outer_follow[it.index()]);
+        }
         let has_nodes = flat.solve(false, |id, known| {
             matches!(flat[id], Expr::Rule { .. })
                 || parts(flat, id).iter().any(|p| known[p.index()])
@@ -83,7 +92,7 @@ impl Plan {
         let (columns, width) = columns(&first);
         let facts = (0..flat.len()).map(|index| Facts {
             first: first[index],
-            follow: follow[index],
+            follow: all_follow[index],
             shortest: shortest[index],
             rank: rank[index],
             span_rank: span_rank[index],
@@ -93,7 +102,7 @@ impl Plan {
             derives_itself: derives_itself[index],
         });
         let (facts, lowered) = (facts.collect(), Arc::new(lowered));
-        Plan { lowered, grammar, facts, sequences, columns, width, may_loop }
+        Plan { lowered, grammar, facts, twins, columns, width, may_loop }
     }
 
     pub(super) fn flat(&self) -> &Flat {
@@ -167,11 +176,13 @@ fn first(flat: &Flat) -> Vec<ByteSet> {
     })
 }
 
+/// Unless `uses_bodies`, a rule with twins is always matched by those.
 fn follow(
     flat: &Flat,
     root: ExprId,
-    sequences: &HashMap<ExprId, ExprId>,
     first: &[ByteSet],
+    twins: &HashMap<ExprId, [ExprId; 2]>,
+    uses_bodies: bool,
 ) -> Vec<ByteSet> {
     let mut follow = vec![ByteSet::EMPTY; flat.len()];
     follow[root.index()] = ByteSet::range(END, END);
@@ -200,8 +211,9 @@ fn follow(
             Expr::Repeat { body, max: None | Some(2..), .. } => {
                 add(body, after | first[body.index()]);
             }
-            Expr::Rule { body, .. } => {
-                [body].iter().chain(sequences.get(&id)).for_each(|&child| add(child, after));
+            Expr::Rule { body, .. } if twins.contains_key(&id) => {
+                let ways = twins[&id].into_iter().chain(uses_bodies.then_some(body));
+                ways.for_each(|child| add(child, after));
             }
             ref expr => expr.children().iter().for_each(|&child| add(child, after)),
         }

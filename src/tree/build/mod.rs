@@ -44,7 +44,9 @@ struct Builder<'a> {
     assembler: Assembler<'a>,
     /// Each task, with the number of nodes that stay open before it starts.
     tasks: Vec<(Task, u32)>,
-    sequences: Vec<Sequence<'a>>,
+    /// The sequences that are open, and after those some that are kept for their memory.
+    sequences: Vec<Sequence>,
+    open_sequences: usize,
     doubts: Vec<(u32, u32)>,
 }
 
@@ -64,7 +66,8 @@ pub(super) fn build(
     let tasks = vec![(Task::Read(Slice { from: 0, to: log.len() }, 0), 0)];
     let (assembler, sequences, doubts) =
         (Assembler::new(lowered, input.lexemes), Vec::new(), Vec::new());
-    let mut builder = Builder { log: &log, lowered, assembler, tasks, sequences, doubts };
+    let mut builder =
+        Builder { log: &log, lowered, assembler, tasks, sequences, open_sequences: 0, doubts };
     while let Some((task, depth)) = builder.tasks.pop() {
         builder.assembler.close_to(depth, meter)?;
         builder.run(task, meter)?;
@@ -75,31 +78,44 @@ pub(super) fn build(
     })
 }
 
-impl<'a> Builder<'a> {
+impl Builder<'_> {
     fn run(&mut self, task: Task, meter: &mut Meter) -> Result<(), LimitError> {
         let (low, high) = match task {
             Task::Read(slice, scope) => return self.read(slice, scope, meter),
             Task::Leave => {
-                self.sequences.pop().into_iter().for_each(|sequence| sequence.release(meter));
+                self.open_sequences -= 1;
                 return Ok(());
             }
             Task::Operand(low, high) | Task::Edge(low, high) => (low, high),
         };
-        let sequence = self.sequences.last_mut().expect("pieces are of a sequence");
-        if matches!(task, Task::Operand(..)) {
+        let sequence = &mut self.sequences[self.open_sequences - 1];
+        if matches!(task, Task::Operand(..)) && low < high {
             sequence.find_edge(low, high, meter)?;
         }
-        let at = sequence.pop_edge();
-        let (item, span) = (sequence.item(at), sequence.span(low, high));
-        for &rule in &item.piece.nodes {
-            self.assembler.open(rule, span.clone(), meter)?;
+        let at = if matches!(task, Task::Operand(..)) && low == high {
+            low
+        } else {
+            sequence.pop_edge()
+        };
+        let [(first, _), (record, within), (last, _)] =
+            [low, at, high].map(|it| sequence.record(self.log, it));
+        let Effect::Piece(piece) = &self.lowered.part(record.rule).effect else {
+            unreachable!("an item is a piece")
+        };
+        for &rule in &piece.nodes {
+            self.assembler.open(rule, first.start..last.end, meter)?;
         }
         let depth = self.assembler.depth();
-        let left = item.piece.has_left.then(|| Task::Edge(low, at - 1));
-        let middle = (!item.within.is_empty()).then_some(Task::Read(item.within, 0));
-        let right = item.piece.has_right.then_some(Task::Operand(at + 1, high));
-        let mut tasks = [left, middle, right].into_iter().flatten();
-        tasks.try_for_each(|task| meter.push(&mut self.tasks, (task, depth)))
+        if piece.has_left {
+            meter.push(&mut self.tasks, (Task::Edge(low, at - 1), depth))?;
+        }
+        if !within.is_empty() {
+            meter.push(&mut self.tasks, (Task::Read(within, 0), depth))?;
+        }
+        if piece.has_right {
+            meter.push(&mut self.tasks, (Task::Operand(at + 1, high), depth))?;
+        }
+        Ok(())
     }
 
     fn read(
@@ -147,11 +163,15 @@ impl<'a> Builder<'a> {
                 }
                 Effect::Sequence | Effect::Piece(_) => {
                     self.postpone(before, scope, depth, meter)?;
-                    let sequence =
-                        Sequence::new(self.log, within, self.lowered, &mut self.doubts, meter)?;
+                    if self.open_sequences == self.sequences.len() {
+                        meter.push(&mut self.sequences, Sequence::default())?;
+                    }
+                    let sequence = &mut self.sequences[self.open_sequences];
+                    sequence.fill(self.log, within, self.lowered, &mut self.doubts, meter)?;
+                    self.open_sequences += 1;
                     meter.push(&mut self.tasks, (Task::Leave, depth))?;
-                    meter.push(&mut self.tasks, (Task::Operand(0, sequence.len() - 1), depth))?;
-                    return meter.push(&mut self.sequences, sequence);
+                    return meter
+                        .push(&mut self.tasks, (Task::Operand(0, sequence.len() - 1), depth));
                 }
             }
             slice = within;

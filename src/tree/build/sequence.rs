@@ -11,26 +11,31 @@
 //!
 //! Invariant: each operator is found in logarithmic time, by a tournament tree of the keys.
 
+use std::cmp::Ordering;
 use std::iter::once;
-use std::ops::Range;
 
 use crate::limits::LimitError;
 use crate::meter::Meter;
 use crate::tree::log::{Entry, Log, Slice};
-use crate::tree::lower::{Effect, Lowered, Piece};
+use crate::tree::lower::{Effect, Lowered};
+use crate::tree::shape::Record;
 
 /// A match of a piece.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Item<'a> {
-    pub piece: &'a Piece,
-    pub within: Slice,
-    start: u32,
-    end: u32,
+struct Item {
+    /// The length of the log after its record.
+    to: u32,
+    /// Its rank, and then a bit for having a left operand and one for having a right one.
+    kind: u32,
 }
 
-#[derive(Debug)]
-pub(super) struct Sequence<'a> {
-    items: Vec<Item<'a>>,
+const LEFT: u32 = 2;
+const RIGHT: u32 = 1;
+const INFIX: u32 = LEFT | RIGHT;
+
+#[derive(Debug, Default)]
+pub(super) struct Sequence {
+    items: Vec<Item>,
     /// A complete binary tree in heap order, without its leaves, which are the items. Each entry is
     /// the position of the first item beneath it that has the least key.
     winners: Vec<u32>,
@@ -38,16 +43,26 @@ pub(super) struct Sequence<'a> {
     edges: Vec<u32>,
 }
 
-impl<'a> Sequence<'a> {
-    /// The pieces within `slice`.
-    pub(super) fn new(
+impl Item {
+    /// Its kind if it has just these operands, and else one that is later than any.
+    #[inline]
+    fn kind_if(self, operands: u32) -> u32 {
+        if self.kind & INFIX == operands { self.kind } else { u32::MAX }
+    }
+}
+
+impl Sequence {
+    /// Becomes the pieces within `slice`.
+    pub(super) fn fill(
+        &mut self,
         log: &Log,
-        slice: Slice,
-        lowered: &'a Lowered,
+        mut slice: Slice,
+        lowered: &Lowered,
         doubts: &mut Vec<(u32, u32)>,
         meter: &mut Meter,
-    ) -> Result<Sequence<'a>, LimitError> {
-        let (mut items, mut pending, mut slice) = (Vec::new(), Vec::new(), slice);
+    ) -> Result<(), LimitError> {
+        let mut pending = Vec::new();
+        self.items.clear();
         while let Some(rest) = Some(slice).filter(|it| !it.is_empty()).or_else(|| pending.pop()) {
             slice = Slice { to: rest.to - 1, ..rest };
             match log.last(rest) {
@@ -59,43 +74,39 @@ impl<'a> Sequence<'a> {
                 }
                 Entry::Node(record, within) => {
                     if let Effect::Piece(piece) = &lowered.part(record.rule).effect {
+                        let operands =
+                            u32::from(piece.has_left) * LEFT + u32::from(piece.has_right);
                         meter.push(
-                            &mut items,
-                            Item { piece, within, start: record.start, end: record.end },
+                            &mut self.items,
+                            Item { to: rest.to, kind: piece.rank << 2 | operands },
                         )?;
                         slice.to = within.from;
                     }
                 }
             }
         }
-        items.reverse();
-        let winners = meter.array(0, items.len().next_power_of_two())?;
-        let mut sequence = Sequence { items, winners, edges: Vec::new() };
-        for node in (1..sequence.winners.len()).rev() {
-            let [left, right] = [2 * node, 2 * node + 1].map(|child| sequence.winner(child));
-            sequence.winners[node] =
-                if sequence.key(right).lt(sequence.key(left)) { right } else { left };
+        self.items.reverse();
+        let leaves = self.items.len().next_power_of_two();
+        meter.hold::<u32>(leaves.saturating_sub(self.winners.capacity()))?;
+        self.winners.resize(leaves, 0);
+        for node in (1..leaves).rev() {
+            let [left, right] = [2 * node, 2 * node + 1].map(|child| self.winner(child));
+            self.winners[node] = if self.compare(right, left).is_lt() { right } else { left };
         }
-        Ok(sequence)
-    }
-
-    /// Stops counting the memory of a sequence that is done.
-    pub(super) fn release(self, meter: &mut Meter) {
-        meter.release::<Item<'_>>(self.items.capacity());
-        meter.release::<u32>(self.winners.capacity() + self.edges.capacity());
+        Ok(())
     }
 
     pub(super) fn len(&self) -> u32 {
         self.items.len() as u32
     }
 
-    pub(super) fn item(&self, at: u32) -> Item<'a> {
-        self.items[at as usize]
-    }
-
-    /// What the items from `low` to `high` have matched.
-    pub(super) fn span(&self, low: u32, high: u32) -> Range<u32> {
-        self.item(low).start..self.item(high).end
+    /// The record of an item, and what is within that.
+    #[inline]
+    pub(super) fn record(&self, log: &Log, at: u32) -> (Record, Slice) {
+        match log.last(Slice { from: 0, to: self.item(at).to }) {
+            Entry::Node(record, within) => (record, within),
+            _ => unreachable!("an item is a node"),
+        }
     }
 
     /// The outermost item of the latest edge that has any left.
@@ -110,21 +121,21 @@ impl<'a> Sequence<'a> {
         high: u32,
         meter: &mut Meter,
     ) -> Result<(), LimitError> {
-        let (base, first) = (self.edges.len(), self.item(low).piece);
+        let base = self.edges.len();
         meter.push(&mut self.edges, low)?;
         // Only what is earlier than a prefix stands outside it.
-        let mut bound = if first.has_right { first.rank } else { u32::MAX };
+        let mut bound = self.item(low).kind_if(RIGHT);
         let mut infix: Option<u32> = None;
         loop {
             let from = infix.unwrap_or(low) + 1;
-            let earlier = self.find(from, high, |this, at| this.rank_if_infix(at) < bound);
+            let earlier = self.find(from, high, |this, at| this.item(at).kind_if(INFIX) < bound);
             let last = earlier.map_or(high, |at| at - 1);
             if let Some(infix) = infix {
                 self.climb(base, infix, last, meter)?;
             }
             self.push_postfixes(last, bound, meter)?;
             let Some(earlier) = earlier else { return Ok(()) };
-            (infix, bound) = (Some(earlier), self.item(earlier).piece.rank);
+            (infix, bound) = (Some(earlier), self.item(earlier).kind);
         }
     }
 
@@ -136,17 +147,18 @@ impl<'a> Sequence<'a> {
         last: u32,
         meter: &mut Meter,
     ) -> Result<(), LimitError> {
-        let rank = self.item(first).piece.rank;
+        let kind = self.item(first).kind;
         let beats_edge = |this: &Self, at| {
-            let edge = this.edges[base..].iter().rev().map(|&at| this.item(at).piece.rank);
-            this.key(at).lt(once(rank).chain(edge))
+            let edge = this.edges[base..].iter().rev().map(|&at| this.item(at).kind);
+            let own = this.item(at).kind_if(INFIX);
+            own < kind || own == kind && this.key(at).lt(edge)
         };
         let mut next = self.find(first + 1, last, beats_edge);
         meter.push(&mut self.edges, first)?;
         while let Some(taken) = next {
-            self.push_postfixes(taken - 1, rank, meter)?;
+            self.push_postfixes(taken - 1, kind, meter)?;
             meter.push(&mut self.edges, taken)?;
-            next = self.find(taken + 1, last, |this, at| this.key(at).le(this.key(taken)));
+            next = self.find(taken + 1, last, |this, at| this.compare(at, taken).is_le());
         }
         Ok(())
     }
@@ -162,28 +174,38 @@ impl<'a> Sequence<'a> {
         (last + 1 - count..=last).try_for_each(|at| meter.push(&mut self.edges, at))
     }
 
-    /// The ranks of the postfix operators before `at` that are earlier than `bound`, from the right.
+    /// The kinds of the postfix operators before `at` that are earlier than `bound`, from the right.
+    #[inline]
     fn postfixes(&self, at: u32, bound: u32) -> impl Iterator<Item = u32> {
-        let before =
-            self.items[..self.items.len().min(at as usize)].iter().rev().map(|it| it.piece);
-        before.map_while(move |it| {
-            (it.has_left && !it.has_right && it.rank < bound).then_some(it.rank)
-        })
+        let kinds = self.items[..at as usize].iter().rev().map(|item| item.kind_if(LEFT));
+        kinds.take_while(move |&kind| kind < bound)
     }
 
-    fn rank_if_infix(&self, at: u32) -> u32 {
-        let piece = self.items.get(at as usize).map(|item| item.piece);
-        piece.filter(|it| it.has_left && it.has_right).map_or(u32::MAX, |piece| piece.rank)
+    /// What lies past the last item is no operator.
+    #[inline]
+    fn item(&self, at: u32) -> Item {
+        self.items.get(at as usize).copied().unwrap_or(Item { to: 0, kind: 0 })
     }
 
-    /// The key of an infix operator, after its own rank. Any other item has a greater one.
+    /// The key of an infix operator.
+    #[inline]
     fn key(&self, at: u32) -> impl Iterator<Item = u32> {
-        let rank = self.rank_if_infix(at);
-        once(rank)
-            .chain(self.postfixes(at, if rank == u32::MAX { 0 } else { rank }))
-            .chain(once(rank))
+        self.postfixes(at, self.item(at).kind).chain(once(self.item(at).kind))
     }
 
+    /// Infix operators by kind and then by key, and after them all other items alike.
+    #[inline]
+    fn compare(&self, left: u32, right: u32) -> Ordering {
+        let [left_kind, right_kind] = [left, right].map(|at| self.item(at).kind_if(INFIX));
+        let has_run = |at: u32| self.item(at - 1).kind_if(LEFT) < left_kind;
+        match left_kind == right_kind && left_kind != u32::MAX && (has_run(left) || has_run(right))
+        {
+            true => self.key(left).cmp(self.key(right)),
+            false => left_kind.cmp(&right_kind),
+        }
+    }
+
+    #[inline]
     fn winner(&self, node: usize) -> u32 {
         self.winners.get(node).copied().unwrap_or_else(|| (node - self.winners.len()) as u32)
     }

@@ -7,11 +7,10 @@
 //!
 //! Invariant: a group is over before its caller goes on, so groups nest as calls do.
 
-use std::cmp::{Ordering, Reverse};
-use std::collections::BTreeMap;
+use std::cmp::Ordering;
 
 use super::memo::{Found, Memo};
-use super::order::{Derivation, Derivations, Rest};
+use super::order::{Derivation, Derivations, FORGOTTEN, Pending, Rest, Verdict};
 use super::{Choice, Descent, Frame, Next, Outcome};
 use crate::limits::LimitError;
 use crate::tree::arena::{Arena, Id, LOOKUP};
@@ -23,19 +22,19 @@ pub(super) struct Group {
     /// The move that called the first member, whose matches are what the group is for.
     step: Option<Id<Move>>,
     origin: u32,
-    /// Whether those are to be put in order.
-    is_exact: bool,
-    /// Whether they are to be kept for other callers.
-    is_shared: bool,
-    /// Whether the first member is a flat list of operators.
-    is_sequence: bool,
-    /// Whether the group is within a rule that could not be matched as such a list.
-    avoids_sequences: bool,
+    form: Form,
+    /// Whether a waiter refers to an empty match, which therefore may not be forgotten.
+    has_empty_waiter: bool,
+    /// Where those are kept for other callers, if they are.
+    memo: Option<Id<Memo>>,
+    /// Whether the group is within a flat rule that its twins could not match without doubt.
+    avoids_twins: bool,
     members: Vec<Member>,
     waiters: Arena<Waiter>,
     derivations: Derivations,
-    /// The best match so far for each end and member. Of one end, parts come before wholes.
-    pending: BTreeMap<(u32, u32, Reverse<u32>), Derivation>,
+    pending: Pending,
+    /// The end of the latest match that was settled.
+    reached: u32,
     /// Matches of an `&` whose other operands have not all been settled at the same end.
     undecided: Vec<Derivation>,
     tasks: Vec<Task>,
@@ -43,15 +42,31 @@ pub(super) struct Group {
     running: Option<Derivation>,
     ranks: u32,
     found: u32,
+    /// The matches of the first member, as a list or, if they are yet to be put in order, as these.
+    list: Memo,
     results: Vec<Id<Derivation>>,
+}
+
+/// How a call is matched.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Form {
+    /// As the loop of a flat rule. Any two matches with one end leave a doubt.
+    Loop,
+    /// As its left-linear twin. They do only if their pieces are of different alternatives.
+    List,
+    /// As it is written. Its matches stay unordered, and what they start with may be forgotten.
+    #[default]
+    Hopeful,
+    Exact,
 }
 
 #[derive(Clone, Copy, Debug)]
 struct Member {
     callee: Id<Callee>,
     waiters: Option<Id<Waiter>>,
-    /// Its longest match so far.
-    settled: Option<Id<Derivation>>,
+    /// Its longest match so far, and the end of that. One that ends earlier than the latest match
+    /// of the group may have been forgotten.
+    settled: Option<(Id<Derivation>, u32)>,
 }
 
 /// A member that has called another at the origin.
@@ -101,29 +116,39 @@ impl Descent<'_> {
         mut callee: Id<Callee>,
         step: Id<Move>,
     ) -> Result<Outcome, LimitError> {
-        let (origin, frame) = (self.position, self.frames[self.frame as usize]);
-        let mut is_exact =
-            self.exact.is_all || self.exact.calls.contains(&(callee.index() as u32, origin));
-        let mut avoids_sequences = self.open_groups > 0 && self.group().avoids_sequences;
-        let mut is_sequence = false;
-        if let Some(sequence) = self.machine[callee].sequence {
-            (is_exact, avoids_sequences) =
-                (is_exact || avoids_sequences, is_exact || avoids_sequences);
-            if !is_exact {
-                (callee, is_sequence) = (self.machine.callee(sequence, self.meter)?, true);
+        let origin = self.position;
+        let doubts = self.care.doubts.get(&(callee.index() as u32, origin)).copied().unwrap_or(0);
+        let mut avoids_twins = self.open_groups > 0 && self.group().avoids_twins;
+        let form = match self.machine[callee].twins {
+            _ if self.care.is_utmost => Form::Exact,
+            None if doubts == 0 => Form::Hopeful,
+            Some(twins) if doubts < twins.len() && !avoids_twins => {
+                callee = self.machine.callee(twins[doubts], self.meter)?;
+                [Form::Loop, Form::List][doubts]
             }
-        }
-        if !is_sequence && self.is_in_task() && frame.start == origin {
+            twins => {
+                avoids_twins |= twins.is_some();
+                Form::Exact
+            }
+        };
+        let frame = self.frames[self.frame as usize];
+        if matches!(form, Form::Hopeful | Form::Exact) && self.is_in_task() && frame.start == origin
+        {
             self.group().next_rank();
             let Derivation { member, rank, .. } = self.group().running.expect("a task is running");
             let nodes = self.log.keep(frame.first);
             self.wait(callee, Waiter { member, step, rank, nodes, after: None, next: None })?;
             self.group().next_rank();
-            return Ok(Outcome::Failed);
+            // Nothing has been tried, so the choice that this move has left need not move the frontier.
+            let has_choice = !self.machine.is_stop(step.next()) && self.choices.pop().is_some();
+            return Ok(if has_choice { Outcome::Attempt(step.next()) } else { Outcome::Failed });
         }
-        let is_shared = origin < self.frontier;
-        if is_shared && let Some(memo) = self.memos.find(callee, origin) {
-            return self.replay(step, self.memos[memo].first, self.log.len());
+        let mut memo = None;
+        if origin < self.frontier {
+            match self.memos.find_or_add(callee, origin, self.meter)? {
+                Ok(known) => return self.replay(step, self.memos[known].first, self.log.len()),
+                Err(new) => memo = Some(new),
+            }
         }
         if self.open_groups == self.groups.len() {
             self.meter.push(&mut self.groups, Group::default())?;
@@ -133,9 +158,9 @@ impl Descent<'_> {
         group.members.clear();
         group.waiters.clear();
         group.derivations.clear(self.meter);
-        (group.step, group.origin, group.ranks, group.found) = (Some(step), origin, 0, 0);
-        (group.is_exact, group.is_shared) = (is_exact, is_shared);
-        (group.is_sequence, group.avoids_sequences) = (is_sequence, avoids_sequences);
+        (group.step, group.origin, group.reached) = (Some(step), origin, origin);
+        (group.form, group.memo, group.avoids_twins) = (form, memo, avoids_twins);
+        (group.ranks, group.found, group.has_empty_waiter) = (FORGOTTEN, 0, false);
         self.member(callee)?;
         self.choose(Next::Group)?;
         Ok(Outcome::Failed)
@@ -152,7 +177,7 @@ impl Descent<'_> {
                     Outcome::Failed => _ = self.choices.pop(),
                     outcome => return Ok(outcome),
                 }
-            } else if let Some((_, derivation)) = self.group().pending.pop_first() {
+            } else if let Some(derivation) = self.group().pending.pop() {
                 self.settle(derivation)?;
             } else {
                 return self.end_group(choice.log);
@@ -189,7 +214,10 @@ impl Descent<'_> {
         let Member { waiters, settled, .. } = &mut group.members[member as usize];
         let waiter = group.waiters.push(Waiter { next: *waiters, ..waiter }, self.meter)?;
         *waiters = Some(waiter);
-        settled.map_or(Ok(()), |empty| self.meter.push(&mut group.tasks, Task::Grow(waiter, empty)))
+        group.has_empty_waiter |= group.waiters[waiter].after.is_some();
+        settled.map_or(Ok(()), |(empty, _)| {
+            self.meter.push(&mut group.tasks, Task::Grow(waiter, empty))
+        })
     }
 
     /// Sets the descent to work on a task. It fails at once if the task has been done without it.
@@ -267,39 +295,51 @@ impl Descent<'_> {
     /// Keeps a match if it is the best so far. Its nodes are the log from `first` on, or are kept.
     fn offer(&mut self, mut new: Derivation, first: Option<u32>) {
         let group = &mut self.groups[self.open_groups - 1];
-        let depth = self.machine[group.members[new.member as usize].callee].span_rank;
-        let mut is_new = false;
-        let best =
-            group.pending.entry((new.end, depth, Reverse(new.member))).or_insert_with(|| {
-                is_new = true;
-                new
-            });
-        if !is_new {
-            let (order, differs) = group.derivations.compare(new, *best, self.meter);
-            best.is_doubtful |= new.is_doubtful || differs && group.is_sequence;
-            new.is_doubtful = best.is_doubtful;
-            if order != Ordering::Less {
-                return;
+        let span_rank = self.machine[group.members[new.member as usize].callee].span_rank;
+        let best = match group.pending.find_or_add(new, span_rank) {
+            Err(added) => added,
+            Ok(best) => {
+                let verdict = group.derivations.compare(new, *best, self.meter);
+                best.is_doubtful |= new.is_doubtful
+                    || match verdict {
+                        Verdict::ByMove(_) => matches!(group.form, Form::Loop | Form::List),
+                        Verdict::ByRest(_) => group.form == Form::Loop,
+                        Verdict::Unknown => true,
+                    };
+                new.is_doubtful = best.is_doubtful;
+                if verdict.order() != Ordering::Less {
+                    return;
+                }
+                best
             }
-        }
+        };
         *best = Derivation { nodes: first.map_or(new.nodes, |first| self.log.keep(first)), ..new };
     }
 
     /// Takes a match as the preferred one of its member and end, and sets its waiters to grow.
-    fn settle(&mut self, derivation: Derivation) -> Result<(), LimitError> {
-        let Derivation { member, end, .. } = derivation;
+    fn settle(&mut self, mut derivation: Derivation) -> Result<(), LimitError> {
+        let Derivation { member, end, nodes, .. } = derivation;
         let Member { callee, waiters: mut next, settled } = self.group().members[member as usize];
-        let is_decided = self.conditions_hold(callee, end)?;
+        let is_decided =
+            self.machine[callee].conditions.is_empty() || self.conditions_hold(callee, end)?;
         let group = &mut self.groups[self.open_groups - 1];
-        group.undecided.retain(|undecided| undecided.end == end);
+        if std::mem::replace(&mut group.reached, end) < end {
+            group.undecided.clear();
+            // All that is still to be found starts with this match. Seldom does it matter what is in it.
+            if group.form == Form::Hopeful && group.pending.is_empty() && !group.has_empty_waiter {
+                group.derivations.clear(self.meter);
+                derivation =
+                    Derivation { rank: FORGOTTEN, child: None, rest: Rest::Found(0), ..derivation };
+            }
+        }
         if !is_decided {
             return self.meter.push(&mut group.undecided, derivation);
-        } else if let Some(earlier) =
-            settled.filter(|&earlier| group.derivations.all[earlier].end == end)
-        {
+        } else if let Some((earlier, _)) = settled.filter(|&(_, settled_end)| settled_end == end) {
             // Only on a cycle, or under `&`, can a better one come so late.
-            let earlier = group.derivations.all[earlier];
-            if group.derivations.compare(derivation, earlier, self.meter).0 != Ordering::Less
+            let verdict =
+                group.derivations.compare(derivation, group.derivations.all[earlier], self.meter);
+            derivation.is_doubtful |= verdict == Verdict::Unknown;
+            if verdict != Verdict::Unknown && verdict.order() != Ordering::Less
                 || group.derivations.is_cyclic(derivation, self.meter)
             {
                 return Ok(());
@@ -307,14 +347,19 @@ impl Descent<'_> {
             group.results.pop_if(|&mut last| member == 0 && group.derivations.all[last].end == end);
         }
         let id = group.derivations.all.push(derivation, self.meter)?;
-        group.members[member as usize].settled = Some(id);
-        let (origin, step, is_shared) =
-            (group.origin, group.step.expect("a group has a caller"), group.is_shared);
+        group.members[member as usize].settled = Some((id, end));
+        let (origin, step) = (group.origin, group.step.expect("a group has a caller"));
         while let Some(undecided) = self.group().undecided.pop() {
             self.offer(undecided, None);
         }
-        if member == 0 && (is_shared || self.is_useful(step, origin, end)?) {
-            self.meter.push(&mut self.groups[self.open_groups - 1].results, id)?;
+        if member == 0 && (self.group().memo.is_some() || self.is_useful(step, origin, end)?) {
+            let (group, is_doubtful) =
+                (&mut self.groups[self.open_groups - 1], derivation.is_doubtful);
+            let found = Found { end, nodes, next: None, is_unordered: true, is_doubtful };
+            match group.form {
+                Form::Exact => self.meter.push(&mut group.results, id)?,
+                _ => self.memos.append(&mut group.list, found, self.meter)?,
+            }
         }
         while let Some(waiter) = next {
             let Waiter { step, next: later, .. } = self.group().waiters[waiter];
@@ -335,7 +380,7 @@ impl Descent<'_> {
                 self.machine.callee(self.machine[callee].conditions[index], self.meter)?;
             let (member, group) = (self.member(condition)?, self.group());
             let settled = group.members[member as usize].settled;
-            if settled.is_none_or(|settled| group.derivations.all[settled].end != end) {
+            if settled.is_none_or(|(_, settled_end)| settled_end != end) {
                 return Ok(false);
             }
         }
@@ -347,25 +392,17 @@ impl Descent<'_> {
         self.open_groups -= 1;
         let group = &mut self.groups[self.open_groups];
         let derivations = &mut group.derivations;
-        if group.is_exact {
-            group.results.sort_by(|&left, &right| {
-                derivations.compare(derivations.all[left], derivations.all[right], self.meter).0
-            });
-        }
-        let mut list = Memo::default();
-        for Derivation { end, nodes, is_doubtful, .. } in
-            group.results.drain(..).map(|it| derivations.all[it])
-        {
-            let found =
-                Found { end, nodes, next: None, is_unordered: !group.is_exact, is_doubtful };
+        group.results.sort_by(|&left, &right| {
+            derivations.compare(derivations.all[left], derivations.all[right], self.meter).order()
+        });
+        let mut list = std::mem::take(&mut group.list);
+        for result in group.results.drain(..) {
+            let Derivation { end, nodes, is_doubtful, .. } = derivations.all[result];
+            let found = Found { end, nodes, next: None, is_unordered: false, is_doubtful };
             self.memos.append(&mut list, found, self.meter)?;
         }
         group.undecided.clear();
-        if group.is_shared {
-            let (Ok(memo) | Err(memo)) =
-                self.memos.find_or_add(group.members[0].callee, group.origin, self.meter)?;
-            self.memos[memo] = list;
-        }
+        group.memo.into_iter().for_each(|memo| self.memos[memo] = list);
         self.furthest = self.furthest.max(self.position);
         self.position = group.origin;
         let step = group.step.expect("a group has a caller");

@@ -8,8 +8,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use hashbrown::hash_map::Entry;
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashSet;
 
 use super::{Descent, Next, Outcome};
 use crate::limits::LimitError;
@@ -45,18 +44,18 @@ pub(super) struct Found {
 #[derive(Debug, Default)]
 pub(super) struct Memos {
     memos: Arena<Memo>,
+    /// For each memo, its callee and the memo before it at the same position.
+    chains: Vec<(Id<Callee>, Option<Id<Memo>>)>,
+    /// For each position, its latest memo, and a Bloom filter of the callees that have one. Calls
+    /// come at nearby positions, so this stays in the cache where a hash table would not.
+    latest: Vec<(Option<Id<Memo>>, u32)>,
     found: Arena<Found>,
-    ids: HashMap<(Id<Callee>, u32), Id<Memo>>,
     /// The name of a frame, a state or `None` for returning, and a position.
     visits: HashSet<(u32, Option<State>, u32)>,
     names: u32,
 }
 
 impl Memos {
-    pub(super) fn find(&self, callee: Id<Callee>, position: u32) -> Option<Id<Memo>> {
-        self.ids.get(&(callee, position)).copied()
-    }
-
     /// The memo of a call, as `Err` if it is new.
     #[inline]
     pub(super) fn find_or_add(
@@ -65,13 +64,24 @@ impl Memos {
         position: u32,
         meter: &mut Meter,
     ) -> Result<Result<Id<Memo>, Id<Memo>>, LimitError> {
-        Ok(match self.ids.entry((callee, position)) {
-            Entry::Occupied(known) => Ok(*known.get()),
-            Entry::Vacant(slot) => {
-                meter.hold::<[u32; 3]>(ROOM_PER_ENTRY)?;
-                Err(*slot.insert(self.memos.push(Memo::default(), meter)?))
+        while self.latest.len() <= position as usize {
+            meter.push(&mut self.latest, (None, 0))?;
+        }
+        let ((latest, callees), bit) =
+            (&mut self.latest[position as usize], 1 << (callee.index() % 32));
+        let mut next = latest.filter(|_| *callees & bit != 0);
+        while let Some(memo) = next {
+            meter.spend(1)?;
+            let (other, earlier) = self.chains[memo.index()];
+            if other == callee {
+                return Ok(Ok(memo));
             }
-        })
+            next = earlier;
+        }
+        let memo = self.memos.push(Memo::default(), meter)?;
+        *callees |= bit;
+        meter.push(&mut self.chains, (callee, latest.replace(memo)))?;
+        Ok(Err(memo))
     }
 
     /// Notes a visit of the frame with this name, and says whether it is the first.
@@ -94,7 +104,7 @@ impl Memos {
         Ok(is_first)
     }
 
-    /// Adds a match to the end of a list.
+    /// Adds a match to the end of a list, in place of the last if that has the same end.
     #[inline]
     pub(super) fn append(
         &mut self,
@@ -102,6 +112,10 @@ impl Memos {
         found: Found,
         meter: &mut Meter,
     ) -> Result<(), LimitError> {
+        if let Some(last) = list.last.filter(|&last| self.found[last].end == found.end) {
+            self.found[last] = found;
+            return Ok(());
+        }
         let id = Some(self.found.push(found, meter)?);
         match std::mem::replace(&mut list.last, id) {
             Some(last) => self.found[last].next = id,
@@ -171,7 +185,7 @@ impl Descent<'_> {
     }
 
     /// Whether the caller could go on, if the call that `step` makes at `start` ended at `end`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn is_useful(
         &mut self,
         step: Id<Move>,

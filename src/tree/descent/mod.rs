@@ -17,11 +17,11 @@ mod group;
 mod memo;
 mod order;
 
-use hashbrown::HashSet;
+use hashbrown::HashMap;
 
 use self::group::Group;
 use self::memo::{Found, Memo, Memos};
-use super::arena::{Id, LOOKUP};
+use super::arena::Id;
 use super::filter::Trails;
 use super::input::Input;
 use super::log::Log;
@@ -34,13 +34,15 @@ const STEPS_PER_CALL: usize = 8;
 /// Where positions are remembered, a run of symbols in one state stops at each multiple of this.
 const RUN_INTERVAL: u32 = 32;
 
-/// The left-recursive calls whose matches are to be put in order of preference. For the others, that
-/// is left undone in the hope that only one match leads to a tree.
+/// How much care the left-recursive calls need. With none, their matches are not put in order, in the
+/// hope that only one leads to a tree. A flat rule is then matched by its first twin, and with a little
+/// more by its second.
 #[derive(Debug, Default)]
-pub(super) struct Exact {
-    /// Callees and positions.
-    pub calls: HashSet<(u32, u32)>,
-    pub is_all: bool,
+pub(super) struct Care {
+    /// For a callee and a position, the number of descents that have ended in doubt about it.
+    pub doubts: HashMap<(u32, u32), usize>,
+    /// Whether every call needs the most.
+    pub is_utmost: bool,
 }
 
 /// A call.
@@ -59,6 +61,7 @@ struct Frame {
     name: u32,
     memo: Option<Id<Memo>>,
     has_filter: bool,
+    has_matched: bool,
 }
 
 /// A place to go back to.
@@ -76,6 +79,8 @@ struct Choice {
 enum Next {
     /// Make this move, and then do the same at each earlier position down to this one.
     Move(Id<Move>, u32),
+    /// Go on from a call that has just ended, as if this move had made it.
+    Return(Id<Move>),
     /// Take this match for the call that this move makes.
     Replay(Id<Move>, Id<Found>),
     /// Note that a call has no more matches.
@@ -97,7 +102,7 @@ struct Descent<'a> {
     machine: &'a mut Machine,
     meter: &'a mut Meter,
     input: Input<'a>,
-    exact: &'a Exact,
+    care: &'a Care,
     position: u32,
     frame: u32,
     log: Log,
@@ -117,7 +122,7 @@ struct Descent<'a> {
 pub(super) fn descend(
     machine: &mut Machine,
     input: Input<'_>,
-    exact: &Exact,
+    care: &Care,
     meter: &mut Meter,
 ) -> Result<Option<Log>, LimitError> {
     let root = machine.root(meter)?;
@@ -128,7 +133,7 @@ pub(super) fn descend(
         machine,
         meter,
         input,
-        exact,
+        care,
         position,
         frame,
         log,
@@ -160,8 +165,8 @@ pub(super) fn descend(
 impl Frame {
     #[inline]
     fn new(callee: Id<Callee>, step: Option<Id<Move>>, start: u32, first: u32) -> Frame {
-        let (parent, fresh, name, memo, has_filter) = Default::default();
-        Frame { callee, step, parent, start, first, fresh, name, memo, has_filter }
+        let (parent, fresh, name, memo, has_filter, has_matched) = Default::default();
+        Frame { callee, step, parent, start, first, fresh, name, memo, has_filter, has_matched }
     }
 }
 
@@ -172,7 +177,7 @@ impl Descent<'_> {
     }
 
     /// Whether some move of `state` can be made at `position`.
-    #[inline]
+    #[inline(always)]
     fn can_go_on(&mut self, state: State, position: u32) -> Result<bool, LimitError> {
         let first = self.moves(state, position)?;
         Ok(!self.machine.is_stop(first))
@@ -253,8 +258,11 @@ impl Descent<'_> {
         if self.position >= self.frontier || self.position >= frame.fresh {
             frame.fresh = frame.fresh.max(self.position.saturating_add(1));
             return Ok(true);
+        } else if !self.can_go_on(state, self.position)? {
+            return Ok(false);
         }
-        self.memos.visit(&mut frame.name, Some(state), self.position, self.meter)
+        let name = &mut self.frames[self.frame as usize].name;
+        self.memos.visit(name, Some(state), self.position, self.meter)
     }
 
     /// Whether the filter of a call passes what has been read of it, or `None` if it never will again.
@@ -273,7 +281,6 @@ impl Descent<'_> {
         if needs_group {
             return self.call_group(callee, step);
         } else if self.position < self.frontier {
-            self.meter.spend(LOOKUP)?;
             match self.memos.find_or_add(callee, self.position, self.meter)? {
                 Ok(known) if self.memos[known].is_sealed => {
                     return self.replay(step, self.memos[known].first, self.log.len());
@@ -323,8 +330,56 @@ impl Descent<'_> {
         {
             return Ok(Outcome::Failed);
         }
+        if self.machine.calls(step.next(), callee)
+            && self.is_only_match(step)
+            && start < self.position
+        {
+            return self.share(step);
+        }
         self.frame = parent;
         self.arrive(self.machine.after_call(step, start == self.position))
+    }
+
+    /// Whether the current call, which `step` has made, has no match but the one that ends here.
+    fn is_only_match(&mut self, step: Id<Move>) -> bool {
+        let frame = &mut self.frames[self.frame as usize];
+        let is_last = |choice: &Choice| {
+            choice.frame == frame.parent
+                && choice.position == frame.start
+                && matches!(choice.next, Next::Move(next, start) if next == step.next() && start == frame.start)
+        };
+        let is_last = self.choices.last().is_some_and(is_last);
+        !std::mem::replace(&mut frame.has_matched, true) && is_last
+    }
+
+    /// Lets the one match of a call serve all the moves from `step` on that make it, as those of
+    /// `t "+" e | t` do. So it is not matched again.
+    fn share(&mut self, step: Id<Move>) -> Result<Outcome, LimitError> {
+        let Frame { callee, parent, .. } = self.frames[self.frame as usize];
+        let mut other = step.next();
+        while self.machine.calls(other, callee) {
+            other = other.next();
+        }
+        let choice = self.choices.pop().expect("the call has left a choice");
+        if !self.machine.is_stop(other) {
+            self.choices.push(Choice { next: Next::Move(other, choice.position), ..choice });
+        }
+        self.frame = parent;
+        self.return_to(step)
+    }
+
+    /// Goes on with the first of the moves from `step` on that make its call and can go on from here.
+    fn return_to(&mut self, mut step: Id<Move>) -> Result<Outcome, LimitError> {
+        let (callee, mut taken) = (self.machine.called_by(step), None);
+        while self.machine.calls(step, callee) {
+            let state = self.machine.after_call(step, false);
+            if self.can_go_on(state, self.position)? && *taken.get_or_insert(state) != state {
+                self.choose(Next::Return(step))?;
+                break;
+            }
+            step = step.next();
+        }
+        taken.map_or(Ok(Outcome::Failed), |state| self.arrive(state))
     }
 
     /// Adds the node of a call that ends here, unless its filter rules that out.
@@ -364,6 +419,11 @@ impl Descent<'_> {
             Next::Replay(step, found) => {
                 self.frontier = self.furthest.saturating_add(1);
                 self.replay(step, Some(found), choice.log)
+            }
+            Next::Return(step) => {
+                self.frontier = self.furthest.saturating_add(1);
+                self.log.rewind(choice.log, self.meter)?;
+                self.return_to(step)
             }
             Next::Move(step, start) => {
                 self.frontier = self.furthest.saturating_add(1);

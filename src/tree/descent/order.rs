@@ -5,7 +5,8 @@
 //!
 //! Invariant: each pair is compared once, so that comparing adds only a constant factor.
 
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
+use std::collections::btree_map::{BTreeMap, Entry};
 
 use hashbrown::HashMap;
 
@@ -24,9 +25,12 @@ pub(super) struct Derivation {
     /// The match of the member that it starts with, if it does.
     pub child: Option<Id<Derivation>>,
     pub rest: Rest,
-    /// In a flat list of operators, whether the same text can be read as other operators.
+    /// Whether another match with the same end may be preferred.
     pub is_doubtful: bool,
 }
+
+/// The rank of a derivation whose first move and child have not been kept.
+pub(super) const FORGOTTEN: u32 = 0;
 
 /// What a derivation matches after its child.
 #[derive(Clone, Copy, Debug)]
@@ -37,8 +41,25 @@ pub(super) enum Rest {
     Member(Id<Derivation>),
 }
 
-/// How two derivations compare, and whether they start with different moves at some depth.
-pub(super) type Verdict = (Ordering, bool);
+/// How two derivations compare.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Verdict {
+    /// They start with different moves, at some depth.
+    ByMove(Ordering),
+    /// They start alike at every depth, and differ in what follows.
+    ByRest(Ordering),
+    /// It depends on what has been forgotten.
+    Unknown,
+}
+
+impl Verdict {
+    pub(super) fn order(self) -> Ordering {
+        match self {
+            Verdict::ByMove(order) | Verdict::ByRest(order) => order,
+            Verdict::Unknown => Ordering::Equal,
+        }
+    }
+}
 
 #[derive(Debug, Default)]
 pub(super) struct Derivations {
@@ -48,6 +69,7 @@ pub(super) struct Derivations {
 }
 
 impl Derivations {
+    #[inline]
     pub(super) fn clear(&mut self, meter: &mut Meter) {
         self.all.clear();
         if !self.verdicts.is_empty() {
@@ -66,13 +88,16 @@ impl Derivations {
         let verdict = loop {
             meter.count(LOOKUP);
             let pair = match (left.child, right.child, left.rest, right.rest) {
-                _ if left.rank != right.rank => break (left.rank.cmp(&right.rank), true),
+                _ if left.rank.min(right.rank) == FORGOTTEN => break Verdict::Unknown,
+                _ if left.rank != right.rank => break Verdict::ByMove(left.rank.cmp(&right.rank)),
                 (Some(first), Some(second), ..) if first != second => [first, second],
                 (.., Rest::Member(first), Rest::Member(second)) if first != second => {
                     [first, second]
                 }
-                (.., Rest::Found(first), Rest::Found(second)) => break (first.cmp(&second), false),
-                _ => break (Ordering::Equal, false),
+                (.., Rest::Found(first), Rest::Found(second)) => {
+                    break Verdict::ByRest(first.cmp(&second));
+                }
+                _ => break Verdict::ByRest(Ordering::Equal),
             };
             if let Some(&known) = self.verdicts.get(&pair) {
                 break known;
@@ -104,5 +129,45 @@ impl Derivations {
             }
         }
         false
+    }
+}
+
+/// The best match so far for each end and member, to be taken by end, and then parts before wholes.
+#[derive(Debug, Default)]
+pub(super) struct Pending {
+    /// Where the text settles each choice there is never more than one, and the map stays empty.
+    only: Option<(Key, Derivation)>,
+    others: BTreeMap<Key, Derivation>,
+}
+
+type Key = (u32, u32, Reverse<u32>);
+
+impl Pending {
+    #[inline]
+    pub(super) fn is_empty(&self) -> bool {
+        self.only.is_none() && self.others.is_empty()
+    }
+
+    /// The best match of the same member and end as `new`, which is that as `Err` if there is none.
+    #[inline]
+    pub(super) fn find_or_add(
+        &mut self,
+        new: Derivation,
+        span_rank: u32,
+    ) -> Result<&mut Derivation, &mut Derivation> {
+        let key = (new.end, span_rank, Reverse(new.member));
+        if self.is_empty() {
+            return Err(&mut self.only.insert((key, new)).1);
+        }
+        self.others.extend(self.only.take());
+        match self.others.entry(key) {
+            Entry::Occupied(best) => Ok(best.into_mut()),
+            Entry::Vacant(slot) => Err(slot.insert(new)),
+        }
+    }
+
+    #[inline]
+    pub(super) fn pop(&mut self) -> Option<Derivation> {
+        self.only.take().or_else(|| self.others.pop_first()).map(|(_, derivation)| derivation)
     }
 }

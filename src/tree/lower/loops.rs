@@ -5,15 +5,16 @@
 //! loops are greedy, so an operator goes to the innermost operand that may take it.
 //!
 //! A rule with no levels whose operators compete, such as `e = e "+" e | "-" e | n`, keeps its body.
-//! It gains a left-linear twin that matches the same text as a flat list of pieces.
+//! It gains two twins that match the same text as a flat list of pieces: a loop, which is the quicker,
+//! and a left-linear rule, whose matches can be compared.
 
 use std::collections::BTreeMap;
 
 use hashbrown::HashSet;
 
-use super::{Effect, Lowering, Operator, Part, Piece, Step};
+use super::{Effect, Lowering, Operator, Part, Piece, Step, Twins};
 use crate::grammar::flat::{ExprId, Flat};
-use crate::grammar::{Grammar, Rule, RuleId};
+use crate::grammar::{Rule, RuleId};
 use crate::limits::LimitError;
 use crate::term::Term;
 
@@ -54,17 +55,15 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    /// Adds the twin of a left-recursive rule, if that has operands on the right too.
+    /// Adds the twins of a left-recursive rule, if that has operands on the right too.
     pub(super) fn add_sequence(&mut self, id: RuleId) -> Result<(), LimitError> {
         let (operators, own) = (Operator::all(self.source, id), Step { rule: id, label: None });
         if !operators.iter().any(|it| it.has_left) || !operators.iter().any(|it| it.has_right) {
             return Ok(());
         }
-        // The first ends with an operand, and the second is waiting for one.
-        let closed = self.add(&own, Effect::Sequence, Term::null())?;
-        let open = self.add(&own, Effect::Sequence, Term::null())?;
-        self.rules[open] = self.rules[open].clone().hidden();
-        let mut bodies = [Vec::new(), Vec::new()];
+        let first = self.rules.len();
+        // The pieces with no operand, a right one, a left one, and both.
+        let mut pieces: [Vec<Term>; 4] = Default::default();
         for (Operator { path, has_left, has_right, middle, .. }, rank) in
             operators.into_iter().zip(0..)
         {
@@ -74,34 +73,33 @@ impl Lowering<'_> {
             let piece =
                 Piece { rank, has_left, has_right, nodes: nodes.collect::<Result<_, _>>()? };
             let piece = Term::var(self.add(&own, Effect::Piece(piece), middle)?);
-            let body = &mut bodies[usize::from(has_right)];
-            match has_left {
-                true => body.push(Term::var(closed) + piece),
-                false => body.extend([Term::var(open) + &piece, piece]),
-            }
+            pieces[2 * usize::from(has_left) + usize::from(has_right)].push(piece);
         }
-        for (index, body) in [closed, open].into_iter().zip(bodies) {
-            self.define(index, Term::alt(body))?;
-        }
-        self.sequences.push((id, RuleId::new(closed)));
+        let [primary, prefix, postfix, infix] = pieces.map(Term::alt);
+        let operand = prefix.clone().star() + &primary + postfix.clone().star();
+        let looped = self.add(&own, Effect::Sequence, &operand + (&infix + &operand).star())?;
+        // The first ends with an operand, and the second is waiting for one.
+        let [closed, open] = [1, 2].map(|offset| Term::var(looped + offset));
+        self.add(&own, Effect::Sequence, (&closed + postfix) | (&open + &primary) | primary)?;
+        let last =
+            self.add(&own, Effect::Sequence, (closed + infix) | (open + &prefix) | prefix)?;
+        self.rules[last] = self.rules[last].clone().hidden();
+        self.twins.push((first, Twins { rule: id, forms: [looped, looped + 1].map(ExprId::new) }));
         Ok(())
     }
 }
 
-/// Whether `sequence` can stand in for `rule`: it does not start with the rule in some other way,
-/// and only an infix piece can be empty.
-pub(super) fn is_sound(grammar: &Grammar, parts: &[Part], rule: RuleId, sequence: RuleId) -> bool {
-    let is_solid = |(part, index): (&Part, usize)| match &part.effect {
+/// Whether twins, whose pieces are the rules from `first` on, can stand in for their rule. They must
+/// not start with the rule in some other way, and only an infix piece may be empty.
+pub(super) fn are_sound(flat: &Flat, parts: &[Part], first: usize, twins: Twins) -> bool {
+    let is_solid = |index: usize| match &parts[index].effect {
         Effect::Piece(piece) if !(piece.has_left && piece.has_right) => {
-            !grammar.flat().is_nullable(ExprId::new(index))
+            !flat.is_nullable(ExprId::new(index))
         }
         _ => true,
     };
-    // The rules that were added for this one come together, and the first is the sequence.
-    let added = parts[sequence.index() + 1..].iter().zip(sequence.index() + 1..);
-    let mut own =
-        added.take_while(|(part, _)| part.effect != Effect::Sequence || part.rule == rule);
-    own.all(is_solid) && !leads_to(grammar.flat(), sequence.into(), rule.into())
+    let looped = twins.forms[0];
+    (first..looped.index()).all(is_solid) && !leads_to(flat, looped, twins.rule.into())
 }
 
 /// Whether `to` can start where `from` does.

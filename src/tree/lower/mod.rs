@@ -14,7 +14,7 @@ mod operators;
 use std::sync::Arc;
 
 use self::operators::{Operator, Step};
-use crate::grammar::flat::Flat;
+use crate::grammar::flat::{ExprId, Flat};
 use crate::grammar::{Grammar, Role, Rule, RuleId};
 use crate::limits::{Limit, LimitError, Limits};
 use crate::term::Term;
@@ -36,12 +36,19 @@ pub(super) struct Lowered {
     pub grammar: Grammar,
     /// What each rule is in a tree.
     pub parts: Vec<Part>,
-    /// Each flat rule of operators, and a left-linear rule that matches the same as a list of pieces.
-    pub sequences: Vec<(RuleId, RuleId)>,
+    pub twins: Vec<Twins>,
     /// For each symbol of a token, the rule of its leaf, unless that is hidden.
     pub leaves: Vec<Option<RuleId>>,
     /// The symbol for `$`, if the rules have one.
     pub end: Option<char>,
+}
+
+/// A flat rule of operators, and rules that match the same as a list of pieces.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Twins {
+    pub rule: RuleId,
+    /// A loop, and a left-linear rule.
+    pub forms: [ExprId; 2],
 }
 
 /// What a match of a lowered rule is in a tree, unless the rule is hidden.
@@ -82,7 +89,8 @@ struct Lowering<'a> {
     parts: Vec<Part>,
     /// What stands in place of each rule of the source where it is used.
     uses: Vec<Term>,
-    sequences: Vec<(RuleId, RuleId)>,
+    /// Each with the first of the rules that were added for it.
+    twins: Vec<(usize, Twins)>,
     size: u64,
     limits: Limits,
 }
@@ -95,7 +103,7 @@ impl Lowered {
             rules: source.rules().map(|(_, rule)| rule.with_body(rule.body().clone())).collect(),
             parts: source.rules().map(part).collect(),
             uses: (0..source.rules().len()).map(Term::var).collect(),
-            sequences: Vec::new(),
+            twins: Vec::new(),
             size: 0,
             limits,
         };
@@ -193,15 +201,8 @@ impl Lowering<'_> {
         let kinds = source.lexer().map_or(&[][..], |lexer| lexer.kinds());
         let leaves =
             kinds.iter().map(|&kind| (!source[kind].is_hidden()).then_some(kind)).collect();
-        self.sequences
-            .retain(|&(rule, sequence)| loops::is_sound(&grammar, &self.parts, rule, sequence));
-        Lowered {
-            source: source.clone(),
-            grammar,
-            parts: self.parts,
-            sequences: self.sequences,
-            leaves,
-            end,
-        }
+        self.twins.retain(|&(first, it)| loops::are_sound(grammar.flat(), &self.parts, first, it));
+        let twins = self.twins.into_iter().map(|(_, twins)| twins).collect();
+        Lowered { source: source.clone(), grammar, parts: self.parts, twins, leaves, end }
     }
 }

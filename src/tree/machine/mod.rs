@@ -58,8 +58,8 @@ pub(super) struct Callee {
     pub conditions: Box<[ExprId]>,
     /// Whether it is left-recursive or has conditions, so that a descent cannot simply enter it.
     pub needs_group: bool,
-    /// For a flat rule of operators, the rule that matches the same as a list.
-    pub sequence: Option<ExprId>,
+    /// For a flat rule of operators, the rules that match the same as a list.
+    pub twins: Option<[ExprId; 2]>,
     pub span_rank: u32,
     pub derives_itself: bool,
 }
@@ -190,7 +190,7 @@ impl Machine {
             filter: self.filters.of(plan.flat(), id, meter)?,
             needs_group: plan.facts(id).is_left_recursive || !conditions.is_empty(),
             conditions,
-            sequence: plan.sequences.get(&id).copied(),
+            twins: plan.twins.get(&id).copied(),
             span_rank: plan.facts(id).span_rank,
             derives_itself: plan.facts(id).derives_itself,
         };
@@ -222,7 +222,7 @@ impl Machine {
             return Ok(known);
         }
         let Callee { expr, end, span_rank, derives_itself, .. } = self[owner];
-        let (rule, shown, filter, conditions, needs_group, sequence) = Default::default();
+        let (rule, shown, filter, conditions, needs_group, twins) = Default::default();
         let rest = Callee {
             expr,
             start: state,
@@ -232,7 +232,7 @@ impl Machine {
             filter,
             conditions,
             needs_group,
-            sequence,
+            twins,
             span_rank,
             derives_itself,
         };
@@ -240,6 +240,12 @@ impl Machine {
         let step = self.list(vec![Move::Call { callee, next: end, next_if_empty: end }], meter)?;
         self.rest_calls.insert(state, step);
         Ok(step)
+    }
+
+    /// Whether `step` calls `callee`.
+    #[inline]
+    pub(super) fn calls(&self, step: Id<Move>, callee: Id<Callee>) -> bool {
+        matches!(self[step], Move::Call { callee: called, .. } if called == callee)
     }
 
     /// The callee of a [`Move::Call`].
