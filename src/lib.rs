@@ -55,7 +55,7 @@ pub use crate::grammar::Grammar;
 pub use crate::limits::{Limit, LimitError, Limits};
 pub use crate::parser::{
     BuildError, Cause, Checkpoint, ForeignCheckpoint, Found, MatchError, Matcher, Parser,
-    ParserBuilder, Rejection, Status,
+    ParserBuilder, Rejection, Reserved, Status, Unclosed,
 };
 pub use crate::term::Term;
 pub use crate::text::{Location, Symbols};

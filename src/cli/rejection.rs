@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use annotate_snippets::{Group, Level};
+use annotate_snippets::{Element, Group, Level};
 use fixre::{Cause, Found, Location, Rejection};
 use serde_json::{Value, json};
 
@@ -11,6 +11,10 @@ use crate::{encoding, report};
 
 /// This many bytes on either side of the wrong symbol are enough for a snippet.
 const CONTEXT: usize = 512;
+/// Of a stream, at least this many bytes are kept, so that an unclosed bracket can be shown.
+const LEAST_RECENT: usize = 16 << 10;
+/// They are moved down only when there are this many, which makes that cheap.
+const MOST_RECENT: usize = 256 << 10;
 
 /// A part of an input, with its place in the whole.
 #[derive(Clone, Copy, Debug)]
@@ -27,8 +31,37 @@ impl<'a> Excerpt<'a> {
         Excerpt { bytes, offset: 0, skipped: (0, 0) }
     }
 
-    fn split_at(self, location: Location) -> (&'a [u8], &'a [u8]) {
-        self.bytes.split_at((location.offset() - self.offset) as usize)
+    /// The bytes before and after `location`, unless it has passed out of the excerpt.
+    fn split_at(self, location: Location) -> Option<(&'a [u8], &'a [u8])> {
+        self.bytes.split_at_checked(location.offset().checked_sub(self.offset)?.try_into().ok()?)
+    }
+
+    /// The byte of `input` at `location`, if it did not decode.
+    fn undecoded(self, location: Location, input: &Input) -> Option<u8> {
+        undecoded(self.split_at(location)?.1, input)
+    }
+
+    /// The line of `location` with `length` bytes underlined, or only the place if the line is gone.
+    fn marked(self, location: Location, length: usize, input: &Input) -> Vec<Element<'static>> {
+        let place = (self.skipped.0 + location.line(), location.column());
+        let Some((before, rest)) = self.split_at(location) else {
+            return vec![report::origin(&input.name(), place).into()];
+        };
+        let before =
+            before[before.len().saturating_sub(CONTEXT)..].rsplit(|&it| it == b'\n').next();
+        let (marked, after) = rest.split_at(length.min(rest.len()));
+        let parts = [before.unwrap_or_default(), marked, &after[..after.len().min(CONTEXT)]];
+        let parts = parts.map(|part| lossless(part, input));
+        report::marked_line(parts.each_ref().map(String::as_str), &input.name(), place, "").into()
+    }
+
+    /// The fields that say where `location` is in the whole input.
+    fn place(self, location: Location) -> Value {
+        json!({
+            "offset": self.skipped.1 + location.offset(),
+            "line": self.skipped.0 + location.line(),
+            "column": location.column(),
+        })
     }
 }
 
@@ -54,7 +87,9 @@ struct Watched<'a, R>(R, &'a mut Recent);
 impl<R: Read> Read for Watched<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let (length, Recent { bytes, offset }) = (self.0.read(buffer)?, &mut *self.1);
-        *offset += bytes.drain(..bytes.len().saturating_sub(CONTEXT)).len() as u64;
+        if bytes.len() > MOST_RECENT && length > 0 {
+            *offset += bytes.drain(..bytes.len() - LEAST_RECENT).len() as u64;
+        }
         bytes.extend_from_slice(&buffer[..length]);
         Ok(length)
     }
@@ -62,53 +97,62 @@ impl<R: Read> Read for Watched<'_, R> {
 
 /// Draws the rejection on standard error.
 pub fn draw(rejection: &Rejection, input: &Input, excerpt: Excerpt<'_>) {
-    let location = rejection.location();
-    let (before, rest) = excerpt.split_at(location);
-    let before =
-        before[before.len().saturating_sub(CONTEXT)..].rsplit(|&byte| byte == b'\n').next();
-    let before = lossless(before.unwrap_or_default(), input);
-    let (marked, after) = rest[..rest.len().min(CONTEXT)].split_at(match rejection.found() {
-        Found::Char(symbol) => symbol.len_utf8(),
-        Found::Byte(_) => 1 + usize::from(undecoded(rest, input).is_some()),
-        Found::End => 0,
-    });
-    let (line, column) = (excerpt.skipped.0 + location.line(), location.column());
-    let parts = [&*before, &lossless(marked, input), &lossless(after, input)];
-    let elements = report::marked_line(parts, &input.name(), (line, column), "");
+    let (location, length) = match (rejection.reserved(), rejection.found()) {
+        (Some(reserved), _) => (reserved.location(), reserved.word().len()),
+        (None, Found::Char(symbol)) => (rejection.location(), symbol.len_utf8()),
+        (None, Found::Byte(_)) => {
+            let is_escape = excerpt.undecoded(rejection.location(), input).is_some();
+            (rejection.location(), 1 + usize::from(is_escape))
+        }
+        (None, Found::End) => (rejection.location(), 0),
+    };
+    let elements = excerpt.marked(location, length, input);
 
     let mut notes = Vec::new();
     if let Some((cause, help)) = explain(rejection, input) {
         notes.extend([Level::NOTE.message(cause), Level::HELP.message(help)]);
     }
     let title = Level::ERROR.primary_title(worded(rejection, input, excerpt).1);
-    report::print(&[Group::with_title(title).elements(elements).elements(notes)]);
+    let mut groups = vec![Group::with_title(title).elements(elements).elements(notes)];
+    if let Some(unclosed) = rejection.unclosed() {
+        let (opener, closer) = (unclosed.opener(), unclosed.closer());
+        let title = report::printable(&format!("this {opener:?} has no closing {closer:?}"));
+        let elements = excerpt.marked(unclosed.location(), opener.len(), input);
+        groups.push(Group::with_title(Level::NOTE.secondary_title(title)).elements(elements));
+    }
+    report::print(&groups);
 }
 
 /// The fields that describe the rejection.
 pub fn to_json(rejection: &Rejection, input: &Input, excerpt: Excerpt<'_>) -> Value {
-    let location = rejection.location();
     let (cause, help) = explain(rejection, input).unzip();
     let (found, message) = worded(rejection, input, excerpt);
-    json!({
-        "offset": excerpt.skipped.1 + location.offset(),
-        "line": excerpt.skipped.0 + location.line(),
-        "column": location.column(),
-        "found": match found {
-            Found::Char(symbol) => json!(symbol),
-            Found::Byte(byte) => json!(byte),
-            Found::End => Value::Null,
-        },
-        "expected": Vec::from_iter(rejection.expected().iter().map(ToString::to_string)),
-        "message": message,
-        "cause": cause,
-        "help": help,
-    })
+    let mut object = excerpt.place(rejection.location());
+    object["found"] = match found {
+        Found::Char(symbol) => json!(symbol),
+        Found::Byte(byte) => json!(byte),
+        Found::End => Value::Null,
+    };
+    object["expected"] = rejection.expected().iter().map(ToString::to_string).collect();
+    object["message"] = json!(message);
+    object["cause"] = json!(cause);
+    object["help"] = json!(help);
+    if let Some(unclosed) = rejection.unclosed() {
+        object["unclosed"] = excerpt.place(unclosed.location());
+        object["unclosed"]["opener"] = json!(unclosed.opener());
+        object["unclosed"]["closer"] = json!(unclosed.closer());
+    }
+    if let Some(reserved) = rejection.reserved() {
+        object["reserved"] = excerpt.place(reserved.location());
+        object["reserved"]["word"] = json!(reserved.word());
+    }
+    object
 }
 
 /// What was found, and the message. A byte that did not decode is named as it was in the input.
 fn worded(rejection: &Rejection, input: &Input, excerpt: Excerpt<'_>) -> (Found, String) {
     let (found, message) = (rejection.found(), rejection.message());
-    let original = undecoded(excerpt.split_at(rejection.location()).1, input).map(Found::Byte);
+    let original = excerpt.undecoded(rejection.location(), input).map(Found::Byte);
     match original.zip(message.strip_suffix(&found.to_string())) {
         Some((original, start)) => (original, format!("{start}{original}")),
         None => (original.unwrap_or(found), message),

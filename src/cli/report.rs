@@ -100,11 +100,9 @@ pub fn snippet(text: &str, span: Range<usize>, path: &str, label: &str) -> [Elem
 pub fn marked_line(
     [before, marked, after]: [&str; 3],
     path: &str,
-    (line, column): (u64, u64),
+    place: (u64, u64),
     label: &str,
 ) -> [Element<'static>; 2] {
-    // The renderer adds to the number of a line, so this leaves it room.
-    let [line, column] = [line, column].map(|number| number.min(isize::MAX as u64) as usize);
     let (marked, after) = match marked.split_once('\n') {
         Some((start, _)) => (start, ""),
         None => (marked, after.split('\n').next().unwrap_or_default()),
@@ -123,10 +121,18 @@ pub fn marked_line(
 
     let annotation = annotation.label((!label.is_empty()).then(|| label.to_owned()));
     // The renderer would count the column within the window, so the place is given apart.
+    let source = Snippet::source(before + &marked + &cut_after(after)).line_start(drawn(place.0));
+    [origin(path, place).into(), source.annotation(annotation).into()]
+}
 
-    let origin = Origin::path(printable(path)).line(line).char_column(column);
-    let source = Snippet::source(before + &marked + &cut_after(after)).line_start(line);
-    [origin.into(), source.annotation(annotation).into()]
+/// A line and a column of a file.
+pub fn origin(path: &str, (line, column): (u64, u64)) -> Origin<'static> {
+    Origin::path(printable(path)).line(drawn(line)).char_column(drawn(column))
+}
+
+/// A line or a column for the renderer, which needs room to add to it even with 32 bits.
+fn drawn(number: u64) -> usize {
+    number.min(isize::MAX as u64) as usize
 }
 
 /// `text` with everything escaped that is invisible or could drive a terminal.

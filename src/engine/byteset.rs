@@ -28,11 +28,6 @@ impl ByteSet {
         *self == ByteSet::EMPTY
     }
 
-    pub(crate) fn len(&self) -> u32 {
-        self.0.iter().map(|word| word.count_ones()).sum()
-    }
-
-    /// The least member.
     pub(crate) fn first(&self) -> Option<u8> {
         let index = self.0.iter().position(|&word| word != 0)?;
         Some(index as u8 * 64 + self.0[index].trailing_zeros() as u8)

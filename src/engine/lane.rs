@@ -1,7 +1,7 @@
 //! Moves one language over some input, by table or by chart, and counts what that costs.
 
 use super::chart::{Chart, Item};
-use super::graph::{Graph, NodeId, Stuck};
+use super::graph::{Graph, Stuck};
 use super::table::{Cursor, Filled, Observer, Table};
 use super::{ByteSet, Config, Program};
 use crate::limits::{Limit, LimitError};
@@ -164,34 +164,15 @@ impl Machine {
         }
     }
 
-    /// The nodes that could match the next byte, the innermost first.
-    pub(super) fn frontier(&mut self, lane: &Lane) -> Result<Vec<NodeId>, LimitError> {
-        match lane {
-            Lane::Table(cursor) => {
-                let states = [cursor.state].into_iter().chain(cursor.stack.frames());
-                let mut is_open = true;
-                let nodes = states.map(|state| self.table.node(state));
-                Ok(nodes
-                    .take_while(|&node| std::mem::replace(&mut is_open, self.graph[node].nullable))
-                    .collect())
-            }
-            Lane::Chart(items) => {
-                self.look(items)?;
-                let mut nodes: Vec<_> = self.chart.frontier().collect();
-                nodes.sort_unstable();
-                nodes.dedup();
-                Ok(nodes)
-            }
-        }
-    }
-
     /// The bytes that can come next.
     pub(super) fn first(&mut self, lane: &Lane) -> Result<ByteSet, LimitError> {
-        if let Lane::Table(cursor) = lane {
-            return Ok(self.table.first(&self.graph, cursor.state));
+        match lane {
+            Lane::Table(cursor) => Ok(self.table.first(&self.graph, cursor.state)),
+            Lane::Chart(items) => {
+                self.look(items)?;
+                Ok(self.chart.frontier().fold(ByteSet::EMPTY, |all, it| all | self.graph[it].first))
+            }
         }
-        let nodes = self.frontier(lane)?;
-        Ok(nodes.iter().fold(ByteSet::EMPTY, |first, &node| first | self.graph[node].first))
     }
 
     fn advance_table(

@@ -3,7 +3,7 @@
 //! A grammar is compiled to a [`graph`] over bytes, whose derivatives are nodes of the same graph.
 //! The [`table`] caches those derivatives, and keeps the far end of a long one on a stack. If they
 //! swell past a budget, the [`chart`] takes over, and is at worst cubic. A [`Run`] ties the three
-//! together, and reclaims their memory.
+//! together, and reclaims their memory. Where a run stops, [`open`] finds what could have come next.
 
 mod byteset;
 mod chart;
@@ -11,12 +11,14 @@ mod expected;
 pub(crate) mod graph;
 pub(crate) mod input;
 mod lane;
+mod open;
 mod program;
 mod run;
 mod table;
 
 pub(crate) use self::byteset::ByteSet;
 pub use self::expected::Expected;
+pub(crate) use self::open::{Spelling, Stopped};
 pub use self::program::Engine;
 pub(crate) use self::program::{Config, Program};
 pub(crate) use self::run::{Position, Run};

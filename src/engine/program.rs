@@ -4,10 +4,11 @@ use std::sync::OnceLock;
 
 use super::ByteSet;
 use super::graph::{Graph, NodeId, Shape};
+use super::open::Outline;
 use super::table::Classes;
 use crate::charset::CharSet;
 use crate::grammar::Grammar;
-use crate::grammar::flat::Expr;
+use crate::grammar::flat::{Expr, ExprId};
 use crate::limits::{LimitError, Limits};
 use crate::text::Symbols;
 
@@ -58,6 +59,7 @@ pub(crate) struct Program {
     pub(super) is_boolean: bool,
 
     alphabet: OnceLock<Vec<CharSet>>,
+    pub(super) outline: Outline,
 }
 
 impl Program {
@@ -81,7 +83,13 @@ impl Program {
             is_boolean: flat.ids().any(|id| matches!(flat[id], Expr::And(_) | Expr::Not(_))),
 
             alphabet: OnceLock::new(),
+            outline: Outline::default(),
         })
+    }
+
+    /// The bytes that an expression can start with. With `&`, there may be too many.
+    pub(super) fn first(&self, id: ExprId) -> ByteSet {
+        self.graph[self.nodes[id.index()]].first
     }
 
     /// Classes of symbols that the grammar does not tell apart.

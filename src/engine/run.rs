@@ -10,7 +10,7 @@ use std::sync::{Arc, Weak};
 
 use hashbrown::HashSet;
 
-use super::graph::{Marks, NodeId};
+use super::graph::Marks;
 use super::lane::{Lane, Machine, Stop};
 use super::table::{Cursor, Observer, Stack, StateId};
 use super::{ByteSet, Engine, Program};
@@ -241,15 +241,6 @@ impl Run {
     pub(crate) fn restore(&mut self, position: &Position) {
         self.position.clone_from(position);
         self.machine.renew_work_limit();
-    }
-
-    /// The nodes that could match the next byte, in each lane.
-    pub(super) fn frontier(&mut self) -> Result<Vec<NodeId>, LimitError> {
-        let mut nodes = Vec::new();
-        for lane in &self.position.lanes {
-            nodes.extend(self.machine.frontier(lane)?);
-        }
-        Ok(nodes)
     }
 
     /// Moves one lane over `block`, and gives the number of bytes taken. If the lane is

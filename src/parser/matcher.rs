@@ -6,6 +6,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::{fmt, io};
 
+use super::history::History;
 use super::recogniser::{Recogniser, Saved};
 use super::{MatchError, Parser, Rejection};
 use crate::charset::CharSet;
@@ -15,8 +16,6 @@ use crate::text::{Location, Symbols};
 
 /// This many bytes are kept from the first wrong symbol on, to tell why it is wrong.
 const AHEAD: usize = 8;
-/// And this many from before it, to tell which literal was being spelled.
-const BEHIND: usize = 64;
 
 /// How the input so far stands to the language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -67,7 +66,7 @@ pub struct Matcher {
 struct Progress {
     status: Result<Status, LimitError>,
     location: Location,
-    behind: Vec<u8>,
+    behind: History,
     ahead: Vec<u8>,
     /// Whether `ahead` starts with a wrong symbol.
     has_failed: bool,
@@ -94,7 +93,7 @@ impl Matcher {
         let progress = Progress {
             status: Ok(Status::Viable),
             location: Location::START,
-            behind: Vec::new(),
+            behind: History::new(parser.0.program.config.limits),
             ahead: Vec::new(),
             has_failed: false,
             longest_match: None,
@@ -169,9 +168,11 @@ impl Matcher {
             return Ok(());
         }
         let Progress { location, behind, ahead, .. } = self.progress.clone();
-        let symbols = self.symbols();
+        let program = self.parser.0.program.clone();
         Err(MatchError::Rejected(match self.run() {
-            Recogniser::Symbols(run, _) => Rejection::new(run, symbols, location, &behind, &ahead)?,
+            Recogniser::Symbols(run, _) => {
+                Rejection::new(run, &program, location, &behind, &ahead)?
+            }
             Recogniser::Tokens(stream) => Rejection::of_tokens(stream, location, &ahead)?,
         }))
     }
@@ -244,9 +245,7 @@ impl Matcher {
         let taken = self.run().take(block, location, longest)?;
         self.progress.longest_match = longest_match;
         self.progress.location = self.progress.location.after(&block[..taken], self.symbols());
-        let behind = &mut self.progress.behind;
-        behind.extend_from_slice(&block[taken.saturating_sub(BEHIND)..taken]);
-        behind.drain(..behind.len().saturating_sub(BEHIND));
+        self.progress.behind.push(&block[..taken], self.progress.location);
         Ok(taken)
     }
 

@@ -3,6 +3,8 @@
 //! Invariant: a [`Parser`] holds nothing that changes a verdict. Its tables are only a cache.
 
 mod builder;
+mod hints;
+mod history;
 mod matcher;
 mod parse;
 mod recogniser;
@@ -13,6 +15,7 @@ use std::sync::Arc;
 use std::{fmt, io};
 
 pub use self::builder::{BuildError, ParserBuilder};
+pub use self::hints::{Reserved, Unclosed};
 pub use self::matcher::{Checkpoint, ForeignCheckpoint, Matcher, Status};
 pub use self::rejection::{Cause, Found, MatchError, Rejection};
 use crate::engine::{Config, Program, Run};

@@ -2,9 +2,11 @@
 
 use std::{fmt, io};
 
+use super::hints::{Reserved, Unclosed};
+use super::history::History;
 use crate::charset::CharSet;
 use crate::engine::input::is_partial_char;
-use crate::engine::{Expected, Run};
+use crate::engine::{Expected, Program, Run, Spelling, Stopped};
 use crate::limits::LimitError;
 use crate::text::{Location, Quoted, Symbols};
 
@@ -53,6 +55,8 @@ pub struct Rejection {
     pub(super) expected: Vec<Expected>,
     pub(super) next_symbols: CharSet,
     pub(super) cause: Option<Cause>,
+    pub(super) unclosed: Option<Box<Unclosed>>,
+    pub(super) reserved: Option<Box<Reserved>>,
 }
 
 /// What stands at the place of a [`Rejection`].
@@ -90,11 +94,12 @@ impl Rejection {
     /// Explains why `run`, which has taken input that ends in `behind`, cannot take `ahead`.
     pub(super) fn new(
         run: &mut Run,
-        symbols: Symbols,
+        program: &Program,
         location: Location,
-        behind: &[u8],
+        behind: &History,
         ahead: &[u8],
     ) -> Result<Rejection, LimitError> {
+        let symbols = program.config.symbols;
         let first_char = ahead.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next());
         let found = match (ahead.first(), first_char) {
             (None, _) => Found::End,
@@ -120,8 +125,33 @@ impl Rejection {
             _ => None,
         };
         let next_symbols = run.next_symbols(&CharSet::full())?;
-        let expected = run.expected(&next_symbols, behind)?;
-        Ok(Rejection { location, found, expected, next_symbols, cause })
+        let (start, text) = behind.recent(symbols);
+        let symbol = match found {
+            Found::Char(symbol) => Some(symbol),
+            Found::Byte(byte) => Some(byte.into()),
+            Found::End => None,
+        };
+        let spelling = Spelling(&program.grammar);
+        let stopped = Stopped { text: &text, is_whole: start == Location::START, found: symbol };
+        let open = run.open(stopped, spelling)?;
+        let expected = run.expected(&open, &next_symbols, spelling)?;
+
+        let place = |offset| start.after(&text[..offset], symbols);
+        let unclosed = open.unclosed.map(|it| {
+            Box::new(Unclosed {
+                location: place(it.span.start),
+                opener: it.opener,
+                closer: it.closer,
+            })
+        });
+        let reserved = open.excluded.map(|it| {
+            Box::new(Reserved {
+                location: place(it.span.start),
+                word: String::from_utf8_lossy(&text[it.span]).into(),
+                rule: it.rule.map(|rule| program.grammar[rule].name().into()),
+            })
+        });
+        Ok(Rejection { location, found, expected, next_symbols, cause, unclosed, reserved })
     }
 
     /// The place of the first symbol that no member has there. With `&` or `~` the place may be later
@@ -135,8 +165,8 @@ impl Rejection {
         self.found
     }
 
-    /// What could have stood there, in the words of the grammar. The wording may improve in any
-    /// release, and can differ between engines; [`Rejection::next_symbols`] does not.
+    /// What could have stood there, in the words of the grammar, with closers and separators first.
+    /// The wording may improve in any release; [`Rejection::next_symbols`] does not change.
     pub fn expected(&self) -> &[Expected] {
         &self.expected
     }
@@ -151,8 +181,25 @@ impl Rejection {
         self.cause
     }
 
-    /// The message without its place: `expected …, found …`.
+    /// The innermost bracket, string or comment that is still open, if it looks as if its closer is
+    /// what is missing: the input, a line, a statement or another bracket ends within it.
+    ///
+    /// The search for the opener goes back at most 1 MiB, and less far with a large grammar.
+    pub fn unclosed(&self) -> Option<&Unclosed> {
+        self.unclosed.as_deref()
+    }
+
+    /// The word at or just before this place, if the input could have gone on had it not been reserved.
+    pub fn reserved(&self) -> Option<&Reserved> {
+        self.reserved.as_deref()
+    }
+
+    /// The message without its place: `expected …, found …`. If there is a
+    /// [reserved word](Rejection::reserved), it is about that.
     pub fn message(&self) -> String {
+        if let Some(reserved) = &self.reserved {
+            return reserved.to_string();
+        }
         let mut shown: Vec<String> =
             self.expected.iter().take(MOST_SHOWN).map(Expected::to_string).collect();
         let hidden = self.expected.len() - shown.len();
@@ -176,7 +223,9 @@ pub(super) fn depends_on_more(ahead: &[u8]) -> bool {
 
 impl fmt::Display for Rejection {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.location, self.message())?;
+        let location = self.reserved().map_or(self.location, Reserved::location);
+        write!(f, "{location}: {}", self.message())?;
+        self.unclosed().map_or(Ok(()), |unclosed| write!(f, " ({unclosed})"))?;
         self.cause.map_or(Ok(()), |cause| write!(f, " ({cause})"))
     }
 }

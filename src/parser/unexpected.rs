@@ -31,6 +31,14 @@ impl Rejection {
         let expected = expected.collect();
         stream.restore(&here);
         let (found, next_symbols) = (found.unwrap_or(Found::End), CharSet::empty());
-        Ok(Rejection { location, found, expected, next_symbols, cause: None })
+        Ok(Rejection {
+            location,
+            found,
+            expected,
+            next_symbols,
+            cause: None,
+            unclosed: None,
+            reserved: None,
+        })
     }
 }

@@ -2,6 +2,7 @@
 
 mod agreement;
 mod command;
+mod expected;
 mod languages;
 mod limits;
 mod rejection;
