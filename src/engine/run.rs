@@ -16,7 +16,7 @@ use super::table::{Cursor, Observer, Stack, StateId};
 use super::{ByteSet, Engine, Program};
 use crate::charset::CharSet;
 use crate::limits::LimitError;
-use crate::text::Symbols;
+use crate::text::{Symbols, is_continuation};
 
 /// The anchor moves up after this much input, if the lanes are small.
 const ANCHOR_INTERVAL: u64 = 512;
@@ -188,7 +188,10 @@ impl Run {
                 (stem, lasts) =
                     (start.into(), self.probe(start, Run::first)?.unwrap_or(ByteSet::EMPTY));
             }
-            if lasts.contains(last) && (!program.is_boolean || self.after(bytes, Run::is_viable)?) {
+            // A skip passes over the start of a character as if it were all of it.
+            let is_within = start.is_empty() || lasts.iter().all(is_continuation);
+            let is_exact = is_within && !program.is_boolean;
+            if is_exact && lasts.contains(last) || !is_exact && self.after(bytes, Run::is_viable)? {
                 ranges.extend(class.ranges());
             }
         }
