@@ -1,7 +1,7 @@
 //! A calculator: `cargo run --example calculator -- '2 * (3 + 4) ^ 2 - 1'`.
 //!
-//! The grammar is written as in a textbook. Left recursion makes `-` and `/` group to the left,
-//! right recursion makes `^` group to the right, and hidden rules keep the layers out of the tree.
+//! Tokens deal with the spaces, levels of precedence say how the operators group, and labels tell
+//! the alternatives apart.
 
 use std::error::Error;
 use std::process::ExitCode;
@@ -9,33 +9,28 @@ use std::process::ExitCode;
 use fixre::Parser;
 
 const GRAMMAR: &str = r#"
-    line       = _space _sum
-    _sum       = add | subtract | _product
-    add        = _sum "+" _space _product
-    subtract   = _sum "-" _space _product
-    _product   = multiply | divide | _signed
-    multiply   = _product "*" _space _signed
-    divide     = _product "/" _space _signed
-    _signed    = negate | power | _atom
-    negate     = "-" _space _signed
-    power      = _atom "^" _space _signed
-    _atom      = (number | "(" _space _sum ")") _space
-    number     = [0-9]+ ("." [0-9]+)?
-    _space     = [ \t]*
+    expr = number: NUMBER | group: "(" expr ")"
+         > @right power: expr "^" expr
+         > negate: "-" expr
+         > multiply: expr "*" expr | divide: expr "/" expr
+         > add: expr "+" expr | subtract: expr "-" expr
+
+    @token NUMBER = [0-9]+ ("." [0-9]+)?
+    @skip  SPACE  = [ \t]+
 "#;
 
 /// The value of an arithmetic expression.
 pub fn evaluate(line: &str) -> Result<f64, Box<dyn Error>> {
     let parser = Parser::new(&GRAMMAR.parse()?)?;
     let tree = parser.parse(line)?;
-    let value = tree.root().try_fold(|node, values: Vec<f64>| match (node.name(), &values[..]) {
-        ("add", [left, right]) => Ok(left + right),
-        ("subtract", [left, right]) => Ok(left - right),
-        ("multiply", [left, right]) => Ok(left * right),
-        ("divide", [left, right]) => Ok(left / right),
-        ("power", [base, exponent]) => Ok(base.powf(*exponent)),
-        ("negate", [value]) => Ok(-value),
-        ("line", [value]) => Ok(*value),
+    let value = tree.root().try_fold(|node, values: Vec<f64>| match (node.label(), &values[..]) {
+        (Some("add"), [left, right]) => Ok(left + right),
+        (Some("subtract"), [left, right]) => Ok(left - right),
+        (Some("multiply"), [left, right]) => Ok(left * right),
+        (Some("divide"), [left, right]) => Ok(left / right),
+        (Some("power"), [base, exponent]) => Ok(base.powf(*exponent)),
+        (Some("negate"), [value]) => Ok(-value),
+        (Some("number" | "group"), [value]) => Ok(*value),
         _ => node.text().parse(),
     });
     Ok(value?)

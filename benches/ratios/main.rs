@@ -13,45 +13,14 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use fixre::notation::{Document, Notation, Reader};
-use fixre::{Engine, Grammar, Parser, Status};
+use fixre::{Engine, Parser, Status};
 
 use crate::support::inputs::{self, JSON_FILES, SHORT_EXPRESSION, published};
-use crate::support::{accepts, hand, is_wanted, least_times, parser, shipped};
-
-/// A name, and a run that says whether it accepted.
-type Runner<'a> = (&'static str, Box<dyn FnMut() -> bool + 'a>);
-
-fn runner<'a>(name: &'static str, run: impl FnMut() -> bool + 'a) -> Runner<'a> {
-    (name, Box::new(run))
-}
+use crate::support::table::{Runner, print_head, row, runner};
+use crate::support::{abnf, accepts, hand, is_wanted, parser, shipped};
 
 fn by_hand<'a>(name: &'static str, recognise: fn(&str) -> bool, input: &'a str) -> Runner<'a> {
     runner(name, move || recognise(black_box(input)))
-}
-
-/// Prints a line for each of `others`, with the ratio of the time of `ours` to its time.
-fn row<'a>(name: &str, bytes: usize, ours: impl FnMut() -> bool + 'a, others: Vec<Runner<'a>>) {
-    if !is_wanted(name) {
-        return;
-    }
-    let runners = [runner("fixre", ours)].into_iter().chain(others);
-    let checked = |(name, mut run): Runner<'a>| (name, move || assert!(run(), "{name} rejects"));
-    let (names, mut runs): (Vec<_>, Vec<_>) = runners.map(checked).unzip();
-    let times =
-        least_times(&mut Vec::from_iter(runs.iter_mut().map(|run| run as &mut dyn FnMut())));
-    let speed = |time: f64| three_digits(bytes as f64 / time / 1e6);
-    let mut start = format!("{name} | {}", speed(times[0]));
-    for (other, &time) in names.iter().zip(&times).skip(1) {
-        println!("| {start} | {other} | {} | {} |", speed(time), three_digits(times[0] / time));
-        start = "|".into();
-    }
-    if names.len() == 1 {
-        println!("| {start} | | | |");
-    }
-}
-
-fn three_digits(number: f64) -> String {
-    format!("{number:.*}", (2.0 - number.log10().floor()).max(0.0) as usize)
 }
 
 /// The runners that `peers::$name` gives, if the peers are built.
@@ -63,10 +32,6 @@ macro_rules! peers {
         let runners = Vec::<Runner<'_>>::new();
         runners
     }};
-}
-
-fn abnf(text: &str, start: &str) -> Grammar {
-    Reader::new().start(start).read(Document::new(text).notation(Notation::Abnf)).unwrap()
 }
 
 fn json() -> Option<()> {
@@ -205,9 +170,7 @@ fn loading() {
 }
 
 fn main() {
-    println!(
-        "| work | fixre, MB/s | beside | its MB/s | fixre's time over its |\n|---|--:|---|--:|--:|"
-    );
+    print_head();
     json();
     trees();
     toml();

@@ -4,9 +4,11 @@
 
 pub mod hand;
 pub mod inputs;
+pub mod table;
 
 use std::time::{Duration, Instant};
 
+use fixre::notation::{Document, Notation, Reader};
 use fixre::{Grammar, Parser};
 
 /// Whether the command line asks for the benchmark `name`: it names a part of it, or nothing.
@@ -37,6 +39,10 @@ pub fn least_times(tasks: &mut [&mut dyn FnMut()]) -> Vec<f64> {
 /// A grammar from `grammars/`.
 pub fn shipped(name: &str) -> Grammar {
     std::fs::read_to_string(format!("grammars/{name}.fix")).unwrap().parse().unwrap()
+}
+
+pub fn abnf(text: &str, start: &str) -> Grammar {
+    Reader::new().start(start).read(Document::new(text).notation(Notation::Abnf)).unwrap()
 }
 
 pub fn parser(grammar: &Grammar) -> Parser {

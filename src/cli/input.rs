@@ -5,8 +5,8 @@ use std::fmt;
 use std::io::{Read, Write};
 use std::path::PathBuf;
 
-use anyhow::Result;
-use fixre::{Grammar, Limits, Symbols};
+use anyhow::{Result, ensure};
+use fixre::{Grammar, Limit, Limits, Symbols};
 
 use crate::answer::Answer;
 use crate::convert::Conversion;
@@ -92,6 +92,25 @@ impl Input {
     /// All the bytes to match, for a command that needs them at once.
     pub fn read(&self, limits: Limits) -> Result<Vec<u8>> {
         Bound::of_input(limits).read(&self.name(), self.open(|reader, _| reader)?)
+    }
+
+    /// The same for a tree. Input that is too long for one is not read, or not read to its end.
+    pub fn read_for_tree(&self, limits: Limits) -> Result<Vec<u8>> {
+        let (most, mut known) = (limits.get(Limit::Input), None);
+        let reader = self.open(|reader, length| {
+            known = length;
+            reader
+        })?;
+        let fits = |length: u64| {
+            ensure!(
+                length <= most,
+                "{self} is too long for a tree, which spans less than 4 GiB; `fixre match` has no such limit"
+            );
+            Ok(())
+        };
+        fits(known.unwrap_or(0))?;
+        let bytes = Bound::of_input(limits).read(&self.name(), reader.take(most + 1))?;
+        fits(bytes.len() as u64).map(|()| bytes)
     }
 
     pub fn is_file(&self) -> bool {

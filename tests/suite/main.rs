@@ -10,5 +10,6 @@ mod notation;
 mod render;
 mod support;
 mod term;
+mod tokens;
 mod tree;
 mod weighted;

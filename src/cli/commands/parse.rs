@@ -85,7 +85,7 @@ struct Printer<'a> {
 impl Printer<'_> {
     fn parse(&mut self, parser: &Parser) -> Result<Answer> {
         let (Args { count, all, ambiguity, .. }, input) = (self.args, self.input);
-        let bytes = input.read(self.args.limits.get())?;
+        let bytes = input.read_for_tree(self.args.limits.get())?;
         let printed = if *count || *all || *ambiguity {
             parser.forest(&bytes).map(|forest| self.forest(&forest))
         } else {

@@ -86,8 +86,22 @@ impl Filler<'_> {
             reset(&mut self.present);
             mem::swap(&mut arrived, &mut self.upcoming);
             for (state, call, link) in arrived.drain(..) {
-                self.add(state, call, Some(link))?;
+                self.arrive(state, call, link)?;
             }
+        }
+    }
+
+    /// Goes on from a symbol that has been read. A rule that calls nothing has one reading for each
+    /// span, so it gets no items but its first and its last.
+    fn arrive(&mut self, state: State, call: Id<Call>, link: Link) -> Result<(), LimitError> {
+        let callee = &self.machine[self.chart.calls[call].callee];
+        if !callee.is_leaf || state == callee.end {
+            return self.add(state, call, Some(link));
+        }
+        self.meter.spend(LOOKUP)?;
+        match self.present.insert((state, call), link.previous) {
+            None => self.make_moves(link.previous, state, call),
+            Some(_) => Ok(()),
         }
     }
 
@@ -105,6 +119,17 @@ impl Filler<'_> {
         } else if has_conditions && links.is_none() {
             self.call_conditions(call)?;
         }
+        self.make_moves(item, state, call)
+    }
+
+    /// Makes each move of `state`, which `call` has reached by way of `item`.
+    fn make_moves(
+        &mut self,
+        item: Id<Item>,
+        state: State,
+        call: Id<Call>,
+    ) -> Result<(), LimitError> {
+        let end = self.machine[self.chart.calls[call].callee].end;
         let mut step = self.machine.moves(state, self.symbol.key, self.meter)?;
         loop {
             let (action, link) = (self.machine[step], Link::new(item, step, None));

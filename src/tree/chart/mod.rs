@@ -41,7 +41,8 @@ pub(super) struct Item {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Link {
     pub previous: Id<Item>,
-    /// The last item of the call that was passed over. Without one, the link reads or returns.
+    /// The last item of the call that was passed over. Without one, the link reads or returns, or
+    /// is all of a rule that calls nothing.
     pub child: Option<Id<Item>>,
     /// The move that was made, or `None` in a shortcut over tail calls.
     step: Option<Id<Move>>,

@@ -60,6 +60,8 @@ pub(super) struct Callee {
     pub needs_group: bool,
     /// For a flat rule of operators, the rules that match the same as a list.
     pub twins: Option<[ExprId; 2]>,
+    /// Whether it is a rule that calls nothing.
+    pub is_leaf: bool,
     pub span_rank: u32,
     pub derives_itself: bool,
 }
@@ -69,7 +71,9 @@ pub(super) struct Machine {
     pub plan: Arc<Plan>,
     pub goal: Goal,
     pub filters: Filters,
+    /// For each expression, whether it is called, and whether it calls any other.
     called: Vec<bool>,
+    makes_calls: Vec<bool>,
     rests: Rests,
     /// What is left to match in each state, by row.
     rows: Vec<Id<Rest>>,
@@ -87,10 +91,15 @@ pub(super) struct Machine {
 
 impl Machine {
     pub(super) fn new(plan: Arc<Plan>, goal: Goal) -> Machine {
+        let (flat, called) = (plan.flat(), plan.called(goal == Goal::AllTrees));
+        let makes_calls = flat.solve(false, |id, known| {
+            flat[id].children().iter().any(|child| called[child.index()] || known[child.index()])
+        });
         Machine {
             goal,
             filters: Filters::default(),
-            called: plan.called(goal == Goal::AllTrees),
+            called,
+            makes_calls,
             rests: Rests::default(),
             rows: Vec::new(),
             states: HashMap::new(),
@@ -191,6 +200,7 @@ impl Machine {
             needs_group: plan.facts(id).is_left_recursive || !conditions.is_empty(),
             conditions,
             twins: plan.twins.get(&id).copied(),
+            is_leaf: rule.is_some() && !self.makes_calls[id.index()],
             span_rank: plan.facts(id).span_rank,
             derives_itself: plan.facts(id).derives_itself,
         };
@@ -222,7 +232,7 @@ impl Machine {
             return Ok(known);
         }
         let Callee { expr, end, span_rank, derives_itself, .. } = self[owner];
-        let (rule, shown, filter, conditions, needs_group, twins) = Default::default();
+        let (rule, shown, filter, conditions, needs_group, twins, is_leaf) = Default::default();
         let rest = Callee {
             expr,
             start: state,
@@ -233,6 +243,7 @@ impl Machine {
             conditions,
             needs_group,
             twins,
+            is_leaf,
             span_rank,
             derives_itself,
         };

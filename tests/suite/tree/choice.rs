@@ -2,15 +2,11 @@
 
 use fixre::{Parser, Symbols, Term};
 
-use super::{abnf, chart_parser, corpus, outline, parser};
+use super::{abnf, corpus, outline, parser};
 
-/// Checks the tree from the descent, where that applies, and from the chart.
 #[track_caller]
 fn check(grammar: &str, input: &str, expected: &str) {
-    let parser = parser(grammar);
-    for parser in [chart_parser(parser.grammar()), parser] {
-        assert_eq!(outline(&parser.parse(input).unwrap()), expected);
-    }
+    assert_eq!(outline(&parser(grammar).parse(input).unwrap()), expected);
 }
 
 #[test]
@@ -115,7 +111,7 @@ fn a_rejection_is_that_of_the_recogniser() {
 }
 
 #[test]
-fn the_descent_and_the_chart_agree_on_published_grammars() {
+fn the_tree_is_that_of_the_forest_on_published_grammars() {
     for suite in ["json", "toml", "uri", "dhall"] {
         let Some(cases) = corpus(&format!("{suite}/cases.jsonl")) else { return };
         let mut parsers = std::collections::HashMap::new();
@@ -126,15 +122,18 @@ fn the_descent_and_the_chart_agree_on_published_grammars() {
                 continue;
             };
             let key = (case["grammar"].to_string(), case["start"].to_string());
-            let (parser, chart) = parsers.entry(key).or_insert_with(|| {
+            let parser = parsers.entry(key).or_insert_with(|| {
                 let file = format!("{suite}/{}", case["grammar"].as_str().unwrap());
                 let mut grammar = abnf(corpus(&file).unwrap());
                 if let Some(start) = case["start"].as_str() {
                     grammar = grammar.with_start(start).unwrap();
                 }
-                (Parser::new(&grammar).unwrap(), chart_parser(&grammar))
+                Parser::new(&grammar).unwrap()
             });
-            assert_eq!(parser.parse(input).unwrap(), chart.parse(input).unwrap(), "{input}");
+            let (tree, forest) = (parser.parse(input).unwrap(), parser.forest(input).unwrap());
+            if forest.count().unwrap().to_u64().is_some_and(|count| count <= 50) {
+                assert!(forest.trees().any(|other| other.unwrap() == tree), "{input}");
+            }
         }
     }
 }

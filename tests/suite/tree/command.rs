@@ -78,3 +78,30 @@ fn check_searches_for_an_ambiguous_text() {
     assert_eq!(check(PAIR, &[]), "no\n");
     assert!(check(SUM, &["--max-length", "4"]).starts_with("unknown, but not up to length 4,"));
 }
+
+#[test]
+fn it_prints_labels_s_expressions_and_statistics() {
+    const GRAMMAR: &str = r#"e = N > add: e "+" e; @token N = [0-9]+; @skip S = " ""#;
+    assert_eq!(
+        parse(GRAMMAR, " 1 + 23 ", &["--as", "sexp"]).1,
+        "(e:add (e (N \"1\")) (e (N \"23\")))\n"
+    );
+    let object: Value = serde_json::from_str(&parse(GRAMMAR, "1+2", &["--json"]).1).unwrap();
+    assert_eq!(object["tree"]["label"], "add");
+    assert_eq!(object["tree"]["children"][0].get("label"), None);
+    assert!(
+        parse(GRAMMAR, "1 + 2", &["--stats"])
+            .1
+            .starts_with("5 bytes, 3 tokens, 5 nodes, depth 3, ")
+    );
+    assert!(parse(SUM, "1+1", &["--stats"]).1.starts_with("3 bytes, 3 nodes, depth 2, "));
+}
+
+#[test]
+fn a_file_of_4_gib_is_refused_before_it_is_read() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    file.as_file().set_len(4 << 30).unwrap();
+    let (status, _, error) = run(fixre(&["parse", "-e", ".*"]).arg(file.path()));
+    assert_eq!(status, 2);
+    assert!(error.contains("too long for a tree") && !error.contains("--max-memory"), "{error}");
+}

@@ -20,6 +20,7 @@ fn the_calculator_groups_as_arithmetic_does() {
         ("8/4/2", 1.0),
         ("2^3^2", 512.0),
         ("-2^2 - -0.5", -3.5),
+        ("2^-1*4", 2.0),
     ] {
         assert_eq!(calculator::evaluate(line).unwrap(), value, "{line}");
     }

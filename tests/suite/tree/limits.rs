@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use fixre::{Limit, Limits, MatchError, Parser};
 
-use super::{chart_parser, parser};
+use super::parser;
 use crate::support::on_small_stack;
 
 fn limited(grammar: &str, limit: Limit, value: usize) -> Parser {
@@ -39,7 +39,7 @@ fn depth_costs_no_stack_in_a_chart_or_a_fold() {
     on_small_stack(|| {
         let input = "x".repeat(30_000);
         for grammar in [r#"s = "x" s | "x""#, r#"s = s "x" | "x""#] {
-            let parser = chart_parser(&grammar.parse().unwrap());
+            let parser = parser(grammar);
             let (tree, forest) = (parser.parse(&input).unwrap(), parser.forest(&input).unwrap());
             assert_eq!(tree.root().fold(|_, below| 1 + below.first().unwrap_or(&0)), input.len());
             assert_eq!(forest.count().unwrap().to_u64(), Some(1));
@@ -70,6 +70,35 @@ fn the_usual_grammars_take_linear_work() {
 }
 
 #[test]
+fn so_do_rules_of_operators_for_one_tree() {
+    let input = "1+-2!*(3+4!!)*--5+".repeat(1_000) + "6";
+    for grammar in [
+        r#"e = e "+" e | e "*" e | "-" e | e "!" | "(" e ")" | [0-9]"#,
+        r#"e = [0-9] | "(" e ")" | e "!" | "-" e | e "*" e | e "+" e"#,
+        r#"e = "-" e | b | u | [0-9] | "(" e ")"; b = e [+*] e; u = e "!""#,
+        r#"e = [0-9] | "(" e ")" > e "!" > "-" e > @right e "*" e > e "+" e"#,
+        r#"e = s | t; s = e "+" t; t = p | f; p = t "*" f; f = "-"* ([0-9] | "(" e ")") "!"*"#,
+    ] {
+        let parser = limited(grammar, Limit::Work, 500 * input.len());
+        assert_eq!(parser.parse(&input).unwrap().root().span(), 0..input.len(), "{grammar}");
+    }
+    let spaced = "1 + 2  *  3 + ".repeat(1_000) + "4 ";
+    let parser = limited(
+        r#"s = _ e _; e = e _ [+*] _ e | _ [0-9] _; _ = " "*"#,
+        Limit::Work,
+        2_000 * spaced.len(),
+    );
+    assert_eq!(parser.parse(&spaced).unwrap().root().find_all("e").count(), 6_001);
+}
+
+#[test]
+fn input_that_is_too_long_for_a_tree_has_its_own_limit() {
+    let error = limited(r#"s = "x"*"#, Limit::Input, 2).parse("xxx").unwrap_err();
+    assert!(matches!(error, MatchError::Limit(error) if error.limit() == Limit::Input), "{error}");
+    assert_eq!(Limits::default().with(Limit::Input, u64::MAX), Limits::default());
+}
+
+#[test]
 fn a_deterministic_grammar_needs_little_memory_beside_the_tree() {
     let input = format!("[{}0]", r#"{"key": [1.5, "text", null]},  "#.repeat(20_000));
     let size = 16 * (7 * 20_000 + 3);
@@ -84,7 +113,7 @@ fn so_do_left_recursion_and_alternatives_that_start_alike() {
         include_str!("../../../grammars/arithmetic.fix"),
         include_str!("../../../grammars/arithmetic-left.fix"),
     ] {
-        let tree = chart_parser(&grammar.parse().unwrap()).parse(&input).unwrap();
+        let tree = parser(grammar).parse(&input).unwrap();
         let parser = limited(grammar, Limit::Memory, 3 * 16 * tree.nodes().len());
         assert!(parser.parse(&input).unwrap() == tree);
     }
@@ -120,7 +149,7 @@ fn a_limit_is_an_error_and_not_an_answer() {
     let doubling =
         String::from_iter((0..60).map(|n| format!("r{n} = r{0} r{0}\n", n + 1))) + "r60 = \"\"";
     for (grammar, input) in [
-        (r#"s = s s | "x""#, "x".repeat(300)),
+        (r#"s = s s s | s s | "x""#, "x".repeat(300)),
         (r#"s = e{4000000000}; e = """#, String::new()),
         (&doubling, String::new()),
     ] {

@@ -6,6 +6,9 @@ mod examples;
 mod forest;
 mod limits;
 mod model;
+mod navigation;
+mod order;
+mod precedence;
 mod properties;
 mod search;
 
@@ -13,15 +16,10 @@ use std::path::PathBuf;
 
 use fixre::notation::{Document, Notation, Reader};
 use fixre::tree::{Event, Tree};
-use fixre::{Engine, Grammar, Parser};
+use fixre::{Grammar, Parser};
 
 fn parser(grammar: &str) -> Parser {
     Parser::new(&grammar.parse().unwrap()).unwrap()
-}
-
-/// A parser that never tries the descent.
-fn chart_parser(grammar: &Grammar) -> Parser {
-    Parser::builder().engine(Engine::Chart).build(grammar).unwrap()
 }
 
 fn abnf(text: impl Into<Vec<u8>>) -> Grammar {

@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 use fixre::tree::{AmbiguitySearch, Event, Tree};
 use fixre::{Limit, Limits, Parser};
 
-use super::chart_parser;
 use super::model::{Record, first_tree, is_tree, small_trees};
 use crate::support::model::{ALPHABET, Model};
 use crate::support::{check, strings};
@@ -58,13 +57,11 @@ fn the_leaves_tile_the_input_and_each_node_is_in_its_language() {
 }
 
 #[test]
-fn the_descent_and_the_chart_pick_the_tree_that_backtracking_finds_first() {
+fn the_tree_is_the_one_that_backtracking_finds_first() {
     fn property(model: Model) {
         let parser = Parser::new(&model.grammar()).unwrap();
-        let chart = chart_parser(parser.grammar());
         for text in members(&parser, 4, 8) {
             let tree = parser.parse(&text).unwrap();
-            assert_eq!(tree, chart.parse(&text).unwrap(), "{text:?}");
             if let Some(first) = first_tree(&model, &text)
                 && has_a_first_tree(&parser, &text)
             {
@@ -73,28 +70,6 @@ fn the_descent_and_the_chart_pick_the_tree_that_backtracking_finds_first() {
         }
     }
     check(1000, property as fn(Model));
-}
-
-/// Random terms seldom have the shapes that the descent treats apart, so these are made of them.
-#[test]
-fn they_agree_on_left_recursion_and_alternatives_that_start_alike() {
-    fn property(shapes: Vec<(u8, u8, u8)>) {
-        const PARTS: [&str; 10] =
-            ["r0", "r1", "_r2", "'a'", "'b'", "'é'", "''", "'b' r1", "'é' _r2", "'a' r0 'b'"];
-        let mut rules = [vec!["r1".to_owned()], vec!["_r2".into()], vec!["'a'".into()]];
-        for (rule, first, second) in shapes.into_iter().take(5) {
-            let (first, second) = (PARTS[usize::from(first % 4)], PARTS[usize::from(second % 10)]);
-            let alternatives = &mut rules[usize::from(rule % 3)];
-            alternatives.insert(usize::from(rule / 3 % 2), format!("{first} {second}"));
-        }
-        let [r0, r1, r2] = rules.map(|alternatives| alternatives.join(" | "));
-        let parser = super::parser(&format!("r0 = {r0}; r1 = {r1}; _r2 = {r2}"));
-        let chart = chart_parser(parser.grammar());
-        for text in members(&parser, 5, 20) {
-            assert_eq!(parser.parse(&text).unwrap(), chart.parse(&text).unwrap(), "{text:?}");
-        }
-    }
-    check(500, property as fn(Vec<(u8, u8, u8)>));
 }
 
 #[test]
