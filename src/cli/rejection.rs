@@ -99,7 +99,10 @@ impl<R: Read> Read for Watched<'_, R> {
 pub fn draw(rejection: &Rejection, input: &Input, excerpt: Excerpt<'_>) {
     let (location, length) = match (rejection.reserved(), rejection.found()) {
         (Some(reserved), _) => (reserved.location(), reserved.word().len()),
-        (None, Found::Char(symbol)) => (rejection.location(), symbol.len_utf8()),
+        (None, Found::Char(symbol)) => {
+            let line = rejection.token().and_then(|token| token.lines().next());
+            (rejection.location(), line.map_or(0, str::len).max(symbol.len_utf8()))
+        }
         (None, Found::Byte(_)) => {
             let is_escape = excerpt.undecoded(rejection.location(), input).is_some();
             (rejection.location(), 1 + usize::from(is_escape))
@@ -137,6 +140,9 @@ pub fn to_json(rejection: &Rejection, input: &Input, excerpt: Excerpt<'_>) -> Va
     object["message"] = json!(message);
     object["cause"] = json!(cause);
     object["help"] = json!(help);
+    if let Some(token) = rejection.token() {
+        object["token"] = json!(token);
+    }
     if let Some(unclosed) = rejection.unclosed() {
         object["unclosed"] = excerpt.place(unclosed.location());
         object["unclosed"]["opener"] = json!(unclosed.opener());

@@ -53,6 +53,11 @@ pub enum GrammarError {
         /// The rule in which it stands.
         rule: String,
     },
+    /// A token is left-recursive through `&` or `-`.
+    LeftRecursiveIntersection {
+        /// The rule in which that stands.
+        rule: String,
+    },
     /// In an ordinary rule, `$` stands under `let`, `fix`, `&`, `-` or `~`.
     MisplacedEnd {
         /// The rule in which it stands.
@@ -96,6 +101,11 @@ impl fmt::Display for GrammarError {
                 f,
                 "in rule `{}`: a lazy repeat or `$` cannot be left-recursive, or stand under `&`, \
                  `-` or `~` other than on the left of a whole token",
+                Escaped(rule)
+            ),
+            GrammarError::LeftRecursiveIntersection { rule } => write!(
+                f,
+                "in rule `{}`: a token cannot be left-recursive through `&` or `-`",
                 Escaped(rule)
             ),
             GrammarError::MisplacedEnd { rule } => write!(

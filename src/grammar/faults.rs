@@ -21,6 +21,7 @@ impl Grammar {
             }
         }
         self.find_faults_of_tokens(lexer, &mut faults);
+        self.find_left_recursive_intersections(&mut faults);
         self.find_faults_of_rules(&mut faults);
         faults.dedup();
         faults
@@ -73,6 +74,26 @@ impl Grammar {
             if matches!(flat[id], Expr::And(_) | Expr::Not(_)) || is_left_recursive[id.index()] {
                 let rule = flat.owner(id);
                 faults.push((rule, GrammarError::MisplacedLazy { rule: self.name(rule) }));
+            }
+        }
+    }
+
+    /// Those are not linear, so they have no derivative, and the lexer has no chart to fall back on.
+    fn find_left_recursive_intersections(&self, faults: &mut Vec<(RuleId, GrammarError)>) {
+        let flat = self.flat();
+        let is_suspect = |&id: &ExprId| {
+            matches!(flat[id], Expr::And(_))
+                && flat.is_cyclic(id)
+                && self[flat.owner(id)].role() != Role::Ordinary
+        };
+        let mut cycles = None;
+        for id in flat.ids().filter(is_suspect) {
+            if cycles.get_or_insert_with(|| flat.cycles(Flat::leading_parts)).1[id.index()] {
+                let rule = flat.owner(id);
+                faults.push((
+                    rule,
+                    GrammarError::LeftRecursiveIntersection { rule: self.name(rule) },
+                ));
             }
         }
     }

@@ -34,9 +34,9 @@ pub(crate) struct Mark {
 
 /// Why the latest branch cannot go on.
 #[derive(Clone, Debug)]
-pub(crate) enum Failure {
-    /// The token at this position among the lexer's, which ends at this offset, cannot come next.
-    Unexpected { token: usize, end: u64 },
+pub(super) enum Failure {
+    /// Its token, which ends at this offset, cannot come next.
+    Unexpected { end: u64 },
     /// No token goes on with what stands at the mark.
     NoToken(Mark),
 }

@@ -35,7 +35,7 @@ const UNKNOWN: Entry = Entry::MAX;
 
 /// Why [`Dfa::follow`] stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Stop {
+pub(super) enum Halt {
     End,
     /// No token goes on with the next byte.
     Dead,
@@ -179,14 +179,14 @@ impl Dfa {
 
     /// Moves `state` over `input` from `at`, for as long as each step is a plain one that is known.
     #[inline(always)]
-    pub(super) fn follow(&self, state: &mut StateId, input: &[u8], at: &mut usize) -> Stop {
+    pub(super) fn follow(&self, state: &mut StateId, input: &[u8], at: &mut usize) -> Halt {
         while let Some(&byte) = input.get(*at) {
             let entry = self.entry(*state, byte);
             if entry >= LEAVES {
                 return match entry {
-                    DEAD => Stop::Dead,
-                    UNKNOWN => Stop::Unknown,
-                    _ => Stop::Leaves(StateId(entry & !LEAVES)),
+                    DEAD => Halt::Dead,
+                    UNKNOWN => Halt::Unknown,
+                    _ => Halt::Leaves(StateId(entry & !LEAVES)),
                 };
             }
             *at += 1;
@@ -196,7 +196,7 @@ impl Dfa {
                 *at += input[*at..].iter().take_while(stays).count();
             }
         }
-        Stop::End
+        Halt::End
     }
 
     /// The shortest bytes after which a `wanted` token wins, if the search for them meets no more

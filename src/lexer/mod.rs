@@ -9,13 +9,15 @@
 mod branch;
 mod dfa;
 mod scan;
+mod stop;
 mod stream;
 mod threads;
 
 use std::sync::OnceLock;
 
-pub(crate) use self::branch::{Failure, Mark};
+pub(crate) use self::branch::Mark;
 pub(crate) use self::dfa::{Context, Dfa, Path, StateId};
+pub(crate) use self::stop::Stop;
 pub(crate) use self::stream::{Place, Stream};
 use crate::charset::CharSet;
 use crate::engine::graph::{Graph, NodeId};

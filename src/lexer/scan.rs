@@ -5,8 +5,9 @@
 //!
 //! Invariant: no byte is read more than twice, apart from [`SHORT_DETOUR`] bytes for each token.
 
-use super::dfa::Stop;
-use super::{Failure, Mark, StateId, Stream};
+use super::branch::{Failure, Mark};
+use super::dfa::Halt;
+use super::{StateId, Stream};
 use crate::limits::LimitError;
 
 /// A longer token that fails within this many bytes is simply given up. Any small number would do.
@@ -51,14 +52,14 @@ impl Stream {
         let (mut state, mut start, mut at) = (self.branches.current.state, self.start()?, 0);
         loop {
             match self.dfa.follow(&mut state, input, &mut at) {
-                Stop::Dead => {}
-                Stop::End => break,
-                Stop::Unknown if self.dfa.is_full() && self.is_boundary(input, at) => break,
-                Stop::Unknown => {
+                Halt::Dead => {}
+                Halt::End => break,
+                Halt::Unknown if self.dfa.is_full() && self.is_boundary(input, at) => break,
+                Halt::Unknown => {
                     self.dfa.fill(state, input[at])?;
                     continue;
                 }
-                Stop::Leaves(next) => match self.detour(next, input, at + 1)? {
+                Halt::Leaves(next) => match self.detour(next, input, at + 1)? {
                     Detour::Matched(longer, end) => {
                         (state, at) = (longer, end);
                         continue;
@@ -103,11 +104,11 @@ impl Stream {
     ) -> Result<Detour, LimitError> {
         let mut at = from;
         loop {
-            let stop = self.dfa.follow(&mut state, input, &mut at);
-            match stop {
+            let halt = self.dfa.follow(&mut state, input, &mut at);
+            match halt {
                 _ if self.dfa.winner(state).is_some() => return Ok(Detour::Matched(state, at)),
-                Stop::Unknown if !self.dfa.is_full() => self.dfa.fill(state, input[at])?,
-                Stop::Dead if at - from < SHORT_DETOUR => return Ok(Detour::Failed),
+                Halt::Unknown if !self.dfa.is_full() => self.dfa.fill(state, input[at])?,
+                Halt::Dead if at - from < SHORT_DETOUR => return Ok(Detour::Failed),
                 _ => return Ok(Detour::Long),
             }
         }

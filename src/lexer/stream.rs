@@ -97,13 +97,13 @@ impl Stream {
         self.run.is_bloated() || self.dfa.is_bloated()
     }
 
-    /// Restarts, and takes the whole of an input. If that is a member, gives its tokens, or none of
-    /// them unless `keeps_lexemes`.
+    /// Restarts, and takes the whole of an input. Says whether that is a member, and gives the tokens
+    /// that were found if it `keeps_lexemes`.
     pub(crate) fn read(
         &mut self,
         mut input: &[u8],
         keeps_lexemes: bool,
-    ) -> Result<Option<Vec<Lexeme>>, LimitError> {
+    ) -> Result<(bool, Vec<Lexeme>), LimitError> {
         self.restart()?;
         self.lexemes = keeps_lexemes.then(Vec::new);
         let mut is_alive = true;
@@ -112,7 +112,7 @@ impl Stream {
             (is_alive, input) = (!block.is_empty() && self.take_quickly(block)?, rest);
         }
         let is_member = is_alive && self.end()?;
-        Ok(Some(self.lexemes.take().unwrap_or_default()).filter(|_| is_member))
+        Ok((is_member, self.lexemes.take().unwrap_or_default()))
     }
 
     /// Takes a block of whole symbols that starts at `base`, up to the symbol after which every branch
@@ -239,11 +239,6 @@ impl Stream {
         self.run.restore(&place.position);
     }
 
-    /// Where the token starts that the lexer or the rules have failed at, once every branch has.
-    pub(crate) fn failure(&self) -> Option<(&Mark, &Failure)> {
-        Some((&self.branches.current.start, self.branches.failure.as_ref()?))
-    }
-
     /// The symbols of the tokens that the rules can take next.
     pub(crate) fn context(&mut self) -> Result<Context, LimitError> {
         Ok(match self.run.next_bytes()? {
@@ -294,7 +289,7 @@ impl Stream {
             fits = self.flush()?;
         }
         if !fits {
-            self.branches.failure = Some(Failure::Unexpected { token, end });
+            self.branches.failure = Some(Failure::Unexpected { end });
             return Ok(());
         }
         self.dfa.meter.check_room((modes.depth * 2 * size_of::<Modes>()) as u64)?;
@@ -435,7 +430,7 @@ impl Stream {
     }
 
     /// Makes an earlier branch the current one, and drops all that came after it.
-    fn adopt(&mut self, index: usize) {
+    pub(super) fn adopt(&mut self, index: usize) {
         let (branch, position) = self.branches.earlier.swap_remove(index);
         self.branches.earlier.truncate(index);
         self.run.restore(&position);

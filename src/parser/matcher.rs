@@ -168,12 +168,14 @@ impl Matcher {
             return Ok(());
         }
         let Progress { location, behind, ahead, .. } = self.progress.clone();
-        let program = self.parser.0.program.clone();
+        let parser = self.parser.clone();
         Err(MatchError::Rejected(match self.run() {
             Recogniser::Symbols(run, _) => {
-                Rejection::new(run, &program, location, &behind, &ahead)?
+                Rejection::new(run, &parser.0.program, location, &behind, &ahead)?
             }
-            Recogniser::Tokens(stream) => Rejection::of_tokens(stream, location, &ahead)?,
+            Recogniser::Tokens(stream) => {
+                Rejection::of_tokens(&parser, stream, (&behind, location), &ahead)?
+            }
         }))
     }
 

@@ -129,7 +129,9 @@ impl Parser {
     /// The tokens of `input` that are not skipped, if it is a member. Without a lexer there are none.
     pub(crate) fn lexemes(&self, input: &[u8]) -> Result<Option<Vec<Lexeme>>, LimitError> {
         match self.lexicon() {
-            Some(lexicon) => self.lex(lexicon, input, true),
+            Some(lexicon) => {
+                self.lex(lexicon, input, true).map(|(is_member, all)| is_member.then_some(all))
+            }
             None => Ok(self.is_member(input)?.then(Vec::new)),
         }
     }
@@ -139,7 +141,7 @@ impl Parser {
         lexicon: &Arc<Lexicon>,
         input: &[u8],
         keeps_lexemes: bool,
-    ) -> Result<Option<Vec<Lexeme>>, LimitError> {
+    ) -> Result<(bool, Vec<Lexeme>), LimitError> {
         self.0.streams.with(
             || self.0.new_stream(lexicon),
             |stream| {
@@ -152,7 +154,7 @@ impl Parser {
 
     fn is_member(&self, mut input: &[u8]) -> Result<bool, LimitError> {
         if let Some(lexicon) = self.lexicon() {
-            return Ok(self.lex(lexicon, input, false)?.is_some());
+            return Ok(self.lex(lexicon, input, false)?.0);
         }
         let symbols = self.0.config.symbols;
         self.0.runs.with(

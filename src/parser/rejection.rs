@@ -52,6 +52,7 @@ impl MatchError {
 pub struct Rejection {
     pub(super) location: Location,
     pub(super) found: Found,
+    pub(super) token: Option<String>,
     pub(super) expected: Vec<Expected>,
     pub(super) next_symbols: CharSet,
     pub(super) cause: Option<Cause>,
@@ -100,30 +101,11 @@ impl Rejection {
         ahead: &[u8],
     ) -> Result<Rejection, LimitError> {
         let symbols = program.config.symbols;
-        let first_char = ahead.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next());
-        let found = match (ahead.first(), first_char) {
-            (None, _) => Found::End,
-            (_, Some(symbol)) if symbol.is_ascii() || symbols == Symbols::Chars => {
-                Found::Char(symbol)
-            }
-            (Some(&byte), _) => Found::Byte(byte),
-        };
-        let cause = match (location.offset(), ahead) {
-            (0, [0xEF, 0xBB, 0xBF, ..]) => Some(Cause::ByteOrderMark),
-            (0, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]) => Some(Cause::Utf16),
-            (0, [0, 1..=0x7F] | [0, 1..=0x7F, 0, ..]) => Some(Cause::Utf16),
-            (1, [0] | [0, 1..=0x7F, 0, ..]) => Some(Cause::Utf16),
-            _ if matches!(found, Found::Byte(_)) && symbols == Symbols::Chars => {
-                Some(Cause::InvalidUtf8)
-            }
-            (_, b"\n" | b"\r\n") if run.accepts()? => Some(Cause::FinalNewline),
-            (_, [b'\r', b'\n', ..]) if run.after(b"\n", Run::is_viable)? => Some(Cause::Crlf),
-            (_, [b'\n', ..]) if run.after(b"\r\n", Run::is_viable)? => Some(Cause::Lf),
-            (1.., []) if run.after(b"\n", Run::accepts)? || run.after(b"\r\n", Run::accepts)? => {
-                Some(Cause::NoFinalNewline)
-            }
-            _ => None,
-        };
+        let found = Found::at(ahead, symbols);
+        let cause = likely_cause(location, ahead, symbols, |bytes, probe| match probe {
+            Probe::Member => run.after(bytes, Run::accepts),
+            Probe::Viable => run.after(bytes, Run::is_viable),
+        })?;
         let next_symbols = run.next_symbols(&CharSet::full())?;
         let (start, text) = behind.recent(symbols);
         let symbol = match found {
@@ -151,7 +133,16 @@ impl Rejection {
                 rule: it.rule.map(|rule| program.grammar[rule].name().into()),
             })
         });
-        Ok(Rejection { location, found, expected, next_symbols, cause, unclosed, reserved })
+        Ok(Rejection {
+            location,
+            found,
+            token: None,
+            expected,
+            next_symbols,
+            cause,
+            unclosed,
+            reserved,
+        })
     }
 
     /// The place of the first symbol that no member has there. With `&` or `~` the place may be later
@@ -163,6 +154,12 @@ impl Rejection {
     /// What stands there.
     pub fn found(&self) -> Found {
         self.found
+    }
+
+    /// With a lexer, the text of the token that starts there, if a whole one does. Of a long token
+    /// this is only the start.
+    pub fn token(&self) -> Option<&str> {
+        self.token.as_deref()
     }
 
     /// What could have stood there, in the words of the grammar, with closers and separators first.
@@ -184,7 +181,8 @@ impl Rejection {
     /// The innermost bracket, string or comment that is still open, if it looks as if its closer is
     /// what is missing: the input, a line, a statement or another bracket ends within it.
     ///
-    /// The search for the opener goes back at most 1 MiB, and less far with a large grammar.
+    /// The search for the opener goes back at most 1 MiB, and less far with a large grammar. With a
+    /// lexer, a bracket is found only if the rejection is within the first MiB.
     pub fn unclosed(&self) -> Option<&Unclosed> {
         self.unclosed.as_deref()
     }
@@ -204,7 +202,9 @@ impl Rejection {
             self.expected.iter().take(MOST_SHOWN).map(Expected::to_string).collect();
         let hidden = self.expected.len() - shown.len();
         shown.extend((hidden > 0).then(|| format!("{hidden} more")));
-        let found = self.found;
+        let found = self
+            .token()
+            .map_or_else(|| self.found.to_string(), |it| Expected::Literal(it.into()).to_string());
         match &shown[..] {
             [] if self.location.offset() == 0 => "the grammar matches no input at all".into(),
             [] => format!("no member starts like this, found {found}"),
@@ -214,6 +214,52 @@ impl Rejection {
             }
         }
     }
+}
+
+impl Found {
+    /// What stands at the start of `ahead`.
+    pub(super) fn at(ahead: &[u8], symbols: Symbols) -> Found {
+        let first_char = ahead.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next());
+        match (ahead.first(), first_char) {
+            (None, _) => Found::End,
+            (_, Some(symbol)) if symbol.is_ascii() || symbols == Symbols::Chars => {
+                Found::Char(symbol)
+            }
+            (Some(&byte), _) => Found::Byte(byte),
+        }
+    }
+}
+
+/// What [`likely_cause`] asks of the input so far with some bytes after it.
+pub(super) enum Probe {
+    Member,
+    Viable,
+}
+
+/// The way of saving text that explains why `ahead` cannot stand at `location`, if one does.
+pub(super) fn likely_cause(
+    location: Location,
+    ahead: &[u8],
+    symbols: Symbols,
+    mut after: impl FnMut(&[u8], Probe) -> Result<bool, LimitError>,
+) -> Result<Option<Cause>, LimitError> {
+    let found = Found::at(ahead, symbols);
+    Ok(match (location.offset(), ahead) {
+        (0, [0xEF, 0xBB, 0xBF, ..]) => Some(Cause::ByteOrderMark),
+        (0, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]) => Some(Cause::Utf16),
+        (0, [0, 1..=0x7F] | [0, 1..=0x7F, 0, ..]) => Some(Cause::Utf16),
+        (1, [0] | [0, 1..=0x7F, 0, ..]) => Some(Cause::Utf16),
+        _ if matches!(found, Found::Byte(_)) && symbols == Symbols::Chars => {
+            Some(Cause::InvalidUtf8)
+        }
+        (_, b"\n" | b"\r\n") if after(b"", Probe::Member)? => Some(Cause::FinalNewline),
+        (_, [b'\r', b'\n', ..]) if after(b"\n", Probe::Viable)? => Some(Cause::Crlf),
+        (_, [b'\n', ..]) if after(b"\r\n", Probe::Viable)? => Some(Cause::Lf),
+        (1.., []) if after(b"\n", Probe::Member)? || after(b"\r\n", Probe::Member)? => {
+            Some(Cause::NoFinalNewline)
+        }
+        _ => None,
+    })
 }
 
 /// Whether more input could change what is said of a wrong symbol at the start of `ahead`.

@@ -61,6 +61,9 @@ impl Lint<'_> {
                         _ => None,
                     }),
                 ),
+                GrammarError::LeftRecursiveIntersection { .. } => {
+                    (fault.to_string(), "put the condition on the whole token".into(), None)
+                }
                 GrammarError::MisplacedEnd { .. } => (
                     fault.to_string(),
                     "write `$` after the whole expression".into(),

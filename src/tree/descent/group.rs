@@ -25,6 +25,8 @@ pub(super) struct Group {
     form: Form,
     /// Whether a waiter refers to an empty match, which therefore may not be forgotten.
     has_empty_waiter: bool,
+    /// Whether a task has come to one state and position in two ways, of which it followed one.
+    pub has_merged: bool,
     /// Where those are kept for other callers, if they are.
     memo: Option<Id<Memo>>,
     /// Whether the group is within a flat rule that its twins could not match without doubt.
@@ -160,7 +162,8 @@ impl Descent<'_> {
         group.derivations.clear(self.meter);
         (group.step, group.origin, group.reached) = (Some(step), origin, origin);
         (group.form, group.memo, group.avoids_twins) = (form, memo, avoids_twins);
-        (group.ranks, group.found, group.has_empty_waiter) = (FORGOTTEN, 0, false);
+        (group.ranks, group.found, group.has_empty_waiter, group.has_merged) =
+            (FORGOTTEN, 0, false, false);
         self.member(callee)?;
         self.choose(Next::Group)?;
         Ok(Outcome::Failed)
@@ -323,6 +326,7 @@ impl Descent<'_> {
         let is_decided =
             self.machine[callee].conditions.is_empty() || self.conditions_hold(callee, end)?;
         let group = &mut self.groups[self.open_groups - 1];
+        derivation.is_doubtful |= group.has_merged && group.form == Form::Loop;
         if std::mem::replace(&mut group.reached, end) < end {
             group.undecided.clear();
             // All that is still to be found starts with this match. Seldom does it matter what is in it.

@@ -262,7 +262,11 @@ impl Descent<'_> {
             return Ok(false);
         }
         let name = &mut self.frames[self.frame as usize].name;
-        self.memos.visit(name, Some(state), self.position, self.meter)
+        let is_first = self.memos.visit(name, Some(state), self.position, self.meter)?;
+        if !is_first && self.is_in_task() {
+            self.group().has_merged = true;
+        }
+        Ok(is_first)
     }
 
     /// Whether the filter of a call passes what has been read of it, or `None` if it never will again.

@@ -75,14 +75,16 @@ impl Lowering<'_> {
             let piece = Term::var(self.add(&own, Effect::Piece(piece), middle)?);
             pieces[2 * usize::from(has_left) + usize::from(has_right)].push(piece);
         }
-        let [primary, prefix, postfix, infix] = pieces.map(Term::alt);
-        let operand = prefix.clone().star() + &primary + postfix.clone().star();
+        let [primary, prefix, postfix, infix] = pieces.clone().map(Term::alt);
+        let operand = prefix.clone().star() + &primary + postfix.star();
         let looped = self.add(&own, Effect::Sequence, &operand + (&infix + &operand).star())?;
         // The first ends with an operand, and the second is waiting for one.
         let [closed, open] = [1, 2].map(|offset| Term::var(looped + offset));
-        self.add(&own, Effect::Sequence, (&closed + postfix) | (&open + &primary) | primary)?;
-        let last =
-            self.add(&own, Effect::Sequence, (closed + infix) | (open + &prefix) | prefix)?;
+        // Each piece is an alternative of its own, so that matches with different pieces differ in rank.
+        let each =
+            |head: &Term, shape: usize| Term::alt(pieces[shape].iter().map(|piece| head + piece));
+        self.add(&own, Effect::Sequence, each(&closed, 2) | each(&open, 0) | primary)?;
+        let last = self.add(&own, Effect::Sequence, each(&closed, 3) | each(&open, 1) | prefix)?;
         self.rules[last] = self.rules[last].clone().hidden();
         self.twins.push((first, Twins { rule: id, forms: [looped, looped + 1].map(ExprId::new) }));
         Ok(())

@@ -3,6 +3,7 @@
 mod languages;
 mod limits;
 mod properties;
+mod rejection;
 mod trees;
 
 use fixre::Parser;

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use fixre::grammar::GrammarError;
 use fixre::{Engine, Grammar, Parser, Status, Term};
 
 use super::{parser, tokens};
@@ -71,7 +72,7 @@ fn over_tokens(ast: &Ast, first: usize) -> Term {
     }
 }
 
-fn grammar(rules: &[Ast], tokens: &[Ast; 4], is_contextual: bool) -> Grammar {
+fn grammar(rules: &[Ast], tokens: &[Ast; 4], is_contextual: bool) -> Option<Grammar> {
     let mut builder = Grammar::builder();
     (0..rules.len()).for_each(|index| _ = builder.rule(&format!("r{index}")));
     NAMES.iter().for_each(|name| _ = builder.rule(name));
@@ -79,11 +80,15 @@ fn grammar(rules: &[Ast], tokens: &[Ast; 4], is_contextual: bool) -> Grammar {
         builder.define(&format!("r{index}"), over_tokens(body, rules.len()));
     }
     NAMES.iter().zip(tokens).for_each(|(name, body)| _ = builder.token(name, body.term()));
-    builder.skip("S", tokens[3].term()).contextual(is_contextual).build().unwrap()
+    match builder.skip("S", tokens[3].term()).contextual(is_contextual).build() {
+        Err(GrammarError::LeftRecursiveIntersection { .. }) => None,
+        grammar => Some(grammar.unwrap()),
+    }
 }
 
 /// Holds every way to match against `split`, which gives the tokens of a member.
-fn agrees(grammar: &Grammar, split: impl Fn(&str) -> Option<String>) {
+fn agrees(grammar: &Option<Grammar>, split: impl Fn(&str) -> Option<String>) {
+    let Some(grammar) = grammar else { return };
     let texts = strings(ALPHABET, 4);
     let members: HashMap<&str, String> =
         texts.iter().filter_map(|it| Some((&**it, split(it)?))).collect();
