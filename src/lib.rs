@@ -15,7 +15,7 @@
 //!
 //! | To | Use |
 //! |---|---|
-//! | read ABNF, EBNF, GBNF, BNF or the native notation | [`notation`] |
+//! | read ANTLR, ABNF, EBNF, GBNF, BNF or the native notation | [`notation`] |
 //! | build a language in code | [`Term`], [`Grammar::builder`] |
 //! | match, all at once or in pieces | [`Parser`], [`Matcher`] |
 //! | get parse trees, or find ambiguity | [`Parser::parse`], [`tree`] |
@@ -65,6 +65,8 @@ pub use crate::text::{Location, Symbols};
 mod manual {
     #[doc = include_str!("../README.md")]
     struct Readme;
+    #[doc = include_str!("../docs/antlr.md")]
+    struct Antlr;
     #[doc = include_str!("../docs/automata.md")]
     struct Automata;
     #[doc = include_str!("../docs/diff.md")]

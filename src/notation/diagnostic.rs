@@ -45,6 +45,8 @@ pub enum Problem {
     Token,
     /// No rule uses a token.
     UnusedToken,
+    /// Another token takes each text that a token matches.
+    ShadowedToken,
     /// The levels of a rule have no operator to order.
     IdleLevels,
     /// A document that the grammar needs was not given: see [`Document::needs`].

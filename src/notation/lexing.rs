@@ -5,6 +5,8 @@
 //!
 //! Invariant: all that a token uses is over characters.
 
+use hashbrown::{HashMap, HashSet};
+
 use super::Notation;
 use super::diagnostic::{Code, Diagnostic, Problem};
 use super::draft::{Command, Mark, Mention};
@@ -50,11 +52,11 @@ impl Lexing {
     ) -> Option<Lexing> {
         let drafts = || linker.resolver.lexer_drafts().map(|draft| &linker.resolver.drafts[draft]);
         drafts().any(|draft| draft.has_lexer()).then_some(())?;
-        let mut modes = vec![String::new()];
-        for mode in drafts().flat_map(|draft| &draft.modes) {
-            modes.extend((!modes.iter().any(|known| known == mode)).then(|| mode.to_string()));
+        let (mut modes, mut numbers) = (Vec::new(), HashMap::new());
+        for &mode in [""].iter().chain(drafts().flat_map(|draft| &draft.modes)) {
+            modes.extend(numbers.try_insert(mode, modes.len()).is_ok().then(|| mode.to_owned()));
         }
-        let mut declared = Declared { linker, modes: &modes, found };
+        let mut declared = Declared { linker, modes: numbers, found };
         let tokens = linker.tokens.iter().map(|&(slot, home)| declared.token(slot, home));
         let tokens: Vec<_> = tokens.collect();
         let mut over_characters = linker.reached_from(linker.tokens.iter().map(|&(slot, _)| slot));
@@ -136,7 +138,7 @@ impl Lexing {
     /// ANTLR's literals have been resolved by its own rule, so none of those left is a named token.
     fn keep_apart_from_literals(&self, rules: &mut [Rule]) {
         let literals = rules.iter().filter(|rule| rule.role() == Role::Literal);
-        let literals: hashbrown::HashSet<Term> = literals.map(|it| it.body().clone()).collect();
+        let literals: HashSet<Term> = literals.map(|it| it.body().clone()).collect();
         for (token, _) in self.tokens.iter().filter(|(_, empty)| *empty == Empty::Ignored) {
             let rule = &mut rules[token.rule.index()];
             if matches!(token.action, Action::Emit(_)) && literals.contains(rule.body()) {
@@ -156,8 +158,7 @@ impl Lexing {
         (!empty_tokens.is_empty()).then_some(())?;
         let mut rules: Vec<Rule> = grammar.rules().map(|(_, rule)| rule.clone()).collect();
         let parts = rules.iter().filter(|rule| rule.role() != Role::Ordinary);
-        let parts: hashbrown::HashSet<usize> =
-            parts.flat_map(|rule| rule.body().free_variables()).collect();
+        let parts: HashSet<usize> = parts.flat_map(|rule| rule.body().free_variables()).collect();
         // What each variable becomes in an ordinary rule, and within a token.
         let mut uses: Vec<_> = (0..rules.len()).map(|it| [it, it].map(Term::var)).collect();
         for (token, empty) in &empty_tokens {
@@ -192,7 +193,7 @@ fn has_wide_pattern(slot: &Slot<'_>) -> bool {
 /// Looks up the names in the commands of tokens.
 struct Declared<'a> {
     linker: &'a Linker<'a>,
-    modes: &'a [String],
+    modes: HashMap<&'a str, usize>,
     found: &'a mut [Vec<Diagnostic>],
 }
 
@@ -200,7 +201,7 @@ impl Declared<'_> {
     fn token(&mut self, slot: usize, home: Home) -> (Token, Empty) {
         let definition = &self.linker.resolver.entry(home).definitions[0];
         let mut token = Token::new(RuleId::new(slot));
-        token.mode = self.modes.iter().position(|mode| mode == definition.mode).unwrap_or(0);
+        token.mode = self.modes.get(definition.mode).copied().unwrap_or(0);
         for command in &definition.commands {
             match command {
                 Command::Skip => token.action = Action::Skip,
@@ -229,12 +230,10 @@ impl Declared<'_> {
     /// ANTLR also knows a mode by its number.
     fn mode(&mut self, user: Home, mode: &Mention<'_>) -> usize {
         let number = || mode.name.parse().ok().filter(|&number| number < self.modes.len());
-        self.modes.iter().position(|known| known == mode.name).or_else(number).unwrap_or_else(
-            || {
-                self.missing(user, "mode", mode);
-                0
-            },
-        )
+        self.modes.get(mode.name).copied().or_else(number).unwrap_or_else(|| {
+            self.missing(user, "mode", mode);
+            0
+        })
     }
 
     fn missing(&mut self, user: Home, what: &str, mention: &Mention<'_>) {

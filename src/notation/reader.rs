@@ -189,7 +189,7 @@ impl Reader {
         let mut lint = Lint::new(&linker, &assembled, start, found);
         lint.errors(warn);
         if warn {
-            lint.warnings();
+            lint.warnings(self.limits);
         }
         let defined = assembled.grammar.rules().filter(|(_, rule)| rule.is_defined()).count();
         report.rule_count = defined - (assembled.owners.len() - linker.slots.len());

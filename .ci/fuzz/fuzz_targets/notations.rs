@@ -11,9 +11,20 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let [choice, text @ ..] = data else { return };
     let (limits, choice) = (limits::small(), usize::from(*choice));
     let reader = Reader::new().limits(limits);
-    let notation = Notation::ALL.get(choice % 8).copied();
+    let notation = Notation::ALL.iter().chain(Notation::ONLY_READ).nth(choice % 8).copied();
+    // Chance alone would seldom get past the first words of ANTLR, or declare a token.
+    let head: &[u8] = match (notation, choice % 8) {
+        (Some(Notation::Antlr), _) => b"grammar G;",
+        (_, 7) => b"@skip S = ' '+\n",
+        _ => b"",
+    };
+    let text = &[head, text].concat();
     let document = notation.into_iter().fold(Document::new(text), Document::notation);
-    let report = reader.clone().implicit_space(choice >= 224).check(document);
+    let report = reader
+        .clone()
+        .implicit_space(choice >= 224)
+        .lexer((192..224).contains(&choice))
+        .check(document);
     for diagnostic in report.diagnostics() {
         assert!(!diagnostic.to_string().contains('\u{1b}'));
         assert!(
@@ -23,7 +34,10 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let Some(grammar) = report.grammar() else { return };
     _ = (grammar.to_latex(limits), grammar.to_svg(limits));
 
-    let target = Notation::ALL[choice / 8 % Notation::ALL.len()];
+    let target = match grammar.has_lexer() {
+        true => Notation::Fix,
+        false => Notation::ALL[choice / 8 % Notation::ALL.len()],
+    };
     let Ok(written) = target.write(grammar, limits) else { return };
     let again = match reader.read(Document::new(&written).notation(target)) {
         Ok(again) => again,

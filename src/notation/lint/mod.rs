@@ -3,6 +3,7 @@
 //! Invariant: if there is no error, the grammar keeps the invariant of [`Grammar`]. One fault gets
 //! one diagnostic: a rule that is undefined or malformed is taken to match something.
 
+mod shadowed;
 mod tokens;
 
 use super::Notation;
@@ -13,6 +14,7 @@ use super::link::{Linker, Origin, Slot};
 use super::resolve::Home;
 use crate::grammar::flat::{Expr, ExprId};
 use crate::grammar::{Grammar, Role, RuleId};
+use crate::limits::Limits;
 use crate::scc::Components;
 
 /// Looking for a similar name takes a pass over all rules, so only this many names get one.
@@ -51,13 +53,16 @@ impl<'a> Lint<'a> {
         }
     }
 
-    pub(super) fn warnings(&mut self) {
+    pub(super) fn warnings(&mut self, limits: Limits) {
         self.replaced_prose();
         if self.is_well_formed() {
             self.unreachable();
             self.unproductive();
             self.unused_tokens();
             self.idle_levels();
+        }
+        if !self.found.iter().flatten().any(Diagnostic::is_error) {
+            self.shadowed_tokens(limits);
         }
     }
 

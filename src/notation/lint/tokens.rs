@@ -83,10 +83,11 @@ impl Lint<'_> {
     pub(super) fn unused_tokens(&mut self) {
         let Some(lexer) = self.grammar.lexer() else { return };
         let syntax = self.grammar.syntax().flat();
+        // The syntax has further rules, which are copies of ordinary ones.
         let takes_tokens = |rule: RuleId| {
-            let is_ordinary = |(_, it): (_, &crate::grammar::Rule)| it.role() == Role::Ordinary;
             rule == self.grammar.start()
-                || self.grammar.rules().nth(rule.index()).is_none_or(is_ordinary)
+                || rule.index() >= self.grammar.rules().len()
+                || self.grammar[rule].role() == Role::Ordinary
         };
         let sets = syntax.ids().filter_map(|id| match &syntax[id] {
             Expr::Set(set) if takes_tokens(syntax.owner(id)) => Some(set),

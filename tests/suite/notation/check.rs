@@ -1,20 +1,9 @@
 use fixre::notation::Reader;
 use fixre::{Grammar, Limit, Limits};
 
+use super::findings;
 use crate::support::model::Model;
 use crate::support::{check, strings};
-
-fn findings(reader: Reader, text: &str) -> Vec<String> {
-    let report = reader.check(text);
-    let lines = report.diagnostics().iter().map(|found| {
-        let level = if found.is_error() { "error" } else { "warning" };
-        format!(
-            "{level} {found}{}",
-            found.help().map_or(String::new(), |help| format!(" ({help})"))
-        )
-    });
-    lines.collect()
-}
 
 #[test]
 fn everything_is_found_in_one_pass() {

@@ -6,7 +6,7 @@ use fixre::generate::Generator;
 use fixre::notation::{Document, Notation, Problem, Reader, WriteError};
 use fixre::{Grammar, Limits, Parser};
 
-use super::native;
+use super::{native, tree};
 
 /// Dialects of one tool, and one file with a string that is never closed.
 const MALFORMED: [&str; 5] =
@@ -78,6 +78,28 @@ fn every_grammar_can_be_written_and_read_back() {
                 }
                 Err(error) => assert!(matches!(error, WriteError::Inexpressible { .. }), "{name}"),
             }
+        }
+    }
+}
+
+#[test]
+fn every_grammar_of_antlr_has_a_native_form_with_the_same_trees() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/corpus/antlr");
+    let cases = std::fs::read_to_string(folder.join("cases.jsonl")).unwrap_or_default();
+    let cases: Vec<serde_json::Value> = cases.lines().map(|it| it.parse().unwrap()).collect();
+    for cases in cases.chunk_by(|left, right| left["grammar"] == right["grammar"]) {
+        let path = folder.join(cases[0]["grammar"].as_str().unwrap());
+        let read = |path: &PathBuf| Document::new(std::fs::read(path).unwrap());
+        let mut others = files(path.parent().unwrap());
+        others.retain(|other| *other != path && other.extension().is_some_and(|it| it == "g4"));
+        let reader = others.iter().map(read).fold(Reader::new(), Reader::with);
+        let grammar = reader.start(cases[0]["start"].as_str().unwrap()).read(read(&path)).unwrap();
+        let again: Grammar = native(&grammar).parse().unwrap();
+        assert_eq!(native(&again), native(&grammar), "{path:?}");
+        if let Some(case) = cases.iter().find(|it| it["accept"] == true && it["edit"].is_null()) {
+            let text =
+                std::fs::read_to_string(folder.join(case["file"].as_str().unwrap())).unwrap();
+            assert_eq!(tree(&again, &text), tree(&grammar, &text), "{path:?}");
         }
     }
 }

@@ -108,9 +108,20 @@ fn no_text_makes_a_reader_panic() {
     impl quickcheck::Arbitrary for Soup {
         fn arbitrary(g: &mut quickcheck::Gen) -> Soup {
             const PIECES: &str = "a S é ε 1 = ::= -> =/ < > <a> ( ) [ ] { } | / \\ \" ' \"a\" * + ? - ~ & ; , # #x \
-                                  %x . ... ^ let in fix /* */ @pass @terminals [1] [http “ \u{A0} \n \n";
+                                  %x . ... ^ let in fix /* */ @pass @terminals @token @skip @right @pop $ *? a: A : .. EOF -> skip 'a' [1] [http “ \u{A0} \n \n";
             let pieces: Vec<&str> = PIECES.split(' ').chain([" "; 8]).collect();
-            let head = *g.choose(&["", "a = ", "a ::= ", "<a> ::= ", "S -> "]).unwrap();
+            let head = *g
+                .choose(&[
+                    "",
+                    "a = ",
+                    "a ::= ",
+                    "<a> ::= ",
+                    "S -> ",
+                    "@token A = ",
+                    "grammar G; a : ",
+                    "grammar G; A : ",
+                ])
+                .unwrap();
             Soup(
                 (0..below(g, 12))
                     .fold(head.to_owned(), |text, _| text + g.choose(&pieces).unwrap()),
@@ -119,9 +130,15 @@ fn no_text_makes_a_reader_panic() {
     }
 
     fn property(Soup(text): Soup) -> bool {
-        let forced = Notation::ALL.iter().map(|&notation| Document::new(&text).notation(notation));
+        let forced = Notation::ALL
+            .iter()
+            .chain(Notation::ONLY_READ)
+            .map(|&notation| Document::new(&text).notation(notation));
         forced.chain([Document::new(&text)]).all(|document| {
-            let report = Reader::new().implicit_space(text.len() % 2 == 0).check(document);
+            let report = Reader::new()
+                .implicit_space(text.len() % 2 == 0)
+                .lexer(text.len() % 3 == 0)
+                .check(document);
             let mut spans = report.diagnostics().iter().filter_map(|found| found.span());
             spans.all(|span| text.get(span).is_some())
                 && report.grammar().is_none() == report.diagnostics().iter().any(|it| it.is_error())

@@ -1,6 +1,7 @@
 //! Reading, checking and writing grammars.
 
 mod abnf;
+mod antlr;
 mod bnf;
 mod check;
 mod commands;
@@ -10,18 +11,22 @@ mod files;
 mod gbnf;
 mod limits;
 mod native;
+mod tokens;
 mod write;
 
-use fixre::notation::Notation;
-use fixre::{Grammar, Limits};
+use fixre::notation::{Notation, Reader};
+use fixre::{Grammar, Limits, Parser};
 
 /// Asserts that the grammar has all of `members`, and none of `others`.
 #[track_caller]
 fn assert_language(grammar: &Grammar, members: &[&str], others: &[&str]) {
-    let term = grammar.to_term(Limits::default()).unwrap();
+    let matches = |text: &str| match grammar.has_lexer() {
+        true => Parser::new(grammar).unwrap().is_match(text),
+        false => grammar.to_term(Limits::default()).unwrap().matches(text, Limits::default()),
+    };
     for (texts, expected) in [(members, true), (others, false)] {
         for text in texts {
-            assert_eq!(term.matches(text, Limits::default()), Ok(expected), "{text:?} in {term:?}");
+            assert_eq!(matches(text), Ok(expected), "{text:?} in {grammar:?}");
         }
     }
 }
@@ -41,4 +46,26 @@ fn refuses(notation: Notation, source: &str, expected: &str) {
 /// The rules in the native notation.
 fn native(grammar: &Grammar) -> String {
     Notation::Fix.write(grammar, Limits::default()).unwrap()
+}
+
+fn findings(reader: Reader, text: &str) -> Vec<String> {
+    let report = reader.check(text);
+    let lines = report.diagnostics().iter().map(|found| {
+        let level = if found.is_error() { "error" } else { "warning" };
+        format!(
+            "{level} {found}{}",
+            found.help().map_or(String::new(), |help| format!(" ({help})"))
+        )
+    });
+    lines.collect()
+}
+
+/// The tree of `text`, as `rule:label(children)`, with each named token as its text.
+fn tree(grammar: &Grammar, text: &str) -> String {
+    let tree = Parser::new(grammar).unwrap().parse(text).unwrap();
+    tree.root().fold(|node, children: Vec<String>| match (node.is_token(), node.label()) {
+        (true, _) => node.text().into(),
+        (_, Some(label)) => format!("{}:{label}({})", node.name(), children.join(" ")),
+        (_, None) => format!("{}({})", node.name(), children.join(" ")),
+    })
 }

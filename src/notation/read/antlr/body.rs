@@ -21,6 +21,7 @@ pub(super) struct Body<'r, 'a> {
     depth: usize,
     /// Whether the rule's current alternative has no element yet, not even an action.
     is_fresh: bool,
+    starts_with_group: bool,
     is_left_recursive: bool,
     shape: Shape<'a>,
 }
@@ -64,6 +65,7 @@ impl<'r, 'a> Body<'r, 'a> {
             ignores_case,
             depth,
             is_fresh,
+            starts_with_group: false,
             is_left_recursive,
             shape,
         }
@@ -124,7 +126,10 @@ impl<'r, 'a> Body<'r, 'a> {
             _ => {}
         }
         match (self.cursor.bump(), self.cursor.since(start)) {
-            (Some('('), span) => self.open(span),
+            (Some('('), span) => {
+                self.starts_with_group = was_fresh || self.depth > 0 && self.starts_with_group;
+                self.open(span)
+            }
             (Some(')'), span) => {
                 self.depth = self.depth.saturating_sub(1);
                 self.builder.close(')', span)
@@ -202,17 +207,21 @@ impl<'r, 'a> Body<'r, 'a> {
         self.builder.name(name, span.clone())?;
         if name == self.rule && !self.is_lexical() {
             self.is_left_recursive |= is_first;
-            if self.depth > 0 && self.ends_group() {
+            if self.depth > 0 && self.may_be_last() {
                 self.builder.operator(Op::NoOperand, span)?;
             }
         }
         Ok(())
     }
 
-    /// Whether a group ends here that is not repeated.
-    fn ends_group(&self) -> bool {
+    /// Whether what was just read within a group may be the last of the rule's alternative, once the
+    /// laws of terms have dropped the parentheses.
+    fn may_be_last(&self) -> bool {
         let mut ahead = *self.cursor;
-        eat(&mut ahead, ")") && !["?", "*", "+"].iter().any(|sign| eat(&mut ahead, sign))
+        match (0..self.depth).take_while(|_| eat(&mut ahead, ")")).count() {
+            closed if closed < self.depth => self.starts_with_group && eat(&mut ahead, "|"),
+            _ => ["|", ";", "#", "{"].iter().any(|sign| eat(&mut ahead, sign)),
+        }
     }
 
     /// The rest of `~A` or `~(A | 'b')` in the parser. The end of the input is no token.
@@ -283,6 +292,14 @@ impl<'r, 'a> Body<'r, 'a> {
         Ok(())
     }
 
+    /// ANTLR takes a command with a capital for the name of a template, which gives an action.
+    fn template(&mut self, Mention { name, span }: Mention<'_>) {
+        let message = format!("ANTLR makes an action of {}, so it is ignored", Code(name));
+        let warning = Diagnostic::warning(Problem::Ambiguous, message).at(span.clone());
+        self.builder.report(warning.with_help("a command starts with a small letter"));
+        self.header.actions.push(span);
+    }
+
     /// What follows `->`. The parser sees only the default channel, so any other is skipped.
     fn commands(&mut self) -> Result {
         let span = self.cursor.since(self.cursor.offset() - 2);
@@ -297,9 +314,7 @@ impl<'r, 'a> Body<'r, 'a> {
             let argument = eat(self.cursor, "(").then(|| words::value(self.cursor)).transpose()?;
             argument.iter().try_for_each(|_| expect(self.cursor, ")"))?;
             counts[usize::from(argument.is_some())] += 1;
-            // ANTLR finds a command by the name of its template, so the first letter may be a capital.
-            let (first, rest) = word.name.split_at_checked(1).unwrap_or_default();
-            match (&*(first.to_lowercase() + rest), argument) {
+            match (word.name, argument) {
                 ("skip", None) => commands.push(Command::Skip),
                 ("more", None) => commands.push(Command::More),
                 ("popMode", None) => commands.push(Command::Pop),
@@ -309,6 +324,7 @@ impl<'r, 'a> Body<'r, 'a> {
                 ("channel", Some(it)) => {
                     is_hidden = !matches!(it.name, "0" | "DEFAULT_TOKEN_CHANNEL")
                 }
+                (name, _) if is_token(name) => self.template(word),
                 _ => {
                     let help = "there are `skip`, `more`, `popMode`, and with an argument `type`, \
                                 `channel`, `mode` and `pushMode`";
