@@ -2,7 +2,7 @@
 //!
 //! The grammar is compiled directly, not through its closed term, which can be exponential.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use regex_syntax::utf8::Utf8Sequences;
 
 use super::{Graph, Knot, Node, NodeId, Shape, narrow};
@@ -11,6 +11,7 @@ use crate::engine::ByteSet;
 use crate::grammar::Grammar;
 use crate::grammar::flat::{Expr, ExprId, Flat};
 use crate::limits::{Limit, LimitError, Limits};
+use crate::scc::Components;
 use crate::text::Symbols;
 
 /// The steps that the laws may spend on one expression, beyond a few for each of its parts.
@@ -95,6 +96,37 @@ impl Graph {
     }
 }
 
+/// The rules that are to be written out in the one place where they are used: the alternatives of a
+/// rule that names a left-recursive operator, as `e = sum | n; sum = e "+" e` does. Behind a `Ref`, the
+/// laws could not see that the operators repeat.
+fn named_operators(flat: &Flat) -> HashSet<ExprId> {
+    let alternatives = |rule: ExprId| match flat[rule] {
+        Expr::Rule { body, .. } if matches!(flat[body], Expr::Alt(_)) => flat[body].children(),
+        Expr::Rule { ref body, .. } => std::slice::from_ref(body),
+        _ => &[],
+    };
+    let names_operator = |&rule: &ExprId| {
+        let mut within = alternatives(rule).iter().flat_map(|&named| alternatives(named));
+        within.any(|&it| matches!(&flat[it], Expr::Cat(items) if items[0] == rule))
+    };
+    let owners: HashSet<ExprId> = flat.ids().filter(names_operator).collect();
+    let named = owners.iter().flat_map(|&owner| alternatives(owner));
+    let named = named.filter(|&&id| matches!(flat[id], Expr::Rule { .. }) && !owners.contains(&id));
+    let mut uses: HashMap<ExprId, usize> = named.map(|&id| (id, 0)).collect();
+    if !uses.is_empty() {
+        let children = flat.ids().flat_map(|id| flat[id].children());
+        children.for_each(|child| uses.get_mut(child).into_iter().for_each(|count| *count += 1));
+    }
+    uses.into_iter().filter(|&(_, count)| count == 1).map(|(id, _)| id).collect()
+}
+
+/// Sorted expressions that make no cycle, each after those of its parts that are among them.
+fn parts_first(flat: &Flat, ids: &[ExprId]) -> Vec<ExprId> {
+    let parts =
+        |index: usize| flat[ids[index]].children().iter().flat_map(|it| ids.binary_search(it));
+    Components::new(ids.len(), parts).iter().map(|members| ids[members[0]]).collect()
+}
+
 struct Compiler<'a> {
     graph: &'a mut Graph,
     flat: &'a Flat,
@@ -120,6 +152,7 @@ impl Compiler<'_> {
     fn recursive_part(&mut self) -> Result<(), LimitError> {
         let flat = self.flat;
         let firsts = flat.solve(None, |id, known| self.first_if_productive(id, known));
+        let operators = named_operators(flat);
         for members in flat.components() {
             let any = ExprId::new(members[0]);
             if !self.needed[any.index()] || !flat.is_recursive(any) {
@@ -128,9 +161,13 @@ impl Compiler<'_> {
             let mut members: Vec<ExprId> = members.iter().copied().map(ExprId::new).collect();
             members.retain(|id| firsts[id.index()].is_some());
             members.sort_unstable();
-            let (knots, others): (Vec<_>, Vec<_>) = members.into_iter().partition(|&id| {
-                flat.is_cyclic(id) && matches!(flat[id], Expr::Rule { .. } | Expr::Fix { .. })
+            let (knots, mut others): (Vec<_>, Vec<_>) = members.into_iter().partition(|&id| {
+                let is_named = matches!(flat[id], Expr::Rule { .. } | Expr::Fix { .. });
+                flat.is_cyclic(id) && is_named && !operators.contains(&id)
             });
+            if others.first().is_some_and(|first| operators.contains(first)) {
+                others = parts_first(flat, &others);
+            }
             // Reserve the knots first: the bodies refer to them.
             for &id in &knots {
                 let first = firsts[id.index()].unwrap_or(ByteSet::EMPTY);

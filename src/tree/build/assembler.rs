@@ -42,6 +42,15 @@ impl<'a> Assembler<'a> {
         }
     }
 
+    /// Makes room for about this many nodes, so that a large array is not copied as it grows.
+    pub(in crate::tree) fn reserve(&mut self, nodes: usize, meter: &mut Meter) {
+        // The guess may be too high, so it is no error if there is no room for it.
+        if meter.hold::<[Record; 2]>(nodes).is_ok() {
+            meter.release::<Record>(nodes);
+            self.records.reserve_exact(nodes);
+        }
+    }
+
     /// Leaves out the tokens from this position on, which are after the root.
     pub(in crate::tree) fn end_at(&mut self, position: u32) {
         self.cursor = self.cursor.min(position);

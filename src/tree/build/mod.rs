@@ -68,6 +68,7 @@ pub(super) fn build(
         (Assembler::new(lowered, input.lexemes), Vec::new(), Vec::new());
     let mut builder =
         Builder { log: &log, lowered, assembler, tasks, sequences, open_sequences: 0, doubts };
+    builder.assembler.reserve(log.len() as usize + input.lexemes.map_or(0, <[_]>::len), meter);
     while let Some((task, depth)) = builder.tasks.pop() {
         builder.assembler.close_to(depth, meter)?;
         builder.run(task, meter)?;
