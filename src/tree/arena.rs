@@ -47,13 +47,27 @@ impl Meter {
         Ok(())
     }
 
+    /// Adds `count` copies of `value`.
+    pub(super) fn extend<T: Clone>(
+        &mut self,
+        values: &mut Vec<T>,
+        value: T,
+        count: usize,
+    ) -> Result<(), LimitError> {
+        while values.capacity() - values.len() < count {
+            self.grow(values)?;
+        }
+        values.resize(values.len() + count, value);
+        Ok(())
+    }
+
     /// A large array grows by an eighth, since doubling could leave half of the limit unused.
     #[cold]
     fn grow<T>(&mut self, values: &mut Vec<T>) -> Result<(), LimitError> {
-        let more = values.len().clamp(16, 1 << 18).max(values.len() / 8);
-        check_length(values.len() + more)?;
+        let more = values.capacity().clamp(16, 1 << 18).max(values.capacity() / 8);
+        check_length(values.capacity() + more)?;
         self.hold::<T>(more)?;
-        values.reserve_exact(more);
+        values.reserve_exact(values.capacity() - values.len() + more);
         Ok(())
     }
 }

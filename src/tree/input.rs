@@ -73,6 +73,7 @@ impl<'i> Input<'i> {
         }
     }
 
+    #[inline]
     fn beyond_ascii(&self, position: usize) -> Symbol {
         let rest = &self.bytes[position..];
         if let Some(lexemes) = self.lexemes {

@@ -171,7 +171,7 @@ impl<'t, 'i> Node<'t, 'i> {
     /// ```
     pub fn walk(self) -> Walk<'t, 'i> {
         let (bytes, is_whole) = (self.text.bytes(), self.index == 0 && self.shape.is_whole);
-        Walk::new(self.nodes(), bytes, if is_whole { 0..bytes.len() } else { self.span() })
+        Walk::new(self, bytes, if is_whole { 0..bytes.len() } else { self.span() })
     }
 
     /// Makes a value for each node from the values of its children, and gives this node's. Depth
@@ -224,14 +224,21 @@ impl<'t, 'i> Node<'t, 'i> {
         self.shape.lowered.part(self.record().rule)
     }
 
+    /// Its position in pre-order.
     #[inline]
-    fn at(self, index: usize) -> Node<'t, 'i> {
+    pub(super) fn index(self) -> usize {
+        self.index
+    }
+
+    /// The node of the same tree at another position.
+    #[inline]
+    pub(super) fn at(self, index: usize) -> Node<'t, 'i> {
         Node { index, ..self }
     }
 
     /// The position after its descendants.
     #[inline]
-    fn after(self) -> usize {
+    pub(super) fn after(self) -> usize {
         self.index + self.record().size as usize
     }
 }

@@ -5,7 +5,7 @@
 use std::iter::FusedIterator;
 use std::ops::Range;
 
-use super::{Node, Nodes};
+use super::Node;
 
 /// One step of a [`Walk`].
 #[derive(Clone, Copy, Debug)]
@@ -23,42 +23,57 @@ pub enum Event<'t, 'i> {
 /// The iterator of [`Node::walk`].
 #[derive(Clone, Debug)]
 pub struct Walk<'t, 'i> {
-    coming: Nodes<'t, 'i>,
-    /// Each open node, with the number of nodes that come after its subtree.
-    open: Vec<(Node<'t, 'i>, usize)>,
+    /// The node that is walked, and the position of the next to be entered.
+    root: Node<'t, 'i>,
+    coming: usize,
+    /// The position of each open node.
+    open: Vec<usize>,
     /// The input up to the end of the walk, and how much of that has been given.
     bytes: &'i [u8],
     position: usize,
 }
 
 impl<'t, 'i> Walk<'t, 'i> {
-    pub(super) fn new(coming: Nodes<'t, 'i>, bytes: &'i [u8], span: Range<usize>) -> Walk<'t, 'i> {
-        Walk { coming, open: Vec::new(), bytes: &bytes[..span.end], position: span.start }
+    pub(super) fn new(root: Node<'t, 'i>, bytes: &'i [u8], span: Range<usize>) -> Walk<'t, 'i> {
+        Walk {
+            root,
+            coming: root.index(),
+            open: Vec::new(),
+            bytes: &bytes[..span.end],
+            position: span.start,
+        }
+    }
+
+    /// The text up to `position` that has not been given, if there is any.
+    #[inline]
+    fn text_before(&mut self, position: usize) -> Option<Event<'t, 'i>> {
+        let start = std::mem::replace(&mut self.position, position);
+        (start < position).then(|| Event::Text(&self.bytes[start..position]))
     }
 }
 
 impl<'t, 'i> Iterator for Walk<'t, 'i> {
     type Item = Event<'t, 'i>;
 
+    #[inline]
     fn next(&mut self) -> Option<Event<'t, 'i>> {
-        let (event, position) = match (self.open.last(), self.coming.clone().next()) {
-            (Some(&(node, after)), _) if after == self.coming.len() => {
-                (Some(Event::Leave(node)), node.span().end)
+        match self.open.last().map(|&index| self.root.at(index)) {
+            Some(node) if node.after() == self.coming => {
+                self.text_before(node.span().end).or_else(|| {
+                    self.open.pop();
+                    Some(Event::Leave(node))
+                })
             }
-            (_, Some(node)) => (Some(Event::Enter(node)), node.span().start),
-            (_, None) => (None, self.bytes.len()),
-        };
-        if self.position < position {
-            let start = std::mem::replace(&mut self.position, position);
-            return Some(Event::Text(&self.bytes[start..position]));
+            None if self.coming > self.root.index() => self.text_before(self.bytes.len()),
+            _ => {
+                let node = self.root.at(self.coming);
+                self.text_before(node.span().start).or_else(|| {
+                    self.open.push(self.coming);
+                    self.coming += 1;
+                    Some(Event::Enter(node))
+                })
+            }
         }
-        if let Event::Enter(node) = event? {
-            self.open.push((node, self.coming.len() - node.nodes().len()));
-            self.coming.next();
-        } else {
-            self.open.pop();
-        }
-        event
     }
 }
 

@@ -57,13 +57,13 @@ impl<'a> Assembler<'a> {
     }
 
     /// The number of open nodes.
-    #[inline]
+    #[inline(always)]
     pub(in crate::tree) fn depth(&self) -> u32 {
         self.open.len() as u32
     }
 
     /// Starts on a node within the innermost open one, to the left of all that are there so far.
-    #[inline]
+    #[inline(always)]
     pub(in crate::tree) fn open(
         &mut self,
         rule: RuleId,
@@ -78,8 +78,22 @@ impl<'a> Assembler<'a> {
         )
     }
 
+    /// Opens and closes a node that has no other within it, but for the leaves of tokens.
+    #[inline(always)]
+    pub(in crate::tree) fn add(
+        &mut self,
+        record: Record,
+        meter: &mut Meter,
+    ) -> Result<(), LimitError> {
+        if self.lexemes.is_none() {
+            return meter.push(&mut self.records, Record { size: 1, ..record });
+        }
+        self.open(record.rule, record.start..record.end, meter)?;
+        self.close_to(self.depth() - 1, meter)
+    }
+
     /// Closes nodes until at most `depth` are open.
-    #[inline]
+    #[inline(always)]
     pub(in crate::tree) fn close_to(
         &mut self,
         depth: u32,
@@ -110,7 +124,7 @@ impl<'a> Assembler<'a> {
     }
 
     /// Adds the leaves of the tokens from position `from` on.
-    #[inline]
+    #[inline(always)]
     fn add_leaves(&mut self, from: u32, meter: &mut Meter) -> Result<(), LimitError> {
         let Some(lexemes) = self.lexemes else { return Ok(()) };
         while self.cursor > from {
@@ -124,7 +138,7 @@ impl<'a> Assembler<'a> {
     }
 
     /// A node with no token stands after the token before it, or else where its parent starts.
-    #[inline]
+    #[inline(always)]
     fn bytes(&self, span: Range<u32>) -> Range<u32> {
         let Some(lexemes) = self.lexemes else { return span };
         let before = &lexemes[..lexemes.len().min(span.end as usize)];

@@ -154,6 +154,11 @@ impl Builder<'_> {
                     slice.to -= 1;
                     continue;
                 }
+                Effect::Node if within.is_empty() => {
+                    self.assembler.add(record, meter)?;
+                    slice = before;
+                    continue;
+                }
                 Effect::Node => {
                     self.postpone(before, scope, depth, meter)?;
                     self.assembler.open(record.rule, record.start..record.end, meter)?;
@@ -181,7 +186,7 @@ impl Builder<'_> {
     }
 
     /// Reads `slice` later, with `depth` nodes open.
-    #[inline]
+    #[inline(always)]
     fn postpone(
         &mut self,
         slice: Slice,

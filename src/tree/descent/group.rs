@@ -113,6 +113,7 @@ impl Descent<'_> {
         self.frame > 0 && self.frames[self.frame as usize].step.is_none()
     }
 
+    #[inline(never)]
     pub(super) fn call_group(
         &mut self,
         mut callee: Id<Callee>,

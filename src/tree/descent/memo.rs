@@ -64,8 +64,8 @@ impl Memos {
         position: u32,
         meter: &mut Meter,
     ) -> Result<Result<Id<Memo>, Id<Memo>>, LimitError> {
-        while self.latest.len() <= position as usize {
-            meter.push(&mut self.latest, (None, 0))?;
+        if let Some(missing) = (position as usize).checked_sub(self.latest.len()) {
+            meter.extend(&mut self.latest, (None, 0), missing + 1)?;
         }
         let ((latest, callees), bit) =
             (&mut self.latest[position as usize], 1 << (callee.index() % 32));

@@ -25,7 +25,7 @@ use super::arena::Id;
 use super::filter::Trails;
 use super::input::Input;
 use super::log::Log;
-use super::machine::{Callee, Machine, Move, State};
+use super::machine::{Callee, Chain, Machine, Move, State};
 use crate::limits::LimitError;
 use crate::meter::Meter;
 
@@ -60,6 +60,8 @@ struct Frame {
     /// What stands for it among the visits, or 0 if it has none.
     name: u32,
     memo: Option<Id<Memo>>,
+    /// The state of its callee in which nothing is left but to return.
+    end: Option<State>,
     has_filter: bool,
     has_matched: bool,
 }
@@ -94,6 +96,8 @@ enum Outcome {
     Moved(State),
     /// This move is to be made next.
     Attempt(Id<Move>),
+    /// The current call is to end.
+    Ended,
     Failed,
     Finished,
 }
@@ -156,6 +160,10 @@ pub(super) fn descend(
                 outcome = descent.back_up(choice)?;
                 continue;
             }
+            Outcome::Ended => {
+                outcome = descent.finish()?;
+                continue;
+            }
             Outcome::Finished => return Ok(Some(descent.log)),
         };
         outcome = descent.attempt(step)?;
@@ -165,8 +173,20 @@ pub(super) fn descend(
 impl Frame {
     #[inline]
     fn new(callee: Id<Callee>, step: Option<Id<Move>>, start: u32, first: u32) -> Frame {
-        let (parent, fresh, name, memo, has_filter, has_matched) = Default::default();
-        Frame { callee, step, parent, start, first, fresh, name, memo, has_filter, has_matched }
+        let (parent, fresh, name, memo, end, has_filter, has_matched) = Default::default();
+        Frame {
+            callee,
+            step,
+            parent,
+            start,
+            first,
+            fresh,
+            name,
+            memo,
+            end,
+            has_filter,
+            has_matched,
+        }
     }
 }
 
@@ -194,7 +214,9 @@ impl Descent<'_> {
         match action {
             Move::Read { next, only: None } => {
                 self.position += self.input.width(self.position);
-                self.repeat(step, next, is_choice)?;
+                if is_choice && self.is_next(next, step) {
+                    self.repeat(step, next)?;
+                }
                 self.arrive(next)
             }
             Move::Read { next, only } => {
@@ -205,30 +227,48 @@ impl Descent<'_> {
                 self.position += u32::from(symbol.width);
                 self.arrive(next)
             }
+            Move::Call { chain: Some(chain), next, .. } => {
+                self.read_chain(chain)?;
+                while !is_choice && !self.is_watched() && self.is_next(next, step) {
+                    self.read_chain(chain)?;
+                }
+                self.arrive(next)
+            }
             Move::Call { callee, .. } => self.call(callee, step),
-            Move::Return => self.finish(),
+            Move::Return => Ok(Outcome::Ended),
             Move::Stop => Ok(Outcome::Failed),
         }
     }
 
-    /// Reads on for as long as the moves of `state` are those from `step` on. No load in this loop
-    /// depends on another turn of it, as those of the main loop do. One choice serves the whole run.
+    /// Reads an ASCII symbol, and adds the nodes that calls would have made around it.
     #[inline(always)]
-    fn repeat(&mut self, step: Id<Move>, state: State, is_choice: bool) -> Result<(), LimitError> {
+    fn read_chain(&mut self, chain: Id<Chain>) -> Result<(), LimitError> {
+        let (start, first) = (self.position, self.log.len());
+        self.position += 1;
+        let mut rules = self.machine.chains[chain].0.iter();
+        rules.try_for_each(|&rule| self.log.enclose(first, rule, start..start + 1, self.meter))
+    }
+
+    /// Whether the moves of `state` before the next symbol are known to be those from `step` on.
+    #[inline(always)]
+    fn is_next(&self, state: State, step: Id<Move>) -> bool {
+        self.machine.known_moves(state, self.input.key(self.position)) == Some(step)
+    }
+
+    /// Reads on for as long as the moves of `state` are those from `step` on, of which there are
+    /// several. One choice serves the whole run.
+    #[inline(never)]
+    fn repeat(&mut self, step: Id<Move>, state: State) -> Result<(), LimitError> {
+        let start = self.position;
+        let most = if self.is_watched() { start.wrapping_neg() % RUN_INTERVAL } else { u32::MAX };
         let repeats =
             |&&byte: &&u8| byte.is_ascii() && self.machine.known_moves(state, byte) == Some(step);
-        let (start, mut rest) = (self.position, &self.input.bytes[self.position as usize..]);
-        if !rest.first().is_some_and(|byte| repeats(&byte)) {
-            return Ok(());
-        } else if self.is_watched() {
-            rest = &rest[..rest.len().min((start.wrapping_neg() % RUN_INTERVAL) as usize)];
-        }
-        let end = start + rest.iter().take_while(repeats).count() as u32;
-        if is_choice && end > start {
-            self.position = end - 1;
+        let rest = self.input.bytes[start as usize..].iter().take(most as usize);
+        if let Some(last) = (rest.take_while(repeats).count() as u32).checked_sub(1) {
+            self.position = start + last;
             self.choose(Next::Move(step.next(), start))?;
+            self.position += 1;
         }
-        self.position = end;
         Ok(())
     }
 
@@ -240,13 +280,39 @@ impl Descent<'_> {
     /// Goes to `state`, unless the call has been there at this position, or its filter has failed.
     #[inline(always)]
     fn arrive(&mut self, state: State) -> Result<Outcome, LimitError> {
-        Ok(if !self.is_watched() || self.may_arrive(state)? {
-            Outcome::Moved(state)
-        } else {
-            Outcome::Failed
-        })
+        if self.is_watched() { self.arrive_watched(state) } else { Ok(self.read_on(state)) }
     }
 
+    /// Reads what leaves no choice, where nothing has to be remembered.
+    #[inline(always)]
+    fn read_on(&mut self, state: State) -> Outcome {
+        let state = self.machine.follow(state, self.input.bytes, &mut self.position);
+        // Whether the next symbol can follow the call is left for its caller to see.
+        if self.frames[self.frame as usize].end == Some(state) {
+            Outcome::Ended
+        } else {
+            Outcome::Moved(state)
+        }
+    }
+
+    #[inline(never)]
+    fn arrive_watched(&mut self, state: State) -> Result<Outcome, LimitError> {
+        if !self.may_arrive(state)? {
+            return Ok(Outcome::Failed);
+        }
+        // Two ways that meet within this stretch are found to have met at the next multiple.
+        let end = self.position.saturating_add(RUN_INTERVAL - self.position % RUN_INTERVAL);
+        let (start, bytes) = (self.position, self.input.bytes);
+        let state = self.machine.follow(
+            state,
+            &bytes[..bytes.len().min(end as usize - 1)],
+            &mut self.position,
+        );
+        self.meter.spend((self.position - start) as usize)?;
+        Ok(Outcome::Moved(state))
+    }
+
+    #[inline]
     fn may_arrive(&mut self, state: State) -> Result<bool, LimitError> {
         let Frame { callee, start, has_filter, .. } = self.frames[self.frame as usize];
         if has_filter && self.filter(callee, start)?.is_none() {
@@ -301,13 +367,14 @@ impl Descent<'_> {
             memo,
             ..Frame::new(callee, Some(step), self.position, self.log.len())
         })?;
-        Ok(Outcome::Moved(start))
+        Ok(if self.is_watched() { Outcome::Moved(start) } else { self.read_on(start) })
     }
 
     #[inline(always)]
     fn enter(&mut self, frame: Frame) -> Result<(), LimitError> {
-        let has_filter = self.machine[frame.callee].filter.is_some();
-        let frame = Frame { parent: self.frame, has_filter, ..frame };
+        let Callee { end, filter, .. } = self.machine[frame.callee];
+        let frame =
+            Frame { parent: self.frame, end: Some(end), has_filter: filter.is_some(), ..frame };
         self.frame = self.needed_frames();
         self.frames.truncate(self.frame as usize);
         self.meter.push(&mut self.frames, frame)
@@ -410,6 +477,7 @@ impl Descent<'_> {
     }
 
     /// Goes back to a choice that has just been taken off the stack.
+    #[inline(never)]
     fn back_up(&mut self, choice: Choice) -> Result<Outcome, LimitError> {
         self.meter.spend(STEPS_PER_CALL)?;
         self.furthest = self.furthest.max(self.position);

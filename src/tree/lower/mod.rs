@@ -123,6 +123,7 @@ impl Lowered {
         Ok(lowering.finish())
     }
 
+    #[inline]
     pub(super) fn part(&self, rule: RuleId) -> &Part {
         &self.parts[rule.index()]
     }

@@ -264,6 +264,7 @@ impl Machine {
             callee: self.callee(id, meter)?,
             next: self.state(unguarded, meter)?,
             next_if_empty: self.state(if_empty, meter)?,
+            chain: None,
         }))
     }
 }

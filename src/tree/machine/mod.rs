@@ -34,13 +34,22 @@ pub(super) struct State(u32);
 pub(super) enum Move {
     /// Read a symbol. If its key does not settle the matter, it must be in the set `only`.
     Read { next: State, only: Option<ExprId> },
-    /// Match another body, and go on from one of two states.
-    Call { callee: Id<Callee>, next: State, next_if_empty: State },
+    /// Match another body, and go on from one of two states. If all that the call can do is to read
+    /// the next symbol, `chain` may have the nodes that it would make.
+    Call { callee: Id<Callee>, next: State, next_if_empty: State, chain: Option<Id<Chain>> },
     /// End this body.
     Return,
     /// Ends a list of moves.
     Stop,
 }
+
+/// The rules of nested nodes over one symbol, the innermost first. The grammars of RFCs have two or
+/// three for most characters, and a call for each would take most of the time.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Chain(pub Box<[RuleId]>);
+
+/// A chain is looked for through at most this many calls.
+const LONGEST_CHAIN: usize = 6;
 
 /// An expression that is called: a rule, a `fix`, an `&`, a `~`, a large shared part, or the rest
 /// of the body of one of those.
@@ -66,6 +75,16 @@ pub(super) struct Callee {
     pub derives_itself: bool,
 }
 
+#[derive(Clone, Copy, Debug)]
+struct Cell {
+    /// The first of the moves, if they are known yet.
+    moves: Option<Id<Move>>,
+    /// The next state, if the only move is to read any symbol with this key, and else `NOWHERE`.
+    next: State,
+}
+
+const NOWHERE: State = State(u32::MAX);
+
 #[derive(Debug)]
 pub(super) struct Machine {
     pub plan: Arc<Plan>,
@@ -79,12 +98,14 @@ pub(super) struct Machine {
     rows: Vec<Id<Rest>>,
     states: HashMap<Id<Rest>, State>,
     columns: [u8; 256],
-    /// For each state and column, the first of its moves, if they are known yet.
-    table: Vec<Option<Id<Move>>>,
+    /// A cell for each state and column.
+    table: Vec<Cell>,
     moves: Arena<Move>,
     lists: HashMap<Vec<Move>, Id<Move>>,
     callees: Arena<Callee>,
     callee_ids: HashMap<ExprId, Id<Callee>>,
+    pub chains: Arena<Chain>,
+    chain_ids: HashMap<Chain, Id<Chain>>,
     root: Option<Id<Move>>,
     rest_calls: HashMap<State, Id<Move>>,
 }
@@ -109,6 +130,8 @@ impl Machine {
             lists: HashMap::new(),
             callees: Arena::default(),
             callee_ids: HashMap::new(),
+            chains: Arena::default(),
+            chain_ids: HashMap::new(),
             root: None,
             rest_calls: HashMap::new(),
             plan,
@@ -133,7 +156,27 @@ impl Machine {
     /// The same, if the table has the answer. Equal lists of moves have the same id.
     #[inline]
     pub(super) fn known_moves(&self, state: State, key: u8) -> Option<Id<Move>> {
-        self.table[self.cell(state, key)]
+        self.table[self.cell(state, key)].moves
+    }
+
+    /// Reads ASCII from `position` for as long as that is known to be the only move, as a DFA would.
+    #[inline(always)]
+    pub(super) fn follow(&self, mut state: State, bytes: &[u8], position: &mut u32) -> State {
+        let (mut at, table) = (*position as usize, &self.table[..]);
+        let after =
+            |state, byte: u8| Some(table[self.cell(state, byte)].next).filter(|_| byte.is_ascii());
+        while let Some(next) =
+            bytes.get(at).and_then(|&byte| after(state, byte)).filter(|&it| it != NOWHERE)
+        {
+            at += 1;
+            if std::mem::replace(&mut state, next) == next {
+                // Within a run that stays in one state, no load waits for the one before it.
+                at +=
+                    bytes[at..].iter().take_while(|&&byte| after(next, byte) == Some(next)).count();
+            }
+        }
+        *position = at as u32;
+        state
     }
 
     #[inline]
@@ -217,7 +260,8 @@ impl Machine {
         let root = self.plan.grammar.root();
         let end = self.rests.end(root, ByteSet::range(END, END), meter)?;
         let (callee, next) = (self.callee(root, meter)?, self.state(end, meter)?);
-        let step = self.list(vec![Move::Call { callee, next, next_if_empty: next }], meter)?;
+        let step =
+            self.list(vec![Move::Call { callee, next, next_if_empty: next, chain: None }], meter)?;
         Ok(*self.root.insert(step))
     }
 
@@ -248,7 +292,8 @@ impl Machine {
             derives_itself,
         };
         let callee = self.callees.push(rest, meter)?;
-        let step = self.list(vec![Move::Call { callee, next: end, next_if_empty: end }], meter)?;
+        let step = self
+            .list(vec![Move::Call { callee, next: end, next_if_empty: end, chain: None }], meter)?;
         self.rest_calls.insert(state, step);
         Ok(step)
     }
@@ -290,10 +335,49 @@ impl Machine {
 
     #[cold]
     fn fill(&mut self, state: State, key: u8, meter: &mut Meter) -> Result<Id<Move>, LimitError> {
-        let moves = self.expand(self.rest(state), ByteSet::range(key, key), meter)?;
+        let mut moves = self.expand(self.rest(state), ByteSet::range(key, key), meter)?;
+        for step in &mut moves {
+            if let Move::Call { callee, chain, .. } = step
+                && self.goal == Goal::OneTree
+                && key.is_ascii()
+            {
+                *chain = self.chain(*callee, key, meter)?;
+            }
+        }
+        let next = if let [Move::Read { next, only: None }] = moves[..] { next } else { NOWHERE };
         let (first, cell) = (self.list(moves, meter)?, self.cell(state, key));
-        self.table[cell] = Some(first);
+        self.table[cell] = Cell { moves: Some(first), next };
         Ok(first)
+    }
+
+    /// The nodes of a call that can only read one symbol with this key, by way of other such calls.
+    fn chain(
+        &mut self,
+        mut callee: Id<Callee>,
+        key: u8,
+        meter: &mut Meter,
+    ) -> Result<Option<Id<Chain>>, LimitError> {
+        let mut rules = Vec::new();
+        for _ in 0..LONGEST_CHAIN {
+            let Callee { expr, start, end, shown, filter, needs_group, .. } = self[callee];
+            if filter.is_some() || needs_group || self.plan.facts(expr).shortest != 1 {
+                break;
+            }
+            rules.extend(shown);
+            match self.expand(self.rest(start), ByteSet::range(key, key), meter)?[..] {
+                [Move::Call { callee: inner, next, .. }] if next == end => callee = inner,
+                [Move::Read { next, only: None }] if next == end => {
+                    let chain = Chain(rules.into_iter().rev().collect());
+                    let id = *self.chain_ids.entry(chain.clone()).or_insert(self.chains.next_id());
+                    if id == self.chains.next_id() {
+                        self.chains.push(chain, meter)?;
+                    }
+                    return Ok(Some(id));
+                }
+                _ => break,
+            }
+        }
+        Ok(None)
     }
 
     /// The first of these moves, which a [`Move::Stop`] is to follow.
@@ -316,9 +400,7 @@ impl Machine {
             return Ok(known);
         }
         let row = self.rows.len() * self.plan.width;
-        while self.table.len() < row + self.plan.width {
-            meter.push(&mut self.table, None)?;
-        }
+        meter.extend(&mut self.table, Cell { moves: None, next: NOWHERE }, self.plan.width)?;
         meter.push(&mut self.rows, rest)?;
         self.states.insert(rest, State(row as u32));
         Ok(State(row as u32))
