@@ -101,12 +101,6 @@ impl Group {
 }
 
 impl Descent<'_> {
-    /// The innermost group.
-    #[inline]
-    pub(super) fn group(&mut self) -> &mut Group {
-        &mut self.groups[self.open_groups - 1]
-    }
-
     /// Whether the current frame is that of a task.
     #[inline]
     pub(super) fn is_in_task(&self) -> bool {
@@ -121,7 +115,7 @@ impl Descent<'_> {
     ) -> Result<Outcome, LimitError> {
         let origin = self.position;
         let doubts = self.care.doubts.get(&(callee.index() as u32, origin)).copied().unwrap_or(0);
-        let mut avoids_twins = self.open_groups > 0 && self.group().avoids_twins;
+        let mut avoids_twins = self.group.avoids_twins;
         let form = match self.machine[callee].twins {
             _ if self.care.is_utmost => Form::Exact,
             None if doubts == 0 => Form::Hopeful,
@@ -137,11 +131,11 @@ impl Descent<'_> {
         let frame = self.frames[self.frame as usize];
         if matches!(form, Form::Hopeful | Form::Exact) && self.is_in_task() && frame.start == origin
         {
-            self.group().next_rank();
-            let Derivation { member, rank, .. } = self.group().running.expect("a task is running");
+            self.group.next_rank();
+            let Derivation { member, rank, .. } = self.group.running.expect("a task is running");
             let nodes = self.log.keep(frame.first);
             self.wait(callee, Waiter { member, step, rank, nodes, after: None, next: None })?;
-            self.group().next_rank();
+            self.group.next_rank();
             // Nothing has been tried, so the choice that this move has left need not move the frontier.
             let has_choice = !self.machine.is_stop(step.next()) && self.choices.pop().is_some();
             return Ok(if has_choice { Outcome::Attempt(step.next()) } else { Outcome::Failed });
@@ -154,10 +148,12 @@ impl Descent<'_> {
             }
         }
         if self.open_groups == self.groups.len() {
-            self.meter.push(&mut self.groups, Group::default())?;
+            self.meter.hold::<Group>(4)?;
+            self.groups.push(Box::default());
         }
+        std::mem::swap(&mut self.group, &mut self.groups[self.open_groups]);
         self.open_groups += 1;
-        let group = &mut self.groups[self.open_groups - 1];
+        let group = &mut *self.group;
         group.members.clear();
         group.waiters.clear();
         group.derivations.clear(self.meter);
@@ -175,13 +171,11 @@ impl Descent<'_> {
         loop {
             self.meter.spend(LOOKUP)?;
             self.log.trim(choice.log);
-            if let Some(task) = self.group().tasks.pop() {
-                self.choices.push(choice);
-                match self.start_task(task)? {
-                    Outcome::Failed => _ = self.choices.pop(),
-                    outcome => return Ok(outcome),
+            if let Some(task) = self.group.tasks.pop() {
+                if let Some(outcome) = self.start_task(task, choice)? {
+                    return Ok(outcome);
                 }
-            } else if let Some(derivation) = self.group().pending.pop() {
+            } else if let Some(derivation) = self.group.pending.pop() {
                 self.settle(derivation)?;
             } else {
                 return self.end_group(choice.log);
@@ -191,7 +185,7 @@ impl Descent<'_> {
 
     /// Offers the match that the running task has found, whose nodes start at `first`.
     pub(super) fn finish_task(&mut self, first: u32) -> Result<Outcome, LimitError> {
-        let (end, group) = (self.position, self.group());
+        let (end, group) = (self.position, &mut *self.group);
         let running = group.running.expect("a task is running");
         group.found += 1;
         let rest = Rest::Found(group.found);
@@ -201,7 +195,7 @@ impl Descent<'_> {
 
     /// The position of a callee among the members, which it joins if it is new.
     fn member(&mut self, callee: Id<Callee>) -> Result<u32, LimitError> {
-        let group = &mut self.groups[self.open_groups - 1];
+        let group = &mut *self.group;
         self.meter.spend(group.members.len())?;
         if let Some(known) = group.members.iter().position(|member| member.callee == callee) {
             return Ok(known as u32);
@@ -214,7 +208,7 @@ impl Descent<'_> {
 
     fn wait(&mut self, callee: Id<Callee>, waiter: Waiter) -> Result<(), LimitError> {
         let member = self.member(callee)?;
-        let group = &mut self.groups[self.open_groups - 1];
+        let group = &mut *self.group;
         let Member { waiters, settled, .. } = &mut group.members[member as usize];
         let waiter = group.waiters.push(Waiter { next: *waiters, ..waiter }, self.meter)?;
         *waiters = Some(waiter);
@@ -224,9 +218,9 @@ impl Descent<'_> {
         })
     }
 
-    /// Sets the descent to work on a task. It fails at once if the task has been done without it.
-    fn start_task(&mut self, task: Task) -> Result<Outcome, LimitError> {
-        let group = &mut self.groups[self.open_groups - 1];
+    /// Sets the descent to work on a task. There is no outcome if the task has been done without it.
+    fn start_task(&mut self, task: Task, choice: Choice) -> Result<Option<Outcome>, LimitError> {
+        let group = &mut *self.group;
         let origin = group.origin;
         let (waiter, child) = match task {
             Task::Grow(waiter, child) => (group.waiters[waiter], child),
@@ -247,9 +241,9 @@ impl Descent<'_> {
                         self.machine.callee(self.machine[callee].conditions[index], self.meter)?;
                     self.member(condition)?;
                 }
-                self.run_task(running, self.log.len())?;
-                self.group().next_rank();
-                return Ok(Outcome::Moved(self.machine[callee].start));
+                self.run_task(running, self.log.len(), choice)?;
+                self.group.next_rank();
+                return Ok(Some(Outcome::Moved(self.machine[callee].start)));
             }
         };
         let Derivation { end, nodes, is_doubtful, .. } = group.derivations.all[child];
@@ -275,30 +269,39 @@ impl Descent<'_> {
                 Waiter { step, nodes, after: child, ..waiter },
             )?;
         } else {
-            self.run_task(grown, first)?;
+            self.run_task(grown, first, choice)?;
             // Groups at many origins can grow from one position, and then share what they find there.
-            return Ok(match end < self.frontier {
+            return Ok(Some(match end < self.frontier {
                 true => Outcome::Attempt(self.machine.call_rest(callee, state, self.meter)?),
-                false => Outcome::Moved(state),
-            });
+                false => self.arrive(state)?,
+            }));
         }
-        Ok(Outcome::Failed)
+        Ok(None)
     }
 
-    fn run_task(&mut self, running: Derivation, first: u32) -> Result<(), LimitError> {
+    /// Enters a frame for a task, above the choice that stands for the group.
+    #[inline(always)]
+    fn run_task(
+        &mut self,
+        running: Derivation,
+        first: u32,
+        choice: Choice,
+    ) -> Result<(), LimitError> {
+        self.choices.push(choice);
         self.position = running.end;
         if self.position < self.furthest {
             self.frontier = self.furthest.saturating_add(1);
         }
-        let group = self.group();
+        let group = &mut *self.group;
         group.running = Some(running);
         let (callee, origin) = (group.members[running.member as usize].callee, group.origin);
         self.enter(Frame::new(callee, None, origin, first))
     }
 
     /// Keeps a match if it is the best so far. Its nodes are the log from `first` on, or are kept.
+    #[inline(always)]
     fn offer(&mut self, mut new: Derivation, first: Option<u32>) {
-        let group = &mut self.groups[self.open_groups - 1];
+        let group = &mut *self.group;
         let span_rank = self.machine[group.members[new.member as usize].callee].span_rank;
         let best = match group.pending.find_or_add(new, span_rank) {
             Err(added) => added,
@@ -323,10 +326,10 @@ impl Descent<'_> {
     /// Takes a match as the preferred one of its member and end, and sets its waiters to grow.
     fn settle(&mut self, mut derivation: Derivation) -> Result<(), LimitError> {
         let Derivation { member, end, nodes, .. } = derivation;
-        let Member { callee, waiters: mut next, settled } = self.group().members[member as usize];
+        let Member { callee, waiters: mut next, settled } = self.group.members[member as usize];
         let is_decided =
             self.machine[callee].conditions.is_empty() || self.conditions_hold(callee, end)?;
-        let group = &mut self.groups[self.open_groups - 1];
+        let group = &mut *self.group;
         derivation.is_doubtful |= group.has_merged && group.form == Form::Loop;
         if std::mem::replace(&mut group.reached, end) < end {
             group.undecided.clear();
@@ -354,12 +357,11 @@ impl Descent<'_> {
         let id = group.derivations.all.push(derivation, self.meter)?;
         group.members[member as usize].settled = Some((id, end));
         let (origin, step) = (group.origin, group.step.expect("a group has a caller"));
-        while let Some(undecided) = self.group().undecided.pop() {
+        while let Some(undecided) = self.group.undecided.pop() {
             self.offer(undecided, None);
         }
-        if member == 0 && (self.group().memo.is_some() || self.is_useful(step, origin, end)?) {
-            let (group, is_doubtful) =
-                (&mut self.groups[self.open_groups - 1], derivation.is_doubtful);
+        if member == 0 && (self.group.memo.is_some() || self.is_useful(step, origin, end)?) {
+            let (group, is_doubtful) = (&mut *self.group, derivation.is_doubtful);
             let found = Found { end, nodes, next: None, is_unordered: true, is_doubtful };
             match group.form {
                 Form::Exact => self.meter.push(&mut group.results, id)?,
@@ -367,11 +369,10 @@ impl Descent<'_> {
             }
         }
         while let Some(waiter) = next {
-            let Waiter { step, next: later, .. } = self.group().waiters[waiter];
+            let Waiter { step, next: later, .. } = self.group.waiters[waiter];
             self.meter.spend(1)?;
             if self.is_useful(step, origin, end)? {
-                self.meter
-                    .push(&mut self.groups[self.open_groups - 1].tasks, Task::Grow(waiter, id))?;
+                self.meter.push(&mut self.group.tasks, Task::Grow(waiter, id))?;
             }
             next = later;
         }
@@ -383,7 +384,7 @@ impl Descent<'_> {
         for index in 0..self.machine[callee].conditions.len() {
             let condition =
                 self.machine.callee(self.machine[callee].conditions[index], self.meter)?;
-            let (member, group) = (self.member(condition)?, self.group());
+            let (member, group) = (self.member(condition)?, &mut *self.group);
             let settled = group.members[member as usize].settled;
             if settled.is_none_or(|(_, settled_end)| settled_end != end) {
                 return Ok(false);
@@ -395,6 +396,7 @@ impl Descent<'_> {
     /// Hands the matches of the first member to the caller, who left the log at this length.
     fn end_group(&mut self, length: u32) -> Result<Outcome, LimitError> {
         self.open_groups -= 1;
+        std::mem::swap(&mut self.group, &mut self.groups[self.open_groups]);
         let group = &mut self.groups[self.open_groups];
         let derivations = &mut group.derivations;
         group.results.sort_by(|&left, &right| {

@@ -117,8 +117,11 @@ struct Descent<'a> {
     frontier: u32,
     memos: Memos,
     trails: Trails,
-    /// The groups that are open, and after those some that are kept for their memory.
-    groups: Vec<Group>,
+    /// The innermost group, or an empty one.
+    group: Box<Group>,
+    /// The groups around it, and after those some that are kept for their memory.
+    #[expect(clippy::vec_box, reason = "groups are large, and trade places with the innermost")]
+    groups: Vec<Box<Group>>,
     open_groups: usize,
 }
 
@@ -131,7 +134,7 @@ pub(super) fn descend(
 ) -> Result<Option<Log>, LimitError> {
     let root = machine.root(meter)?;
     let (position, frame, furthest, frontier, open_groups) = Default::default();
-    let (log, choices, memos, trails, groups) = Default::default();
+    let (log, choices, memos, trails, group, groups) = Default::default();
     let frames = vec![Frame::new(machine.called_by(root), None, 0, 0)];
     let mut descent = Descent {
         machine,
@@ -147,6 +150,7 @@ pub(super) fn descend(
         frontier,
         memos,
         trails,
+        group,
         groups,
         open_groups,
     };
@@ -330,7 +334,7 @@ impl Descent<'_> {
         let name = &mut self.frames[self.frame as usize].name;
         let is_first = self.memos.visit(name, Some(state), self.position, self.meter)?;
         if !is_first && self.is_in_task() {
-            self.group().has_merged = true;
+            self.group.has_merged = true;
         }
         Ok(is_first)
     }
@@ -503,7 +507,7 @@ impl Descent<'_> {
                     self.choices.push(Choice { position: choice.position - 1, ..choice });
                 }
                 if self.is_in_task() {
-                    self.group().next_rank();
+                    self.group.next_rank();
                 }
                 self.log.rewind(choice.log, self.meter)?;
                 Ok(Outcome::Attempt(step))
