@@ -12,7 +12,7 @@ use crate::grammar::flat::{Expr, ExprId};
 use crate::limits::{LimitError, Limits};
 use crate::text::Symbols;
 
-/// How a [`Parser`](crate::Parser) matches. Every choice gives the same verdicts.
+/// How a [`Parser`](crate::Parser) matches. Every choice gives the same verdicts and trees.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
