@@ -58,7 +58,7 @@ pub(super) struct Facts {
 
 impl Plan {
     pub(super) fn new(lowered: Lowered) -> Plan {
-        let grammar = lowered.grammar.clone();
+        let grammar = lowered.plain.clone();
         let flat = grammar.flat();
         let twins: HashMap<_, _> =
             lowered.twins.iter().map(|it| (it.rule.into(), it.forms)).collect();

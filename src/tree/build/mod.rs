@@ -57,7 +57,7 @@ pub(super) fn build(
     meter: &mut Meter,
 ) -> Result<Built, LimitError> {
     if lowered.source[lowered.source.start()].is_hidden() {
-        log.enclose(0, lowered.grammar.start(), 0..input.bytes.len() as u32, meter)?;
+        log.enclose(0, lowered.plain.start(), 0..input.bytes.len() as u32, meter)?;
     }
     let has_effects = lowered.parts.iter().any(|part| part.effect != Effect::Node);
     if log.is_plain() && !has_effects && input.lexemes.is_none() {

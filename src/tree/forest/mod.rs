@@ -186,8 +186,7 @@ impl<'i> Forest<'i> {
         loop {
             if let Some(node) = entering.take() {
                 let rule = self.chart.rule(node).expect("a node is of a rule");
-                let is_shown =
-                    shows_hidden || open.is_empty() || !lowered.grammar[rule].is_hidden();
+                let is_shown = shows_hidden || open.is_empty() || !lowered.plain[rule].is_hidden();
                 meter.push(&mut open, (Place::of(node), assembler.depth()))?;
                 if is_shown && !lowered.is_wrapper(rule) {
                     assembler.open(rule, self.chart.span(node), &mut meter)?;

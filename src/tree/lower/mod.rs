@@ -33,7 +33,7 @@ pub(super) enum Goal {
 pub(super) struct Lowered {
     /// The grammar as it was written.
     pub source: Grammar,
-    pub grammar: Grammar,
+    pub plain: Grammar,
     /// What each rule is in a tree.
     pub parts: Vec<Part>,
     pub twins: Vec<Twins>,
@@ -130,9 +130,9 @@ impl Lowered {
 
     /// Whether `rule` only stands around the start rule, which makes the root by itself.
     pub(super) fn is_wrapper(&self, rule: RuleId) -> bool {
-        rule == self.grammar.start()
+        rule == self.plain.start()
             && !self.source[self.source.start()].is_hidden()
-            && self.grammar[rule].is_hidden()
+            && self.plain[rule].is_hidden()
     }
 }
 
@@ -178,7 +178,7 @@ impl Lowering<'_> {
         let (source, count) = (self.source, self.source.rules().len());
         let has_end = source.lexer().is_some() && source.reaches_end()[source.root().index()];
         let end = source.lexer().filter(|_| has_end).and_then(|it| ('\0'..).nth(it.kinds().len()));
-        let mut grammar = source.clone();
+        let mut plain = source.clone();
         if source.has_lexer() || self.size > 0 {
             let at_end = end.map_or_else(Term::null, Term::set);
             let role = |index| {
@@ -197,13 +197,13 @@ impl Lowering<'_> {
             let start = RuleId::new(self.rules.len());
             self.rules.push(Rule::new("_", Some(root)));
             self.parts.push(Part { rule: source.start(), label: None, effect: Effect::Node });
-            grammar = Grammar::unchecked(self.rules, start).expect("every variable is a rule");
+            plain = Grammar::unchecked(self.rules, start).expect("every variable is a rule");
         }
         let kinds = source.lexer().map_or(&[][..], |lexer| lexer.kinds());
         let leaves =
             kinds.iter().map(|&kind| (!source[kind].is_hidden()).then_some(kind)).collect();
-        self.twins.retain(|&(first, it)| loops::are_sound(grammar.flat(), &self.parts, first, it));
+        self.twins.retain(|&(first, it)| loops::are_sound(plain.flat(), &self.parts, first, it));
         let twins = self.twins.into_iter().map(|(_, twins)| twins).collect();
-        Lowered { source: source.clone(), grammar, parts: self.parts, twins, leaves, end }
+        Lowered { source: source.clone(), plain, parts: self.parts, twins, leaves, end }
     }
 }
