@@ -25,6 +25,9 @@ pub enum Limit {
     /// Tokens in a grammar that is to become a term or a finite automaton. Those have no lexer, so it
     /// is 0, and cannot be raised.
     Tokens,
+    /// Tokens that can be empty, in rules whose members are to be put in order of length. It is 0, and
+    /// cannot be raised.
+    EmptyTokens,
 }
 
 /// Bounds on time and memory. The defaults are well above real use.
@@ -64,7 +67,7 @@ impl Limits {
     /// These limits with one of them changed.
     #[must_use]
     pub fn with(mut self, limit: Limit, value: u64) -> Limits {
-        let is_capped = matches!(limit, Limit::Input | Limit::Tokens);
+        let is_capped = matches!(limit, Limit::Input | Limit::Tokens | Limit::EmptyTokens);
         *self.slot(limit) = if is_capped { value.min(Limits::default().get(limit)) } else { value };
         self
     }
@@ -92,7 +95,7 @@ impl Limits {
             Limit::Nesting => &mut self.nesting,
             Limit::States => &mut self.states,
             Limit::Input => &mut self.input,
-            Limit::Tokens => &mut self.tokens,
+            Limit::Tokens | Limit::EmptyTokens => &mut self.tokens,
         }
     }
 }
@@ -134,6 +137,11 @@ impl fmt::Display for LimitError {
             Limit::Tokens => {
                 return f
                     .write_str("the grammar has tokens, and a term or an automaton has no lexer");
+            }
+            Limit::EmptyTokens => {
+                return f.write_str(
+                    "cannot go by length, since the rules take a token that can be empty",
+                );
             }
         };
         write!(f, "gave up at the {name} limit of {} {unit}", self.value)

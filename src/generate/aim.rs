@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Generator;
+use super::draft::{Drafter, Unit};
 use super::palette::edges;
 use super::plan::{Node, Plan, add, times};
 use super::random::Random;
@@ -142,7 +142,7 @@ impl Routes {
     }
 }
 
-impl Generator {
+impl Drafter {
     /// Every alternative, repeat bound and class edge of `expr` that some route leads to.
     pub(crate) fn choices(&self, expr: ExprId) -> Vec<Choice> {
         if !self.can_aim_at(expr) {
@@ -162,13 +162,15 @@ impl Generator {
                 counts.into_iter().map(Choice::Count).collect()
             }
             Node::Set(ref set) if set.single().is_none() => {
-                edges(set).into_iter().map(Choice::Symbol).collect()
+                let symbols =
+                    if self.unit == Unit::Tokens { set.chars().collect() } else { edges(set) };
+                symbols.into_iter().map(Choice::Symbol).collect()
             }
             _ => Vec::new(),
         }
     }
 
-    /// The [`choices`](Generator::choices) of every expression.
+    /// The [`choices`](Drafter::choices) of every expression.
     pub(crate) fn aims(&self) -> Vec<Aim> {
         let at = |expr| self.choices(expr).into_iter().map(move |choice| Aim { expr, choice });
         self.grammar.flat().ids().flat_map(at).collect()
@@ -188,7 +190,7 @@ impl Generator {
         None
     }
 
-    /// Like [`Generator::aimed`], but unchecked. It need not be a member if the choice is out of
+    /// Like [`Drafter::aimed`], but unchecked. It need not be a member if the choice is out of
     /// bounds, or if the route enters an `&` or `~`.
     pub(crate) fn aimed_text(
         &self,
@@ -241,7 +243,7 @@ impl Generator {
         self.outline_along(aim, route)
     }
 
-    /// Like [`Generator::outline`], along a route from the aimed expression to the start rule.
+    /// Like [`Drafter::outline`], along a route from the aimed expression to the start rule.
     pub(super) fn outline_along(&self, aim: Aim, route: Vec<Edge>) -> Option<Outline> {
         let (mut before, mut within, mut after) = (Vec::new(), Vec::new(), Vec::new());
         let mut cost = 0;

@@ -8,6 +8,8 @@ use hashbrown::{HashMap, HashSet};
 
 use super::Generator;
 use super::aim::{Aim, Choice, Context, Edge, Outline};
+use super::draft::{Drafter, Unit};
+use super::layer::Layer;
 use super::plan::{Node, times};
 use super::random::Random;
 use crate::grammar::flat::ExprId;
@@ -36,7 +38,8 @@ pub struct Cover {
 impl Generator {
     /// A small set of members that meets these goals: each alternative; the least and the greatest
     /// count of each repeat, or the three least if it has no greatest; and both ends of each range
-    /// of each class. What a `~` or `-` excludes has no goals.
+    /// of each class. What a `~` or `-` excludes has no goals. With a lexer, each token of a choice is
+    /// an alternative, and the tokens have goals within them too, skipped ones included.
     ///
     /// ```
     /// use fixre::Limits;
@@ -49,9 +52,23 @@ impl Generator {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn cover(&self) -> Result<Cover, LimitError> {
-        let mut goals = self.aims();
-        goals.retain(|goal| !self.is_excluded(goal.expr));
-        let mut tour = Tour::new(self, &goals);
+        let mut cover = Cover { members: Vec::new(), goals: 0, missed: Vec::new() };
+        self.layers().try_for_each(|layer| self.cover_layer(layer, &mut cover))?;
+        let mut seen = HashSet::new();
+        cover.members.retain(|text| seen.insert(text.clone()));
+        if cover.members.is_empty() {
+            cover.members.push(self.member(0, 0));
+        }
+        Ok(cover)
+    }
+
+    fn cover_layer(&self, layer: Layer<'_>, cover: &mut Cover) -> Result<(), LimitError> {
+        let (drafter, grammar) = (layer.drafter, &layer.drafter.grammar);
+        // The start rule of the tokens is not one that the user wrote.
+        let is_own = |expr| layer.is_of_tokens && grammar.flat().owner(expr) == grammar.start();
+        let mut goals = drafter.aims();
+        goals.retain(|goal| !drafter.is_excluded(goal.expr) && !is_own(goal.expr));
+        let mut tour = Tour::new(layer, &goals);
         let (mut found, mut random) = (Vec::new(), Random::new(0));
         for &goal in &goals {
             if !tour.times_met.contains_key(&goal)
@@ -62,7 +79,7 @@ impl Generator {
             }
         }
         let missed = goals.iter().filter(|goal| !tour.times_met.contains_key(*goal));
-        let missed = missed.map(|&goal| self.describe(goal)).collect();
+        cover.missed.extend(missed.map(|&goal| self.describe(drafter, goal)));
 
         // Later members may have met all that an earlier one did.
         let is_goal: HashSet<Aim> = goals.iter().copied().collect();
@@ -73,30 +90,30 @@ impl Generator {
             }
             is_needed
         });
-        let mut seen = HashSet::new();
-        let mut members: Vec<String> = found.into_iter().map(|(text, _)| text).collect();
-        members.retain(|text| seen.insert(text.clone()));
-        if members.is_empty() {
-            members.push(self.member(0, 0));
-        }
-        Ok(Cover { members, goals: goals.len(), missed })
+        cover.members.extend(found.into_iter().map(|(text, _)| text));
+        cover.goals += goals.len();
+        Ok(())
     }
 
-    fn describe(&self, Aim { expr, choice }: Aim) -> String {
-        let rule = Escaped(self.grammar[self.grammar.flat().owner(expr)].name());
+    fn describe(&self, drafter: &Drafter, Aim { expr, choice }: Aim) -> String {
+        let rule = Escaped(drafter.grammar[drafter.grammar.flat().owner(expr)].name());
+        let lexer = self.grammar.lexer().filter(|_| drafter.unit == Unit::Tokens);
         match choice {
             Choice::Any => format!("`{rule}`"),
             Choice::Alternative(way) => format!("alternative {} of a choice in `{rule}`", way + 1),
             Choice::Count(count) => format!("a count of {count} for a repeat in `{rule}`"),
-            Choice::Symbol(symbol) => {
-                format!("{} for a class in `{rule}`", Quoted(&symbol.to_string()))
-            }
+            Choice::Symbol(symbol) => match lexer
+                .map(|lexer| self.grammar[lexer.kind(symbol)].name())
+            {
+                Some(token) => format!("the token `{}` of a choice in `{rule}`", Escaped(token)),
+                None => format!("{} for a class in `{rule}`", Quoted(&symbol.to_string())),
+            },
         }
     }
 }
 
 struct Tour<'a> {
-    generator: &'a Generator,
+    layer: Layer<'a>,
     /// For each expression, the choices that have not been tried in passing, the next one last.
     untried: HashMap<ExprId, Vec<Choice>>,
     times_met: HashMap<Aim, usize>,
@@ -111,11 +128,11 @@ struct Tour<'a> {
 }
 
 impl<'a> Tour<'a> {
-    fn new(generator: &'a Generator, goals: &[Aim]) -> Tour<'a> {
+    fn new(layer: Layer<'a>, goals: &[Aim]) -> Tour<'a> {
         let mut untried: HashMap<ExprId, Vec<Choice>> = HashMap::new();
         goals.iter().rev().for_each(|goal| untried.entry(goal.expr).or_default().push(goal.choice));
         let (times_met, text, met, visited, promised) = Default::default();
-        Tour { generator, untried, times_met, work: 0, text, met, visited, promised, room: 0 }
+        Tour { layer, untried, times_met, work: 0, text, met, visited, promised, room: 0 }
     }
 
     /// A member that meets `goal`, with all the choices that it makes.
@@ -124,13 +141,13 @@ impl<'a> Tour<'a> {
         goal: Aim,
         random: &mut Random,
     ) -> Result<Option<(String, HashSet<Aim>)>, LimitError> {
-        let generator = self.generator;
-        let Some(Outline { route, before, within, after }) = generator.outline(goal, 0, random)
+        let drafter = self.layer.drafter;
+        let Some(Outline { route, before, within, after }) = drafter.outline(goal, 0, random)
         else {
             return Ok(None);
         };
         let on_route = route.iter().filter_map(|&Edge { parent, position }| {
-            let choice = match generator.plan[parent] {
+            let choice = match drafter.plan[parent] {
                 Node::Alt(_) => Choice::Alternative(position),
                 Node::Repeat { min, .. } => Choice::Count(min.max(1)),
                 _ => return None,
@@ -141,7 +158,7 @@ impl<'a> Tour<'a> {
         self.work += WORK_PER_NODE * route.len() as u64;
         self.visited.clear();
         self.promised.clear();
-        self.room = ROOM.max(generator.plan.facts(generator.grammar.root()).min);
+        self.room = ROOM.max(drafter.plan.facts(drafter.grammar.root()).min);
         self.write(&before)?;
         self.write(&within)?;
         if let Choice::Symbol(symbol) = goal.choice {
@@ -149,17 +166,20 @@ impl<'a> Tour<'a> {
         }
         self.write(&after)?;
         let text = std::mem::take(&mut self.text);
-        if !generator.enters_conjunction(&route) || generator.parser.is_match(&text)? {
+        if (!drafter.enters_conjunction(&route) || drafter.parser.is_match(&text)?)
+            && let Some(text) = self.layer.exact(text, random)
+        {
             return Ok(Some((text, std::mem::take(&mut self.met))));
         }
         let mut contexts =
             [0, 4, 16].into_iter().map(|n| Context { detour: n, within: n, around: n });
-        let text = contexts.find_map(|context| generator.aimed(goal, context, random));
+        let text = contexts
+            .find_map(|context| self.layer.exact(drafter.aimed(goal, context, random)?, random));
         Ok(text.map(|text| (text, [goal].into_iter().collect())))
     }
 
     fn write(&mut self, pieces: &[ExprId]) -> Result<(), LimitError> {
-        let Generator { plan, recipe, limits, .. } = self.generator;
+        let Drafter { plan, recipe, limits, .. } = self.layer.drafter;
         // Each entry is a node, and how many times to write it.
         let mut pending: Vec<(ExprId, u32)> = pieces.iter().rev().map(|&id| (id, 1)).collect();
         while let Some((id, count)) = pending.pop() {
@@ -230,7 +250,7 @@ impl<'a> Tour<'a> {
 
     /// A choice at `expr` that leads soon to an open goal, if the member has room for it.
     fn promising(&mut self, expr: ExprId) -> Option<Choice> {
-        let choice = match self.generator.plan[expr] {
+        let choice = match self.layer.drafter.plan[expr] {
             // A promise may come to nothing, and must not then be made for ever.
             _ if self.room == 0 || !self.promised.insert(expr) => return None,
             Node::Alt(ref ways) => {
@@ -246,7 +266,7 @@ impl<'a> Tour<'a> {
     }
 
     fn leads_to_a_goal(&mut self, id: ExprId) -> bool {
-        let Generator { plan, recipe, .. } = self.generator;
+        let Drafter { plan, recipe, .. } = self.layer.drafter;
         let mut near = Vec::from_iter(plan.is_live(id).then_some(id));
         for index in 0..LOOKAHEAD {
             let Some(&id) = near.get(index) else { break };
@@ -262,7 +282,7 @@ impl<'a> Tour<'a> {
 
     /// Takes the room that a choice needs.
     fn make_room(&mut self, expr: ExprId, choice: Choice) -> Option<()> {
-        let plan = &self.generator.plan;
+        let plan = &self.layer.drafter.plan;
         let length = match (choice, &plan[expr]) {
             (Choice::Alternative(way), Node::Alt(ways)) => plan.facts(ways[way]).min,
             (Choice::Count(count), &Node::Repeat { body, .. }) => {

@@ -1,11 +1,15 @@
 //! Random members of an exact length.
 //!
+//! Plain rules are derived from a table of the lengths that each node can have.
+//!
 //! Invariant: a node is only ever asked for a length that it can have, so no choice is taken back.
 
+use super::draft::Drafter;
 use super::lengths::Lengths;
 use super::palette::Palette;
 use super::plan::Node;
 use super::random::Random;
+use super::tokens::Tokens;
 use super::{GenerateError, Generator, NearMiss, check_length};
 use crate::grammar::flat::ExprId;
 use crate::limits::{Limit, LimitError};
@@ -19,6 +23,20 @@ const TRIES_PER_SYMBOL: u64 = 64;
 #[derive(Debug)]
 pub struct OfLength<'a> {
     generator: &'a Generator,
+    length: usize,
+    method: Method<'a>,
+}
+
+#[derive(Debug)]
+enum Method<'a> {
+    Table(Box<Table<'a>>),
+    /// With a lexer, drawn members are padded. This member stands in if none can be.
+    Padding(&'a Tokens, String),
+}
+
+#[derive(Debug)]
+struct Table<'a> {
+    drafter: &'a Drafter,
     length: usize,
     lengths: Lengths,
     palettes: Vec<Option<Palette>>,
@@ -37,14 +55,50 @@ impl Generator {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn of_length(&self, length: usize) -> Result<OfLength<'_>, GenerateError> {
-        let (root, wanted) = (self.grammar.root(), length as u64);
+        let wanted = length as u64;
         check_length(wanted, self.limits)?;
-        let bounds = self.relaxed.facts(root);
+        let method = match &self.tokens {
+            None => Method::Table(Box::new(Table::new(&self.rules, length)?)),
+            Some(tokens) => {
+                let member = match self.padded(tokens, wanted, &mut Random::new(0)) {
+                    None => self.census(tokens, wanted)?.next_of_length()?,
+                    member => member,
+                };
+                Method::Padding(tokens, member.ok_or(GenerateError::NoSuchLength(length))?)
+            }
+        };
+        Ok(OfLength { generator: self, length, method })
+    }
+}
+
+impl OfLength<'_> {
+    /// A random member. It fails only at a limit, which takes a grammar with a recursive `&`.
+    pub fn member(&self, seed: u64) -> Result<String, GenerateError> {
+        match &self.method {
+            Method::Table(table) => table.member(seed),
+            Method::Padding(tokens, known) => {
+                let padded =
+                    self.generator.padded(tokens, self.length as u64, &mut Random::new(seed));
+                Ok(padded.unwrap_or_else(|| known.clone()))
+            }
+        }
+    }
+
+    /// A text that is not a member, one edit from a random member of the length.
+    pub fn near_miss(&self, seed: u64) -> Result<NearMiss, GenerateError> {
+        self.generator.near_miss_among(seed, &mut |_, random| self.member(random.bits()))
+    }
+}
+
+impl<'a> Table<'a> {
+    fn new(drafter: &'a Drafter, length: usize) -> Result<Table<'a>, GenerateError> {
+        let (root, wanted) = (drafter.grammar.root(), length as u64);
+        let bounds = drafter.relaxed.facts(root);
         if !(bounds.min..=bounds.max).contains(&wanted) {
             return Err(GenerateError::NoSuchLength(length));
         }
-        let mut lengths = Lengths::new(&self.relaxed);
-        lengths.extend(root, wanted, &mut 0, self.limits)?;
+        let mut lengths = Lengths::new(&drafter.relaxed);
+        lengths.extend(root, wanted, &mut 0, drafter.limits)?;
         if !lengths.has(root, wanted) {
             return Err(GenerateError::NoSuchLength(length));
         }
@@ -52,21 +106,18 @@ impl Generator {
             Node::Set(set) => Some(Palette::new(set)),
             _ => None,
         };
-        let palettes = self.relaxed.nodes().iter().map(palette).collect();
-        Ok(OfLength { generator: self, length, lengths, palettes })
+        let palettes = drafter.relaxed.nodes().iter().map(palette).collect();
+        Ok(Table { drafter, length, lengths, palettes })
     }
-}
 
-impl OfLength<'_> {
-    /// A random member. It fails only at a limit, which takes a grammar with a recursive `&`.
-    pub fn member(&self, seed: u64) -> Result<String, GenerateError> {
-        let Generator { conjunctions, parser, limits, .. } = self.generator;
+    fn member(&self, seed: u64) -> Result<String, GenerateError> {
+        let Drafter { conjunctions, parser, limits, .. } = self.drafter;
         let (mut random, mut work) = (Random::new(seed), 0);
         for attempt in 0..TRIES_PER_SYMBOL * (self.length as u64 + 16) {
             // Mended drafts often have the length by luck, where one operand seldom suits the rest.
             let text = if attempt % 8 == 7 {
                 work += 16 * WORK_PER_NODE * self.length as u64;
-                self.generator.member(random.bits(), self.length)
+                self.drafter.member(random.bits(), self.length as u64)
             } else {
                 self.derive(attempt > 0, &mut random, &mut work)?
             };
@@ -79,11 +130,6 @@ impl OfLength<'_> {
         Err(limits.exceeded(Limit::Work).into())
     }
 
-    /// A text that is not a member, one edit from a random member of the length.
-    pub fn near_miss(&self, seed: u64) -> Result<NearMiss, GenerateError> {
-        self.generator.near_miss_among(seed, &mut |_, random| self.member(random.bits()))
-    }
-
     /// A derivation of the length. Unless it is `even`, deeply nested loops get most of it.
     fn derive(
         &self,
@@ -92,10 +138,10 @@ impl OfLength<'_> {
         work: &mut u64,
     ) -> Result<String, LimitError> {
         let mut text = String::with_capacity(self.length);
-        let mut pending = vec![(self.generator.grammar.root(), self.length as u64)];
+        let mut pending = vec![(self.drafter.grammar.root(), self.length as u64)];
         while let Some((id, length)) = pending.pop() {
             *work += WORK_PER_NODE;
-            self.generator.limits.check(Limit::Work, *work)?;
+            self.drafter.limits.check(Limit::Work, *work)?;
             match self.lengths.pairs[id] {
                 _ if length == 0 => {}
                 Node::Set(_) => {

@@ -4,13 +4,13 @@
 
 use hashbrown::HashMap;
 
-use super::Generator;
 use super::aim::{Aim, Choice, Context};
+use super::draft::Drafter;
 use super::plan::Node;
 use super::random::Random;
 use crate::grammar::flat::ExprId;
 
-impl Generator {
+impl Drafter {
     /// A text in which the repeat `expr` comes to about `size` symbols.
     pub(crate) fn repeated(&self, expr: ExprId, size: u64, random: &mut Random) -> Option<String> {
         let Node::Repeat { body, min, .. } = self.plan[expr] else { return None };

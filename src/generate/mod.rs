@@ -1,49 +1,58 @@
 //! Strings from a grammar: random members, the shortest ones, a covering set, and near misses.
 //!
+//! A `draft` is a derivation of plain rules. With a lexer the rules are drafted over tokens, and
+//! `spell` makes a text of that.
+//!
 //! Invariant: a result depends on the grammar, the limits and the arguments alone. It is the same
 //! on every platform, and whatever other threads do with the same [`Generator`].
 
 pub(crate) mod aim;
 #[cfg(feature = "quickcheck")]
 mod arbitrary;
+mod census;
 mod conjunction;
 mod cover;
+pub(crate) mod draft;
 mod error;
 mod exact;
 mod extreme;
+pub(crate) mod layer;
 mod lengths;
 mod lower;
 mod near_miss;
+mod ordered;
 mod palette;
 mod plan;
 pub(crate) mod random;
 mod recipe;
 mod shortest;
 pub(crate) mod shrink;
+mod sized;
+pub(crate) mod spell;
+pub(crate) mod tokens;
 mod write;
 
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
-use self::aim::Routes;
 #[cfg(feature = "quickcheck")]
 pub use self::arbitrary::{Member, Source};
-use self::conjunction::{Conjunctions, Probe};
 pub use self::cover::Cover;
+use self::draft::{Drafter, Unit};
 pub use self::error::GenerateError;
 pub use self::exact::OfLength;
 pub use self::near_miss::NearMiss;
-use self::plan::{Node, Plan};
 use self::random::Random;
-use self::recipe::Recipe;
 pub use self::shortest::Shortest;
-use self::write::Writer;
+use self::tokens::Tokens;
 use crate::charset::CharSet;
 use crate::grammar::Grammar;
-use crate::grammar::flat::ExprId;
 use crate::limits::{Limit, LimitError, Limits};
 use crate::parser::{BuildError, Parser};
 use crate::text::Symbols;
+
+/// With a lexer, a first member is looked for at these sizes, before every text is tried in order.
+const FIRST_SIZES: [u64; 4] = [0, 16, 64, 256];
 
 /// A grammar that has a member, prepared for generating more. Threads can share it.
 ///
@@ -66,13 +75,11 @@ pub struct Generator {
     alphabet: CharSet,
     /// The classes of the alphabet that the grammar does not tell apart.
     classes: Vec<CharSet>,
-    /// It derives every member, and with an `And` perhaps more.
-    relaxed: Arc<Plan>,
-    /// It keeps only those `And`s of which a member is known.
-    plan: Arc<Plan>,
-    recipe: Recipe,
-    conjunctions: Conjunctions,
-    routes: OnceLock<Routes>,
+    rules: Drafter,
+    tokens: Option<Tokens>,
+    /// With a lexer, the member that stands in when no draft can be spelled.
+    first: String,
+    padded_rules: OnceLock<Result<Drafter, GenerateError>>,
     vocabulary: OnceLock<Vec<String>>,
 }
 
@@ -90,34 +97,39 @@ impl Generator {
         symbols: Symbols,
         limits: Limits,
     ) -> Result<Generator, GenerateError> {
-        let (flat, root, alphabet) = (grammar.flat(), grammar.root(), symbols.all());
-        let classes = flat.classes(&alphabet);
-
-        let mut relaxed = Arc::new(Plan::new(lower::lower(grammar, &alphabet, limits)?));
-        let mut plan = relaxed.clone();
-        let conjunctions = Conjunctions::new(flat, &relaxed, &alphabet, limits)?;
-        if !conjunctions.is_empty() {
-            (relaxed, plan) = settled(&relaxed, conjunctions.probe(&relaxed, &classes, limits));
-        }
-        if !relaxed.is_live(root) {
-            return Err(GenerateError::Empty);
-        } else if !plan.is_live(root) {
-            return Err(limits.exceeded(Limit::Work).into());
-        }
-        check_length(plan.facts(root).min, limits)?;
-        Ok(Generator {
-            grammar: grammar.clone(),
-            parser: parser_of(grammar, limits)?,
-            recipe: Recipe::new(&plan),
+        let alphabet = symbols.all();
+        let (parser, tokens, rules) = if grammar.has_lexer() {
+            let parser = parser_of(grammar, limits)?;
+            let (tokens, rules) = Tokens::new(&parser, &alphabet, limits)?;
+            (parser, Some(tokens), rules)
+        } else {
+            let rules = Drafter::new(grammar, &alphabet, Unit::Characters, limits)?;
+            (rules.parser.clone(), None, rules)
+        };
+        let classes = match tokens {
+            Some(_) => grammar.flat().classes(&alphabet),
+            None => rules.classes.clone(),
+        };
+        let (grammar, (first, padded_rules, vocabulary)) = (grammar.clone(), Default::default());
+        let generator = Generator {
+            grammar,
+            parser,
             limits,
             alphabet,
             classes,
-            relaxed,
-            plan,
-            conjunctions,
-            routes: OnceLock::new(),
-            vocabulary: OnceLock::new(),
-        })
+            rules,
+            tokens,
+            first,
+            padded_rules,
+            vocabulary,
+        };
+        let Some(tokens) = &generator.tokens else { return Ok(generator) };
+        let spelled = |size| generator.spelled(tokens, size, &mut Random::new(size));
+        let first = match FIRST_SIZES.into_iter().find_map(spelled) {
+            Some(member) => member,
+            None => generator.census(tokens, 0)?.next()?.ok_or(GenerateError::Empty)?,
+        };
+        Ok(Generator { first, ..generator })
     }
 
     /// The grammar that this generator was made from.
@@ -128,10 +140,9 @@ impl Generator {
     /// A random member of about `size` symbols, or as near to that as the language and the limits
     /// allow. Each `seed` gives a draw of its own.
     pub fn member(&self, seed: u64, size: usize) -> String {
-        let (root, size) = (self.grammar.root(), longest(self.limits).min(size as u64));
-        let mut writer = self.writer(Random::new(seed), size);
-        writer.write(root, size.saturating_sub(self.plan.facts(root).min));
-        writer.finish()
+        let Some(tokens) = &self.tokens else { return self.rules.member(seed, size as u64) };
+        let spelled = self.spelled(tokens, size as u64, &mut Random::new(seed));
+        spelled.unwrap_or_else(|| self.first.clone())
     }
 
     /// Fails if the limits do not allow a text of `size` symbols.
@@ -153,10 +164,6 @@ impl Generator {
     fn is_member(&self, text: &str) -> bool {
         self.parser.is_match(text) == Ok(true)
     }
-
-    fn writer(&self, random: Random, size: u64) -> Writer<'_> {
-        Writer::new(&self.recipe, &self.conjunctions, random, size)
-    }
 }
 
 impl fmt::Debug for Generator {
@@ -164,23 +171,6 @@ impl fmt::Debug for Generator {
         let start = self.grammar[self.grammar.start()].name();
         f.debug_struct("Generator").field("start", &start).field("limits", &self.limits).finish()
     }
-}
-
-/// The plan without the `And`s that are empty, and the plan of those with a known member.
-fn settled(plan: &Plan, probes: Vec<(ExprId, Probe)>) -> (Arc<Plan>, Arc<Plan>) {
-    let (mut relaxed, mut known) = (plan.nodes().to_vec(), plan.nodes().to_vec());
-    for (id, probe) in probes {
-        if matches!(probe, Probe::Empty) {
-            relaxed[id.index()] = Node::Dead;
-        }
-        known[id.index()] = match probe {
-            Probe::Member(member) => {
-                Node::And { operands: plan[id].children().into(), witness: Some(member.into()) }
-            }
-            Probe::Empty | Probe::Unknown => Node::Dead,
-        };
-    }
-    (Arc::new(Plan::new(relaxed)), Arc::new(Plan::new(known)))
 }
 
 fn parser_of(grammar: &Grammar, limits: Limits) -> Result<Parser, LimitError> {

@@ -28,6 +28,11 @@ impl Palette {
         Palette { plain, unusual, ranges: set.ranges().map(|range| range.into_inner()).collect() }
     }
 
+    /// A palette that draws each member of a small set as often as any other.
+    pub(super) fn even(set: &CharSet) -> Palette {
+        Palette { plain: [].into(), unusual: 16, ranges: set.chars().map(|it| (it, it)).collect() }
+    }
+
     /// Appends `count` draws, as UTF-8.
     #[inline(always)]
     pub(super) fn extend(&self, bytes: &mut Vec<u8>, count: usize, random: &mut Random) {

@@ -95,11 +95,17 @@ pub(super) struct Loop {
 }
 
 impl Recipe {
-    pub(super) fn new(plan: &Plan) -> Recipe {
+    pub(super) fn new(plan: &Plan, palette: fn(&CharSet) -> Palette) -> Recipe {
         let recipe = Recipe { steps: Vec::new(), palettes: Vec::new(), resolved: resolve(plan) };
         let sets = sets(plan);
-        let mut cook =
-            Cook { plan, sets: &sets, recipe, palettes: HashMap::new(), literals: Vec::new() };
+        let mut cook = Cook {
+            plan,
+            sets: &sets,
+            recipe,
+            palette,
+            palettes: HashMap::new(),
+            literals: Vec::new(),
+        };
         for id in plan.ids() {
             let step = if plan.is_live(id) { cook.step(id) } else { Step::text("") };
             cook.recipe.steps.push(step);
@@ -166,6 +172,7 @@ struct Cook<'a> {
     plan: &'a Plan,
     sets: &'a [Option<Rc<CharSet>>],
     recipe: Recipe,
+    palette: fn(&CharSet) -> Palette,
     palettes: HashMap<&'a CharSet, usize>,
     /// The steps that come after those of the nodes.
     literals: Vec<Step>,
@@ -215,7 +222,7 @@ impl<'a> Cook<'a> {
     fn run(&mut self, set: &'a CharSet, facts: &Facts) -> Action {
         let palettes = &mut self.recipe.palettes;
         let palette = *self.palettes.entry(set).or_insert_with(|| {
-            palettes.push(Palette::new(set));
+            palettes.push((self.palette)(set));
             palettes.len() - 1
         });
         Action::Run { palette, max: facts.max as i64 }

@@ -6,8 +6,8 @@
 use std::ops::Range;
 
 use super::Generator;
+use super::draft::Drafter;
 use super::plan::Node;
-use super::random::Random;
 use crate::charset::CharSet;
 use crate::grammar::flat::ExprId;
 
@@ -80,22 +80,17 @@ impl Generator {
         shrink(text, self.vocabulary(), 50_000_000, holds)
     }
 
-    /// A symbol of each class, and a shortest member of each rule and alternative, simplest first.
+    /// A symbol of each class, and a shortest member of each token or else each rule and alternative,
+    /// simplest first.
     pub(crate) fn vocabulary(&self) -> &[String] {
         self.vocabulary.get_or_init(|| {
-            let is_short = |&id: &ExprId| {
-                self.plan.is_live(id) && (2..=NARROW as u64).contains(&self.plan.facts(id).min)
+            let mut members = match &self.tokens {
+                Some(tokens) => tokens.samples().map(String::from).collect(),
+                None => self.rules.short_parts(),
             };
-            let rules = self.grammar.rules().map(|(rule, _)| ExprId::from(rule));
-            let choices = self.plan.nodes().iter().filter(|node| matches!(node, Node::Alt(_)));
-            let parts = choices.flat_map(Node::children).copied().chain(rules).filter(is_short);
-            let mut parts: Vec<ExprId> = parts.collect();
-            parts.sort_by_key(|&id| self.plan.facts(id).min);
-            let members = parts.into_iter().take(MOST_WORDS).map(|id| {
-                let mut writer = self.writer(Random::new(0), 0);
-                writer.write(id, 0);
-                writer.finish()
-            });
+            members.retain(|text| (2..=NARROW).contains(&text.chars().count()));
+            members.sort_by_key(|text| text.chars().count());
+            members.truncate(MOST_WORDS);
             let symbols = self.classes.iter().filter_map(CharSet::representative).take(MOST_WORDS);
             let symbols = symbols.chain('0'..='9').chain(['a', ' ', '\0']);
             let mut words: Vec<String> = symbols.map(String::from).chain(members).collect();
@@ -105,6 +100,21 @@ impl Generator {
             words.dedup();
             words
         })
+    }
+}
+
+impl Drafter {
+    /// A shortest member of the shortest rules and alternatives.
+    fn short_parts(&self) -> Vec<String> {
+        let is_short = |&id: &ExprId| {
+            self.plan.is_live(id) && (2..=NARROW as u64).contains(&self.plan.facts(id).min)
+        };
+        let rules = self.grammar.rules().map(|(rule, _)| ExprId::from(rule));
+        let choices = self.plan.nodes().iter().filter(|node| matches!(node, Node::Alt(_)));
+        let parts = choices.flat_map(Node::children).copied().chain(rules).filter(is_short);
+        let mut parts: Vec<ExprId> = parts.collect();
+        parts.sort_by_key(|&id| self.plan.facts(id).min);
+        parts.into_iter().take(MOST_WORDS).map(|id| self.part(id, 0, 0)).collect()
     }
 }
 

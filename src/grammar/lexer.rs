@@ -87,6 +87,14 @@ impl Lexer {
         self.symbols[rule.index()]
     }
 
+    /// The symbol of the token at this position, if it is emitted.
+    pub(crate) fn emitted(&self, token: usize) -> Option<char> {
+        match self.tokens.get(token)?.action {
+            Action::Emit(kind) => self.symbol(kind),
+            Action::Skip | Action::More => None,
+        }
+    }
+
     /// Every symbol.
     pub(crate) fn alphabet(&self) -> CharSet {
         let last = self.kinds.last().and_then(|&kind| self.symbol(kind));

@@ -1,4 +1,4 @@
-//! A shortest member of a grammar's language.
+//! A shortest member of a grammar that has no lexer.
 //!
 //! Without `&` and `~` this is Knuth's form of Dijkstra's algorithm: expressions are settled in order
 //! of length, each from parts that were settled before it. Lengths say nothing about an intersection,
@@ -22,19 +22,8 @@ use crate::term::Term;
 const STEPS_PER_CONSTRUCTOR: u64 = 256;
 
 impl Grammar {
-    /// A member with the fewest symbols, or `None` if the language is empty.
-    ///
-    /// With `&` over recursive rules emptiness is undecidable, so the search may end only at
-    /// [`Limit::Work`]. [`Limit::GrammarSize`] bounds the length of the member.
-    ///
-    /// ```
-    /// use fixre::{Grammar, Limits};
-    ///
-    /// let grammar: Grammar = r#"s = "(" s ")" | ("if" | "else") - "if""#.parse()?;
-    /// assert_eq!(grammar.shortest_member(Limits::default())?.as_deref(), Some("else"));
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn shortest_member(&self, limits: Limits) -> Result<Option<String>, LimitError> {
+    /// [`Grammar::shortest_member`], for a grammar with no lexer.
+    pub(crate) fn shortest_derivation(&self, limits: Limits) -> Result<Option<String>, LimitError> {
         let flat = self.flat();
         if self.is_nullable() || !flat.is_productive(self.root()) {
             return Ok(self.is_nullable().then(String::new));

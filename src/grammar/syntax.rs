@@ -43,6 +43,21 @@ impl Grammar {
         })
     }
 
+    /// A syntax with `image(set)` in place of each set of symbols. The images of different symbols
+    /// must be different texts, and none the start of another, or `&` and `~` change their meaning.
+    pub(crate) fn with_sets(&self, mut image: impl FnMut(&CharSet) -> Term) -> Grammar {
+        let needed = self.needed();
+        let mut replaced = |written: &Kind, term| match written {
+            Kind::Set(set) => image(set),
+            _ => term,
+        };
+        let rules = self.rules().map(|(id, rule)| match needed[id.index()] {
+            true => rule.with_body(rule.body().rewritten(Term::var, &mut replaced)),
+            false => rule.with_body(Term::null()),
+        });
+        Grammar::unchecked(rules.collect(), self.start).expect("every variable is a rule")
+    }
+
     fn new_syntax(&self) -> Grammar {
         let reaches_end = self.reaches_end();
         let mut ends = Ends { grammar: self, within: vec![None; self.rules.len()] };

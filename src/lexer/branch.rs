@@ -1,6 +1,7 @@
 //! One way in which the text so far may turn out to be split.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::StateId;
@@ -86,6 +87,23 @@ impl Modes {
             Switch::Pop => *self = Arc::unwrap_or_clone(self.beneath.take()?),
         }
         Some(())
+    }
+}
+
+impl PartialEq for Modes {
+    fn eq(&self, other: &Modes) -> bool {
+        let [left, right] =
+            [self, other].map(|top| std::iter::successors(Some(top), |it| it.beneath.as_deref()));
+        let mut unshared = left.zip(right).take_while(|&(left, right)| !std::ptr::eq(left, right));
+        self.depth == other.depth && unshared.all(|(left, right)| left.current == right.current)
+    }
+}
+
+impl Eq for Modes {}
+
+impl Hash for Modes {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.current, self.depth).hash(state);
     }
 }
 

@@ -9,6 +9,8 @@
 mod branch;
 mod dfa;
 mod scan;
+mod scribe;
+mod shortest;
 mod stop;
 mod stream;
 mod threads;
@@ -17,6 +19,8 @@ use std::sync::OnceLock;
 
 pub(crate) use self::branch::Mark;
 pub(crate) use self::dfa::{Context, Dfa, Path, StateId};
+pub(crate) use self::scribe::{Point, Scribe};
+pub(crate) use self::shortest::{Goal, Sample, Way};
 pub(crate) use self::stop::Stop;
 pub(crate) use self::stream::{Place, Stream};
 use crate::charset::CharSet;
@@ -71,11 +75,6 @@ impl Lexicon {
 
     pub(crate) fn lexer(&self) -> &Lexer {
         self.grammar.lexer().expect("only a grammar with a lexer has a lexicon")
-    }
-
-    /// A byte of each class that the tokens tell apart, those that read well first.
-    pub(crate) fn samples(&self) -> &[u8] {
-        &self.samples
     }
 
     /// Classes of characters that no token tells apart.

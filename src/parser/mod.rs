@@ -18,9 +18,10 @@ pub use self::builder::{BuildError, ParserBuilder};
 pub use self::hints::{Reserved, Unclosed};
 pub use self::matcher::{Checkpoint, ForeignCheckpoint, Matcher, Status};
 pub use self::rejection::{Cause, Found, MatchError, Rejection};
+use crate::charset::CharSet;
 use crate::engine::{Config, Program, Run};
 use crate::grammar::Grammar;
-use crate::lexer::{Lexeme, Lexicon, Stream};
+use crate::lexer::{Lexeme, Lexicon, Scribe, Stream};
 use crate::limits::LimitError;
 use crate::pool::Pool;
 use crate::term::Term;
@@ -124,6 +125,11 @@ impl Parser {
     /// The compiled tokens, if the grammar has a lexer.
     pub(crate) fn lexicon(&self) -> Option<&Arc<Lexicon>> {
         self.0.lexicon.as_ref()
+    }
+
+    /// A new writer of texts over `alphabet` for the lexer, if the grammar has one.
+    pub(crate) fn scribe(&self, alphabet: &CharSet) -> Option<Scribe> {
+        Some(Scribe::new(self.0.new_stream(self.lexicon()?), alphabet))
     }
 
     /// The tokens of `input` that are not skipped, if it is a member. Without a lexer there are none.

@@ -3,8 +3,9 @@
 //! Invariant: the recogniser judges the input first, so a rejection is that of [`Parser::validate`].
 
 use super::{MatchError, Parser};
-use crate::lexer::Lexeme;
+use crate::lexer::{Lexeme, Way};
 use crate::limits::{Limit, LimitError};
+use crate::meter::Meter;
 use crate::tree::{AmbiguitySearch, Forest, Tree};
 
 impl Parser {
@@ -47,6 +48,9 @@ impl Parser {
     /// symbols. No search can settle this for every grammar, so the answer may be
     /// [`AmbiguitySearch::Undecided`]. It is an error to reach a limit before any length is settled.
     ///
+    /// With a lexer, lengths count the tokens that are not skipped, and each `$`. If the first
+    /// ambiguous sequence of tokens is one that no text lexes as, the answer is `Undecided`.
+    ///
     /// ```
     /// use fixre::Parser;
     /// use fixre::tree::AmbiguitySearch;
@@ -58,7 +62,29 @@ impl Parser {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn find_ambiguity(&self, longest: usize) -> Result<AmbiguitySearch, LimitError> {
-        self.0.trees.find_ambiguity(longest)
+        let (found, symbols) = (self.0.trees.find_ambiguity(longest)?, self.0.config.symbols);
+        let (AmbiguitySearch::Ambiguous(tokens), Some(mut scribe)) =
+            (&found, self.scribe(&symbols.all()))
+        else {
+            return Ok(found);
+        };
+        let kinds = scribe.lexer().alphabet();
+        let script = tokens.chars().filter(|&symbol| kinds.contains(symbol)).collect();
+        let confirmed = || -> Result<Option<String>, LimitError> {
+            let Way::Found(text, _) =
+                scribe.spell(script, &mut Meter::new(self.0.config.limits))?
+            else {
+                return Ok(None);
+            };
+            let bytes = symbols.encode_all(&text);
+            let Some(lexemes) = self.lexemes(&bytes)? else { return Ok(None) };
+            Ok(self.0.trees.forest(&bytes, lexemes)?.ambiguity()?.map(|_| text))
+        };
+        let checked_length = tokens.chars().count().saturating_sub(1);
+        Ok(match confirmed() {
+            Ok(Some(text)) => AmbiguitySearch::Ambiguous(text),
+            other => AmbiguitySearch::Undecided { checked_length, limit: other.err() },
+        })
     }
 
     /// The tokens of input that is a member, and that is short enough for a tree.

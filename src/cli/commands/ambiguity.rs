@@ -25,6 +25,10 @@ pub fn search(
             found.map_or(Ok(()), |found| print_readings(&found, out))
         }
         AmbiguitySearch::Unambiguous => Ok(writeln!(out, "ambiguous: no")?),
+        AmbiguitySearch::Undecided { checked_length, limit: None } if checked_length < longest => {
+            write!(out, "ambiguous: unknown, but not up to length {checked_length}")?;
+            Ok(writeln!(out, ", where the search stopped at tokens for which it found no text")?)
+        }
         AmbiguitySearch::Undecided { checked_length, limit } => {
             let stop = limit.map_or(Some("--max-length"), |error| flag(error.limit()));
             write!(out, "ambiguous: unknown, but not up to length {checked_length}")?;

@@ -67,8 +67,9 @@ fn shortest(grammar: &Grammar, limits: Limits) -> String {
             Some((end, _)) => format!("{:?}… ({} symbols)", &member[..end], member.chars().count()),
             None => format!("{member:?}"),
         },
-        Err(error) => {
-            format!("unknown, the search gave up at {}", flag(error.limit()).unwrap_or("a limit"))
-        }
+        Err(error) => match flag(error.limit()) {
+            Some(flag) => format!("unknown, the search gave up at {flag}"),
+            None => format!("unknown, the search {error}"),
+        },
     }
 }

@@ -28,6 +28,11 @@ mod suspects;
 mod verdict;
 mod walk;
 
+// Grammars with a lexer.
+mod lexers;
+mod texts;
+mod tokens;
+
 use std::time::Duration;
 
 pub use self::verdict::{Proof, Side, Undecided, Verdict, Witness};
@@ -105,7 +110,8 @@ impl Diff {
     /// Compares two grammars. It fails only if they are too large to compile, or a witness too
     /// costly to confirm. A search that runs out of time or reaches a limit gives [`Verdict::Undecided`].
     pub fn compare(&self, left: &Grammar, right: &Grammar) -> Result<Verdict, BuildError> {
-        search::run(self, [left, right])
+        let run = if left.has_lexer() || right.has_lexer() { tokens::run } else { search::run };
+        run(self, [left, right])
     }
 }
 

@@ -11,14 +11,18 @@ use super::{Question, Side};
 use crate::charset::{CharSet, Partition};
 use crate::generate::Generator;
 use crate::generate::aim::{Aim, Choice, Context};
+use crate::generate::layer::Layer;
 use crate::generate::random::Random;
 use crate::generate::shrink::shrink;
+use crate::generate::tokens::bodies;
 use crate::grammar::Grammar;
 use crate::grammar::flat::{Expr, ExprId};
 use crate::limits::{Limit, Limits};
 
 /// The most steps for preparing a generator. It does not read the clock, so it must not take long.
 const STEPS_TO_PREPARE: u64 = 8_000_000;
+/// The steps that spelling a sequence of tokens is counted as.
+pub(super) const STEPS_TO_SPELL: u64 = 2_000;
 /// The most symbols that are matched in shrinking a witness.
 const SYMBOLS_TO_SHRINK: u64 = 2_000_000;
 /// Texts may grow by one symbol in this many trials, from the first size to the greatest.
@@ -28,11 +32,9 @@ const GREATEST_SIZE: u64 = 4096;
 
 #[derive(Debug)]
 pub(super) struct Probe {
+    /// One for each side whose members may be witnesses.
+    generators: [Option<Generator>; 2],
     sources: Vec<Source>,
-    /// The bounds of suspect repetitions, in either grammar, and the counts just beyond them.
-    counts: Vec<u32>,
-    /// A character of each class that the suspect sets, of either grammar, tell apart.
-    symbols: Vec<char>,
     /// The greatest size of a text, which falls if a matcher gives up.
     greatest: u64,
     seed: u64,
@@ -40,14 +42,19 @@ pub(super) struct Probe {
     samples: u64,
 }
 
-/// A grammar whose members may be witnesses.
+/// One layer of a generator.
 #[derive(Debug)]
 struct Source {
-    generator: Generator,
+    side: Side,
+    layer: usize,
     /// The most suspect first.
     suspects: Vec<ExprId>,
     /// Every alternative, repeat bound and class edge.
     aims: Vec<Aim>,
+    /// The bounds of suspect repetitions, in either grammar, and the counts just beyond them.
+    counts: Vec<u32>,
+    /// A character of each class that the suspect sets, of either grammar, tell apart.
+    symbols: Vec<char>,
 }
 
 impl Probe {
@@ -57,34 +64,55 @@ impl Probe {
         seed: u64,
         limits: Limits,
     ) -> Probe {
-        let suspects = suspects(grammars);
-        let (mut counts, mut sets) = (Vec::new(), Vec::new());
-        for (grammar, suspects) in grammars.iter().zip(&suspects) {
-            for &id in suspects {
-                match grammar.flat()[id] {
-                    Expr::Set(ref set) => sets.push(set),
-                    Expr::Repeat { min, max, .. } => {
-                        counts.extend([min.saturating_sub(1), min]);
-                        counts.extend(max.into_iter().flat_map(|max| [max, max.saturating_add(1)]));
-                    }
-                    _ => {}
-                }
-            }
-        }
-        counts.sort_unstable();
-        counts.dedup();
-        let partition = Partition::new(sets);
-        let symbols = partition.classes().iter().filter_map(CharSet::representative).collect();
-
         let limits = limits.with(Limit::Work, STEPS_TO_PREPARE);
         // A grammar with no member within reach has nothing to offer.
-        let source = |side: &Side| {
-            let generator = Generator::new(grammars[side.index()], limits).ok()?;
-            let suspects = suspects[side.index()].clone();
-            Some(Source { aims: generator.aims(), generator, suspects })
-        };
-        let sources = question.sides().iter().filter_map(source).collect();
-        Probe { sources, counts, symbols, greatest: GREATEST_SIZE, seed, trials: 0, samples: 0 }
+        let generators = [Side::Left, Side::Right].map(|side| {
+            question
+                .sides()
+                .contains(&side)
+                .then(|| Generator::new(grammars[side.index()], limits).ok())?
+        });
+        let mut sources = Vec::new();
+        for layer in 0..=usize::from(grammars.iter().any(|grammar| grammar.has_lexer())) {
+            let drafters =
+                generators.each_ref().map(|it| Some(it.as_ref()?.layers().nth(layer)?.drafter));
+            let plain = [0, 1].map(|side| match drafters[side] {
+                Some(drafter) => drafter.grammar.clone(),
+                None if layer > 0 && grammars[side].has_lexer() => bodies(grammars[side], |_| true),
+                None => grammars[side].syntax().clone(),
+            });
+            let suspects = suspects(plain.each_ref());
+            let (counts, symbols) = telling_choices(&plain, &suspects);
+            sources.extend(question.sides().iter().filter_map(|&side| {
+                let (aims, suspects) =
+                    (drafters[side.index()]?.aims(), suspects[side.index()].clone());
+                Some(Source {
+                    side,
+                    layer,
+                    suspects,
+                    aims,
+                    counts: counts.clone(),
+                    symbols: symbols.clone(),
+                })
+            }));
+        }
+        Probe { generators, sources, greatest: GREATEST_SIZE, seed, trials: 0, samples: 0 }
+    }
+
+    pub(super) fn generator(&self, side: Side) -> Option<&Generator> {
+        self.generators[side.index()].as_ref()
+    }
+
+    /// A witness that is as short and plain as shrinking makes `text`, which is one.
+    pub(super) fn shrunk(
+        text: &str,
+        generator: &Generator,
+        judge: &Judge<'_>,
+        budget: &Budget,
+    ) -> String {
+        let holds =
+            &mut |text: &str| budget.has_time(Duration::ZERO) && judge.is_witness(text) == Ok(true);
+        shrink(text, generator.vocabulary(), SYMBOLS_TO_SHRINK, holds)
     }
 
     /// The number of texts that both matchers have judged.
@@ -103,28 +131,33 @@ impl Probe {
         while let Some(side) = self.trials.checked_rem(sides) {
             let source = &self.sources[side as usize];
             let random = &mut Random::stream(self.seed, self.trials);
-            let text = self.draw(source, self.trials / sides, random).unwrap_or_default();
+            let generator = self.generators[source.side.index()].as_ref().expect("it has a source");
+            let text =
+                self.draw(generator, source, self.trials / sides, random).unwrap_or_default();
             self.trials += 1;
             match judge.is_witness(&text) {
-                Ok(true) => {
-                    let holds = &mut |text: &str| {
-                        budget.has_time(Duration::ZERO) && judge.is_witness(text) == Ok(true)
-                    };
-                    let words = source.generator.vocabulary();
-                    return Ok(Some(shrink(&text, words, SYMBOLS_TO_SHRINK, holds)));
-                }
+                Ok(true) => return Ok(Some(Probe::shrunk(&text, generator, judge, budget))),
                 Ok(false) => self.samples += 1,
                 Err(_) => self.greatest = (text.len() as u64 / 4).clamp(FIRST_SIZE, self.greatest),
             }
-            budget.spend(judge.cost(&text))?;
+            // A draft that has no text has been through several searches.
+            let spelling =
+                u64::from(generator.grammar().has_lexer()) * if text.is_empty() { 10 } else { 1 };
+            budget.spend(judge.cost(&text) + spelling * STEPS_TO_SPELL)?;
         }
         Ok(None)
     }
 
     /// The text of one trial. Of every eight, five aim at a suspect, one takes the next step of
     /// covering the whole grammar, one is a random member, and one is a suspect's near miss.
-    fn draw(&self, source: &Source, trial: u64, random: &mut Random) -> Option<String> {
-        let generator = &source.generator;
+    fn draw(
+        &self,
+        generator: &Generator,
+        source: &Source,
+        trial: u64,
+        random: &mut Random,
+    ) -> Option<String> {
+        let layer = generator.layers().nth(source.layer)?;
         let greatest = (FIRST_SIZE + trial / TRIALS_PER_SYMBOL).min(self.greatest);
         // Most differences show in a small text, and a small text is quick to judge.
         let size = 1 + random.magnitude(greatest);
@@ -135,28 +168,50 @@ impl Probe {
                 let count = source.aims.len() as u64;
                 let aim = source.aims[round.checked_rem(count)? as usize];
                 let context = if round < count { Context::SHORTEST } else { context };
-                generator.aimed_text(aim, context, random)
+                layer.aimed_text(aim, context, random)
             }
             6 => Some(generator.member(random.bits(), size as usize)),
             _ => {
-                let text = generator.aimed_text(self.suspect(source, random), context, random)?;
+                let text = layer.aimed_text(source.suspect(layer, random), context, random)?;
                 Some(if kind == 7 { generator.edited(&text, random) } else { text })
             }
         }
     }
+}
 
+impl Source {
     /// A choice at an expression that the other grammar lacks, or else at the start rule.
-    fn suspect(&self, Source { generator, suspects, .. }: &Source, random: &mut Random) -> Aim {
-        let rank = random.magnitude(suspects.len().saturating_sub(1) as u64) as usize;
-        let expr = suspects.get(rank).copied().unwrap_or(generator.grammar().root());
-        let choice = match generator.grammar().flat()[expr] {
+    fn suspect(&self, Layer { drafter, .. }: Layer<'_>, random: &mut Random) -> Aim {
+        let rank = random.magnitude(self.suspects.len().saturating_sub(1) as u64) as usize;
+        let expr = self.suspects.get(rank).copied().unwrap_or(drafter.grammar.root());
+        let choice = match drafter.grammar.flat()[expr] {
             Expr::Set(_) if random.one_in(2) => Choice::Symbol(*random.pick(&self.symbols)),
             Expr::Repeat { .. } if random.one_in(2) => Choice::Count(*random.pick(&self.counts)),
             _ => {
-                let choices = generator.choices(expr);
+                let choices = drafter.choices(expr);
                 choices.get(random.index(choices.len() + 1)).copied().unwrap_or(Choice::Any)
             }
         };
         Aim { expr, choice }
     }
+}
+
+/// The `counts` and `symbols` of a [`Source`].
+fn telling_choices(grammars: &[Grammar; 2], suspects: &[Vec<ExprId>; 2]) -> (Vec<u32>, Vec<char>) {
+    let (mut counts, mut sets) = (Vec::new(), Vec::new());
+    for (grammar, suspects) in grammars.iter().zip(suspects) {
+        for &id in suspects {
+            match grammar.flat()[id] {
+                Expr::Set(ref set) => sets.push(set),
+                Expr::Repeat { min, max, .. } => {
+                    counts.extend([min.saturating_sub(1), min]);
+                    counts.extend(max.into_iter().flat_map(|max| [max, max.saturating_add(1)]));
+                }
+                _ => {}
+            }
+        }
+    }
+    counts.sort_unstable();
+    counts.dedup();
+    (counts, Partition::new(sets).classes().iter().filter_map(CharSet::representative).collect())
 }

@@ -99,6 +99,8 @@ impl fmt::Display for Witness {
 pub enum Proof {
     /// The rules are the same, but for their names, their order, that of alternatives, and inlining.
     Structure,
+    /// The lexers cut every text alike, and one of the other proofs holds of the rules over their tokens.
+    Tokens,
     /// Both grammars are regular, and their automata have been compared.
     Automata,
     /// The pairs of derivatives are finitely many, and all have been seen.
@@ -119,6 +121,7 @@ impl fmt::Display for Proof {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Proof::Structure => "the rules are the same up to names, order and inlining",
+            Proof::Tokens => "the lexers agree, and the rules are proved over their tokens",
             Proof::Automata => "proved by comparing finite automata",
             Proof::Derivatives => "proved by visiting every pair of derivatives",
             Proof::Cancellation => "proved by cancelling the common ends of derivatives",

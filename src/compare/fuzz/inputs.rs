@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::Fuzzer;
 use crate::generate::Generator;
 use crate::generate::aim::{Aim, Choice, Context};
+use crate::generate::layer::Layer;
 use crate::generate::random::Random;
 use crate::grammar::flat::{Expr, ExprId};
 
@@ -25,36 +26,41 @@ pub(super) struct Inputs<'a> {
     cover: Vec<String>,
     /// Each symbol and each end in the cover, as a member and a range of its bytes.
     places: Vec<(usize, Range<usize>)>,
-    aims: Vec<Aim>,
+    aims: Vec<(Layer<'a>, Aim)>,
     /// Counts one outside the bounds of a repeat.
-    overshoots: Vec<Aim>,
-    unbounded: Vec<ExprId>,
-    recursive: Vec<ExprId>,
+    overshoots: Vec<(Layer<'a>, Aim)>,
+    unbounded: Vec<(Layer<'a>, ExprId)>,
+    recursive: Vec<(Layer<'a>, ExprId)>,
 }
 
 impl<'a> Inputs<'a> {
     pub(super) fn new(fuzzer: &'a Fuzzer<'a>) -> Inputs<'a> {
         let generator = fuzzer.generator;
-        let (flat, aims) = (generator.grammar().flat(), generator.aims());
-        let mut exprs: Vec<ExprId> = aims.iter().map(|aim| aim.expr).collect();
-        exprs.dedup();
-        let (mut overshoots, mut unbounded) = (Vec::new(), Vec::new());
-        for &expr in &exprs {
-            if let Expr::Repeat { min, max, .. } = flat[expr] {
-                let counts =
-                    min.checked_sub(1).into_iter().chain(max.and_then(|n| n.checked_add(1)));
-                overshoots.extend(counts.map(|count| Aim { expr, choice: Choice::Count(count) }));
-                unbounded.extend(max.is_none().then_some(expr));
+        let (mut aims, mut overshoots, mut unbounded, mut recursive) =
+            (vec![], vec![], vec![], vec![]);
+        for layer in generator.layers() {
+            let (flat, own) = (layer.drafter.grammar.flat(), layer.drafter.aims());
+            for expr in own.chunk_by(|left, right| left.expr == right.expr).map(|aims| aims[0].expr)
+            {
+                if let Expr::Repeat { min, max, .. } = flat[expr] {
+                    let counts =
+                        min.checked_sub(1).into_iter().chain(max.and_then(|n| n.checked_add(1)));
+                    overshoots.extend(
+                        counts.map(|count| (layer, Aim { expr, choice: Choice::Count(count) })),
+                    );
+                    unbounded.extend(max.is_none().then_some((layer, expr)));
+                }
+                recursive.extend(flat.is_cyclic(expr).then_some((layer, expr)));
             }
+            aims.extend(own.into_iter().map(|aim| (layer, aim)));
         }
-        exprs.retain(|&expr| flat.is_cyclic(expr));
-        let cover = cover(generator, &aims, fuzzer.size);
+        let cover = cover(&aims, fuzzer.size);
         let places = cover.iter().enumerate().flat_map(|(member, text)| {
             let symbols = text.char_indices().map(|(at, symbol)| at..at + symbol.len_utf8());
             symbols.chain(std::iter::once(text.len()..text.len())).map(move |place| (member, place))
         });
         let places = places.collect();
-        Inputs { fuzzer, generator, cover, places, aims, overshoots, unbounded, recursive: exprs }
+        Inputs { fuzzer, generator, cover, places, aims, overshoots, unbounded, recursive }
     }
 
     pub(super) fn get(&self, index: u64) -> String {
@@ -67,6 +73,10 @@ impl<'a> Inputs<'a> {
             0 => self.extreme(random),
             1 | 2 => self.aimed(&self.overshoots, random),
             3..7 if !self.fuzzer.words.is_empty() => Some(self.with_word(random)),
+            7..14 if self.generator.grammar().has_lexer() => {
+                let count = 2 + random.magnitude(ORDINARY.min(self.fuzzer.size as u64) / 4);
+                self.generator.with_token_edited(count, random)
+            }
             3..21 => {
                 let member = self.member(random);
                 self.generator.near_miss_of(&member, random).ok().flatten()
@@ -103,10 +113,10 @@ impl<'a> Inputs<'a> {
         })
     }
 
-    fn aimed(&self, aims: &[Aim], random: &mut Random) -> Option<String> {
-        let aim = *aims.get(random.index(aims.len()))?;
+    fn aimed(&self, aims: &[(Layer<'_>, Aim)], random: &mut Random) -> Option<String> {
+        let (layer, aim) = *aims.get(random.index(aims.len()))?;
         let size = random.magnitude(ORDINARY.min(self.fuzzer.size as u64));
-        let text = self.generator.aimed_text(aim, Context::random(size, random), random)?;
+        let text = layer.aimed_text(aim, Context::random(size, random), random)?;
         (text.len() <= self.fuzzer.size).then_some(text)
     }
 
@@ -114,12 +124,17 @@ impl<'a> Inputs<'a> {
     fn extreme(&self, random: &mut Random) -> Option<String> {
         let size = self.fuzzer.size as u64;
         let size = if random.one_in(2) { size } else { random.magnitude(size) };
-        let any =
-            |exprs: &[ExprId], random: &mut Random| exprs.get(random.index(exprs.len())).copied();
-        match random.one_in(2) {
-            true => self.generator.repeated(any(&self.unbounded, random)?, size, random),
-            false => self.generator.nested(any(&self.recursive, random)?, size, random),
-        }
+        let is_repeat = random.one_in(2);
+        let exprs = if is_repeat { &self.unbounded } else { &self.recursive };
+        let (layer, expr) = *exprs.get(random.index(exprs.len()))?;
+        // A token has a few characters.
+        let is_over_tokens = self.generator.grammar().has_lexer() && !layer.is_of_tokens;
+        let size = if is_over_tokens { size / 3 } else { size };
+        let draft = match is_repeat {
+            true => layer.drafter.repeated(expr, size, random),
+            false => layer.drafter.nested(expr, size, random),
+        };
+        layer.text(draft?, true, random)
     }
 
     /// A member with a word in place of a few of its symbols, or of none.
@@ -134,8 +149,10 @@ impl<'a> Inputs<'a> {
 
 /// A shortest text for each aim, shortest first. Unlike those of [`Generator::cover`], each has one
 /// thing of note, so an edit is seldom spoiled by the rest.
-fn cover(generator: &Generator, aims: &[Aim], longest: usize) -> Vec<String> {
-    let shortest = |&aim: &Aim| generator.aimed_text(aim, Context::SHORTEST, &mut Random::new(0));
+fn cover(aims: &[(Layer<'_>, Aim)], longest: usize) -> Vec<String> {
+    let shortest = |&(layer, aim): &(Layer<'_>, Aim)| {
+        layer.aimed_text(aim, Context::SHORTEST, &mut Random::new(0))
+    };
     let mut total = 0;
     let texts = aims.iter().filter_map(shortest).take_while(|text| {
         total += text.len().min(longest);

@@ -5,6 +5,7 @@ mod edits;
 mod limits;
 mod proofs;
 mod properties;
+mod tokens;
 mod verdicts;
 
 use std::time::Duration;

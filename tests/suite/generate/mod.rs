@@ -6,6 +6,7 @@ mod command;
 mod languages;
 mod limits;
 mod properties;
+pub mod tokens;
 
 use fixre::generate::Generator;
 use fixre::{Grammar, Limits};

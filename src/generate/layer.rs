@@ -1,0 +1,149 @@
+//! From drafts to texts. A grammar with a lexer has two layers to draft from: its rules, whose drafts
+//! are spelled, and its tokens, whose drafts are set in a member. Any other has one, whose drafts
+//! are texts already.
+//!
+//! Invariant: only [`Layer::exact`] promises that a text lexes as its draft says.
+
+use std::ops::Range;
+
+use super::Generator;
+use super::aim::{Aim, Context};
+use super::draft::Drafter;
+use super::random::Random;
+use super::spell::{Order, Style, Wish};
+use super::tokens::{Tokens, untagged};
+
+/// A token is tried in this many members, each with more room than the last.
+const HOSTS: u64 = 12;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Layer<'a> {
+    generator: &'a Generator,
+    pub drafter: &'a Drafter,
+    pub is_of_tokens: bool,
+}
+
+impl Generator {
+    /// The layer of the rules, and then that of the tokens if there is one.
+    pub(crate) fn layers(&self) -> impl Iterator<Item = Layer<'_>> {
+        let tokens = self.tokens.iter().map(|tokens| (&tokens.drafter, true));
+        let layers = [(&self.rules, false)].into_iter().chain(tokens);
+        layers.map(|(drafter, is_of_tokens)| Layer { generator: self, drafter, is_of_tokens })
+    }
+
+    /// A text that lexes as `symbols`, which the rules need not accept, and has the wished pieces.
+    pub(crate) fn spell(
+        &self,
+        symbols: &str,
+        wishes: &[Wish<'_>],
+        style: Style,
+        random: &mut Random,
+    ) -> Option<String> {
+        let order = Order { symbols, style, wishes, syntax: None };
+        Some(self.tokens.as_ref()?.spell(order, random)?.0)
+    }
+
+    /// A member that has `text` as a piece which `token` wins. Failing that, a member with `text` in
+    /// place of such a piece.
+    pub(crate) fn embed(
+        &self,
+        token: usize,
+        text: &str,
+        style: Style,
+        random: &mut Random,
+    ) -> Option<String> {
+        let tokens = self.tokens.as_ref()?;
+        let (mut host, piece) = self
+            .host(tokens, token, text, 1, style, random)
+            .or_else(|| self.host(tokens, token, tokens.sample(token)?, HOSTS, style, random))?;
+        host.replace_range(piece, text);
+        Some(host)
+    }
+
+    /// A text that is one token from a random member of about `count` tokens, if there is a lexer.
+    pub(crate) fn with_token_edited(&self, count: u64, random: &mut Random) -> Option<String> {
+        let kinds = self.tokens.as_ref()?.emitters.len();
+        let mut symbols = Vec::from_iter(self.rules.member(random.bits(), count).chars());
+        let (at, kind) = (random.index(symbols.len() + 1), random.index(kinds));
+        let kind = char::from_u32(kind as u32)?;
+        match random.below(4) {
+            0 if at < symbols.len() => _ = symbols.remove(at),
+            1 if at < symbols.len() => symbols[at] = kind,
+            2 if at + 1 < symbols.len() => symbols.swap(at, at + 1),
+            _ => symbols.insert(at, kind),
+        }
+        self.spell(&String::from_iter(symbols), &[], Style::random(random), random)
+    }
+
+    /// A member in which `token` wins `text`, and the bytes of that.
+    fn host(
+        &self,
+        tokens: &Tokens,
+        token: usize,
+        text: &str,
+        attempts: u64,
+        style: Style,
+        random: &mut Random,
+    ) -> Option<(String, Range<usize>)> {
+        let lexer = tokens.lexer();
+        let (own, mode) = (lexer.emitted(token), lexer.tokens.get(token)?.mode);
+        let peers = (0..lexer.tokens.len()).filter(|&peer| lexer.tokens[peer].mode == mode);
+        let peers = Vec::from_iter(peers.filter_map(|peer| lexer.emitted(peer)));
+        (0..attempts).find_map(|attempt| {
+            // What is not emitted goes before a token of its mode, or else anywhere.
+            let peer = peers.get(random.index(peers.len())).filter(|_| attempt % 2 == 0);
+            let (symbol, room) = (own.or(peer.copied()), 2 * attempt + style.slack);
+            let symbols = match symbol.and_then(|symbol| tokens.aim_at(symbol, random)) {
+                Some(aim) => self.rules.aimed(aim, Context::random(room, random), random)?,
+                None => self.rules.member(random.bits(), room),
+            };
+            let place = match symbols.chars().position(|found| Some(found) == symbol) {
+                None if own.is_some() => return None,
+                place => place.unwrap_or_else(|| random.index(symbols.chars().count() + 1)),
+            };
+            let wishes = &[Wish { place, token, text }];
+            tokens.spell(Order { symbols: &symbols, style, wishes, syntax: None }, random)
+        })
+    }
+}
+
+impl Layer<'_> {
+    /// The text of a derivation that makes the choice. It need not be a member: see
+    /// [`Drafter::aimed_text`].
+    pub(crate) fn aimed_text(
+        &self,
+        aim: Aim,
+        context: Context,
+        random: &mut Random,
+    ) -> Option<String> {
+        let draft = self.drafter.aimed_text(aim, context, random)?;
+        self.text(draft, context == Context::SHORTEST, random)
+    }
+
+    /// The text of a draft, which need not be one that the grammar derives.
+    pub(crate) fn text(
+        &self,
+        draft: String,
+        is_plain: bool,
+        random: &mut Random,
+    ) -> Option<String> {
+        if self.generator.tokens.is_none() {
+            return Some(draft);
+        }
+        let style = if is_plain { Style::PLAIN } else { Style::random(random) };
+        match self.is_of_tokens {
+            true => untagged(&draft)
+                .and_then(|(token, text)| self.generator.embed(token, text, style, random)),
+            false => self.generator.spell(&draft, &[], style, random),
+        }
+    }
+
+    /// A member that has the derivation of `draft`, which is a member of this layer.
+    pub(super) fn exact(&self, draft: String, random: &mut Random) -> Option<String> {
+        let Some(tokens) = self.generator.tokens.as_ref().filter(|_| self.is_of_tokens) else {
+            return self.text(draft, true, random);
+        };
+        let (token, text) = untagged(&draft)?;
+        Some(self.generator.host(tokens, token, text, HOSTS, Style::PLAIN, random)?.0)
+    }
+}
