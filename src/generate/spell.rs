@@ -21,9 +21,9 @@ const TOKENS_PER_COMMENT: u64 = 24;
 const DRAWS: usize = 3;
 /// A search starts this many pieces back.
 const RETREATS: [usize; 4] = [0, 1, 3, 8];
-/// It leaves this many points for each character of its tokens, and of a few more. One that fails
-/// would otherwise go on through every comment.
-const POINTS_PER_CHARACTER: u64 = 8;
+/// It leaves at most this many points. The way to another mode can lead through a whole skipped word,
+/// and with a sixth as many the directives of Objective-C are out of reach.
+const MOST_POINTS: u64 = 300;
 /// A text may take this much work, and so much more for each token. That allows a search for each.
 const WORK: u64 = 8_000_000;
 const WORK_PER_TOKEN: u64 = 40_000;
@@ -278,14 +278,8 @@ impl Pen<'_> {
         starts.dedup();
         for start in starts {
             let Some(from) = self.scribe.closed(&self.trail[start].point)? else { continue };
-            let last = goal.place().unwrap_or(self.scribe.script().len());
-            let most = self
-                .scribe
-                .weight(from.taken, last)
-                .saturating_add(6)
-                .saturating_mul(POINTS_PER_CHARACTER);
             if let Way::Found(text, point) =
-                self.scribe.search(&from, goal, most, &mut self.meter)?
+                self.scribe.search(&from, goal, MOST_POINTS, &mut self.meter)?
                 && let Some(done) = self.progress(&point)?
             {
                 self.retreat(start);

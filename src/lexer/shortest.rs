@@ -54,16 +54,6 @@ pub(crate) enum Sample {
     Unknown,
 }
 
-impl Goal {
-    /// The number of tokens that come before it, unless that is all of them.
-    pub(crate) fn place(self) -> Option<usize> {
-        match self {
-            Goal::Tokens(taken) | Goal::Mode { taken, .. } => Some(taken),
-            Goal::End => None,
-        }
-    }
-}
-
 impl Sample {
     pub(crate) fn text(&self) -> Option<&str> {
         if let Sample::Found(text) = self { Some(text) } else { None }
@@ -118,7 +108,10 @@ impl Scribe {
         mut most: u64,
         meter: &mut Meter,
     ) -> Result<Way, LimitError> {
-        let last = goal.place().unwrap_or(self.script().len());
+        let last = match goal {
+            Goal::Tokens(taken) | Goal::Mode { taken, .. } => taken,
+            Goal::End => self.script().len(),
+        };
         // Each point that has been reached, with the position of the one before and the character.
         let mut reached = vec![(from.clone(), None::<(usize, char)>)];
         let mut lengths: HashMap<Point, u64> = HashMap::from([(from.clone(), 0)]);
