@@ -3,8 +3,11 @@
 //! Invariant: these change the stream, so its place must be saved first.
 
 use super::branch::{Failure, Mark};
-use super::{StateId, Stream};
+use super::{Path, StateId, Stream};
 use crate::limits::LimitError;
+
+/// The search for the end of a token meets at most this many states of the lexer.
+const MOST_STATES: usize = 2_000;
 
 /// The token at which input stops being a member.
 #[derive(Debug)]
@@ -19,10 +22,18 @@ pub(crate) struct Stop {
 impl Stream {
     /// Where the input stops being a member, if it ends at `end` or what follows that is no symbol.
     pub(crate) fn stop(&mut self, end: Mark) -> Result<Stop, LimitError> {
-        if !self.branches.earlier.is_empty() {
-            // The longest token was still open, and the shorter ones did not make a member.
+        // A longer token is still open, and the shorter ones have not made a member. It is to blame
+        // only if it could have stood there.
+        while !self.branches.earlier.is_empty() {
+            let here = self.save();
             self.adopt(0);
-        } else if self.branches.failure.is_none() {
+            if self.fitting_token(self.branches.current.state)?.is_some() {
+                return Ok(self.open_token(end));
+            }
+            self.restore(&here);
+            self.branches.earlier.remove(0);
+        }
+        if self.branches.failure.is_none() {
             let Some(token) = self.dfa.winner_at_end(self.branches.current.state)? else {
                 return Ok(self.open_token(end));
             };
@@ -37,6 +48,27 @@ impl Stream {
             }
             Some(Failure::NoToken(mark)) => self.open_token(mark),
             None => self.open_token(end),
+        })
+    }
+
+    /// The token that `state` is nearest to, among those that the rules can take or skip.
+    pub(crate) fn fitting_token(&mut self, state: StateId) -> Result<Option<usize>, LimitError> {
+        let (lexicon, context) = (self.lexicon(), self.context()?);
+        let Some(rest) = self.ending(state, |it| lexicon.fits(it, &context))? else {
+            return Ok(None);
+        };
+        self.dfa.after(state, &rest)?.map_or(Ok(None), |end| self.dfa.winner_at_end(end))
+    }
+
+    /// A shortest text that takes `state` to the end of a wanted token, if one is soon found.
+    pub(crate) fn ending(
+        &mut self,
+        state: StateId,
+        is_wanted: impl Fn(usize) -> bool,
+    ) -> Result<Option<Vec<u8>>, LimitError> {
+        Ok(match self.dfa.shortest_path(state, is_wanted, MOST_STATES)? {
+            Path::Found(rest) => Some(rest),
+            _ => None,
         })
     }
 

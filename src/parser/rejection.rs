@@ -71,7 +71,7 @@ pub enum Found {
     End,
 }
 
-/// A way of saving text that is likely to be what stands in the way.
+/// What is likely to stand in the way, though it cannot be seen in the text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Cause {
@@ -89,6 +89,10 @@ pub enum Cause {
     FinalNewline,
     /// The input would be a member with a final newline.
     NoFinalNewline,
+    /// The token would take the lexer back to an earlier mode, and there is none.
+    NoModeToPop,
+    /// The text is a token that could come here, but only in another mode of the lexer.
+    OtherMode,
 }
 
 impl Rejection {
@@ -298,6 +302,8 @@ impl fmt::Display for Cause {
             Cause::Lf => "the line ends in LF, where the grammar wants CRLF",
             Cause::FinalNewline => "the input matches but for its final newline",
             Cause::NoFinalNewline => "the input lacks only a final newline",
+            Cause::NoModeToPop => "the token pops a mode, and none has been pushed",
+            Cause::OtherMode => "that is a token only in another mode",
         })
     }
 }

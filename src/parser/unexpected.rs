@@ -7,16 +7,13 @@
 
 use super::history::History;
 use super::rejection::{Probe, likely_cause};
-use super::{Found, Parser, Rejection, Reserved, Unclosed};
+use super::{Cause, Found, Parser, Rejection, Reserved, Unclosed};
 use crate::charset::CharSet;
 use crate::engine::{Expected, Open, Spelling, Stopped};
-use crate::grammar::lexer::Action;
-use crate::lexer::{Context, Mark, Path, StateId, Stop, Stream};
+use crate::grammar::lexer::{Action, Switch};
+use crate::lexer::{Context, Mark, Stop, Stream};
 use crate::limits::LimitError;
 use crate::text::Location;
-
-/// The search for the end of a token meets at most this many states of the lexer.
-const MOST_STATES: usize = 2_000;
 
 struct Inquiry<'a> {
     parser: &'a Parser,
@@ -44,7 +41,7 @@ impl Inquiry<'_> {
     fn explain(&mut self, end: Mark) -> Result<Rejection, LimitError> {
         let Stop { start, length, open } = self.stream.stop(end)?;
         if let Some((state, stop)) = open
-            && let Some(token) = self.fitting_token(state)?
+            && let Some(token) = self.stream.fitting_token(state)?
         {
             return self.short_token(token, &start, &stop);
         }
@@ -81,7 +78,11 @@ impl Inquiry<'_> {
         let (mut rejection, lexicon) = (self.at(stop)?, self.stream.lexicon());
         let mut others = rejection.next_symbols.clone();
         if let Some(literal) = lexicon.grammar[lexicon.lexer().tokens[token].rule].spelling() {
-            let next = literal.chars().nth((stop.offset - start.offset) as usize);
+            let (read, mut length) = ((stop.offset - start.offset) as usize, 0);
+            let next = literal.chars().find(|&symbol| {
+                length += lexicon.config.symbols.encode(symbol, &mut [0; 4]).len();
+                length > read
+            });
             others = others.difference(&next.map_or_else(CharSet::empty, CharSet::ignoring_case));
             rejection.expected.push(Expected::RestOf(literal));
         } else if let Some(unclosed) = self.unclosed_token(token, start)? {
@@ -103,9 +104,10 @@ impl Inquiry<'_> {
         token: usize,
         start: &Mark,
     ) -> Result<Option<Unclosed>, LimitError> {
-        let (mode, dfa) = (self.stream.mode(), &mut self.stream.dfa);
-        let mut state = dfa.start(mode, Context::Any)?;
+        let mode = self.stream.mode();
+        let mut state = self.stream.dfa.start(mode, Context::Any)?;
         for (length, &byte) in (1..).zip(&start.text) {
+            let dfa = &mut self.stream.dfa;
             let Some(next) = dfa.after(state, &[byte])? else { break };
             state = next;
             let mut takes = |word| {
@@ -114,11 +116,7 @@ impl Inquiry<'_> {
                     .is_some_and(|it| dfa.open_tokens(it).any(|it| it == token)))
             };
             if takes(b"x")? && takes(b" ")? {
-                let Path::Found(closer) =
-                    dfa.shortest_path(state, |it| it == token, MOST_STATES)?
-                else {
-                    break;
-                };
+                let Some(closer) = self.stream.ending(state, |it| it == token)? else { break };
                 let [opener, closer] = [&start.text[..length], &closer]
                     .map(|it| String::from_utf8_lossy(it).into_owned());
                 let is_mark = !closer.is_empty() && !closer.contains(char::is_whitespace);
@@ -140,8 +138,8 @@ impl Inquiry<'_> {
             Action::Emit(kind) => Some(kind),
             Action::Skip | Action::More => None,
         };
-        let found =
-            self.longest_token(text.unwrap_or_default(), Context::Any)?.and_then(|it| kind(it.1));
+        let token = self.longest_token(text.unwrap_or_default(), Context::Any)?.map(|it| it.1);
+        let found = token.and_then(kind);
         let mut open = Open::default();
         // Stray text is no sign of a missing closer, and neither is text that has been forgotten.
         if found.is_some() || rejection.found == Found::End {
@@ -151,6 +149,19 @@ impl Inquiry<'_> {
         let next = self.stream.run.next_symbols(&CharSet::full())?;
         rejection.expected = self.stream.run.expected(&open, &next, Spelling(grammar))?;
         rejection.token = text.map(|text| String::from_utf8_lossy(text).into());
+
+        let is_expected = |kind| lexer.symbol(kind).is_some_and(|symbol| next.contains(symbol));
+        let pops = |token: usize| lexer.tokens[token].switches.contains(&Switch::Pop);
+        if token.is_some_and(|token| pops(token) && kind(token).is_none_or(is_expected)) {
+            rejection.cause = Some(Cause::NoModeToPop);
+        }
+        let modes = if token.is_none() { 0..lexer.modes.len() } else { 0..0 };
+        for mode in modes {
+            let other = self.longest_in(mode, &start.text, Context::Any)?;
+            if other.and_then(|it| kind(it.1)).is_some_and(is_expected) {
+                rejection.cause = Some(Cause::OtherMode);
+            }
+        }
 
         let is_word = |word: &&String| word.starts_with(char::is_alphabetic);
         if let Some(word) = rejection.token.as_ref().filter(is_word)
@@ -197,25 +208,22 @@ impl Inquiry<'_> {
         Ok((open, unclosed))
     }
 
-    /// The token that `state` is nearest to, among those that the rules can take or skip.
-    fn fitting_token(&mut self, state: StateId) -> Result<Option<usize>, LimitError> {
-        let (lexicon, context) = (self.stream.lexicon(), self.stream.context()?);
-        let dfa = &mut self.stream.dfa;
-        let Path::Found(rest) =
-            dfa.shortest_path(state, |it| lexicon.fits(it, &context), MOST_STATES)?
-        else {
-            return Ok(None);
-        };
-        dfa.after(state, &rest)?.map_or(Ok(None), |end| dfa.winner_at_end(end))
-    }
-
     /// The length of the longest token at the start of `text` that fits `context`, and which it is.
     fn longest_token(
         &mut self,
         text: &[u8],
         context: Context,
     ) -> Result<Option<(usize, usize)>, LimitError> {
-        let (mode, dfa, mut longest) = (self.stream.mode(), &mut self.stream.dfa, None);
+        self.longest_in(self.stream.mode(), text, context)
+    }
+
+    fn longest_in(
+        &mut self,
+        mode: usize,
+        text: &[u8],
+        context: Context,
+    ) -> Result<Option<(usize, usize)>, LimitError> {
+        let (dfa, mut longest) = (&mut self.stream.dfa, None);
         let mut state = dfa.start(mode, context)?;
         for (length, &byte) in (1..).zip(text) {
             let Some(next) = dfa.after(state, &[byte])? else { break };

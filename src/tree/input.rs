@@ -20,8 +20,6 @@ pub(super) struct Input<'i> {
     pub bytes: &'i [u8],
     symbols: Symbols,
     pub lexemes: Option<&'i [Lexeme]>,
-    /// The symbol at each position after the last token.
-    end: char,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -34,17 +32,12 @@ pub(super) struct Symbol {
 
 impl<'i> Input<'i> {
     pub(super) fn text(bytes: &'i [u8], symbols: Symbols) -> Input<'i> {
-        Input { bytes, symbols, lexemes: None, end: '\0' }
+        Input { bytes, symbols, lexemes: None }
     }
 
     /// `keys` are from [`keys_of_tokens`].
-    pub(super) fn tokens(keys: &'i [u8], lexemes: &'i [Lexeme], end: Option<char>) -> Input<'i> {
-        Input {
-            bytes: keys,
-            symbols: Symbols::Bytes,
-            lexemes: Some(lexemes),
-            end: end.unwrap_or_default(),
-        }
+    pub(super) fn tokens(keys: &'i [u8], lexemes: &'i [Lexeme]) -> Input<'i> {
+        Input { bytes: keys, symbols: Symbols::Bytes, lexemes: Some(lexemes) }
     }
 
     #[inline(always)]
@@ -77,8 +70,7 @@ impl<'i> Input<'i> {
     fn beyond_ascii(&self, position: usize) -> Symbol {
         let rest = &self.bytes[position..];
         if let Some(lexemes) = self.lexemes {
-            let value = lexemes.get(position).map_or(self.end, |lexeme| lexeme.symbol);
-            return Symbol { value, key: rest[0], width: 1 };
+            return Symbol { value: lexemes[position].symbol, key: rest[0], width: 1 };
         }
         let (code, width) = match self.symbols {
             Symbols::Bytes => (rest[0].into(), 1),
@@ -93,10 +85,8 @@ impl<'i> Input<'i> {
     }
 }
 
-/// The key of each token, and then that of `end` as many times as `ends` says.
-pub(super) fn keys_of_tokens(lexemes: &[Lexeme], end: Option<char>, ends: usize) -> Vec<u8> {
-    let after = std::iter::repeat_n(end.unwrap_or_default(), ends);
-    lexemes.iter().map(|lexeme| lexeme.symbol).chain(after).map(|it| key(it.into())).collect()
+pub(super) fn keys_of_tokens(lexemes: &[Lexeme]) -> Vec<u8> {
+    lexemes.iter().map(|lexeme| key(lexeme.symbol.into())).collect()
 }
 
 fn key(code: u32) -> u8 {

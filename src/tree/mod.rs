@@ -48,8 +48,6 @@ use crate::meter::Meter;
 use crate::pool::Pool;
 use crate::text::Symbols;
 
-/// This many symbols for `$` follow the input at first. Each rule that ends with the input can take one.
-const FIRST_ENDS: usize = 16;
 /// After this many descents that end in doubt, the next puts all matches in order.
 const MOST_DOUBTS: usize = 4;
 
@@ -58,16 +56,15 @@ const MOST_DOUBTS: usize = 4;
 pub(crate) struct Cache {
     grammar: Grammar,
     config: Config,
-    for_trees: Machines,
-    for_forests: Machines,
+    /// For each goal.
+    machines: [Machines; 3],
 }
 
 type Machines = OnceLock<Result<(Arc<Plan>, Pool<Machine>), LimitError>>;
 
 impl Cache {
     pub(crate) fn new(grammar: &Grammar, config: Config) -> Cache {
-        let (for_trees, for_forests) = Default::default();
-        Cache { grammar: grammar.clone(), config, for_trees, for_forests }
+        Cache { grammar: grammar.clone(), config, machines: Default::default() }
     }
 
     /// The preferred tree of `bytes`, which must be a member that has these tokens.
@@ -101,7 +98,7 @@ impl Cache {
     /// the text is of the symbols of tokens, and of a further one for `$`.
     pub(crate) fn find_ambiguity(&self, longest: usize) -> Result<AmbiguitySearch, LimitError> {
         let symbols = if self.grammar.has_lexer() { Symbols::Chars } else { self.config.symbols };
-        self.with_machine(Goal::AllTrees, |machine| {
+        self.with_machine(Goal::Search, |machine| {
             search::search(machine, symbols, longest, self.config.limits)
         })
     }
@@ -112,32 +109,22 @@ impl Cache {
         source
     }
 
-    /// Runs `task` on the input as the machine reads it, with more symbols for `$` until it succeeds.
+    /// Runs `task` on the input as the machine reads it.
     fn with_input<T>(
         &self,
         machine: &mut Machine,
         bytes: &[u8],
         lexemes: &[Lexeme],
-        mut task: impl FnMut(&mut Machine, Input<'_>, Meter) -> Result<Option<T>, LimitError>,
+        task: impl FnOnce(&mut Machine, Input<'_>, Meter) -> Result<Option<T>, LimitError>,
     ) -> Result<T, LimitError> {
-        const IS_MEMBER: &str = "the recogniser has accepted the input";
         let mut meter = Meter::for_tree(self.config.limits, bytes.len())?;
-        if !self.grammar.has_lexer() {
-            return Ok(
-                task(machine, Input::text(bytes, self.config.symbols), meter)?.expect(IS_MEMBER)
-            );
-        }
-        meter.hold::<Lexeme>(lexemes.len())?;
-        let end = machine.plan.lowered.end;
-        let mut ends = end.map_or(0, |_| FIRST_ENDS);
-        loop {
-            meter.hold::<u8>(lexemes.len() + ends)?;
-            let keys = input::keys_of_tokens(lexemes, end, ends);
-            match task(machine, Input::tokens(&keys, lexemes, end), meter.clone())? {
-                None if end.is_some() => ends *= 4,
-                found => return Ok(found.expect(IS_MEMBER)),
-            }
-        }
+        meter.hold::<(Lexeme, u8)>(lexemes.len())?;
+        let keys = input::keys_of_tokens(lexemes);
+        let input = match self.grammar.has_lexer() {
+            true => Input::tokens(&keys, lexemes),
+            false => Input::text(bytes, self.config.symbols),
+        };
+        Ok(task(machine, input, meter)?.expect("the recogniser has accepted the input"))
     }
 
     fn with_machine<T>(
@@ -145,8 +132,7 @@ impl Cache {
         goal: Goal,
         task: impl FnOnce(&mut Machine) -> Result<T, LimitError>,
     ) -> Result<T, LimitError> {
-        let machines = if goal == Goal::OneTree { &self.for_trees } else { &self.for_forests };
-        let machines = machines.get_or_init(|| {
+        let machines = self.machines[goal as usize].get_or_init(|| {
             let lowered = Lowered::new(&self.grammar, goal, self.config.limits)?;
             Ok((Arc::new(Plan::new(lowered)), Pool::default()))
         });

@@ -26,6 +26,8 @@ pub(super) struct Plan {
     facts: Vec<Facts>,
     /// The twins of each flat rule of operators.
     pub twins: HashMap<ExprId, [ExprId; 2]>,
+    /// The expression for `$`, which is empty and must be at the end of the input.
+    pub end: Option<ExprId>,
     /// For each key, its column of the table. Keys that no set tells apart share one.
     pub columns: [u8; 256],
     pub width: usize,
@@ -62,7 +64,7 @@ impl Plan {
         let flat = grammar.flat();
         let twins: HashMap<_, _> =
             lowered.twins.iter().map(|it| (it.rule.into(), it.forms)).collect();
-        let first = first(flat);
+        let (first, end) = (first(flat), lowered.end.map(ExprId::from));
         let follow = |uses_bodies| follow(flat, grammar.root(), &first, &twins, uses_bodies);
         let mut all_follow = follow(true);
         if !twins.is_empty() {
@@ -74,7 +76,7 @@ impl Plan {
                 .for_each(|it| all_follow[it.index()] = outer_follow[it.index()]);
         }
         let has_nodes = flat.solve(false, |id, known| {
-            matches!(flat[id], Expr::Rule { .. })
+            matches!(flat[id], Expr::Rule { .. }) && Some(id) != end
                 || parts(flat, id).iter().any(|p| known[p.index()])
         });
         let can_vanish = flat.solve(false, |id, known| match &flat[id] {
@@ -102,7 +104,7 @@ impl Plan {
             derives_itself: derives_itself[index],
         });
         let (facts, lowered) = (facts.collect(), Arc::new(lowered));
-        Plan { lowered, grammar, facts, twins, columns, width, may_loop }
+        Plan { lowered, grammar, facts, twins, end, columns, width, may_loop }
     }
 
     pub(super) fn flat(&self) -> &Flat {
@@ -121,6 +123,7 @@ impl Plan {
         flat.ids().flat_map(|id| flat[id].children()).for_each(|child| uses[child.index()] += 1);
         // The size of an expression when it is written out in place, or `None` if it is called.
         let sizes = flat.solve(None, |id, sizes: &[Option<u32>]| match flat[id] {
+            _ if Some(id) == self.end => Some(1),
             Expr::Rule { rule, .. } if keeps_hidden || !self.grammar[rule].is_hidden() => None,
             Expr::Rule { .. } | Expr::Fix { .. } if flat.is_cyclic(id) => None,
             Expr::And(_) | Expr::Not(_) => None,

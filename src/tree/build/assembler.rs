@@ -141,7 +141,7 @@ impl<'a> Assembler<'a> {
     #[inline(always)]
     fn bytes(&self, span: Range<u32>) -> Range<u32> {
         let Some(lexemes) = self.lexemes else { return span };
-        let before = &lexemes[..lexemes.len().min(span.end as usize)];
+        let before = &lexemes[..span.end as usize];
         let end = before.last().map_or(0, |last| last.end);
         match (before.get(span.start as usize), self.open.last()) {
             (Some(first), _) => first.start..end,

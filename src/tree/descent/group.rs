@@ -364,7 +364,7 @@ impl Descent<'_> {
             let (group, is_doubtful) = (&mut *self.group, derivation.is_doubtful);
             let found = Found { end, nodes, next: None, is_unordered: true, is_doubtful };
             match group.form {
-                Form::Exact => self.meter.push(&mut group.results, id)?,
+                Form::Exact | Form::List => self.meter.push(&mut group.results, id)?,
                 _ => self.memos.append(&mut group.list, found, self.meter)?,
             }
         }
@@ -399,13 +399,21 @@ impl Descent<'_> {
         std::mem::swap(&mut self.group, &mut self.groups[self.open_groups]);
         let group = &mut self.groups[self.open_groups];
         let derivations = &mut group.derivations;
-        group.results.sort_by(|&left, &right| {
-            derivations.compare(derivations.all[left], derivations.all[right], self.meter).order()
-        });
+        let mut compare = |left, right| {
+            derivations.compare(derivations.all[left], derivations.all[right], self.meter)
+        };
+        let mut unordered = 0;
+        if group.form == Form::List {
+            // Only matches with the same pieces compare as those of the flat rule would.
+            let differ = |pair: &[_]| !matches!(compare(pair[0], pair[1]), Verdict::ByRest(_));
+            unordered = group.results.windows(2).rposition(differ).map_or(0, |last| last + 1);
+        }
+        group.results[unordered..].sort_by(|&left, &right| compare(left, right).order());
         let mut list = std::mem::take(&mut group.list);
-        for result in group.results.drain(..) {
+        for (index, result) in group.results.drain(..).enumerate() {
             let Derivation { end, nodes, is_doubtful, .. } = derivations.all[result];
-            let found = Found { end, nodes, next: None, is_unordered: false, is_doubtful };
+            let found =
+                Found { end, nodes, next: None, is_unordered: index < unordered, is_doubtful };
             self.memos.append(&mut list, found, self.meter)?;
         }
         group.undecided.clear();

@@ -3,8 +3,8 @@
 //! A second call of one callee at one position comes only after the first has run out of matches,
 //! unless the first has matched the empty string. So the second just replays a list.
 //!
-//! Invariant: a list has each end once, with its preferred match. It is in order of preference, or
-//! else is marked as unordered and has its ends ascending.
+//! Invariant: a list has each end once, with its preferred match. Those that are not marked as
+//! unordered come last, in order of preference.
 
 use std::ops::{Index, IndexMut};
 

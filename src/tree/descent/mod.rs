@@ -16,11 +16,13 @@
 mod group;
 mod memo;
 mod order;
+mod prune;
 
 use hashbrown::HashMap;
 
 use self::group::Group;
 use self::memo::{Found, Memo, Memos};
+use self::prune::Closed;
 use super::arena::Id;
 use super::filter::Trails;
 use super::input::Input;
@@ -59,6 +61,8 @@ struct Frame {
     fresh: u32,
     /// What stands for it among the visits, or 0 if it has none.
     name: u32,
+    /// The outermost frame that must end whenever it does, or 0 if that is not known.
+    top: u32,
     memo: Option<Id<Memo>>,
     /// The state of its callee in which nothing is left but to return.
     end: Option<State>,
@@ -115,6 +119,7 @@ struct Descent<'a> {
     furthest: u32,
     /// The positions before this one are behind the frontier.
     frontier: u32,
+    closed: Option<Closed>,
     memos: Memos,
     trails: Trails,
     /// The innermost group, or an empty one.
@@ -133,7 +138,7 @@ pub(super) fn descend(
     meter: &mut Meter,
 ) -> Result<Option<Log>, LimitError> {
     let root = machine.root(meter)?;
-    let (position, frame, furthest, frontier, open_groups) = Default::default();
+    let (position, frame, furthest, frontier, closed, open_groups) = Default::default();
     let (log, choices, memos, trails, group, groups) = Default::default();
     let frames = vec![Frame::new(machine.called_by(root), None, 0, 0)];
     let mut descent = Descent {
@@ -148,6 +153,7 @@ pub(super) fn descend(
         choices,
         furthest,
         frontier,
+        closed,
         memos,
         trails,
         group,
@@ -177,7 +183,7 @@ pub(super) fn descend(
 impl Frame {
     #[inline]
     fn new(callee: Id<Callee>, step: Option<Id<Move>>, start: u32, first: u32) -> Frame {
-        let (parent, fresh, name, memo, end, has_filter, has_matched) = Default::default();
+        let (parent, fresh, name, top, memo, end, has_filter, has_matched) = Default::default();
         Frame {
             callee,
             step,
@@ -186,6 +192,7 @@ impl Frame {
             first,
             fresh,
             name,
+            top,
             memo,
             end,
             has_filter,
@@ -352,7 +359,9 @@ impl Descent<'_> {
         self.meter.spend(STEPS_PER_CALL)?;
         let Callee { start, needs_group, .. } = self.machine[callee];
         let mut memo = None;
-        if needs_group {
+        if self.position < self.frontier && self.was_offered(callee) {
+            return Ok(Outcome::Failed);
+        } else if needs_group {
             return self.call_group(callee, step);
         } else if self.position < self.frontier {
             match self.memos.find_or_add(callee, self.position, self.meter)? {
@@ -396,7 +405,13 @@ impl Descent<'_> {
             self.frames[self.frame as usize];
         if self.frame == 0 {
             return Ok(Outcome::Finished);
-        } else if !self.close(callee, start, first)? {
+        } else if self.position < self.frontier {
+            if !self.is_awaited()? {
+                return Ok(Outcome::Failed);
+            }
+            self.note_closed(callee);
+        }
+        if !self.close(callee, start, first)? {
             return Ok(Outcome::Failed);
         }
         let Some(step) = step else { return self.finish_task(first) };
@@ -485,7 +500,7 @@ impl Descent<'_> {
     fn back_up(&mut self, choice: Choice) -> Result<Outcome, LimitError> {
         self.meter.spend(STEPS_PER_CALL)?;
         self.furthest = self.furthest.max(self.position);
-        (self.position, self.frame) = (choice.position, choice.frame);
+        (self.position, self.frame, self.closed) = (choice.position, choice.frame, None);
         match choice.next {
             Next::Seal(memo) => {
                 self.memos[memo].is_sealed = true;

@@ -1,7 +1,7 @@
 //! All the trees of an input: how many there are, each in turn, and where they differ.
 //!
 //! Invariant: two derivations are the same tree if they have the same rule nodes with the same
-//! spans, hidden ones included. Nothing here tells such derivations apart.
+//! labels and spans, hidden ones included. Nothing here tells such derivations apart.
 
 mod count;
 mod readings;

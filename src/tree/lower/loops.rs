@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashSet;
 
-use super::{Effect, Lowering, Operator, Part, Piece, Step, Twins};
+use super::{Effect, Level, Lowering, Operator, Part, Piece, Step, Twins};
 use crate::grammar::flat::{ExprId, Flat};
 use crate::grammar::{Rule, RuleId};
 use crate::limits::LimitError;
@@ -38,17 +38,21 @@ impl Lowering<'_> {
                 copies.insert(reach(operator.bound), copy);
                 body = body + Term::var(copy);
             }
-            match operator.has_left {
-                true => {
-                    tails.push((operator.level, self.nested(&operator.path, &Effect::Wrap, body)?))
+            if operator.has_left {
+                let count = self.parts.len();
+                tails.push((operator.level, self.nested(&operator.path, &Effect::Wrap, body)?));
+                if let Some(outermost) = self.parts[count..].last_mut() {
+                    outermost.level = Some(Level(id, operator.level));
                 }
-                false => primaries.push(self.nested(&operator.path, &Effect::Node, body)?),
+            } else {
+                primaries.push(self.nested(&operator.path, &Effect::Node, body)?);
             }
         }
         self.rules[id.index()] = Rule::new("", None);
         self.parts[id.index()].effect = Effect::Scope;
         let primary = Term::alt(primaries);
         for (reach, copy) in copies {
+            self.parts[copy].level = reach.map(|reach| Level(id, reach));
             let tails = tails.iter().filter(|&&(level, _)| Some(level) <= reach);
             self.define(copy, &primary + Term::alt(tails.map(|(_, tail)| tail.clone())).star())?;
         }

@@ -4,8 +4,8 @@
 //! with a label is a rule of its own. A rule with levels becomes one of two things: `loops` of
 //! operators for one tree, or `layers` of unambiguous rules for all trees.
 //!
-//! Invariant: rule `i` of the grammar is rule `i` here, and the language is the same but for the
-//! symbols for `$`, any number of which may follow the input.
+//! Invariant: rule `i` of the grammar is rule `i` here, and the language is the same. `$` matches
+//! the empty string, which the machine allows only at the end of the input.
 
 mod layers;
 mod loops;
@@ -27,6 +27,8 @@ pub(super) enum Goal {
     OneTree,
     /// At least one for each tree.
     AllTrees,
+    /// The same, with no input at hand. `$` is a symbol, and any number of them may end a text.
+    Search,
 }
 
 #[derive(Debug)]
@@ -39,8 +41,8 @@ pub(super) struct Lowered {
     pub twins: Vec<Twins>,
     /// For each symbol of a token, the rule of its leaf, unless that is hidden.
     pub leaves: Vec<Option<RuleId>>,
-    /// The symbol for `$`, if the rules have one.
-    pub end: Option<char>,
+    /// The rule for `$`, unless that is a symbol.
+    pub end: Option<RuleId>,
 }
 
 /// A flat rule of operators, and rules that match the same as a list of pieces.
@@ -58,6 +60,19 @@ pub(super) struct Part {
     pub rule: RuleId,
     pub label: Option<Arc<str>>,
     pub effect: Effect,
+    /// That of an operator with a left operand, or of the loosest operators that a scope takes.
+    pub level: Option<Level>,
+}
+
+/// A level of precedence of a rule. The tightest is 0.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Level(RuleId, usize);
+
+impl Level {
+    /// Whether `other` is of the same rule, and at least as tight.
+    pub(super) fn admits(self, other: Level) -> bool {
+        self.0 == other.0 && self.1 >= other.1
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -95,9 +110,15 @@ struct Lowering<'a> {
     limits: Limits,
 }
 
+impl Part {
+    fn node(rule: RuleId) -> Part {
+        Part { rule, label: None, effect: Effect::Node, level: None }
+    }
+}
+
 impl Lowered {
     pub(super) fn new(source: &Grammar, goal: Goal, limits: Limits) -> Result<Lowered, LimitError> {
-        let part = |(rule, _)| Part { rule, label: None, effect: Effect::Node };
+        let part = |(rule, _)| Part::node(rule);
         let mut lowering = Lowering {
             source,
             rules: source.rules().map(|(_, rule)| rule.with_body(rule.body().clone())).collect(),
@@ -110,7 +131,7 @@ impl Lowered {
         let (_, is_left_recursive) = source.flat().cycles(Flat::leading_parts);
         for (id, rule) in source.rules().filter(|(_, rule)| rule.role() == Role::Ordinary) {
             match goal {
-                Goal::AllTrees => lowering.add_layers(id)?,
+                Goal::AllTrees | Goal::Search => lowering.add_layers(id)?,
                 Goal::OneTree if rule.has_levels() => lowering.add_loops(id)?,
                 Goal::OneTree => {
                     lowering.add_labels(id)?;
@@ -120,7 +141,7 @@ impl Lowered {
                 }
             }
         }
-        Ok(lowering.finish())
+        Ok(lowering.finish(goal))
     }
 
     #[inline]
@@ -142,7 +163,7 @@ impl Lowering<'_> {
         let rule = &self.source[step.rule];
         let is_hidden = rule.is_hidden() && matches!(effect, Effect::Node | Effect::Wrap);
         self.rules.push(Rule::new(if is_hidden { "_" } else { "" }, None));
-        self.parts.push(Part { rule: step.rule, label: step.label.clone(), effect });
+        self.parts.push(Part { label: step.label.clone(), effect, ..Part::node(step.rule) });
         self.define(self.rules.len() - 1, body)?;
         Ok(self.rules.len() - 1)
     }
@@ -174,13 +195,17 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    fn finish(mut self) -> Lowered {
+    fn finish(mut self, goal: Goal) -> Lowered {
         let (source, count) = (self.source, self.source.rules().len());
-        let has_end = source.lexer().is_some() && source.reaches_end()[source.root().index()];
-        let end = source.lexer().filter(|_| has_end).and_then(|it| ('\0'..).nth(it.kinds().len()));
+        let end = source.rules().find(|(_, rule)| rule.role() == Role::End).map(|(id, _)| id);
+        let kinds = source.lexer().map_or(&[][..], |lexer| lexer.kinds());
+        let is_used = || end.is_some() && source.reaches_end()[source.root().index()];
+        let symbol = ('\0'..).nth(kinds.len()).filter(|_| goal == Goal::Search && is_used());
         let mut plain = source.clone();
         if source.has_lexer() || self.size > 0 {
-            let at_end = end.map_or_else(Term::null, Term::set);
+            let mark = symbol.map_or_else(Term::null, Term::set);
+            let end = end.filter(|_| goal != Goal::Search);
+            let at_end = end.map_or(mark.clone(), |end| Term::var(end.index()));
             let role = |index| {
                 if index < count { source[RuleId::new(index)].role() } else { Role::Ordinary }
             };
@@ -190,16 +215,18 @@ impl Lowering<'_> {
             };
             let lower = |body: &Term| source.over_symbols(body, variable);
             for (index, rule) in self.rules.iter_mut().enumerate() {
-                let is_ordinary = role(index) == Role::Ordinary;
-                *rule = rule.with_body(if is_ordinary { lower(rule.body()) } else { Term::null() });
+                *rule = match role(index) {
+                    Role::Ordinary => rule.with_body(lower(rule.body())),
+                    Role::End => continue,
+                    _ => rule.with_body(Term::null()),
+                };
             }
-            let root = lower(&Term::var(source.start().index())) + at_end.clone().star();
+            let root = lower(&Term::var(source.start().index())) + mark.star();
             let start = RuleId::new(self.rules.len());
             self.rules.push(Rule::new("_", Some(root)));
-            self.parts.push(Part { rule: source.start(), label: None, effect: Effect::Node });
+            self.parts.push(Part::node(source.start()));
             plain = Grammar::unchecked(self.rules, start).expect("every variable is a rule");
         }
-        let kinds = source.lexer().map_or(&[][..], |lexer| lexer.kinds());
         let leaves =
             kinds.iter().map(|&kind| (!source[kind].is_hidden()).then_some(kind)).collect();
         self.twins.retain(|&(first, it)| loops::are_sound(plain.flat(), &self.parts, first, it));

@@ -213,6 +213,7 @@ impl Machine {
         meter.spend(plan.flat()[id].children().len())?;
         let mut push = |frame, after| self.rests.push(plan, frame, after, meter);
         match &plan.flat()[id] {
+            _ if Some(id) == plan.end && !keys.contains(END) => {}
             Expr::Null | Expr::Set(_) => {}
             Expr::Eps => pending.push(after),
             Expr::Cat(items) => {
@@ -254,7 +255,7 @@ impl Machine {
         let Rest { first, unguarded, .. } = self.rests.rests[after];
         let facts = self.plan.facts(id);
         // An empty round that leaves a node makes another tree.
-        let leaves_node = self.goal == Goal::AllTrees && facts.has_nodes;
+        let leaves_node = self.goal != Goal::OneTree && facts.has_nodes;
         if first == Frame::Guard && !leaves_node && !meet(facts.first, keys) {
             return Ok(None);
         }

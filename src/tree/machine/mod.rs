@@ -112,7 +112,7 @@ pub(super) struct Machine {
 
 impl Machine {
     pub(super) fn new(plan: Arc<Plan>, goal: Goal) -> Machine {
-        let (flat, called) = (plan.flat(), plan.called(goal == Goal::AllTrees));
+        let (flat, called) = (plan.flat(), plan.called(goal != Goal::OneTree));
         let makes_calls = flat.solve(false, |id, known| {
             flat[id].children().iter().any(|child| called[child.index()] || known[child.index()])
         });

@@ -64,3 +64,16 @@ fn a_lexer_that_would_be_quadratic_gives_up() {
     let parser = limited(r#"s = ("(" | T)*; @token T = "(" T* ")""#, Limit::Work, 1 << 20);
     assert_eq!(parser.is_match("(".repeat(20_000)).unwrap_err().limit(), Limit::Work);
 }
+
+#[test]
+fn a_chain_in_an_alternative_that_fails_is_not_tried_at_every_depth() {
+    let levels = r#"s = e "=" e | e ";"; e = "a" > @right e "^" e > e "+" e > "!" e"#;
+    let statements = r#"p = s "." | s ";"; s = "i" s ("e" s)? | "a""#;
+    for (grammar, link, links, work) in [
+        (levels, "a^", 500, 30_000_000),
+        (levels, "!a+", 500, 60_000_000),
+        (statements, "iae", 10_000, 10_000_000),
+    ] {
+        assert!(limited(grammar, Limit::Work, work).parse(&(link.repeat(links) + "a;")).is_ok());
+    }
+}

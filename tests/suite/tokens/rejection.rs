@@ -83,3 +83,32 @@ fn the_command_marks_the_whole_token() {
     assert_eq!(status, 1);
     assert!(error.contains("1 | x 12.5\n  |   ^^^^\n"), "{error}");
 }
+
+#[test]
+fn a_longer_token_that_is_open_at_the_end_is_blamed_only_where_it_fits() {
+    let parser = parser(
+        r##"s = "#" HEADER | N "<" N ";"
+        @token HEADER = "<" [^>]* ">"; @token N = [a-z]+; @skip S = " ""##,
+    );
+    assert_eq!(message(&parser, "a < b b ;"), r#"1:7: expected ";", found "b""#);
+    assert_eq!(message(&parser, "a < b"), r#"1:6: expected ";", found the end of the input"#);
+    assert!(message(&parser, "# < b").starts_with(r#"1:6: expected ">""#));
+}
+
+#[test]
+fn the_rest_of_a_literal_is_counted_in_symbols() {
+    let parser = parser(r#"s = "éab"; @skip S = " ""#);
+    assert_eq!(message(&parser, "éy"), r#"1:2: expected the rest of "éab", found "y""#);
+}
+
+#[test]
+fn modes_are_blamed_for_a_token_that_looks_right() {
+    let cause =
+        |grammar, text| parser(grammar).validate(text).unwrap_err().rejection().unwrap().cause();
+    let popping = r#"s = A C; @token A = "a"; @token C = "}" @pop"#;
+    assert_eq!(cause(popping, "a}"), Some(Cause::NoModeToPop));
+    assert_eq!(cause(popping, "aa"), None);
+    let modal = r#"s = "(" ")"; @token Q = "<" @push(m); @mode m @token C = ")" @pop"#;
+    assert_eq!(cause(modal, "()"), Some(Cause::OtherMode));
+    assert_eq!(cause(modal, "(]"), None);
+}

@@ -55,3 +55,18 @@ fn an_ambiguity_is_shown_in_bytes() {
     assert_eq!((found.name(), found.span()), ("e", 2..11));
     assert!(found.readings().iter().all(|tree| tree.root().find_all("X").count() == 3));
 }
+
+#[test]
+fn the_end_of_the_input_is_as_empty_as_the_empty_string() {
+    let count = |rules: &str, text| {
+        let parser = parser(&format!(r#"{rules}; @token A = "a"; @skip S = " ""#));
+        let (tree, forest) = (parser.parse(text).unwrap(), parser.forest(text).unwrap());
+        (tree.nodes().count(), forest.count().unwrap().to_string())
+    };
+    assert_eq!(count("s = A $?", "a"), (2, "1".into()));
+    assert_eq!(count(r#"s = A (";" | $)+"#, "a"), (2, "1".into()));
+    assert_eq!(count("s = A ${40}", "a"), (2, "1".into()));
+    assert_eq!(count(r#"s = line*; line = A+ (";" | $)"#, "a a"), (4, "1".into()));
+    assert_eq!(count(r#"s = line*; line = A* (";" | $)"#, "a a"), (4, "infinite".into()));
+    assert_eq!(count(r#"s = line s | ""; line = A* (";" | $)"#, "a a"), (5, "infinite".into()));
+}
