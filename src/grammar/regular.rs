@@ -1,6 +1,6 @@
 //! Whether a grammar is regular by construction.
 
-use super::flat::Expr;
+use super::flat::{Expr, ExprId};
 use super::lexer::{Switch, Token};
 use super::{Grammar, RuleId};
 
@@ -21,7 +21,9 @@ impl Grammar {
         let needed = self.needed();
         // For each group, whether something precedes its recursion, and whether something follows.
         let mut sides = vec![(false, false); flat.len()];
-        let mut cyclic = flat.ids().filter(|&id| needed[id.index()] && flat.is_cyclic(id));
+        // What has no member embeds nothing.
+        let is_live = |id: ExprId| needed[id.index()] && flat.is_productive(id);
+        let mut cyclic = flat.ids().filter(|&id| is_live(id) && flat.is_cyclic(id));
         let embedding = cyclic.find(|&id| {
             let recurs = |&child: &_| flat.component(child) == flat.component(id);
             let (before, after) = &mut sides[flat.component(id)];

@@ -6,7 +6,7 @@ use super::{MatchError, Parser};
 use crate::lexer::{Lexeme, Way};
 use crate::limits::{Limit, LimitError};
 use crate::meter::Meter;
-use crate::tree::{AmbiguitySearch, Forest, Tree};
+use crate::tree::{AmbiguityReport, AmbiguitySearch, Forest, Tree};
 
 impl Parser {
     /// The tree of `input`.
@@ -62,11 +62,28 @@ impl Parser {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn find_ambiguity(&self, longest: usize) -> Result<AmbiguitySearch, LimitError> {
-        let (found, symbols) = (self.0.trees.find_ambiguity(longest)?, self.0.config.symbols);
-        let (AmbiguitySearch::Ambiguous(tokens), Some(mut scribe)) =
-            (&found, self.scribe(&symbols.all()))
-        else {
-            return Ok(found);
+        Ok(self.spelled(self.0.trees.examine_ambiguity(longest, true)?).shortest)
+    }
+
+    /// As [`Parser::find_ambiguity`], but it also gives a text that is not known to be a shortest
+    /// one. In a large grammar that is often the only kind within reach.
+    ///
+    /// ```
+    /// use fixre::Parser;
+    ///
+    /// let parser = Parser::new(&r#"s = "x" | "if " s | "if " s " else " s"#.parse()?)?;
+    /// assert_eq!(parser.examine_ambiguity(100)?.text(), Some("if if x else x"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn examine_ambiguity(&self, longest: usize) -> Result<AmbiguityReport, LimitError> {
+        Ok(self.spelled(self.0.trees.examine_ambiguity(longest, false)?))
+    }
+
+    /// With a lexer, the report with text in place of its tokens.
+    fn spelled(&self, report: AmbiguityReport) -> AmbiguityReport {
+        let symbols = self.0.config.symbols;
+        let (Some(tokens), Some(mut scribe)) = (&report.text, self.scribe(&symbols.all())) else {
+            return report;
         };
         let kinds = scribe.lexer().alphabet();
         let script = tokens.chars().filter(|&symbol| kinds.contains(symbol)).collect();
@@ -80,11 +97,19 @@ impl Parser {
             let Some(lexemes) = self.lexemes(&bytes)? else { return Ok(None) };
             Ok(self.0.trees.forest(&bytes, lexemes)?.ambiguity()?.map(|_| text))
         };
-        let checked_length = tokens.chars().count().saturating_sub(1);
-        Ok(match confirmed() {
-            Ok(Some(text)) => AmbiguitySearch::Ambiguous(text),
-            other => AmbiguitySearch::Undecided { checked_length, limit: other.err() },
-        })
+        match (confirmed(), report.shortest) {
+            (Ok(Some(text)), AmbiguitySearch::Ambiguous(_)) => {
+                AmbiguityReport::new(AmbiguitySearch::Ambiguous(text))
+            }
+            (failure, AmbiguitySearch::Ambiguous(_)) => {
+                let checked_length = tokens.chars().count().saturating_sub(1);
+                AmbiguityReport::new(AmbiguitySearch::Undecided {
+                    checked_length,
+                    limit: failure.err(),
+                })
+            }
+            (text, shortest) => AmbiguityReport { shortest, text: text.ok().flatten() },
+        }
     }
 
     /// The tokens of input that is a member, and that is short enough for a tree.

@@ -36,7 +36,7 @@ use self::lower::{Goal, Lowered};
 use self::machine::Machine;
 pub use self::node::{Children, Node, Nodes};
 use self::plan::Plan;
-pub use self::search::AmbiguitySearch;
+pub use self::search::{AmbiguityReport, AmbiguitySearch};
 pub use self::shape::{OwnedTree, Tree};
 use self::shape::{Record, Source};
 pub use self::walk::{Event, Walk};
@@ -94,12 +94,17 @@ impl Cache {
         })
     }
 
-    /// Searches for a shortest text of up to `longest` symbols that has several trees. With a lexer,
+    /// Searches for a text of up to `longest` symbols that has several trees. With a lexer,
     /// the text is of the symbols of tokens, and of a further one for `$`.
-    pub(crate) fn find_ambiguity(&self, longest: usize) -> Result<AmbiguitySearch, LimitError> {
+    pub(crate) fn examine_ambiguity(
+        &self,
+        longest: usize,
+        insists: bool,
+    ) -> Result<AmbiguityReport, LimitError> {
         let symbols = if self.grammar.has_lexer() { Symbols::Chars } else { self.config.symbols };
         self.with_machine(Goal::Search, |machine| {
-            search::search(machine, symbols, longest, self.config.limits)
+            let question = search::Question { symbols, longest };
+            search::examine(&machine.plan, question, insists, self.config.limits)
         })
     }
 

@@ -18,23 +18,30 @@ pub fn search(
 ) -> Result<()> {
     let parser = Parser::builder().limits(limits).build(grammar)?;
     out.flush()?;
-    match parser.find_ambiguity(longest).context("no answer on ambiguity")? {
-        AmbiguitySearch::Ambiguous(text) => {
+    let report = parser.examine_ambiguity(longest).context("no answer on ambiguity")?;
+    match *report.shortest() {
+        AmbiguitySearch::Ambiguous(ref text) => {
             writeln!(out, "ambiguous: yes, a shortest such text is {text:?}")?;
-            let found = parser.forest(&text)?.ambiguity()?;
-            found.map_or(Ok(()), |found| print_readings(&found, out))
         }
-        AmbiguitySearch::Unambiguous => Ok(writeln!(out, "ambiguous: no")?),
-        AmbiguitySearch::Undecided { checked_length, limit: None } if checked_length < longest => {
-            write!(out, "ambiguous: unknown, but not up to length {checked_length}")?;
-            Ok(writeln!(out, ", where the search stopped at tokens for which it found no text")?)
-        }
-        AmbiguitySearch::Undecided { checked_length, limit } => {
-            let stop = limit.map_or(Some("--max-length"), |error| flag(error.limit()));
-            write!(out, "ambiguous: unknown, but not up to length {checked_length}")?;
-            Ok(writeln!(out, ", where the search stopped at {}", stop.unwrap_or("a limit"))?)
-        }
+        AmbiguitySearch::Unambiguous => writeln!(out, "ambiguous: no")?,
+        AmbiguitySearch::Undecided { checked_length, limit } => match report.text() {
+            Some(text) => {
+                write!(out, "ambiguous: yes, one such text is {text:?}")?;
+                writeln!(out, ", and there is none up to length {checked_length}")?;
+            }
+            None => {
+                let stop = match limit {
+                    Some(error) => flag(error.limit()).unwrap_or("a limit"),
+                    None if checked_length < longest => "tokens for which it found no text",
+                    None => "--max-length",
+                };
+                write!(out, "ambiguous: unknown, but not up to length {checked_length}")?;
+                writeln!(out, ", where the search stopped at {stop}")?;
+            }
+        },
     }
+    let Some(text) = report.text() else { return Ok(()) };
+    parser.forest(text)?.ambiguity()?.map_or(Ok(()), |found| print_readings(&found, out))
 }
 
 /// Prints where the ambiguity is, and its two readings.

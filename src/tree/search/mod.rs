@@ -1,322 +1,154 @@
-//! The search for a shortest text that has two trees.
+//! Whether some text has two trees.
 //!
-//! It follows pairs of derivations over the same text, shortest first, and a pair that it has seen
-//! before is dropped whatever its text. When both sides call one rule at one place, what can come of
-//! that is worked out once, in a *scope* of its own, and handed to every such pair. So nesting and
-//! long tokens do not multiply the work, and for many grammars the pairs run out, which is a proof.
+//! The question is undecidable, so methods take turns, each with a share of the limit on work. Two
+//! give proofs: `lr` and `bounded`. One finds long texts: `aimed`. The last, `shortest`, goes by
+//! length, and proves too if it runs out of ways to go on.
 //!
-//! Invariant: a pair is taken only after all whose least length is smaller. A pair's least length is
-//! that of its text and of what its longer side must still read.
+//! Invariant: [`AmbiguitySearch::Unambiguous`] rests on a proof, and the file of each kind of proof
+//! opens with the argument for its soundness.
 
+// The grammar as automata, and pairs of derivations in those.
+mod members;
+mod network;
+mod pairs;
+mod stacks;
+
+// The methods, and what they are asked.
+mod aimed;
+mod bounded;
+mod lr;
+mod question;
+mod shortest;
 mod side;
 
-use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
 
-use hashbrown::{HashMap, HashSet};
-
-use self::side::{Action, Side};
-use super::arena::Id;
-use super::forest::Forest;
-use super::input::{Input, meet};
-use super::machine::{Callee, Machine};
-use super::shape::Source;
-use crate::charset::CharSet;
-use crate::grammar::flat::{Expr, ExprId};
-use crate::limits::{LimitError, Limits};
+use self::network::Network;
+pub use self::question::AmbiguitySearch;
+pub(super) use self::question::Question;
+use super::lower::Goal;
+use super::machine::Machine;
+use super::plan::Plan;
+use crate::limits::{Limit, LimitError, Limits};
 use crate::meter::Meter;
-use crate::text::Symbols;
 
-/// The steps that a pair counts for, and the bytes that it holds, apart from its frames and text.
-const PAIR_COST: usize = 400;
-/// The same for each of its frames.
-const FRAME_COST: usize = 24;
+/// The fractions of the work that a method gets in its turns. Most end within the first.
+const TURNS: [u64; 3] = [128, 24, 4];
 
-/// The answer of [`Parser::find_ambiguity`](crate::Parser::find_ambiguity).
+/// The answer of [`Parser::examine_ambiguity`](crate::Parser::examine_ambiguity).
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum AmbiguitySearch {
-    /// This text has several trees, and no shorter one has. For a parser of bytes, each character
-    /// stands for the byte of the same value.
-    Ambiguous(String),
-    /// No text of any length has more than one tree.
-    Unambiguous,
-    /// The search stopped with no answer for longer texts.
-    Undecided {
-        /// No text of up to this many symbols has more than one tree.
-        checked_length: usize,
-        /// The limit that stopped the search before the length that was asked for, if one did.
-        limit: Option<LimitError>,
-    },
+pub struct AmbiguityReport {
+    pub(crate) shortest: AmbiguitySearch,
+    pub(crate) text: Option<String>,
 }
 
-/// Two derivations of the same text, from the start of a scope.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-struct Pair {
-    scope: Id<Callee>,
-    sides: [Side; 2],
-    /// Whether their trees differ so far.
-    differs: bool,
+impl AmbiguityReport {
+    pub(crate) fn new(shortest: AmbiguitySearch) -> AmbiguityReport {
+        let text = match &shortest {
+            AmbiguitySearch::Ambiguous(text) => Some(text.clone()),
+            _ => None,
+        };
+        AmbiguityReport { shortest, text }
+    }
+
+    /// A text that has several trees, if one was found. It need not be a shortest one.
+    pub fn text(&self) -> Option<&str> {
+        self.text.as_deref()
+    }
+
+    /// What is known of a shortest such text.
+    pub fn shortest(&self) -> &AmbiguitySearch {
+        &self.shortest
+    }
 }
 
-/// A way for one side, or both, to leave a scope.
-#[derive(Clone, Debug)]
-struct Exit {
-    /// The side that is still inside.
-    staying: Option<Side>,
-    differs: bool,
-    text: String,
-}
-
-#[derive(Debug, Default)]
-struct Scope {
-    callers: Vec<(Pair, String)>,
-    exits: Vec<Exit>,
-    /// Whether an ambiguous text of its rule is known. Nothing longer is then of any use.
-    is_settled: bool,
-}
-
-struct Search<'a> {
-    machine: &'a mut Machine,
-    meter: Meter,
-    symbols: Symbols,
-    root: Id<Callee>,
-    /// One symbol of each class that the grammar tells apart, once a filter needs them.
-    alphabet: Vec<char>,
-    /// Whether an `&` has a recursive operand after its first. Pairs know nothing of those, so each
-    /// text must be kept apart from the others, and checked.
-    tries_every_text: bool,
-    /// The pairs to be taken, by least length. Equals take turns, since there may be no end to them.
-    queue: BTreeMap<usize, VecDeque<(Pair, String)>>,
-    seen: HashSet<(Pair, String)>,
-    scopes: HashMap<Id<Callee>, Scope>,
-}
-
-pub(super) fn search(
-    machine: &mut Machine,
-    symbols: Symbols,
-    longest: usize,
+/// Once a text is known, the search for a shortest one is cut short unless it `insists`.
+pub(super) fn examine(
+    plan: &Arc<Plan>,
+    question: Question,
+    insists: bool,
     limits: Limits,
-) -> Result<AmbiguitySearch, LimitError> {
-    let (mut meter, plan) = (Meter::for_tree(limits, 0)?, machine.plan.clone());
-    let flat = plan.flat();
-    let reachable = flat.reachable(plan.grammar.root());
-    let tries_every_text = flat.ids().filter(|id| reachable[id.index()]).any(|id| {
-        matches!(&flat[id], Expr::And(all) if all[1..].iter().any(|&it| flat.is_recursive(it)))
-    });
-    let root = machine.callee(plan.grammar.root(), &mut meter)?;
-    let (alphabet, queue, seen, scopes) = Default::default();
-    let mut search =
-        Search { machine, meter, symbols, root, alphabet, tries_every_text, queue, seen, scopes };
-    search.open(root)?;
-    // No text that is shorter than this is ambiguous.
-    let mut bound = 0;
-    while let Some(mut level) = search.queue.first_entry() {
-        bound = bound.max(*level.key());
-        let Some((pair, text)) = level.get_mut().pop_front() else {
-            level.remove();
-            continue;
-        };
-        if bound > longest {
-            return Ok(AmbiguitySearch::Undecided { checked_length: longest, limit: None });
+) -> Result<AmbiguityReport, LimitError> {
+    let turns = Turns { plan, question, limits };
+    // There may be no end to the derivations of the empty text, so its forest is asked.
+    if turns.take(1, |machine, meter| question.is_ambiguous("", machine, meter))? {
+        return Ok(AmbiguityReport::new(AmbiguitySearch::Ambiguous(String::new())));
+    }
+    let [_, second, last] = TURNS;
+    let alphabet = question.symbols.all();
+    let Ok(network) = turns.take(last, |machine, meter| Network::new(machine, &alphabet, meter))
+    else {
+        return Ok(AmbiguityReport::new(turns.by_length(1, question.longest)));
+    };
+    if turns.take(last, |_, meter| lr::is_lr1(&network, meter)) == Ok(true) {
+        return Ok(AmbiguityReport::new(AmbiguitySearch::Unambiguous));
+    }
+    // A method that ends within its turn has no use for another.
+    let (mut may_find, mut may_prove) = (true, true);
+    for share in TURNS {
+        if may_find {
+            match turns.by_length(share, question.longest) {
+                AmbiguitySearch::Undecided { limit, .. } => may_find = limit.is_some(),
+                answer => return Ok(AmbiguityReport::new(answer)),
+            }
         }
-        match search.take(pair, &text) {
-            Ok(false) => {}
-            Ok(true) => return Ok(AmbiguitySearch::Ambiguous(text)),
-            Err(error) => {
-                let checked_length = bound.checked_sub(1).ok_or(error)?;
-                return Ok(AmbiguitySearch::Undecided { checked_length, limit: Some(error) });
+        let aim = |machine: &mut _, meter: &mut _| aimed::find(&network, question, machine, meter);
+        if may_find && let Ok(Some(text)) = turns.take(share, aim) {
+            return Ok(turns.shorten(text, if insists { 1 } else { second }));
+        }
+        if may_prove {
+            match turns.take(share, |_, meter| bounded::proves(&network, meter)) {
+                Ok(true) => return Ok(AmbiguityReport::new(AmbiguitySearch::Unambiguous)),
+                result => may_prove = result.is_err(),
             }
         }
     }
-    Ok(AmbiguitySearch::Unambiguous)
+    Ok(AmbiguityReport::new(turns.by_length(1, question.longest)))
 }
 
-impl Search<'_> {
-    /// Takes the next step of a pair, and says whether its text is what the search is for.
-    fn take(&mut self, pair: Pair, text: &str) -> Result<bool, LimitError> {
-        let key = (pair.clone(), if self.tries_every_text { text.into() } else { String::new() });
-        if self.scopes[&pair.scope].is_settled || !self.seen.insert(key) {
-            return Ok(false);
-        }
-        let which = |test: &dyn Fn(&Side) -> bool| pair.sides.iter().position(test);
-        let is_inner_return =
-            |side: &Side| side.action == Some(Action::Return) && !side.is_ending();
-        if let Some(index) = which(&|side| side.action.is_none()) {
-            for side in pair.sides[index].choices(self.machine, &mut self.meter)? {
-                self.add(pair.with(index, side), text)?;
-            }
-        } else if let Some(index) = which(&|side| side.is_silent(self.machine)) {
-            self.advance(&pair, index, text)?;
-        } else if pair.sides.iter().all(Side::is_ending) {
-            if pair.differs && pair.scope == self.root {
-                return self.is_ambiguous(text);
-            }
-            self.exit(
-                pair.scope,
-                Exit { staying: None, differs: pair.differs, text: text.into() },
-            )?;
-        } else if let [Some(Action::Read(left)), Some(Action::Read(right))] = pair.actions() {
-            self.read(&pair, [left, right], text)?;
-        } else if pair.sides[0].action == pair.sides[1].action && which(&Side::is_ending).is_none()
-        {
-            self.advance_both(pair, text)?;
-        } else if let Some(index) = which(&is_inner_return) {
-            self.advance(&pair.differing(), index, text)?;
-        } else if let Some(index) = which(&Side::is_ending) {
-            let other = pair.sides[1 - index].clone();
-            let may_end_too = other.shortest(self.machine) == 0;
-            self.exit(pair.scope, Exit { staying: Some(other), differs: true, text: text.into() })?;
-            if may_end_too {
-                self.advance(&pair.differing(), 1 - index, text)?;
-            }
-        } else {
-            // The outer rule goes first, since it may come to call the same as the other side.
-            let [left, right] = pair.actions().map(|action| match action {
-                Some(Action::Call(callee)) => {
-                    Some(self.machine.plan.facts(self.machine[callee].expr).rank)
-                }
-                _ => None,
-            });
-            self.advance(&pair.differing(), usize::from(left < right), text)?;
-        }
-        Ok(false)
+struct Turns<'a> {
+    plan: &'a Arc<Plan>,
+    question: Question,
+    limits: Limits,
+}
+
+impl Turns<'_> {
+    /// Runs a task with a fraction of the work. It gets a machine of its own, since it may stop midway.
+    fn take<T>(
+        &self,
+        share: u64,
+        task: impl FnOnce(&mut Machine, &mut Meter) -> Result<T, LimitError>,
+    ) -> Result<T, LimitError> {
+        let meter =
+            &mut Meter::new(self.limits.with(Limit::Work, self.limits.get(Limit::Work) / share));
+        // An error names the whole limit, and not the share.
+        task(&mut Machine::new(self.plan.clone(), Goal::Search), meter)
+            .map_err(|error| self.limits.exceeded(error.limit()))
     }
 
-    fn advance(&mut self, pair: &Pair, index: usize, text: &str) -> Result<(), LimitError> {
-        let side = pair.sides[index].clone().advanced(self.machine);
-        side.map_or(Ok(()), |side| self.add(pair.with(index, side), text))
+    fn by_length(&self, share: u64, longest: usize) -> AmbiguitySearch {
+        let question = Question { longest, ..self.question };
+        let mut checked_length = 0;
+        let answer = self.take(share, |machine, meter| {
+            shortest::search(question, machine, meter, &mut checked_length)
+        });
+        answer.unwrap_or_else(|error| AmbiguitySearch::Undecided {
+            checked_length,
+            limit: Some(error),
+        })
     }
 
-    /// Lets both sides call the same rule, or return from one.
-    fn advance_both(&mut self, pair: Pair, text: &str) -> Result<(), LimitError> {
-        if let Some(Action::Call(callee)) = pair.sides[0].action
-            && !self.depends_on_text(&pair)
-        {
-            self.open(callee)?;
-            for exit in self.scopes[&callee].exits.clone() {
-                self.resume(&pair, text, &exit)?;
-            }
-            self.scopes.entry(callee).or_default().callers.push((pair, text.into()));
-        } else if let [Some(left), Some(right)] =
-            pair.sides.clone().map(|side| side.advanced(self.machine))
-        {
-            self.add(Pair { sides: [left, right], ..pair }, text)?;
-        }
-        Ok(())
-    }
-
-    fn read(
-        &mut self,
-        pair: &Pair,
-        sets: [Option<ExprId>; 2],
-        text: &str,
-    ) -> Result<(), LimitError> {
-        let plan = self.machine.plan.clone();
-        let narrow = |common: CharSet, id| match &plan.flat()[id] {
-            Expr::Set(set) => common.intersection(set),
-            _ => common,
-        };
-        let common = sets.into_iter().flatten().fold(self.symbols.all(), narrow);
-        let mut symbols = Vec::from_iter(common.representative());
-        if self.depends_on_text(pair) {
-            if self.alphabet.is_empty() {
-                let classes = plan.flat().classes(&self.symbols.all());
-                self.alphabet.extend(classes.iter().filter_map(CharSet::representative));
-            }
-            self.meter.spend(self.alphabet.len())?;
-            symbols.extend(self.alphabet.iter().filter(|&&symbol| common.contains(symbol)));
-        }
-        for symbol in symbols {
-            if let Some(left) = pair.sides[0].after(symbol, self.machine, &mut self.meter)?
-                && let Some(right) = pair.sides[1].after(symbol, self.machine, &mut self.meter)?
+    /// Looks for a shorter text than one that is known.
+    fn shorten(&self, text: String, share: u64) -> AmbiguityReport {
+        let shorter = text.chars().count().saturating_sub(1);
+        match self.by_length(share, shorter) {
+            shortest @ AmbiguitySearch::Undecided { checked_length, .. }
+                if checked_length < shorter =>
             {
-                self.add(Pair { sides: [left, right], ..*pair }, &format!("{text}{symbol}"))?;
+                AmbiguityReport { shortest, text: Some(text) }
             }
+            shortest @ AmbiguitySearch::Ambiguous(_) => AmbiguityReport::new(shortest),
+            _ => AmbiguityReport::new(AmbiguitySearch::Ambiguous(text)),
         }
-        Ok(())
-    }
-
-    /// Whether it matters which text the pair reads next, so that one text cannot stand for others.
-    fn depends_on_text(&self, pair: &Pair) -> bool {
-        self.tries_every_text || pair.sides.iter().any(Side::is_filtered)
-    }
-
-    fn open(&mut self, scope: Id<Callee>) -> Result<(), LimitError> {
-        if self.scopes.try_insert(scope, Scope::default()).is_err() {
-            return Ok(());
-        }
-        let side = Side::new(self.machine, scope);
-        self.add(Pair { scope, sides: [side.clone(), side], differs: false }, "")
-    }
-
-    fn exit(&mut self, callee: Id<Callee>, exit: Exit) -> Result<(), LimitError> {
-        let callers = std::mem::take(&mut self.scopes.entry(callee).or_default().callers);
-        callers.iter().try_for_each(|(caller, text)| self.resume(caller, text, &exit))?;
-        let scope = self.scopes.entry(callee).or_default();
-        scope.callers = callers;
-        scope.is_settled = exit.differs && exit.staying.is_none();
-        scope.exits.push(exit);
-        Ok(())
-    }
-
-    /// Goes on from an exit of the scope that `caller` has called. Either side may be the one to stay.
-    fn resume(&mut self, caller: &Pair, text: &str, exit: &Exit) -> Result<(), LimitError> {
-        let (text, differs) = (format!("{text}{}", exit.text), caller.differs || exit.differs);
-        for [left, right] in [[exit.staying.as_ref(), None], [None, exit.staying.as_ref()]] {
-            let sides = [caller.sides[0].resumed(left), caller.sides[1].resumed(right)];
-            self.add(Pair { scope: caller.scope, sides, differs }, &text)?;
-            if exit.staying.is_none() || caller.sides[0] == caller.sides[1] {
-                break;
-            }
-        }
-        Ok(())
-    }
-
-    fn add(&mut self, mut pair: Pair, text: &str) -> Result<(), LimitError> {
-        let ([left, right], machine) = (&mut pair.sides, &*self.machine);
-        let cost = PAIR_COST + FRAME_COST * (left.depth() + right.depth()) + text.len();
-        self.meter.spend(cost)?;
-        if !meet(left.ahead(machine), right.ahead(machine)) {
-            return Ok(());
-        } else if pair.differs {
-            left.drop_tail_calls(machine);
-            right.drop_tail_calls(machine);
-        }
-        let rest = left.shortest(machine).max(right.shortest(machine)) as usize;
-        pair.sides.sort_unstable();
-        self.meter.hold::<u8>(cost)?;
-        let least = text.chars().count().saturating_add(rest);
-        self.queue.entry(least).or_default().push_back((pair, text.into()));
-        Ok(())
-    }
-
-    /// Whether the text of two finished and different derivations is ambiguous.
-    fn is_ambiguous(&mut self, text: &str) -> Result<bool, LimitError> {
-        if !self.tries_every_text {
-            return Ok(true);
-        }
-        self.meter.spend(PAIR_COST * text.len())?;
-        let mut bytes = Vec::new();
-        text.chars().for_each(|symbol| bytes.extend(self.symbols.encode(symbol, &mut [0; 4])));
-        let source = Source::new(self.machine.plan.lowered.clone(), &bytes, self.symbols);
-        let input = Input::text(&bytes, self.symbols);
-        let Some(forest) = Forest::new(self.machine, source, input, self.meter.clone())? else {
-            return Ok(false);
-        };
-        Ok(forest.ambiguity()?.is_some())
-    }
-}
-
-impl Pair {
-    fn actions(&self) -> [Option<Action>; 2] {
-        self.sides.each_ref().map(|side| side.action)
-    }
-
-    /// This pair with one of its sides replaced.
-    fn with(&self, index: usize, side: Side) -> Pair {
-        Pair { sides: [side, self.sides[1 - index].clone()], ..*self }
-    }
-
-    fn differing(self) -> Pair {
-        Pair { differs: true, ..self }
     }
 }

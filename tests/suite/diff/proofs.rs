@@ -2,13 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use fixre::Grammar;
 use fixre::compare::diff::{Proof, Side, Verdict};
 use quickcheck::{Arbitrary, Gen, TestResult};
 
 use super::{grammar, within};
 use crate::support::check;
 use crate::support::model::below;
+use crate::support::rules::Rules;
 
 /// Grammars with one language, and a proof that some pair of them is to need.
 const FAMILIES: &[(Proof, &[&str])] = &[
@@ -24,76 +24,6 @@ const FAMILIES: &[(Proof, &[&str])] = &[
     (Proof::Lemmas, &["S=|aSa|aSb|bSa|bSb", "S=|aaS|abS|baS|bbS"]),
     (Proof::Lemmas, &["T=v|lT|TT|(T)", "T=A|lT|AlT A=AB|B B=v|(T)"]),
 ];
-
-/// Rules named by capital letters, the start first.
-#[derive(Clone, Debug)]
-struct Rules(Vec<(char, Vec<String>)>);
-
-impl Rules {
-    fn new(text: &str) -> Rules {
-        let rule = |rule: &str| {
-            (rule.chars().next().unwrap(), rule[2..].split('|').map(String::from).collect())
-        };
-        Rules(text.split(' ').map(rule).collect())
-    }
-
-    /// The grammar, with `start` before its start rule and `each` before every letter.
-    fn behind(&self, start: &str, each: &str) -> Grammar {
-        let symbol =
-            |c: char| if c.is_uppercase() { format!(" {c}") } else { format!(" {each} '{c}'") };
-        let body = |body: &String| format!("''{}", String::from_iter(body.chars().map(symbol)));
-        let rule = |(name, bodies): &(char, Vec<String>)| {
-            format!("{name} = {}\n", Vec::from_iter(bodies.iter().map(body)).join(" | "))
-        };
-        grammar(&format!(
-            "top = {start} {}\n{}",
-            self.0[0].0,
-            String::from_iter(self.0.iter().map(rule))
-        ))
-    }
-
-    fn grammar(&self) -> Grammar {
-        self.behind("", "")
-    }
-
-    /// By brute force, the members of up to `longest` letters.
-    fn members(&self, longest: usize) -> BTreeSet<String> {
-        let mut known = BTreeMap::from_iter(self.0.iter().map(|rule| (rule.0, BTreeSet::new())));
-        loop {
-            let before = known.clone();
-            for (name, body) in self.0.iter().flat_map(|(n, all)| all.iter().map(move |it| (n, it)))
-            {
-                let texts = body.chars().fold(BTreeSet::from([String::new()]), |heads, symbol| {
-                    let letter = BTreeSet::from([symbol.to_string()]);
-                    let tails = known.get(&symbol).unwrap_or(&letter);
-                    let pairs =
-                        heads.iter().flat_map(|head| tails.iter().map(move |it| (head, it)));
-                    let short = pairs.filter(|(head, tail)| head.len() + tail.len() <= longest);
-                    short.map(|(head, tail)| format!("{head}{tail}")).collect()
-                });
-                known.get_mut(name).unwrap().extend(texts);
-            }
-            if known == before {
-                return known.remove(&self.0[0].0).unwrap();
-            }
-        }
-    }
-
-    /// Drops, doubles or replaces a symbol, or adds an alternative.
-    fn mutate(&mut self, g: &mut Gen) {
-        let symbols = Vec::from_iter(self.0.iter().flat_map(|rule| rule.1.concat().into_bytes()));
-        let (rule, symbol) = (below(g, self.0.len()), char::from(*g.choose(&symbols).unwrap()));
-        let bodies = &mut self.0[rule].1;
-        let index = below(g, bodies.len());
-        if below(g, 3) == 0 {
-            bodies.push(bodies[index].clone());
-        }
-        let at = below(g, bodies[index].len() + 1);
-        let end = (at + below(g, 2)).min(bodies[index].len());
-        let new = if end > at && bool::arbitrary(g) { String::new() } else { symbol.into() };
-        bodies[index].replace_range(at..end, &new);
-    }
-}
 
 #[test]
 fn each_family_is_proved_equal() {

@@ -135,7 +135,7 @@ fn an_ambiguous_text_has_two_trees() {
     let tokens = r#"@token NAME = [a-z]+  @skip GAP = " ""#;
     assert_eq!(search(&format!(r#"e = e "or" e | NAME  {tokens}"#)), found("a or a or a"));
     assert_eq!(search(&format!(r#"s = e $  e = e "+" e | NAME  {tokens}"#)), found("a+a+a"));
-    let settled = AmbiguitySearch::Undecided { checked_length: 10, limit: None };
+    let settled = AmbiguitySearch::Unambiguous;
     assert_eq!(search(&format!(r#"e = NAME > e "or" e  {tokens}"#)), settled);
     // With nothing to part them, three names are no text.
     let undecided = AmbiguitySearch::Undecided { checked_length: 2, limit: None };

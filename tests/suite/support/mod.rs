@@ -1,6 +1,7 @@
 //! What the tests share.
 
 pub mod model;
+pub mod rules;
 
 use quickcheck::{Gen, QuickCheck, Testable};
 

@@ -9,6 +9,7 @@ mod model;
 mod navigation;
 mod order;
 mod precedence;
+mod proofs;
 mod properties;
 mod search;
 
