@@ -4,12 +4,15 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use fixre::notation::{Document, Notation, Problem, Reader, Report};
+use clap::builder::{BoolishValueParser, PossibleValuesParser, TypedValueParser};
+use fixre::notation::{Document, Notation, Reader, Report};
 use fixre::{Grammar, Limits};
 
 use crate::files::{self, Bound};
 use crate::report;
+
+/// More warnings than this would hide what a command prints. `check` shows the rest.
+const MOST_WARNINGS: usize = 10;
 
 /// Where the text of a grammar is.
 #[derive(Clone, Debug)]
@@ -38,6 +41,21 @@ pub struct GrammarFlags {
     /// Split the input into the same tokens as --implicit-space, but by longest match
     #[arg(long)]
     lexer: bool,
+    /// What brackets and other marks with no quotes are in BNF [default: a guess]
+    #[arg(long, value_name = "ROLE")]
+    bare: Option<Bare>,
+    /// Whether a backslash starts an escape in EBNF and BNF [default: by the notation]
+    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    escapes: Option<bool>,
+    /// Do not warn of what was guessed or ignored in the grammar
+    #[arg(long)]
+    accept_guesses: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+enum Bare {
+    Terminals,
+    Operators,
 }
 
 // One grammar, and how to read it. Flatten this before any other positional argument.
@@ -56,10 +74,10 @@ pub struct GrammarArgs {
 impl GrammarFlags {
     pub fn load(&self, source: &Source, limits: Limits) -> Result<Grammar> {
         let document = self.document(source, limits)?;
-        let (grammar, mut warnings) =
-            self.reader(&document, limits)?.read_with_warnings(document)?;
-        warnings.retain(|warning| warning.problem() == Problem::Code);
-        report::diagnostics(&warnings, warnings.len());
+        let (grammar, warnings) = self.reader(&document, limits)?.read_with_warnings(document)?;
+        if !self.accept_guesses {
+            report::diagnostics(&warnings, MOST_WARNINGS);
+        }
         Ok(grammar)
     }
 
@@ -68,6 +86,10 @@ impl GrammarFlags {
             Reader::new().implicit_space(self.implicit_space).lexer(self.lexer).limits(limits);
         if let Some(rule) = &self.start {
             reader = reader.start(rule);
+        }
+        reader = self.escapes.into_iter().fold(reader, Reader::escapes);
+        if let Some(bare) = self.bare {
+            reader = reader.bare_operators(bare == Bare::Operators);
         }
         let given = self.with.iter().map(|path| read(path, limits));
         let mut documents: Vec<_> =

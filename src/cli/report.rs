@@ -65,6 +65,8 @@ fn group(diagnostic: &Diagnostic, has_named_with: &mut bool) -> Group<'static> {
     let (text, path) = (diagnostic.document().text(), diagnostic.document().name());
     let flag = match diagnostic.problem() {
         Problem::Limit(error) => raising(&error),
+        Problem::Bare => Some("or settle it by --bare terminals or --bare operators".into()),
+        Problem::Escape => Some("or settle it by --escapes yes or --escapes no".into()),
         Problem::Missing => Some("put it beside this file, or give it by --with FILE".into()),
         Problem::Undefined | Problem::Prose
             if diagnostic.is_error()

@@ -127,6 +127,9 @@ impl Machine<'_> {
         let mut uses = body.uses.iter().copied();
         let mut variables = 0;
         for op in ops {
+            if !matches!(context, Context::WithinToken) {
+                self.found[body.draft].extend(idle_laziness(op));
+            }
             let mut take = |count: usize| stack.split_off(stack.len() - count);
             let mut one = || take(1).remove(0);
             let term = match *op {
@@ -230,6 +233,18 @@ impl Machine<'_> {
         let name = self.names.unique(&format!("_{owner}-more"));
         item.repeat(min, min) + self.implied.add(Rule::new(&name, Some(more)))
     }
+}
+
+/// The warning for `op` if it stands outside a token, where nothing is lazy.
+fn idle_laziness(op: &Op<'_>) -> Option<Diagnostic> {
+    let (Op::Lazy { outside: Outside::IsOptional, span, .. } | Op::LazyPattern { span, .. }) = op
+    else {
+        return None;
+    };
+    let message = "a repeat is lazy only within a token, so this one can run past its closer";
+    let help =
+        r#"make the rule a `@token`, or exclude the closer, as in `"/*" ~(.* "*/" .*) "*/"`"#;
+    Some(Diagnostic::guess(span.clone(), message).with_help(help))
 }
 
 /// `min#max item`, as a sender must write it: see section 5.6.1.1 of RFC 9110.

@@ -53,6 +53,13 @@ pub enum Problem {
     Missing,
     /// The grammar has code in another language, which is not run.
     Code,
+    /// The tool that the notation is for would refuse the text, or read it otherwise.
+    Portability,
+    /// A backslash may or may not start an escape: see [`Reader::escapes`](super::Reader::escapes).
+    Escape,
+    /// What has no quotes in BNF may or may not be a terminal: see
+    /// [`Reader::bare_operators`](super::Reader::bare_operators).
+    Bare,
 }
 
 /// An error or a warning about a grammar. It prints as `file:line:column: message`.
@@ -124,6 +131,11 @@ impl Diagnostic {
 
     pub(super) fn syntax(span: Span, message: impl Into<String>) -> Diagnostic {
         Diagnostic::error(Problem::Syntax, message).at(span)
+    }
+
+    /// A warning that the text may not mean what its author meant.
+    pub(super) fn guess(span: Span, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::warning(Problem::Ambiguous, message).at(span)
     }
 
     pub(super) fn limit(error: LimitError) -> Diagnostic {

@@ -1,7 +1,7 @@
 //! Reading a grammar, with options: from documents to drafts, to rules, to a checked grammar.
 
 use super::assemble::{Layout, assemble};
-use super::diagnostic::{Diagnostic, ReadError};
+use super::diagnostic::{Diagnostic, Problem, ReadError};
 use super::draft::{Draft, Mark, Op};
 use super::lexing::Lexing;
 use super::link::Linker;
@@ -30,6 +30,7 @@ pub struct Reader {
     others: Vec<Document>,
     implicit_space: bool,
     lexer: bool,
+    choices: read::Choices,
     limits: Limits,
 }
 
@@ -81,6 +82,21 @@ impl Reader {
         Reader { lexer: yes, ..self }
     }
 
+    /// Says whether brackets, `*`, `+` and `?` with no quotes are operators in BNF, or terminals.
+    /// By default the habits of the file decide, with a warning where they leave a doubt.
+    #[must_use]
+    pub fn bare_operators(mut self, yes: bool) -> Reader {
+        self.choices.bare_operators = Some(yes);
+        self
+    }
+
+    /// Says whether a backslash starts an escape in EBNF and BNF.
+    #[must_use]
+    pub fn escapes(mut self, yes: bool) -> Reader {
+        self.choices.escapes = Some(yes);
+        self
+    }
+
     /// Sets the limits. Those on nesting, on grammar size and on work apply.
     #[must_use]
     pub fn limits(self, limits: Limits) -> Reader {
@@ -124,7 +140,7 @@ impl Reader {
         let family = family::gather(&mut drafts, &documents, self.limits);
         let has_abnf = drafts.iter().any(|draft| draft.notation == Notation::Abnf);
         drafts.push(match has_abnf {
-            true => read::draft(Notation::Abnf, read::CORE_RULES, Limits::default()),
+            true => read::draft(Notation::Abnf, read::CORE_RULES, Limits::default(), self.choices),
             false => Draft::new(Notation::Abnf),
         });
         let mut found: Vec<_> = drafts.iter().map(|draft| draft.diagnostics.clone()).collect();
@@ -145,6 +161,7 @@ impl Reader {
             }
         }
         for (diagnostics, document) in found.iter_mut().zip(documents) {
+            diagnostics.retain(|it| warn || it.problem() != Problem::Portability);
             Diagnostic::place(diagnostics, document);
         }
         report.diagnostics = found.into_iter().flatten().collect();
@@ -158,7 +175,7 @@ impl Reader {
             Some(notation) => (notation, None),
             None => detect::notations(document.text(), document.extension()),
         };
-        let read = |notation| read::draft(notation, document.text(), self.limits);
+        let read = |notation| read::draft(notation, document.text(), self.limits, self.choices);
         let mut draft = read(likeliest);
         if draft.has_errors() && !draft.gave_up {
             draft = second.map(read).filter(|other| !other.has_errors()).unwrap_or(draft);

@@ -2,7 +2,7 @@
 
 use super::Notation;
 use super::diagnostic::{Code, Diagnostic, Problem};
-use super::draft::{Draft, Mark, Op};
+use super::draft::{Draft, Entry, Mark, Op};
 use super::link::{Linker, Origin};
 use super::lint::suggesting;
 use super::resolve::{Home, Resolver};
@@ -38,7 +38,11 @@ pub(super) fn likeliest(linker: &Linker<'_>) -> Option<usize> {
     let (resolver, slots) = (linker.resolver, &linker.slots);
     let main = &resolver.drafts[0];
     if !main.has_lexer() {
-        let first = main.entries.iter().find(|entry| entry.only_prose().is_none());
+        let is_own = |entry: &Entry<'_>, name: &str| {
+            main.find(name).is_some_and(|it| main.entries[it].name != entry.name)
+        };
+        let first =
+            main.entries.iter().find(|it| it.only_prose().is_none_or(|name| is_own(it, name)));
         return linker.find(0, &first.unwrap_or(&main.entries[0]).name);
     }
     let is_lexical = linker.reached_from(linker.tokens.iter().map(|&(slot, _)| slot));

@@ -12,6 +12,7 @@ use super::diagnostic::{Code, Diagnostic, Problem, Span};
 use super::draft::Op;
 use super::link::{Linker, Origin, Slot};
 use super::resolve::Home;
+use super::write::loops;
 use crate::grammar::flat::{Expr, ExprId};
 use crate::grammar::{Grammar, Role, RuleId};
 use crate::limits::Limits;
@@ -60,6 +61,7 @@ impl<'a> Lint<'a> {
             self.unproductive();
             self.unused_tokens();
             self.idle_levels();
+            self.refused_by_llama();
         }
         if !self.found.iter().flatten().any(Diagnostic::is_error) {
             self.shadowed_tokens(limits);
@@ -138,6 +140,29 @@ impl<'a> Lint<'a> {
                     self.found[index].push(found.at(again.span.clone()).fatal_if(is_error));
                 }
             }
+        }
+    }
+
+    /// What llama.cpp refuses in a well-formed grammar.
+    fn refused_by_llama(&mut self) {
+        let main = &self.linker.resolver.drafts[0];
+        if main.notation != Notation::Gbnf {
+            return;
+        }
+        let warning = |what: &str| {
+            Diagnostic::warning(Problem::Portability, format!("llama.cpp refuses {what}"))
+                .with_help("`fixre show --as gbnf` writes the grammar in a form that it takes")
+        };
+        if main.find("root").is_none() {
+            self.found[0].push(warning("a grammar with no rule `root`"));
+        }
+        let flat = self.grammar.flat();
+        if let Some(id) = loops(flat).next() {
+            let what = match flat[id] {
+                Expr::Repeat { .. } => "an endless repetition of what can be empty",
+                _ => "left recursion",
+            };
+            self.report(flat.owner(id).index(), warning(what));
         }
     }
 

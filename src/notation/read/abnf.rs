@@ -4,8 +4,10 @@
 use super::builder::Builder;
 use super::cursor::Cursor;
 use super::frame::{Opener, Prefix};
+use super::prose::{self, is_name_part};
 use super::{Head, Result, Syntax};
 use crate::charset::CharSet;
+use crate::notation::diagnostic::Span;
 use crate::notation::draft::Op;
 use crate::term::Term;
 
@@ -76,10 +78,6 @@ impl<'a> Syntax<'a> for Abnf {
             _ => Err(before.unexpected()),
         }
     }
-}
-
-fn is_name_part(symbol: char) -> bool {
-    symbol.is_alphanumeric() || matches!(symbol, '-' | '_')
 }
 
 /// Whether the line is the footer or the header of a page.
@@ -186,17 +184,30 @@ fn prose<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
         }
     }
     let span = cursor.since(start);
+    if let Some(operands) = prose::exception(Cursor::within(builder.text(), start + 1..span.end)) {
+        return difference(&operands, span, builder);
+    }
     let inside = builder.text()[start + 1..span.end - 1].trim();
-    // `<host>`, `<host, see [URI]>` and `<URI in RFC 3986>` all cite a rule.
-    let (first, rest) =
-        inside.split_at(inside.find(|it| !is_name_part(it)).unwrap_or(inside.len()));
-    let is_citation = rest.is_empty()
-        || [",", " in ", " from ", " as ", " defined "].iter().any(|it| rest.starts_with(it));
-    let is_verb =
-        ["defined", "specified", "described", "see", "as"].contains(&&*first.to_lowercase());
-    let cited = (is_citation && !is_verb && !first.is_empty()).then_some(first);
+    let cited = prose::cited(inside);
     let text = inside.split_whitespace().collect::<Vec<_>>().join(" ");
     builder.item(Op::Prose { text, cited, span: span.clone() }, span)
+}
+
+/// The first of the `operands`, less the others.
+fn difference(operands: &[Span], span: Span, builder: &mut Builder<'_>) -> Result {
+    builder.open(Opener::Bracket(')'), span.clone())?;
+    for (index, operand) in operands.iter().enumerate() {
+        if index > 0 {
+            builder.prefix(Prefix::Except, span.clone())?;
+        }
+        let text = builder.text();
+        match &text[operand.clone()] {
+            // RFC 2616 has this plural.
+            "CTLs" => builder.name("CTL", operand.clone())?,
+            _ => Abnf.token(&mut Cursor::within(text, operand.clone()), builder)?,
+        }
+    }
+    builder.close(')', span)
 }
 
 fn starts_rule(cursor: &Cursor<'_>) -> bool {

@@ -17,6 +17,11 @@ impl<'a> Cursor<'a> {
         Cursor { text, offset: 0 }
     }
 
+    /// A cursor at the start of `span`, for which the text ends with that.
+    pub(super) fn within(text: &'a str, span: Span) -> Cursor<'a> {
+        Cursor { text: &text[..span.end], offset: span.start }
+    }
+
     pub(super) fn offset(&self) -> usize {
         self.offset
     }

@@ -10,7 +10,7 @@ use super::cursor::Cursor;
 use super::frame::{Opener, Prefix};
 use super::{Head, Result, Syntax};
 use crate::charset::CharSet;
-use crate::notation::diagnostic::{Code, Diagnostic, Problem};
+use crate::notation::diagnostic::{Code, Diagnostic, Problem, Span};
 use crate::notation::draft::{Mark, Op};
 use crate::term::Term;
 
@@ -24,14 +24,21 @@ pub(super) struct Ebnf<'a> {
     /// The word before each `::=`.
     names: HashSet<&'a str>,
     mark: Mark,
+    /// Whether a backslash starts an escape, if the user has said.
+    escapes: Option<bool>,
 }
 
 impl<'a> Ebnf<'a> {
-    pub(super) fn new(text: &'a str) -> Ebnf<'a> {
+    pub(super) fn new(text: &'a str, escapes: Option<bool>) -> Ebnf<'a> {
         let last_closers = COMMENTS.map(|(_, closer)| text.rfind(closer));
-        let names =
-            text.rsplit("::=").skip(1).filter_map(|it| it.split_whitespace().next_back()).collect();
-        let mut ebnf = Ebnf { is_numbered: false, last_closers, names, mark: Mark::Unmarked };
+        let names = text
+            .rsplit("::=")
+            .skip(1)
+            .filter_map(|it| it.split_whitespace().next_back())
+            .map(|it| it.trim_matches(['<', '>']))
+            .collect();
+        let mut ebnf =
+            Ebnf { is_numbered: false, last_closers, names, mark: Mark::Unmarked, escapes };
         let mut cursor = Cursor::new(text);
         ebnf.skip(&mut cursor);
         ebnf.is_numbered = rule_number(&mut cursor).is_some();
@@ -115,7 +122,16 @@ impl<'a> Syntax<'a> for Ebnf<'a> {
         } else if cursor.rest().starts_with("[http") {
             reference(cursor, builder)?;
         } else if cursor.peek() == Some('[') {
-            class(&self.names, cursor, builder)?;
+            class(&self.names, self.escapes, cursor, builder)?;
+        } else if cursor.rest().starts_with(['"', '\'']) {
+            let text = match self.escapes {
+                Some(true) => cursor.escaped_string()?,
+                _ => cursor.plain_string()?.into(),
+            };
+            if self.escapes.is_none() {
+                note_escape(&text, cursor.since(start), builder);
+            }
+            builder.literal(&text, CharSet::from, cursor.since(start))?;
         } else {
             punctuation(cursor, builder)?;
         }
@@ -139,16 +155,6 @@ const REX: [(&str, &str); 9] = [
 fn punctuation<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
     let (start, before) = (cursor.offset(), *cursor);
     match cursor.peek() {
-        Some('"' | '\'') => {
-            let text = cursor.plain_string()?;
-            if matches!(text, r"\n" | r"\r" | r"\t" | r"\r\n") {
-                let message = format!("W3C EBNF has no escapes, so {} has a backslash", Code(text));
-                let warning =
-                    Diagnostic::warning(Problem::Ambiguous, message).at(cursor.since(start));
-                builder.report(warning.with_help("a line feed is `#xA`, and a tab `#x9`"));
-            }
-            builder.literal(text, CharSet::from, cursor.since(start))
-        }
         Some('*' | '+' | '?') => builder.postfix(cursor.repetition()?, cursor.since(start)),
         _ => match (cursor.bump(), cursor.since(start)) {
             (Some('('), span) => builder.open(Opener::Bracket(')'), span),
@@ -230,16 +236,40 @@ fn reference<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
     builder.item(Op::Prose { text: address.into(), cited, span: span.clone() }, span)
 }
 
-fn class<'a>(names: &HashSet<&str>, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+/// Warns if `text`, which has no escapes, looks as if it had.
+fn note_escape(text: &str, span: Span, builder: &mut Builder<'_>) {
+    let is_escape = |rest: &str| {
+        let has_digits =
+            rest.get(1..3).is_some_and(|it| it.bytes().all(|it| it.is_ascii_hexdigit()));
+        rest.starts_with(['n', 'r', 't', 's', 'd', 'w'])
+            && !rest[1..].starts_with(char::is_lowercase)
+            || rest.starts_with(['x', 'u']) && has_digits
+    };
+    if text.split('\\').skip(1).any(is_escape) {
+        let message = format!("W3C EBNF has no escapes, so {} has a backslash", Code(text));
+        let help = "a line feed is `#xA`, and a tab `#x9`";
+        builder.report(Diagnostic::warning(Problem::Escape, message).at(span).with_help(help));
+    }
+}
+
+fn class<'a>(
+    names: &HashSet<&str>,
+    escapes: Option<bool>,
+    cursor: &mut Cursor<'a>,
+    builder: &mut Builder<'a>,
+) -> Result {
     let start = cursor.offset();
-    let set = cursor.class(member)?;
+    let set = cursor.class(if escapes == Some(true) { escaped_member } else { member })?;
     let (before, inside) =
         (&builder.text()[..start], &builder.text()[start + 1..cursor.offset() - 1]);
     // Other kinds of EBNF write `[x]` for an optional part, which must not pass for a class.
     let word = inside.strip_prefix('<').and_then(|it| it.strip_suffix('>')).unwrap_or(inside);
     let defines_word =
         before.trim_end().strip_suffix("::=").is_some_and(|it| it.trim_end().ends_with(word));
-    let is_name = word.len() > 2 && names.contains(inside) && !defines_word;
+    let words = inside.split(|it: char| !it.is_alphanumeric() && !"_-".contains(it));
+    let named = words.filter(|it| names.contains(it) && !defines_word && !inside.starts_with('^'));
+    let longest_name = named.map(str::len).max().unwrap_or(0);
+    let is_name = longest_name > 2;
     let is_word = word.bytes().all(|byte| byte.is_ascii_alphabetic() || byte == b'_');
     let repeats = is_word && set.len() < inside.len()
         || ['"', '\'', ' '].iter().any(|&symbol| inside.matches(symbol).count() > 1);
@@ -248,7 +278,18 @@ fn class<'a>(names: &HashSet<&str>, cursor: &mut Cursor<'a>, builder: &mut Build
             .error(start, "in W3C EBNF, `[…]` is a class of characters, and this hardly is one");
         return Err(error.with_help("an optional part is written `(…)?`"));
     }
+    if longest_name > 0 && inside.split_whitespace().all(|word| names.contains(word)) {
+        let message = "in W3C EBNF, `[…]` is a class of characters, though this one names a rule";
+        let help = "an optional part is written `(…)?`";
+        builder.report(Diagnostic::guess(cursor.since(start), message).with_help(help));
+    } else if escapes.is_none() {
+        note_escape(inside, cursor.since(start), builder);
+    }
     builder.pattern(Term::set(set), cursor.since(start))
+}
+
+pub(super) fn escaped_member(cursor: &mut Cursor<'_>) -> Result<Option<u32>> {
+    if is_code(cursor.rest()) { member(cursor) } else { cursor.escaped_symbol() }
 }
 
 /// A character or `#xN`, unless the line has ended.

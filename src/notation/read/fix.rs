@@ -66,8 +66,8 @@ impl<'a> Syntax<'a> for Fix<'a> {
                 let set = if suffix.is_some() { CharSet::ignoring_case } else { CharSet::from };
                 return builder.literal(&text, set, cursor.since(start));
             }
-            Some('[') => return regex::class(cursor, builder),
-            Some('/') => return regex::regex(cursor, builder, self.bare == Some(start)),
+            Some('[') => return class(cursor, builder),
+            Some('/') => return regex::regex(cursor, builder),
             Some('*' | '+' | '?' | '{') => {
                 let (min, max) = cursor.repetition()?;
                 return match max != Some(min) && cursor.eat("?") {
@@ -203,6 +203,21 @@ impl<'a> Fix<'a> {
             _ => builder.name(word, span),
         }
     }
+}
+
+/// A class. One that is written like the optional part of another notation gets a warning.
+fn class<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+    let start = cursor.offset();
+    regex::class(cursor, builder)?;
+    let inside = &builder.text()[start + 1..cursor.offset() - 1];
+    let repeats = |symbol: char| inside.matches(symbol).count() > 1;
+    if !inside.contains(['\\', '[', '^']) && ['"', '\'', ' '].into_iter().any(repeats) {
+        let message =
+            "`[…]` is a class of characters here, though this looks like an optional part";
+        let help = "write `(…)?`, or list each member of the class once";
+        builder.report(Diagnostic::guess(cursor.since(start), message).with_help(help));
+    }
+    Ok(())
 }
 
 fn name<'a>(cursor: &mut Cursor<'a>) -> Option<(&'a str, Span)> {

@@ -14,6 +14,7 @@ mod ebnf;
 mod fix;
 mod frame;
 mod gbnf;
+mod prose;
 mod regex;
 
 use std::borrow::Cow;
@@ -23,6 +24,7 @@ pub(super) use self::antlr::{Options as AntlrOptions, is_antlr, is_token as is_a
 pub(super) use self::bnf::OPERATORS as BNF_OPERATORS;
 use self::builder::Builder;
 use self::cursor::Cursor;
+pub(super) use self::gbnf::REPETITION_BOUND;
 use super::Notation;
 use super::diagnostic::{Diagnostic, Span};
 use super::draft::{Definition, Draft, Mark};
@@ -30,16 +32,23 @@ use crate::limits::Limits;
 
 type Result<T = ()> = std::result::Result<T, Diagnostic>;
 
+/// What the user has settled, of that which a reader would otherwise guess.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Choices {
+    pub bare_operators: Option<bool>,
+    pub escapes: Option<bool>,
+}
+
 /// The rules of `text`, with whatever is wrong with their form.
-pub(super) fn draft(notation: Notation, text: &str, limits: Limits) -> Draft<'_> {
+pub(super) fn draft(notation: Notation, text: &str, limits: Limits, choices: Choices) -> Draft<'_> {
     let mut builder = Builder::new(notation, text, limits);
     match notation {
         Notation::Abnf => read(&mut abnf::Abnf, &mut builder),
         Notation::Fix => read(&mut fix::Fix::default(), &mut builder),
-        Notation::Ebnf => read(&mut ebnf::Ebnf::new(text), &mut builder),
-        Notation::Gbnf => read(&mut gbnf::Gbnf, &mut builder),
+        Notation::Ebnf => read(&mut ebnf::Ebnf::new(text, choices.escapes), &mut builder),
+        Notation::Gbnf => read(&mut gbnf::Gbnf::default(), &mut builder),
         Notation::Antlr => return antlr_draft(text, limits, AntlrOptions::default()),
-        Notation::Bnf => bnf::read(&mut builder),
+        Notation::Bnf => bnf::read(&mut builder, choices),
     }
     builder.finish()
 }
@@ -81,6 +90,9 @@ trait Syntax<'a> {
     /// Reads the head of a rule. The cursor is thrown away if there is none.
     fn head(&self, cursor: &mut Cursor<'a>) -> Option<Head<'a>>;
 
+    /// Is told where the head of a rule stood.
+    fn begun(&mut self, _head: Span, _builder: &mut Builder<'a>) {}
+
     /// Reads one token that is not part of a head.
     fn token(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result;
 }
@@ -95,8 +107,10 @@ fn read<'a>(syntax: &mut impl Syntax<'a>, builder: &mut Builder<'a>) {
         if cursor.rest().is_empty() {
             break;
         }
+        let start = cursor.offset();
         if let Some(head) = cursor.attempt(|cursor| syntax.head(cursor)) {
             builder.begin(head);
+            syntax.begun(cursor.since(start), builder);
             is_recovering = false;
         } else if is_recovering {
             cursor.skip_line();

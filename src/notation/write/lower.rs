@@ -3,12 +3,15 @@
 //! Invariant: each rewrite keeps the language, and adds no ambiguity. A count of `n` takes about
 //! `log n` further rules.
 
+use super::booleans::{self, Support};
+use super::descent;
 use crate::charset::CharSet;
 use crate::grammar::Grammar;
 use crate::grammar::flat::Expr;
 use crate::grammar::plain::Plain;
 use crate::limits::{LimitError, Limits};
 use crate::notation::Notation;
+use crate::notation::read::REPETITION_BOUND;
 use crate::term::{Kind, Term};
 
 /// Counts up to this are written out.
@@ -21,6 +24,25 @@ pub(super) fn plain(
     limits: Limits,
 ) -> Result<Plain, LimitError> {
     let sets = if notation == Notation::Ebnf { Vec::new() } else { sets(grammar) };
+    let support = |term: &Term| match (notation, term.kind()) {
+        (Notation::Ebnf, Kind::And(items)) => {
+            let kept = items.iter().filter(|item| !matches!(item.kind(), Kind::Not(_)));
+            if kept.count() > 1 { Support::None } else { Support::Operator }
+        }
+        (Notation::Ebnf, _) => Support::Operator,
+        (_, Kind::And(items)) if common_set(items, &sets).is_some() => Support::Whole,
+        _ => Support::None,
+    };
+    let needed = grammar.needed();
+    let wanted = |rule: usize| notation != Notation::Gbnf || needed[rule];
+    let mut grammar = booleans::spelled_out(grammar, wanted, support, limits)?;
+    let as_set = |term: Term| match term.kind() {
+        Kind::And(items) => common_set(items, &sets).map_or(term, Term::set),
+        _ => term,
+    };
+    if notation == Notation::Gbnf {
+        grammar = descent::without_loops(&grammar, as_set, limits)?;
+    }
     let rewrite = |plain: &mut Plain, term: Term| match (notation, term.kind()) {
         (Notation::Ebnf, &Kind::Repeat { ref body, min, max }) if min > 1 || max > Some(1) => {
             Counter { plain, has_operators: true }.repeat(body.clone(), min, max)
@@ -34,12 +56,33 @@ pub(super) fn plain(
         (Notation::Bnf, Kind::Cat(items)) => {
             Term::cat(items.iter().map(|item| ungrouped(plain, item.clone())))
         }
-        (Notation::Abnf | Notation::Gbnf | Notation::Bnf, Kind::And(items)) => {
-            common_set(items, &sets).map_or(term, Term::set)
+        (Notation::Gbnf, Kind::Star(body)) => bounded(plain, body.clone(), 0, None),
+        (Notation::Gbnf, &Kind::Repeat { ref body, min, max }) => {
+            bounded(plain, body.clone(), min, max)
         }
+        (Notation::Abnf | Notation::Gbnf | Notation::Bnf, _) => as_set(term),
         _ => term,
     };
-    Plain::new(grammar, rewrite, limits)
+    Plain::new(&grammar, rewrite, limits)
+}
+
+/// A repetition within the bound of llama.cpp, which counts the rules that it makes for a group.
+fn bounded(plain: &mut Plain, body: Term, min: u32, max: Option<u32>) -> Term {
+    let count = u64::from(max.unwrap_or(min).max(1));
+    if count >= REPETITION_BOUND {
+        return Counter { plain, has_operators: true }.repeat(body, min, max);
+    }
+    let (mut pending, mut rules) = (vec![&body], 0);
+    while let Some(term) = pending.pop().filter(|_| rules < REPETITION_BOUND) {
+        pending.extend(term.children());
+        rules += match *term.kind() {
+            Kind::Set(_) => 0,
+            Kind::Repeat { min, max: Some(max), .. } => 1 + u64::from(max - min),
+            Kind::Repeat { .. } | Kind::Star(_) | Kind::Full => 2,
+            _ => 1,
+        };
+    }
+    if rules * count < REPETITION_BOUND { body } else { plain.add(|_| body) }.repeat(min, max)
 }
 
 /// BNF has no parentheses, so alternatives within a sequence need a rule of their own.

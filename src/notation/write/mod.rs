@@ -2,20 +2,25 @@
 //!
 //! Invariant: the text reads back as a grammar of the same language, with the start rule first.
 
+mod booleans;
+mod descent;
 mod layout;
 mod lower;
 mod native;
+mod rules;
 mod spell;
 
 use std::error::Error;
 use std::fmt;
 
+pub(super) use self::descent::loops;
 use self::layout::layout;
 use super::diagnostic::Code;
 use super::{Notation, read};
 use crate::grammar::names::Names;
 use crate::grammar::{Grammar, Rule};
 use crate::limits::{LimitError, Limits};
+use crate::term::Term;
 
 /// A grammar could not be written down.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -70,18 +75,28 @@ fn foreign(notation: Notation, grammar: &Grammar, limits: Limits) -> Result<Stri
     }
     let plain = lower::plain(notation, grammar, limits)?;
     let start = grammar.start().index();
+    // llama.cpp checks even the rules that it never uses.
+    let (mut is_written, mut pending) =
+        (vec![notation != Notation::Gbnf; plain.rules.len()], vec![start]);
+    while let Some(index) = pending.pop() {
+        if !std::mem::replace(&mut is_written[index], true) {
+            pending.extend(plain.rules[index].body.iter().flat_map(Term::free_variables));
+        }
+    }
     let mut unique = Names::new(notation == Notation::Abnf);
     let needs_root = notation == Notation::Gbnf && plain.rules[start].name != "root";
     let root = needs_root.then(|| unique.unique("root"));
     // The start is named first, so that no other rule can take `root` from it.
     let mut names = vec![String::new(); plain.rules.len()];
-    for index in [start].into_iter().chain((0..names.len()).filter(|&index| index != start)) {
+    for index in
+        [start].into_iter().chain((0..names.len()).filter(|&it| it != start && is_written[it]))
+    {
         names[index] = spell::name(notation, &plain.rules[index], &mut unique);
     }
     let mut text =
         root.map(|root| layout(notation, &root, &names[start..=start])).unwrap_or_default();
     let core = Notation::Abnf.read(read::CORE_RULES).expect("the core rules are well formed");
-    for (index, body) in plain.in_order(start) {
+    for (index, body) in plain.in_order(start).filter(|&(index, _)| is_written[index]) {
         let is_core = core.find(&names[index]).is_some_and(|id| core[id].body() == body);
         if notation == Notation::Abnf && is_core && index != start {
             continue;

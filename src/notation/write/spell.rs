@@ -153,9 +153,13 @@ impl Speller<'_> {
         let (excluded, kept): (Vec<&Term>, Vec<&Term>) =
             items.iter().partition(|item| matches!(item.kind(), Kind::Not(_)));
         if kept.len() > 1 {
-            return Err("an intersection (`&`)");
+            return Err("an intersection (`&`) that is not regular");
         } else if self.notation != Ebnf {
-            return Err(if kept.is_empty() { "a complement (`~`)" } else { "a difference (`-`)" });
+            return Err(if kept.is_empty() {
+                "a complement (`~`)"
+            } else {
+                "a difference (`-`) that is not regular"
+            });
         }
         let kept = kept.first().map_or_else(Term::full, |&term| term.clone());
         let excluded = Term::alt(excluded.iter().flat_map(|item| item.children()).cloned());

@@ -1,6 +1,8 @@
 use fixre::notation::Notation::Gbnf;
 
-use super::{means, refuses};
+use fixre::notation::{Document, Problem, Reader};
+
+use super::{means, refuses, warnings};
 
 #[test]
 fn root_is_the_start_wherever_it_stands() {
@@ -44,4 +46,36 @@ fn errors_are_located() {
     refuses(Gbnf, r"root ::= [\d]", r"1:11: unknown escape `\d`");
     refuses(Gbnf, r#"root ::= "\x4""#, "1:11: this escape needs 2 hexadecimal digits");
     refuses(Gbnf, "root ::= [a-z", "1:10: this class is never closed");
+}
+
+#[test]
+fn what_llama_and_xgrammar_load() {
+    means(Gbnf, "root ::= [a-z_-.]+ [^\n] \"\n\" []", &["ab!\n"], &["a_!\n", "a\n\n"]);
+    means(Gbnf, "root ::= s \"]\"\ns ::= \"a\" (= [,\\])] (\")\"))", &["a]"], &["a,]"]);
+}
+
+#[test]
+fn check_warns_of_what_llama_refuses() {
+    let refusals = |text: &str| {
+        let document = Document::new(text).notation(Gbnf);
+        assert!(warnings(Reader::new(), document.clone()).is_empty());
+        let report = Reader::new().check(document);
+        let found = report.diagnostics().iter().filter(|it| it.problem() == Problem::Portability);
+        found.map(|it| it.message().replace("llama.cpp ", "")).collect::<Vec<_>>().join("; ")
+    };
+    for (text, expected) in [
+        ("root ::=\n ( \"a\"\n | \"\\x41\"{1999} ) |\n b # c\nb ::= [\\]]", ""),
+        ("root ::= a_b\na_b ::= \"a\"", "refuses this name"),
+        ("root ::= \"a\"\n | \"b\"", "refuses a rule that goes on after a line end"),
+        ("root ::= a a ::= \"b\"", "refuses a rule that starts before the last has ended"),
+        (r#"root ::= "\.""#, "refuses this escape"),
+        (r#"root ::= "a"{,3}"#, "refuses a count with no minimum"),
+        (r#"root ::= ("a"{0,50} "b"){40}"#, "refuses a repetition this large"),
+        (r#"root ::= "a"{0,2001}"#, "reads a maximum above 2000 as none"),
+        (r#"root ::= "a" | "b"? root "b""#, "refuses left recursion"),
+        (r#"root ::= ("a"? "b"?)*"#, "refuses an endless repetition of what can be empty"),
+        (r#"start ::= "a""#, "refuses a grammar with no rule `root`"),
+    ] {
+        assert_eq!(refusals(text), expected, "{text}");
+    }
 }

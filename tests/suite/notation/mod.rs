@@ -9,12 +9,13 @@ mod corpus;
 mod ebnf;
 mod files;
 mod gbnf;
+mod guesses;
 mod limits;
 mod native;
 mod tokens;
 mod write;
 
-use fixre::notation::{Notation, Reader};
+use fixre::notation::{Document, Notation, Reader};
 use fixre::{Grammar, Limits, Parser};
 
 /// Asserts that the grammar has all of `members`, and none of `others`.
@@ -46,6 +47,12 @@ fn refuses(notation: Notation, source: &str, expected: &str) {
 /// The rules in the native notation.
 fn native(grammar: &Grammar) -> String {
     Notation::Fix.write(grammar, Limits::default()).unwrap()
+}
+
+/// What every command would warn of.
+#[track_caller]
+fn warnings(reader: Reader, document: impl Into<Document>) -> Vec<String> {
+    reader.read_with_warnings(document).unwrap().1.iter().map(ToString::to_string).collect()
 }
 
 fn findings(reader: Reader, text: &str) -> Vec<String> {

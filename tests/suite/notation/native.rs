@@ -47,9 +47,9 @@ fn binders_hide_rules_only_within_their_scope() {
 #[test]
 fn anchors_are_allowed_only_where_they_say_nothing() {
     assert_eq!(term("/^a+$/"), term("'a'+"));
-    refuses(Fix, "'b' /^a+$/", "1:5: anchors and word boundaries are not supported");
-    refuses(Fix, r"/a\b/", "1:1: anchors");
-    refuses(Fix, "/a(?=b)/", "1:3: look-around is not supported");
+    means(Fix, "'b' /^a+$/", &["baa"], &["b"]);
+    refuses(Fix, r"/a\b/", "1:1: word boundaries");
+    refuses(Fix, "/a(?=b)/", "1:3: look-around is supported only");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 use fixre::notation::Notation::{self, Abnf, Bnf, Ebnf, Fix, Gbnf};
-use fixre::notation::{Document, Reader, WriteError};
-use fixre::{CharSet, Grammar, Limits, Term};
+use fixre::notation::{Diagnostic, Document, Problem, Reader, WriteError};
+use fixre::{CharSet, Grammar, Limits, Parser, Term};
 
 use super::assert_language;
 use crate::support::model::Model;
@@ -14,6 +14,13 @@ fn written(notation: Notation, native: &str) -> Result<String, WriteError> {
 fn round_trip(notation: Notation, grammar: &Grammar) -> Result<Grammar, WriteError> {
     let text = notation.write(grammar, Limits::default())?;
     let document = Document::new(&text).named(&format!("g.{}", notation.extension()));
+    if notation == Gbnf {
+        let report = Reader::new().check(document.clone());
+        let is_refused = |it: &&Diagnostic| {
+            matches!(it.problem(), Problem::Portability | Problem::Undefined | Problem::Unreachable)
+        };
+        assert!(report.diagnostics().iter().find(is_refused).is_none(), "{report:?} in\n{text}");
+    }
     Ok(Reader::new().read(document).unwrap_or_else(|error| panic!("{error} in\n{text}")))
 }
 
@@ -103,15 +110,47 @@ fn each_notation_looks_like_itself() {
 }
 
 #[test]
+fn regular_operators_are_spelled_out() {
+    let grammar = "s = '<' ~(.* '->' .*) '->' | ([a-z]+ - 'if') & .{2}".parse().unwrap();
+    for notation in [Abnf, Ebnf, Gbnf] {
+        let read = round_trip(notation, &grammar).unwrap();
+        assert_language(&read, &["<a-->", "<->", "in"], &["<->->", "if", "i", "ink"]);
+    }
+}
+
+#[test]
+fn gbnf_is_written_as_llama_takes_it() {
+    let text = written(Gbnf, "root = root ',' [a-z] | [a-z]  spare = missing").unwrap();
+    assert_eq!(text, "root ::= [a-z] (\",\" [a-z])*\n");
+    for text in [
+        "a = b 'a' | c? a 'b' | ''  b = a c | b | 'c'  c = (a | 'c')* 'a'?",
+        "a = (b? c?)* 'a'  b = b 'b' | ''  c = a{2,3} 'c'",
+        "a = a a | 'a' a 'b' | ([a-c] - 'a' - 'b') | ''",
+    ] {
+        let grammar: Grammar = text.parse().unwrap();
+        let read = round_trip(Gbnf, &grammar).unwrap();
+        let (before, after) = (Parser::new(&grammar).unwrap(), Parser::new(&read).unwrap());
+        for input in strings("abc", 5) {
+            assert_eq!(before.is_match(&input), after.is_match(&input), "{input} in {text}");
+        }
+    }
+    for (text, most) in [("'a'{2100,2500}", 2500), ("('b'{0,60} 'aa'){0,1500}", 3001)] {
+        let parser = Parser::new(&round_trip(Gbnf, &text.parse().unwrap()).unwrap()).unwrap();
+        assert_eq!(parser.is_match("a".repeat(2100)), Ok(true));
+        assert_eq!(parser.is_match("a".repeat(most + 1)), Ok(false));
+    }
+}
+
+#[test]
 fn what_cannot_be_said_is_named() {
     let error = |notation, text| written(notation, text).unwrap_err().to_string();
     assert_eq!(
-        error(Abnf, "s = t  t = 'a'+ & 'aa'*"),
-        "rule `t` has an intersection (`&`), which ABNF cannot say"
+        error(Abnf, "s = t  t = u & 'aa'* 'b'*  u = ('a' u 'b')?"),
+        "rule `t` has an intersection (`&`) that is not regular, which ABNF cannot say"
     );
     assert_eq!(
-        error(Gbnf, "s = 'a'+ - 'aa'"),
-        "rule `s` has a difference (`-`), which GBNF cannot say"
+        error(Gbnf, "s = u - 'ab'  u = ('a' u 'b')?"),
+        "rule `s` has a difference (`-`) that is not regular, which GBNF cannot say"
     );
     assert_eq!(
         error(Bnf, "s = ."),

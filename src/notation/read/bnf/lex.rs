@@ -10,7 +10,7 @@ use crate::charset::CharSet;
 use crate::notation::diagnostic::{Code, Diagnostic, Problem, Span};
 use crate::notation::read::builder::Builder;
 use crate::notation::read::cursor::{Cursor, TYPOGRAPHIC_QUOTES, is_blank};
-use crate::notation::read::{Head, Result};
+use crate::notation::read::{Choices, Head, Result};
 
 /// What can stand between a name and its alternatives.
 pub(in crate::notation) const OPERATORS: [&str; 10] =
@@ -19,6 +19,7 @@ pub(in crate::notation) const OPERATORS: [&str; 10] =
 const FIRST_WEAK_OPERATOR: usize = 7;
 /// Text copied from a typeset page has the bar of a mathematical font.
 const BARS: [&str; 4] = ["|", "∣", "│", "｜"];
+const ELLIPSES: [&str; 8] = ["....", "...", ". . .", "…", "⋯", "‥", "···", "⋅⋅⋅"];
 /// A name in angle brackets has at most this many bytes, which bounds the search for its end.
 const LONGEST_NAME: usize = 1_000;
 
@@ -44,6 +45,10 @@ pub(super) enum Kind<'a> {
     Word(&'a str),
     Bar,
     Ellipsis,
+    /// `{2}` or `{1,3}`.
+    Count(u32, Option<u32>),
+    /// `/…/`.
+    Regex,
     Symbol(char),
 }
 
@@ -53,6 +58,8 @@ pub(super) struct Lexer<'a> {
     pub has_angles: bool,
     /// False if some string is a backslash alone.
     has_escapes: bool,
+    /// False if the user has said that all punctuation is text.
+    has_operators: bool,
     /// That of the first rule.
     operator: Option<&'static str>,
     names: HashSet<Cow<'a, str>>,
@@ -66,13 +73,14 @@ impl Token<'_> {
 
 impl<'a> Lexer<'a> {
     /// Takes a first look at the text, line by line.
-    pub(super) fn new(text: &'a str) -> Lexer<'a> {
+    pub(super) fn new(text: &'a str, choices: Choices) -> Lexer<'a> {
         let (cursor, names) = (Cursor::new(text), HashSet::new());
         let mut lexer = Lexer {
             cursor,
             has_strings: false,
             has_angles: false,
             has_escapes: true,
+            has_operators: choices.bare_operators != Some(false),
             operator: None,
             names,
         };
@@ -94,6 +102,7 @@ impl<'a> Lexer<'a> {
             cursor.skip_line();
             cursor.skip_blanks();
         }
+        lexer.has_escapes = choices.escapes.unwrap_or(lexer.has_escapes);
         lexer
     }
 
@@ -225,15 +234,15 @@ impl<'a> Lexer<'a> {
             _ => {}
         }
         let is_open = rule.body.last().is_none_or(|last| matches!(last.kind, Kind::Bar));
+        let last = rule.body.last().filter(|_| !is_open);
+        let may_count = last.is_some_and(|it| self.has_strings || it.span.end == start);
+        let is_stray = !self.has_strings || self.has_angles && word(&mut before.clone()).is_some();
         let cursor = &mut self.cursor;
         if BARS.iter().any(|bar| cursor.eat(bar)) {
             Ok(Kind::Bar)
         } else if self.has_strings && self.operator == Some("=") && cursor.eat(",") {
             Err(cursor.error(start, "`,` is a sequence in ISO 14977 EBNF, which is not supported"))
-        } else if !self.has_strings
-            && !is_open
-            && margin.is_some_and(|margin| margin <= rule.margin)
-        {
+        } else if is_stray && !is_open && margin.is_some_and(|margin| margin <= rule.margin) {
             // With bare terminals, any stray line would pass for a part of the rule.
             cursor.skip_line();
             Err(cursor
@@ -243,8 +252,16 @@ impl<'a> Lexer<'a> {
             Ok(Kind::Name(name))
         } else if let Some(word) = word(cursor) {
             Ok(Kind::Word(word))
-        } else if cursor.eat("...") || cursor.eat("…") || self.has_strings && cursor.eat("..") {
+        } else if ELLIPSES.iter().any(|dots| cursor.eat(dots))
+            || (self.has_strings || is_within_range(rule, cursor)) && cursor.eat("..")
+        {
             Ok(Kind::Ellipsis)
+        } else if let Some((min, max)) =
+            cursor.attempt(|it| count(it).filter(|_| may_count && self.has_operators))
+        {
+            Ok(Kind::Count(min, max))
+        } else if self.has_operators && cursor.attempt(regex).is_some() {
+            Ok(Kind::Regex)
         } else if let Some(set) = cursor.attempt(class) {
             Ok(Kind::Class(set))
         } else if cursor.eat("!! ") {
@@ -313,6 +330,30 @@ fn word<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
     let (word, _) =
         cursor.clone().name(is_letter, |symbol| is_letter(symbol) || "-'′".contains(symbol))?;
     Some(cursor.take(word.trim_end_matches('-').len()))
+}
+
+/// Whether a `..` here has one bare character on each side, as in `0 | 1 | .. | 9`.
+fn is_within_range(rule: &Rule<'_>, cursor: &Cursor<'_>) -> bool {
+    let Some(after) = cursor.rest().strip_prefix("..") else { return false };
+    let is_single = |word: &str| word.parse::<char>().is_ok();
+    let before = rule.body.iter().rev().take(2).find(|token| !matches!(token.kind, Kind::Bar));
+    matches!(before, Some(Token { kind: Kind::Word(word), .. }) if is_single(word))
+        && word(&mut Cursor::new(after.trim_start_matches([' ', '|']))).is_some_and(is_single)
+}
+
+fn count(cursor: &mut Cursor<'_>) -> Option<(u32, Option<u32>)> {
+    (cursor.peek() == Some('{')).then(|| cursor.repetition().ok())?
+}
+
+/// `/…/` with a class or an escape within, which terminals would hardly have.
+fn regex(cursor: &mut Cursor<'_>) -> Option<()> {
+    (cursor.eat("/") && !cursor.rest().starts_with([' ', '<', '|'])).then_some(())?;
+    let mut is_pattern = false;
+    while !cursor.eat("/") {
+        is_pattern |= cursor.eat("\\") || cursor.peek() == Some('[');
+        cursor.bump_in_line()?;
+    }
+    (is_pattern && cursor.peek().is_none_or(|it| is_blank(it) || it == ';')).then_some(())
 }
 
 /// `[a-z]` or `[0-9a-f_]`, which can be neither terminals nor an optional part.

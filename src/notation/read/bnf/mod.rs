@@ -13,25 +13,30 @@ use hashbrown::HashSet;
 pub(in crate::notation) use self::lex::OPERATORS;
 use self::lex::{Kind, Lexer, Token};
 use self::roles::{Habits, Role};
-use super::Result;
 use super::builder::Builder;
 use super::cursor::Cursor;
 use super::frame::Opener;
+use super::{Choices, Result, regex};
 use crate::charset::CharSet;
 use crate::notation::diagnostic::{Code, Diagnostic, Problem};
 use crate::notation::draft::Op;
 use crate::term::Term;
 
 const EMPTY_WORDS: [&str; 10] = ["ε", "ϵ", "ɛ", "𝜀", "𝜖", "λ", "Λ", "eps", "epsilon", "EPSILON"];
+/// What stands for `ε` where it is a whole alternative, though it could be a terminal.
+const EMPTY_LOOK_ALIKES: [&str; 18] = [
+    "є", "Є", "Ɛ", "ℇ", "ℰ", "∊", "∈", "€", "ξ", "𝛆", "𝛜", "𝜺", "𝝐", "Epsilon", "empty", "EMPTY",
+    "lambda", "Ε",
+];
 const EMPTY_NAMES: [&str; 3] = ["empty", "epsilon", "ε"];
 
-pub(super) fn read(builder: &mut Builder<'_>) {
-    let mut lexer = Lexer::new(builder.text());
+pub(super) fn read(builder: &mut Builder<'_>, choices: Choices) {
+    let mut lexer = Lexer::new(builder.text(), choices);
     let mut rules = lexer.rules(builder);
     let habits = Habits::of(&mut rules, lexer.has_strings, lexer.has_angles);
     let names: HashSet<String> = rules.iter().map(|rule| rule.head.name.to_string()).collect();
     let is_textbook = !lexer.has_angles && names.iter().all(|name| letter(name) == Some(name));
-    let mut words = Words { names, is_textbook, habits, warned: HashSet::new() };
+    let mut words = Words { names, is_textbook, habits, choices, warned: HashSet::new() };
     for rule in rules {
         if builder.gave_up() {
             break;
@@ -49,13 +54,14 @@ struct Words {
     /// Whether every rule is named by one capital, so that `aSb` is three symbols.
     is_textbook: bool,
     habits: Habits,
-    /// The symbols that have had a warning.
+    choices: Choices,
+    /// The symbols that have had a warning. One stands for all words.
     warned: HashSet<char>,
 }
 
 impl Words {
     fn body<'a>(&mut self, tokens: &[Token<'a>], builder: &mut Builder<'a>) -> Result {
-        let roles = self.habits.roles(tokens);
+        let roles = self.habits.roles(tokens, self.choices.bare_operators);
         let mut index = 0;
         while let Some(token) = tokens.get(index) {
             if let Some((set, length)) = range(&tokens[index..]) {
@@ -63,10 +69,33 @@ impl Words {
                 builder.pattern(Term::set(set), token.span.start..tokens[index - 1].span.end)?;
                 continue;
             }
-            self.token(token, roles[index], builder)?;
+            let is_edge = |at: usize| tokens.get(at).is_none_or(|it| matches!(it.kind, Kind::Bar));
+            let text = &builder.text()[token.span.clone()];
+            if is_edge(index.wrapping_sub(1)) && is_edge(index + 1) && self.looks_empty(text) {
+                self.doubt('ε', "the empty string", token, builder);
+                builder.item(Op::Empty, token.span.clone())?;
+            } else {
+                self.token(token, roles[index], builder)?;
+            }
             index += 1;
         }
         Ok(())
+    }
+
+    fn looks_empty(&self, text: &str) -> bool {
+        EMPTY_LOOK_ALIKES.contains(&text)
+            && !self.names.contains(text)
+            && self.choices.bare_operators != Some(false)
+    }
+
+    /// Warns of how `token` is read, once for each `kind`, unless the user has chosen.
+    fn doubt(&mut self, kind: char, reading: &str, token: &Token<'_>, builder: &mut Builder<'_>) {
+        if self.choices.bare_operators.is_none() && self.warned.insert(kind) {
+            let message =
+                format!("{} is read as {reading}", Code(&builder.text()[token.span.clone()]));
+            let warning = Diagnostic::warning(Problem::Bare, message).at(token.span.clone());
+            builder.report(warning.with_help("put the terminals in quotes to say which is meant"));
+        }
     }
 
     fn token<'a>(&mut self, token: &Token<'a>, role: Role, builder: &mut Builder<'a>) -> Result {
@@ -78,15 +107,33 @@ impl Words {
             Kind::Name(name) => builder.name(name.clone(), span),
             Kind::Text(text) => builder.literal(text, CharSet::from, span),
             Kind::Class(set) => builder.pattern(Term::set(set.clone()), span),
-            Kind::Word(word) => self.word(word, span.start, builder),
+            Kind::Word(word) => {
+                if self.habits.has_angles && self.habits.has_strings && !EMPTY_WORDS.contains(word)
+                {
+                    self.doubt('a', "a terminal", token, builder);
+                }
+                self.word(word, span.start, builder)
+            }
+            &Kind::Count(min, max) => {
+                if self.habits.is_bare {
+                    self.doubt('0', "a count", token, builder);
+                }
+                builder.postfix((min, max), span)
+            }
+            Kind::Regex => {
+                if self.habits.is_bare {
+                    self.doubt('/', "a regular expression", token, builder);
+                }
+                regex::regex(&mut Cursor::within(builder.text(), span), builder)
+            }
             Kind::Bar => builder.or(span),
             Kind::Ellipsis => {
                 Err(Diagnostic::syntax(span, "an ellipsis must stand between two characters")
                     .with_help("write `a | ... | z` for a range, and `{ x }` for a repetition"))
             }
             &Kind::Symbol(symbol) => {
-                if role.is_doubtful && self.warned.insert(symbol) {
-                    builder.report(doubt(symbol, role).at(span.clone()));
+                if role.is_doubtful {
+                    self.doubt(symbol, reading(symbol, role), token, builder);
                 }
                 match symbol {
                     '∅' => builder.item(Op::Literal(Term::null(), span.clone()), span),
@@ -177,14 +224,11 @@ fn range(tokens: &[Token<'_>]) -> Option<(CharSet, usize)> {
     (low < high).then(|| ((low..=high).into(), length))
 }
 
-fn doubt(symbol: char, role: Role) -> Diagnostic {
-    let reading = match symbol {
+fn reading(symbol: char, role: Role) -> &'static str {
+    match symbol {
         _ if !role.is_operator => "a terminal",
         '(' => "the start of a group",
         '[' => "the start of an optional part",
         _ => "a repetition",
-    };
-    let message = format!("{} is read as {reading}", Code(&symbol.to_string()));
-    Diagnostic::warning(Problem::Ambiguous, message)
-        .with_help("put the terminals in quotes to say which is meant")
+    }
 }

@@ -12,7 +12,7 @@ const BRACKETS: [(char, char); 3] = [('(', ')'), ('[', ']'), ('{', '}')];
 pub(super) struct Habits {
     /// Whether names stand in angle brackets.
     pub has_angles: bool,
-    has_strings: bool,
+    pub has_strings: bool,
     /// Whether some terminals have no quotes.
     pub is_bare: bool,
     /// For each kind of bracket, whether one stands somewhere without its partner.
@@ -53,9 +53,12 @@ impl Habits {
         habits
     }
 
-    pub(super) fn roles(&self, tokens: &[Token<'_>]) -> Vec<Role> {
+    /// `chosen` says whether what could be an operator is one, if the user has said.
+    pub(super) fn roles(&self, tokens: &[Token<'_>], chosen: Option<bool>) -> Vec<Role> {
         let mut roles = vec![Role { is_operator: !self.is_bare, is_doubtful: false }; tokens.len()];
-        if !self.is_bare {
+        if chosen == Some(false) {
+            return vec![Role::default(); tokens.len()];
+        } else if !self.is_bare {
             return roles;
         }
         let partners = partners(tokens);
@@ -65,6 +68,7 @@ impl Habits {
                     let is_repeated = is_postfix(tokens, at + 1, false);
                     let is_unpaired = self.is_unpaired[kind];
                     let (is_operator, is_doubtful) = match kind {
+                        _ if chosen == Some(true) => (true, false),
                         _ if has_bar => (true, is_unpaired || !self.has_angles),
                         0 => (is_repeated, is_repeated),
                         _ if is_unpaired => (false, false),

@@ -2,6 +2,9 @@
 //!
 //! Invariant: a regular expression stands for the strings that it matches in full.
 
+mod assertions;
+mod negation;
+
 use std::convert::Infallible;
 
 use regex_syntax::ast::ErrorKind;
@@ -27,16 +30,13 @@ const FOLDED_CLASS_SIZE: usize = 10_000;
 pub(super) fn class<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
     let start = cursor.offset();
     skip_class(cursor)?;
-    let hir = parse(cursor.since(start), builder)?;
-    builder.pattern(term(&[hir], cursor.since(start))?, cursor.since(start))
+    let (span, text) = (cursor.since(start), builder.text());
+    let hir = parse(&text[span.clone()], &span, builder)?;
+    builder.pattern(term(&hir, &span)?, span)
 }
 
-/// Reads `/…/`. If that is the whole grammar, `^` and `$` at its ends say nothing, and are allowed.
-pub(super) fn regex<'a>(
-    cursor: &mut Cursor<'a>,
-    builder: &mut Builder<'a>,
-    is_first: bool,
-) -> Result {
+/// Reads `/…/`.
+pub(super) fn regex<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
     let start = cursor.offset();
     cursor.bump();
     while !cursor.eat("/") {
@@ -58,25 +58,50 @@ pub(super) fn regex<'a>(
             error.with_help("put them inside, as in `/(?i)text/`, or put a space before a name")
         );
     }
-    let hir = parse(start + 1..span.end - 1, builder)?;
-    let mut parts = match hir.kind() {
-        HirKind::Concat(parts) => &parts[..],
-        _ => std::slice::from_ref(&hir),
+    let text = builder.text();
+    let op = translate(&text[start + 1..span.end - 1], &span, builder)?;
+    builder.item(op, span)
+}
+
+/// The op for `pattern`, which stands at `span`. Its assertions see only the text that it matches.
+pub(super) fn translate<'a>(
+    pattern: &str,
+    span: &Span,
+    builder: &mut Builder<'a>,
+) -> Result<Op<'a>> {
+    let Some((flags, alternatives)) = assertions::split(pattern) else {
+        let hir = assertions::unanchored(&parse(pattern, span, builder)?, true, true);
+        let mut ops = Vec::new();
+        let greedy = with_ops(&hir, span, &mut ops)?;
+        return Ok(op(greedy, ops, span));
     };
-    let mut after = *cursor;
-    after.skip_comments("#");
-    if is_first && after.rest().is_empty() {
-        parts = parts.strip_prefix(&[Hir::look(Look::Start)]).unwrap_or(parts);
-        parts = parts.strip_suffix(&[Hir::look(Look::End)]).unwrap_or(parts);
+    let (mut terms, mut ops) = (Vec::new(), Vec::new());
+    for alternative in alternatives {
+        let hir = parse(&format!("{flags}{}", alternative.body), span, builder)?;
+        let mut all = vec![with_ops(&assertions::unanchored(&hir, true, true), span, &mut ops)?];
+        for (condition, is_negative) in alternative.conditions {
+            let hir = parse(&format!("{flags}{condition}"), span, builder)?;
+            let hir = assertions::unanchored(&assertions::with_any_rest(&hir), true, true);
+            let holds = if is_negative { !term(&hir, span)? } else { term(&hir, span)? };
+            ops.extend([Op::Pattern(holds.clone(), span.clone()), Op::And(2)]);
+            all.push(holds);
+        }
+        terms.push(Term::and(all));
     }
-    let greedy = term(parts, span.clone())?;
-    let mut ops = Vec::new();
-    for part in parts {
-        let Ok(()) = hir::visit(part, Postfix { ops: &mut ops, span: &span });
-    }
+    ops.push(Op::Alt(terms.len()));
+    Ok(op(Term::alt(terms), ops, span))
+}
+
+/// The term of `hir`. Its ops are added to `ops`.
+fn with_ops(hir: &Hir, span: &Span, ops: &mut Vec<Op<'_>>) -> Result<Term> {
+    let Ok(()) = hir::visit(hir, Postfix { ops, span });
+    term(hir, span)
+}
+
+fn op<'a>(greedy: Term, ops: Vec<Op<'a>>, span: &Span) -> Op<'a> {
     match ops.iter().any(|op| matches!(op, Op::Lazy { .. })) {
-        true => builder.item(Op::LazyPattern { greedy, ops, span: span.clone() }, span),
-        false => builder.pattern(greedy, span),
+        true => Op::LazyPattern { greedy, ops, span: span.clone() },
+        false => Op::Pattern(greedy, span.clone()),
     }
 }
 
@@ -123,15 +148,31 @@ fn size(pattern: &str) -> usize {
     classes.into_iter().fold(pattern.chars().count(), usize::saturating_add)
 }
 
-fn parse(span: Span, builder: &mut Builder<'_>) -> Result<Hir> {
-    let pattern = &builder.text()[span.clone()];
-    builder.charge(size(pattern), &span)?;
+/// Whether each escape of digits is octal beyond doubt, as `\0` and `\101` are and `\1` is not.
+fn has_only_octal(pattern: &str) -> bool {
+    pattern.split(r"\\").flat_map(|part| part.split('\\').skip(1)).all(|escape| {
+        let digits = escape.bytes().take_while(|digit| matches!(digit, b'0'..=b'7')).count();
+        digits == 0 || digits >= 3 || escape.starts_with('0')
+    })
+}
+
+/// An error is placed within `span` if the pattern is written there as it is.
+fn parse(pattern: &str, span: &Span, builder: &mut Builder<'_>) -> Result<Hir> {
+    builder.charge(size(pattern), span)?;
     let nesting = builder.limits().get(Limit::Nesting);
     let depth = u32::try_from(nesting).map_or(DEEPEST, |nesting| nesting.min(DEEPEST));
-    let mut parser = regex_syntax::ParserBuilder::new().nest_limit(depth).build();
-    parser.parse(pattern).map_err(|error| {
+    let mut parser = regex_syntax::ParserBuilder::new();
+    parser.nest_limit(depth).octal(has_only_octal(pattern));
+    let parsed = parser.build().parse(pattern).map(|hir| {
+        let sound = negation::is_suspect(pattern, &hir).then(|| negation::as_differences(pattern));
+        // A difference nests three deep where a negation nests one.
+        let mut parser = parser.nest_limit(3 * DEEPEST).build();
+        sound.flatten().and_then(|sound| parser.parse(&sound).ok()).unwrap_or(hir)
+    });
+    parsed.map_err(|error| {
+        let offset = builder.text()[span.clone()].find(pattern).map(|at| span.start + at);
         let within = |inner: &regex_syntax::ast::Span| {
-            span.start + inner.start.offset..span.start + inner.end.offset
+            offset.map_or(span.clone(), |at| at + inner.start.offset..at + inner.end.offset)
         };
         match &error {
             regex_syntax::Error::Parse(error) => match error.kind() {
@@ -139,10 +180,11 @@ fn parse(span: Span, builder: &mut Builder<'_>) -> Result<Hir> {
                     Diagnostic::limit(builder.limits().exceeded(Limit::Nesting))
                         .at(within(error.span()))
                 }
-                ErrorKind::UnsupportedLookAround => {
-                    Diagnostic::syntax(within(error.span()), "look-around is not supported")
-                        .with_help("`&` and `-` can often say the same")
-                }
+                ErrorKind::UnsupportedLookAround => Diagnostic::syntax(
+                    within(error.span()),
+                    "look-around is supported only as look-ahead at the start",
+                )
+                .with_help("`&` and `-` can often say the same"),
                 kind => Diagnostic::syntax(within(error.span()), kind.to_string()),
             },
             regex_syntax::Error::Translate(error) => {
@@ -153,12 +195,10 @@ fn parse(span: Span, builder: &mut Builder<'_>) -> Result<Hir> {
     })
 }
 
-/// The parts in sequence.
-fn term(parts: &[Hir], span: Span) -> Result<Term> {
-    let terms: Option<Vec<Term>> =
-        parts.iter().map(|part| hir::visit(part, Translate(Vec::new())).ok()).collect();
-    terms.map(Term::cat).ok_or_else(|| {
-        Diagnostic::syntax(span, "anchors and word boundaries are not supported")
+fn term(hir: &Hir, span: &Span) -> Result<Term> {
+    hir::visit(hir, Translate(Vec::new())).map_err(|_| {
+        let message = "word boundaries, and anchors within a pattern, are not supported";
+        Diagnostic::syntax(span.clone(), message)
             .with_help("a regular expression always matches the whole of its part of the text")
     })
 }
