@@ -15,7 +15,7 @@
 //!
 //! | To | Use |
 //! |---|---|
-//! | read ANTLR, ABNF, EBNF, GBNF, BNF or the native notation | [`notation`] |
+//! | read ANTLR, Yacc, Lark, ABNF, EBNF, GBNF, BNF or the native notation | [`notation`] |
 //! | build a language in code | [`Term`], [`Grammar::builder`] |
 //! | match, all at once or in pieces | [`Parser`], [`Matcher`] |
 //! | get parse trees, or find ambiguity | [`Parser::parse`], [`tree`] |

@@ -41,6 +41,9 @@ pub struct GrammarFlags {
     /// Split the input into the same tokens as --implicit-space, but by longest match
     #[arg(long)]
     lexer: bool,
+    /// Make a token of each undefined name, which is spelled by that name
+    #[arg(long)]
+    abstract_tokens: bool,
     /// What brackets and other marks with no quotes are in BNF [default: a guess]
     #[arg(long, value_name = "ROLE")]
     bare: Option<Bare>,
@@ -61,7 +64,7 @@ enum Bare {
 // One grammar, and how to read it. Flatten this before any other positional argument.
 #[derive(Clone, Debug, clap::Args)]
 pub struct GrammarArgs {
-    /// The file of the grammar: .fix, .abnf, .ebnf, .gbnf, .bnf or .g4
+    /// The file of the grammar: .fix, .abnf, .ebnf, .gbnf, .bnf, .g4, .y, .lark, .md or an RFC
     #[arg(value_name = "GRAMMAR", required_unless_present = "expression")]
     grammar: Option<PathBuf>,
     /// The text of the grammar, in place of a file
@@ -84,6 +87,7 @@ impl GrammarFlags {
     fn reader(&self, main: &Document, limits: Limits) -> Result<Reader> {
         let mut reader =
             Reader::new().implicit_space(self.implicit_space).lexer(self.lexer).limits(limits);
+        reader = reader.abstract_tokens(self.abstract_tokens);
         if let Some(rule) = &self.start {
             reader = reader.start(rule);
         }

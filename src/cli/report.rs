@@ -6,7 +6,7 @@ use std::ops::Range;
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 use anstream::adapter::strip_str;
 use fixre::LimitError;
-use fixre::notation::{Diagnostic, Problem, ReadError};
+use fixre::notation::{Diagnostic, Problem, ReadError, Setting};
 
 use crate::limits::raising;
 
@@ -65,8 +65,6 @@ fn group(diagnostic: &Diagnostic, has_named_with: &mut bool) -> Group<'static> {
     let (text, path) = (diagnostic.document().text(), diagnostic.document().name());
     let flag = match diagnostic.problem() {
         Problem::Limit(error) => raising(&error),
-        Problem::Bare => Some("or settle it by --bare terminals or --bare operators".into()),
-        Problem::Escape => Some("or settle it by --escapes yes or --escapes no".into()),
         Problem::Missing => Some("put it beside this file, or give it by --with FILE".into()),
         Problem::Undefined | Problem::Prose
             if diagnostic.is_error()
@@ -75,9 +73,16 @@ fn group(diagnostic: &Diagnostic, has_named_with: &mut bool) -> Group<'static> {
                 && !*has_named_with =>
         {
             *has_named_with = true;
-            Some("--with FILE adds the rules of another grammar, and --start RULE picks another start".into())
+            Some("--with FILE adds the rules of another grammar, --abstract-tokens makes a token of each such name, and --start RULE picks another start".into())
         }
-        _ => None,
+        _ => match diagnostic.setting() {
+            Some(Setting::BareOperators) => {
+                Some("--bare terminals or --bare operators settles it".into())
+            }
+            Some(Setting::Escapes) => Some("--escapes yes or --escapes no settles it".into()),
+            Some(Setting::Notation) => Some("--notation settles it".into()),
+            _ => None,
+        },
     };
     let helps = diagnostic.help().map(String::from).into_iter().chain(flag);
     let group = match diagnostic.span() {

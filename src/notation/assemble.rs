@@ -92,6 +92,9 @@ struct Machine<'a> {
 
 impl Machine<'_> {
     fn rule(&mut self, index: usize, slot: &Slot<'_>, name: &str) -> Result<Rule, LimitError> {
+        if let Origin::Abstract(text) = &slot.origin {
+            return Ok(Rule::new(name, Some(Term::literal(text))));
+        }
         let context = match self.layout {
             Layout::Spaced(spacing) if !spacing.is_token(index) => Context::Spaced(spacing),
             Layout::Adjacent | Layout::Spaced(_) => Context::Characters,

@@ -24,9 +24,15 @@ pub(super) struct Clues<'a> {
     pub regular: usize,
     /// Words in angle brackets, which count for both ABNF and BNF.
     pub angles: usize,
+    /// Those of `abnf` that ISO EBNF has too, and of those the optional parts.
+    pub shared: usize,
+    pub options: usize,
+    /// The lines that end in `;`, and in `.`.
+    pub semicolons: usize,
+    pub full_stops: usize,
     pub has_root: bool,
     pub has_strings: bool,
-    names: HashSet<&'a str>,
+    pub names: HashSet<&'a str>,
 }
 
 /// The name and the operator, if the line starts a rule. The name is empty if it is a line above.
@@ -57,6 +63,8 @@ impl<'a> Clues<'a> {
         let names: HashSet<&str> = text.lines().filter_map(head).map(|(name, _)| name).collect();
         let mut clues = Clues { has_root: names.contains("root"), names, ..Clues::default() };
         for line in text.lines() {
+            clues.semicolons += usize::from(line.trim_end().ends_with(';'));
+            clues.full_stops += usize::from(line.trim_end().ends_with('.') && !line.contains('#'));
             let (mut rest, mut previous) = (line, ' ');
             while let Some(symbol) = rest.chars().next() {
                 let length = match symbol {
@@ -90,7 +98,7 @@ impl<'a> Clues<'a> {
                 return Some(rest.len());
             }
             (';', _) if after.trim_start().starts_with(|it| it != '#') && head(after).is_none() => {
-                self.abnf += 1;
+                (self.abnf, self.shared) = (self.abnf + 1, self.shared + 1);
                 return Some(rest.len());
             }
             ('/' | '(', '*') if after.contains("*/") || after.contains("*)") => {
@@ -108,6 +116,7 @@ impl<'a> Clues<'a> {
             ('*', _) if !follows_item && precedes_item => self.abnf += 1,
             ('<', _) if next.is_alphabetic() && after.contains('>') => {
                 (self.abnf, self.bnf, self.angles) = (self.abnf + 1, self.bnf + 1, self.angles + 1);
+                self.shared += 1;
             }
             ('*' | '+' | '?', _) if follows_item && !next.is_alphanumeric() => {
                 (self.fix, self.regular) = (self.fix + 1, self.regular + 1);
@@ -150,6 +159,7 @@ impl<'a> Clues<'a> {
         let after = rest[1..].strip_prefix('\\').and_then(|rest| rest.strip_prefix(quote));
         if after.is_some_and(|it| !it.starts_with(quote) && it.matches(quote).count() % 2 == 0) {
             (self.abnf, self.ebnf) = (self.abnf + 1, self.ebnf + 1);
+            self.shared += 1;
             return 3;
         }
         self.escaped(rest, quote).unwrap_or(1)
@@ -166,6 +176,7 @@ impl<'a> Clues<'a> {
             return inside.len() + 2;
         } else if (is_spaced || is_quoted || is_name) && !inside.contains('\\') {
             (self.abnf, self.bnf) = (self.abnf + 1, self.bnf + 1);
+            (self.shared, self.options) = (self.shared + 1, self.options + 1);
             return 1;
         } else if inside.starts_with('^') || inside.as_bytes().windows(3).any(is_range) {
             (self.fix, self.regular) = (self.fix + 1, self.regular + 1);

@@ -55,11 +55,20 @@ pub enum Problem {
     Code,
     /// The tool that the notation is for would refuse the text, or read it otherwise.
     Portability,
-    /// A backslash may or may not start an escape: see [`Reader::escapes`](super::Reader::escapes).
-    Escape,
-    /// What has no quotes in BNF may or may not be a terminal: see
+    /// The text is in a notation that is not read.
+    Foreign,
+}
+
+/// An option that settles a guess.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Setting {
     /// [`Reader::bare_operators`](super::Reader::bare_operators).
-    Bare,
+    BareOperators,
+    /// [`Reader::escapes`](super::Reader::escapes).
+    Escapes,
+    /// [`Document::notation`].
+    Notation,
 }
 
 /// An error or a warning about a grammar. It prints as `file:line:column: message`.
@@ -72,6 +81,7 @@ struct Details {
     is_error: bool,
     message: String,
     help: Option<String>,
+    setting: Option<Setting>,
     document: Option<Document>,
     span: Option<Span>,
     location: Location,
@@ -96,6 +106,11 @@ impl Diagnostic {
     /// What might mend it.
     pub fn help(&self) -> Option<&str> {
         self.0.help.as_deref()
+    }
+
+    /// The option that would settle it, if it is about a guess.
+    pub fn setting(&self) -> Option<Setting> {
+        self.0.setting
     }
 
     /// The document that it is about.
@@ -123,6 +138,7 @@ impl Diagnostic {
             is_error: false,
             message: message.into(),
             help: None,
+            setting: None,
             document: None,
             span: None,
             location: Location::START,
@@ -149,6 +165,11 @@ impl Diagnostic {
 
     pub(super) fn at(mut self, span: Span) -> Diagnostic {
         self.0.span = Some(span);
+        self
+    }
+
+    pub(super) fn settled_by(mut self, setting: impl Into<Option<Setting>>) -> Diagnostic {
+        self.0.setting = setting.into();
         self
     }
 

@@ -61,7 +61,12 @@ impl Document {
 
     /// The notation that the extension names.
     pub(super) fn extension(&self) -> Option<Notation> {
-        Notation::from_extension(Path::new(self.name()?).extension()?.to_str()?)
+        Notation::from_extension(&self.suffix()?)
+    }
+
+    /// The extension, in lower case.
+    pub(super) fn suffix(&self) -> Option<String> {
+        Some(Path::new(self.name()?).extension()?.to_str()?.to_ascii_lowercase())
     }
 
     /// What there is to say about the encoding.

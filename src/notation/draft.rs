@@ -26,6 +26,8 @@ pub(super) struct Draft<'a> {
     pub modes: Vec<&'a str>,
     /// The start rule, if the document names it.
     pub start: Option<Mention<'a>>,
+    /// The tokens that are declared and not defined, each with its text if no other document has it.
+    pub tokens: HashMap<&'a str, Option<String>>,
     /// What a file of ANTLR says beside its rules.
     pub header: Option<Header<'a>>,
     pub diagnostics: Vec<Diagnostic>,
@@ -197,6 +199,7 @@ impl<'a> Draft<'a> {
             is_contextual,
             modes,
             start,
+            tokens: HashMap::new(),
             header,
             diagnostics,
             gave_up,

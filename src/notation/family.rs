@@ -19,7 +19,8 @@ use crate::term::Term;
 
 impl Document {
     /// The names of the files that this one needs, which [`Reader::with`](super::Reader::with)
-    /// takes. They are the imports and the lexer of an ANTLR grammar, and may have needs in turn.
+    /// takes. They are the imports of a Lark or ANTLR grammar and the lexer of the latter, and may
+    /// have needs in turn.
     ///
     /// ```
     /// use fixre::notation::{Document, Reader};
@@ -31,7 +32,9 @@ impl Document {
     /// # Ok::<(), fixre::notation::ReadError>(())
     /// ```
     pub fn needs(&self) -> Vec<String> {
-        if !self.notation.map_or_else(
+        if self.notation.or(self.extension()) == Some(Notation::Lark) {
+            return read::lark_needs(self.text());
+        } else if !self.notation.map_or_else(
             || detect::is_antlr(self.text(), self.extension()),
             |it| it == Notation::Antlr,
         ) {

@@ -58,8 +58,16 @@ impl Lexing {
         }
         let mut declared = Declared { linker, modes: numbers, found };
         let tokens = linker.tokens.iter().map(|&(slot, home)| declared.token(slot, home));
-        let tokens: Vec<_> = tokens.collect();
-        let mut over_characters = linker.reached_from(linker.tokens.iter().map(|&(slot, _)| slot));
+        let abstracts = (0..linker.slots.len()).filter(|&index| linker.slots[index].is_abstract());
+        let abstracts = abstracts.map(|index| (Token::new(RuleId::new(index)), Empty::Refused));
+        let tokens: Vec<_> = abstracts.chain(tokens).collect();
+        // Yacc leaves white space to a lexer that is not there, and names need it between them.
+        let needs_blanks = tokens.len() > linker.tokens.len()
+            || linker.resolver.drafts[0].notation == Notation::Yacc;
+        let skips_blanks = skips_blanks
+            || needs_blanks && tokens.iter().all(|(token, _)| token.action != Action::Skip);
+        let mut over_characters =
+            linker.reached_from(tokens.iter().map(|(token, _)| token.rule.index()));
         let needed = linker.reached_from([start]);
         for (index, slot) in linker.slots.iter().enumerate() {
             over_characters[index] |=
@@ -82,14 +90,17 @@ impl Lexing {
             let token = Token::new(RuleId::new(index));
             match slot.origin {
                 Origin::Pass => Some((Token { action: Action::Skip, ..token }, Empty::Ignored)),
-                Origin::Defined(_) if over_characters[index] && is_used[index] => {
+                Origin::Defined(_) | Origin::Abstract(_)
+                    if over_characters[index] && is_used[index] =>
+                {
                     Some((token, Empty::Optional))
                 }
                 _ => None,
             }
         };
         let mut tokens: Vec<_> = slots().filter_map(token).collect();
-        tokens.sort_by_key(|(token, _)| token.action == Action::Skip);
+        let is_abstract = |token: &Token| linker.slots[token.rule.index()].is_abstract();
+        tokens.sort_by_key(|(token, _)| (token.action == Action::Skip, !is_abstract(token)));
         let skips_blanks = tokens.iter().all(|(token, _)| token.action != Action::Skip);
         let modes = vec![String::new()];
         Some(Lexing { over_characters, tokens, modes, is_contextual: false, skips_blanks })

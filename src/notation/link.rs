@@ -3,7 +3,7 @@
 //! Invariant: the rules of the main document come first, in the order of their definitions. Those
 //! of other documents follow only where they are used, are tokens, or are imported.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::Notation;
 use super::diagnostic::Span;
@@ -32,6 +32,8 @@ pub(super) enum Origin {
         user: Home,
         span: Span,
     },
+    /// A token that is defined nowhere, and matches this text.
+    Abstract(String),
     /// The document's `@pass`.
     Pass,
     /// The start of a grammar that has only tokens.
@@ -62,13 +64,26 @@ pub(super) struct Linker<'a> {
     extensions: HashMap<Home, Vec<Home>>,
     /// The slots before this one have their bodies.
     filled: usize,
+    /// Whether all that is not defined is a token, which is spelled by its name.
+    abstracts: bool,
+    /// The rules of other documents that serve as declared tokens.
+    borrowed: HashSet<usize>,
 }
 
 impl<'a> Linker<'a> {
-    pub(super) fn new(resolver: &'a Resolver<'a>) -> Linker<'a> {
-        let (slots, tokens, defined, missing, extensions) = Default::default();
-        let mut linker =
-            Linker { resolver, slots, tokens, defined, missing, extensions, filled: 0 };
+    pub(super) fn new(resolver: &'a Resolver<'a>, abstracts: bool) -> Linker<'a> {
+        let (slots, tokens, defined, missing, extensions, borrowed) = Default::default();
+        let mut linker = Linker {
+            resolver,
+            slots,
+            tokens,
+            defined,
+            missing,
+            extensions,
+            filled: 0,
+            abstracts,
+            borrowed,
+        };
         for (draft, rules) in resolver.drafts.iter().enumerate() {
             for home in (0..rules.entries.len()).map(|entry| Home { draft, entry }) {
                 let replacement = resolver.replacement(home);
@@ -190,6 +205,9 @@ impl<'a> Linker<'a> {
         let draft = user.draft;
         let uses = ops.iter().filter_map(|op| match op {
             Op::Rule { name, span, .. } => Some(match self.resolver.rule(draft, name) {
+                Some(home) if self.resolver.drafts[draft].tokens.contains_key(&**name) => {
+                    self.token(home)
+                }
                 Some(home) => self.slot(home),
                 None => self.missing(draft, name, Origin::Undefined { draft, span: span.clone() }),
             }),
@@ -207,10 +225,22 @@ impl<'a> Linker<'a> {
         Body { draft, ops, branches, uses: uses.collect() }
     }
 
+    /// The slot of a rule that is a token for its user, whatever it is in its own document.
+    fn token(&mut self, home: Home) -> usize {
+        let slot = self.slot(home);
+        if self.resolver.entry(home).mark() != Mark::Token && self.borrowed.insert(slot) {
+            self.tokens.push((slot, home));
+        }
+        slot
+    }
+
     fn missing(&mut self, draft: usize, name: &str, origin: Origin) -> usize {
         let ignores_case = self.resolver.drafts[draft].notation == Notation::Abnf;
         let key = if ignores_case { name.to_ascii_lowercase() } else { name.into() };
         *self.missing.entry(key).or_insert_with(|| {
+            let declared = self.resolver.drafts[draft].tokens.get(name).cloned().flatten();
+            let text = declared.or_else(|| self.abstracts.then(|| name.into()));
+            let origin = text.map_or(origin, Origin::Abstract);
             self.slots.push(Slot { name: name.into(), origin, bodies: Vec::new() });
             self.slots.len() - 1
         })
@@ -218,6 +248,10 @@ impl<'a> Linker<'a> {
 }
 
 impl<'a> Slot<'a> {
+    pub(super) fn is_abstract(&self) -> bool {
+        matches!(self.origin, Origin::Abstract(_))
+    }
+
     pub(super) fn ops(&self) -> impl Iterator<Item = &'a Op<'a>> {
         self.bodies.iter().flat_map(|body| body.ops)
     }

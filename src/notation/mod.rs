@@ -20,7 +20,9 @@ mod detect;
 mod diagnostic;
 mod document;
 mod draft;
+mod excerpt;
 mod family;
+mod foreign;
 mod lexing;
 mod link;
 mod lint;
@@ -34,7 +36,7 @@ mod write;
 use std::fmt;
 use std::str::FromStr;
 
-pub use self::diagnostic::{Diagnostic, Problem, ReadError};
+pub use self::diagnostic::{Diagnostic, Problem, ReadError, Setting};
 pub use self::document::Document;
 pub use self::reader::{Reader, Report};
 pub use self::write::WriteError;
@@ -58,6 +60,12 @@ pub enum Notation {
     Bnf,
     /// The grammars of ANTLR 4, which are read and not written.
     Antlr,
+    /// The EBNF of ISO 14977 and of Wirth, in which `[x]` is optional and `{x}` is repeated.
+    Iso,
+    /// The grammars of Yacc and Bison.
+    Yacc,
+    /// The grammars of Lark.
+    Lark,
 }
 
 impl Notation {
@@ -66,7 +74,8 @@ impl Notation {
         &[Notation::Fix, Notation::Abnf, Notation::Ebnf, Notation::Gbnf, Notation::Bnf];
 
     /// The other notations.
-    pub const ONLY_READ: &[Notation] = &[Notation::Antlr];
+    pub const ONLY_READ: &[Notation] =
+        &[Notation::Antlr, Notation::Iso, Notation::Yacc, Notation::Lark];
 
     /// The extension of its files, without the dot.
     pub fn extension(self) -> &'static str {
@@ -77,13 +86,31 @@ impl Notation {
             Notation::Gbnf => "gbnf",
             Notation::Bnf => "bnf",
             Notation::Antlr => "g4",
+            Notation::Iso => "iso",
+            Notation::Yacc => "y",
+            Notation::Lark => "lark",
         }
     }
 
     /// The notation whose files have this extension, in either case.
     pub fn from_extension(extension: &str) -> Option<Notation> {
         let mut all = Notation::ALL.iter().chain(Notation::ONLY_READ).copied();
+        let is_yacc =
+            ["yy", "ypp", "yacc", "bison"].iter().any(|it| it.eq_ignore_ascii_case(extension));
         all.find(|it| it.extension().eq_ignore_ascii_case(extension))
+            .or(is_yacc.then_some(Notation::Yacc))
+    }
+
+    /// How a rule is written.
+    fn example(self) -> &'static str {
+        match self {
+            Notation::Fix | Notation::Abnf => "name = …",
+            Notation::Ebnf | Notation::Gbnf => "name ::= …",
+            Notation::Bnf => "<name> ::= …",
+            Notation::Iso => "name = … ;",
+            Notation::Antlr | Notation::Yacc => "name : … ;",
+            Notation::Lark => "name: …",
+        }
     }
 
     /// Reads a grammar in this notation, with the defaults of a [`Reader`].
@@ -101,6 +128,9 @@ impl fmt::Display for Notation {
             Notation::Gbnf => "GBNF",
             Notation::Bnf => "BNF",
             Notation::Antlr => "ANTLR",
+            Notation::Iso => "ISO EBNF",
+            Notation::Yacc => "Yacc",
+            Notation::Lark => "Lark",
         })
     }
 }

@@ -3,12 +3,13 @@
 use super::assemble::{Layout, assemble};
 use super::diagnostic::{Diagnostic, Problem, ReadError};
 use super::draft::{Draft, Mark, Op};
+use super::excerpt::Excerpt;
 use super::lexing::Lexing;
-use super::link::Linker;
+use super::link::{Linker, Slot};
 use super::lint::Lint;
 use super::resolve::Resolver;
 use super::spacing::Spacing;
-use super::{Document, Notation, detect, family, read, start};
+use super::{Document, Notation, detect, family, foreign, read, start};
 use crate::grammar::Grammar;
 use crate::limits::Limits;
 use crate::term::Term;
@@ -30,6 +31,7 @@ pub struct Reader {
     others: Vec<Document>,
     implicit_space: bool,
     lexer: bool,
+    abstract_tokens: bool,
     choices: read::Choices,
     limits: Limits,
 }
@@ -42,6 +44,7 @@ pub struct Report {
     start: Option<String>,
     start_is_guessed: bool,
     rule_count: usize,
+    abstract_tokens: Vec<String>,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -80,6 +83,21 @@ impl Reader {
     #[must_use]
     pub fn lexer(self, yes: bool) -> Reader {
         Reader { lexer: yes, ..self }
+    }
+
+    /// Makes a token of each name that is not defined, and of prose. It is spelled by its name, and
+    /// the grammar then has a lexer, as with [`Reader::lexer`].
+    ///
+    /// ```
+    /// use fixre::notation::Reader;
+    ///
+    /// let grammar = Reader::new().abstract_tokens(true).read(r#"sum = NUMBER ("+" NUMBER)*"#)?;
+    /// assert!(fixre::Parser::new(&grammar)?.is_match("NUMBER + NUMBER")?);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[must_use]
+    pub fn abstract_tokens(self, yes: bool) -> Reader {
+        Reader { abstract_tokens: yes, ..self }
     }
 
     /// Says whether brackets, `*`, `+` and `?` with no quotes are operators in BNF, or terminals.
@@ -136,7 +154,16 @@ impl Reader {
 
     fn run(&self, main: &Document, warn: bool) -> Report {
         let documents: Vec<&Document> = [main].into_iter().chain(&self.others).collect();
-        let mut drafts: Vec<Draft<'_>> = documents.iter().map(|it| self.draft(it)).collect();
+        let excerpts: Vec<_> = documents.iter().map(|it| Excerpt::of(it, self.limits)).collect();
+        let drafts =
+            documents.iter().zip(&excerpts).map(|(it, excerpt)| self.draft(it, excerpt.as_ref()));
+        let mut drafts: Vec<Draft<'_>> = drafts.collect();
+        if drafts[0].notation == Notation::Lark && !main.needs().is_empty() {
+            drafts[1..]
+                .iter_mut()
+                .filter(|it| it.notation == Notation::Lark)
+                .for_each(read::as_library);
+        }
         let family = family::gather(&mut drafts, &documents, self.limits);
         let has_abnf = drafts.iter().any(|draft| draft.notation == Notation::Abnf);
         drafts.push(match has_abnf {
@@ -150,6 +177,7 @@ impl Reader {
             start: None,
             start_is_guessed: self.start.is_none() && !start::is_declared(&drafts[0]),
             rule_count: 0,
+            abstract_tokens: Vec::new(),
             diagnostics: Vec::new(),
         };
         let has_rules = !drafts[0].entries.is_empty() || family.len() > 1 && family[0] == 0;
@@ -169,18 +197,24 @@ impl Reader {
         report
     }
 
-    /// The draft in the first likely notation that fits, or else in the likeliest.
-    fn draft<'a>(&self, document: &'a Document) -> Draft<'a> {
-        let (likeliest, second) = match document.notation {
-            Some(notation) => (notation, None),
-            None => detect::notations(document.text(), document.extension()),
-        };
-        let read = |notation| read::draft(notation, document.text(), self.limits, self.choices);
-        let mut draft = read(likeliest);
-        if draft.has_errors() && !draft.gave_up {
-            draft = second.map(read).filter(|other| !other.has_errors()).unwrap_or(draft);
+    fn draft<'a>(&self, document: &'a Document, excerpt: Option<&'a Excerpt>) -> Draft<'a> {
+        let text = excerpt.map_or(document.text(), |it| &it.text);
+        let extension = excerpt.map_or(document.extension(), |it| it.notation);
+        let mut found = excerpt.map_or(Vec::new(), |it| it.diagnostics.clone());
+        if document.notation.is_none() {
+            found.extend(foreign::refusal(text, document.suffix().as_deref(), extension));
         }
-        draft.diagnostics.extend(document.encoding_problem());
+        let read = |notation| read::draft(notation, text, self.limits, self.choices);
+        let mut draft = match document.notation {
+            _ if found.iter().any(Diagnostic::is_error) => {
+                let mut draft = Draft::new(extension.unwrap_or(Notation::Fix));
+                draft.gave_up = true;
+                draft
+            }
+            Some(notation) => read(notation),
+            None => detect::draft(text, extension, read),
+        };
+        draft.diagnostics.extend(found.into_iter().chain(document.encoding_problem()));
         draft
     }
 
@@ -193,13 +227,15 @@ impl Reader {
         found: &mut [Vec<Diagnostic>],
     ) -> Result<(), Diagnostic> {
         let any_tokens = [Op::Pattern(Term::any(), 0..0), Op::Repeat { min: 0, max: None }];
-        let mut linker = Linker::new(resolver);
+        let mut linker = Linker::new(resolver, self.abstract_tokens);
         let named = start::named(resolver, self.start.as_deref())?.map(|home| linker.slot(home));
         let pass = linker.pass();
         linker.fill();
         let start = named.or_else(|| start::likeliest(&linker));
         let start = start.unwrap_or_else(|| linker.any_tokens(&any_tokens));
         report.start = Some(linker.slots[start].name.clone());
+        let abstracts = linker.slots.iter().filter(|slot| slot.is_abstract());
+        report.abstract_tokens = abstracts.map(|slot| slot.name.clone()).collect();
         let layout = self.layout(&linker, start, pass, found);
         let assembled =
             assemble(&linker, start, &layout, self.limits, found).map_err(Diagnostic::limit)?;
@@ -225,7 +261,8 @@ impl Reader {
             return Layout::Lexed(lexing);
         }
         let has_terminals = linker.resolver.drafts[0].has_mark(Mark::Terminal);
-        let wants_lexer = self.lexer || has_terminals && !self.implicit_space;
+        let has_abstract = linker.slots.iter().any(Slot::is_abstract);
+        let wants_lexer = self.lexer || has_abstract || has_terminals && !self.implicit_space;
         if !wants_lexer && !self.implicit_space && pass.is_none() {
             return Layout::Adjacent;
         }
@@ -259,6 +296,11 @@ impl Report {
     /// The number of rules, less those that only stand for a literal, a lazy repeat or `$`.
     pub fn rule_count(&self) -> usize {
         self.rule_count
+    }
+
+    /// The names of the tokens that are defined nowhere: see [`Reader::abstract_tokens`].
+    pub fn abstract_tokens(&self) -> &[String] {
+        &self.abstract_tokens
     }
 
     /// The errors and warnings, in order of document and position.

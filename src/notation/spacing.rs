@@ -25,6 +25,7 @@ impl Spacing {
         let slots = &linker.slots;
         let has_marks = slots.iter().any(|slot| linker.mark(slot) == Mark::Terminal);
         let is_token = |slot: &Slot<'_>| match linker.mark(slot) {
+            _ if slot.is_abstract() => true,
             Mark::Unmarked => !has_marks && looks_like_token(slot),
             mark => mark != Mark::Explicit,
         };

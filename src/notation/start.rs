@@ -7,9 +7,12 @@ use super::link::{Linker, Origin};
 use super::lint::suggesting;
 use super::resolve::{Home, Resolver};
 
+/// Each candidate for the start takes a pass over the rules, so only this many are tried.
+const MOST_ROOTS: usize = 50;
+
 /// Whether the notation leaves no doubt about the start of `main`.
 pub(super) fn is_declared(main: &Draft<'_>) -> bool {
-    main.notation == Notation::Fix || root(main).is_some()
+    main.notation == Notation::Fix || main.start.is_some() || root(main).is_some()
 }
 
 /// The rule that the user has `asked` for, or else that the main document names.
@@ -43,7 +46,8 @@ pub(super) fn likeliest(linker: &Linker<'_>) -> Option<usize> {
         };
         let first =
             main.entries.iter().find(|it| it.only_prose().is_none_or(|name| is_own(it, name)));
-        return linker.find(0, &first.unwrap_or(&main.entries[0]).name);
+        let first = linker.find(0, &first.unwrap_or(&main.entries[0]).name)?;
+        return Some(if main.notation == Notation::Iso { outermost(linker, first) } else { first });
     }
     let is_lexical = linker.reached_from(linker.tokens.iter().map(|&(slot, _)| slot));
     let mut ordinary = (0..slots.len()).filter(|&index| {
@@ -54,10 +58,7 @@ pub(super) fn likeliest(linker: &Linker<'_>) -> Option<usize> {
     if main.notation != Notation::Antlr {
         return ordinary.next();
     }
-    let mut is_used = vec![false; slots.len()];
-    for (user, slot) in slots.iter().enumerate() {
-        slot.uses().filter(|&used| used != user).for_each(|used| is_used[used] = true);
-    }
+    let is_used = used(linker);
     // A rule that others use and that may end the input, as `eos : ';' | EOF`, is no start.
     ordinary.min_by_key(|&index| {
         let has_end = slots[index].ops().any(|op| matches!(op, Op::End(_)));
@@ -70,6 +71,28 @@ pub(super) fn likeliest(linker: &Linker<'_>) -> Option<usize> {
             _ => 3,
         }
     })
+}
+
+/// For each slot, whether another uses it.
+fn used(linker: &Linker<'_>) -> Vec<bool> {
+    let mut is_used = vec![false; linker.slots.len()];
+    for (user, slot) in linker.slots.iter().enumerate() {
+        slot.uses().filter(|&used| used != user).for_each(|used| is_used[used] = true);
+    }
+    is_used
+}
+
+/// `first`, or else the unused rule that needs it and the most others. ISO EBNF is often written
+/// from the digits up.
+fn outermost(linker: &Linker<'_>, first: usize) -> usize {
+    let is_used = used(linker);
+    let roots = (0..is_used.len()).filter(|&index| !is_used[index]).take(MOST_ROOTS);
+    let reach = |root: usize| {
+        let reached = linker.reached_from([root]);
+        reached[first].then(|| reached.iter().filter(|&&it| it).count())
+    };
+    let has_most = reach(first) > Some(is_used.len() / 2);
+    roots.filter(|_| !has_most).chain([first]).max_by_key(|&root| reach(root)).unwrap_or(first)
 }
 
 /// The entry that GBNF starts from.

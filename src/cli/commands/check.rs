@@ -48,6 +48,9 @@ pub fn run(args: Args, out: &mut dyn Write) -> Result<Answer> {
     }
     let Some(grammar) = found.grammar() else { return Ok(Answer::Failed) };
     writeln!(out, "rules: {}", found.rule_count())?;
+    if let names @ [_, ..] = found.abstract_tokens() {
+        writeln!(out, "abstract tokens: {}", printable(&names.join(", ")))?;
+    }
     match grammar.self_embedding_rule().map(|rule| printable(grammar[rule].name())) {
         Some(rule) => writeln!(out, "regular by construction: no, `{rule}` embeds itself")?,
         None => writeln!(out, "regular by construction: yes")?,

@@ -93,7 +93,9 @@ impl<'a> Lint<'a> {
                     let message = format!("rule {user_name} has prose in place of a rule: {name}");
                     (user.draft, Diagnostic::warning(Problem::Prose, message).at(span.clone()))
                 }
-                Origin::Defined(_) | Origin::Pass | Origin::AnyTokens => continue,
+                Origin::Defined(_) | Origin::Abstract(_) | Origin::Pass | Origin::AnyTokens => {
+                    continue;
+                }
             };
             self.found[draft].push(diagnostic.fatal_if(needed));
         }

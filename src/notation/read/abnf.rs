@@ -81,7 +81,7 @@ impl<'a> Syntax<'a> for Abnf {
 }
 
 /// Whether the line is the footer or the header of a page.
-fn is_page_break(line: &str) -> bool {
+pub(in crate::notation) fn is_page_break(line: &str) -> bool {
     let is_number = |word: &str| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());
     let (mut words, mut last_words) = (line.split_whitespace(), line.split_whitespace().rev());
     let last = last_words.next().unwrap_or_default();

@@ -246,6 +246,12 @@ impl<'a> Builder<'a> {
         self.operator(Op::Repeat { min, max }, span)
     }
 
+    /// Makes the `{ x }` that has just been closed take at least one `x`.
+    pub(super) fn require_once(&mut self) {
+        self.ops.pop();
+        self.ops.push(Op::Repeat { min: 1, max: None });
+    }
+
     /// A repetition that prefers to end.
     pub(super) fn lazy(
         &mut self,
@@ -353,12 +359,7 @@ impl<'a> Builder<'a> {
         if self.is_in_rule() {
             return Ok(());
         }
-        let example = match self.draft.notation {
-            Notation::Fix | Notation::Abnf => "name = …",
-            Notation::Ebnf | Notation::Gbnf => "name ::= …",
-            Notation::Bnf => "<name> ::= …",
-            Notation::Antlr => "name : … ;",
-        };
+        let example = self.draft.notation.example();
         let message = format!("expected a rule, found {}", Code(&self.text[span.clone()]));
         let help = format!("a rule in {} is written `{example}`", self.draft.notation);
         Err(Diagnostic::syntax(span.clone(), message).with_help(help))
@@ -404,7 +405,7 @@ impl<'a> Builder<'a> {
     fn end_conjunct(&mut self, next: Option<&Span>) -> Result {
         self.apply_prefixes();
         let allows_empty =
-            matches!(self.draft.notation, Notation::Gbnf | Notation::Bnf | Notation::Antlr);
+            !matches!(self.draft.notation, Notation::Fix | Notation::Abnf | Notation::Ebnf);
         let items = mem::take(&mut self.top().items);
         if !self.top().prefixes.is_empty() || items == 0 && !allows_empty {
             let error = match next {

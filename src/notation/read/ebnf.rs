@@ -10,7 +10,7 @@ use super::cursor::Cursor;
 use super::frame::{Opener, Prefix};
 use super::{Head, Result, Syntax};
 use crate::charset::CharSet;
-use crate::notation::diagnostic::{Code, Diagnostic, Problem, Span};
+use crate::notation::diagnostic::{Code, Diagnostic, Setting, Span};
 use crate::notation::draft::{Mark, Op};
 use crate::term::Term;
 
@@ -98,7 +98,7 @@ impl<'a> Syntax<'a> for Ebnf<'a> {
             }
         } else if let Some(name) = cursor.attempt(name) {
             if cursor.rest().trim_start().starts_with('=') {
-                let message = "`=` defines a rule in ISO 14977 EBNF, which is not supported";
+                let message = "`=` defines a rule in ISO 14977 EBNF, and not in that of the W3C";
                 return Err(cursor
                     .error(start, message)
                     .with_help("W3C EBNF has `::=`, and no commas"));
@@ -175,8 +175,12 @@ enum Meaning {
     ExplicitSpace,
 }
 
+pub(super) fn is_empty_word(comment: &str) -> bool {
+    ["empty", "epsilon", "nothing", "ε"].iter().any(|word| word.eq_ignore_ascii_case(comment))
+}
+
 fn meaning(comment: &str) -> Option<Meaning> {
-    if ["empty", "epsilon", "nothing", "ε"].iter().any(|word| word.eq_ignore_ascii_case(comment)) {
+    if is_empty_word(comment) {
         return Some(Meaning::Empty);
     }
     comment.strip_prefix("ws:").filter(|it| it.trim() == "explicit").map(|_| Meaning::ExplicitSpace)
@@ -191,7 +195,7 @@ fn is_terminator(cursor: &Cursor<'_>) -> bool {
     }
 }
 
-fn is_code(rest: &str) -> bool {
+pub(super) fn is_code(rest: &str) -> bool {
     rest.strip_prefix("#x").is_some_and(|rest| rest.starts_with(|it: char| it.is_ascii_hexdigit()))
 }
 
@@ -248,7 +252,8 @@ fn note_escape(text: &str, span: Span, builder: &mut Builder<'_>) {
     if text.split('\\').skip(1).any(is_escape) {
         let message = format!("W3C EBNF has no escapes, so {} has a backslash", Code(text));
         let help = "a line feed is `#xA`, and a tab `#x9`";
-        builder.report(Diagnostic::warning(Problem::Escape, message).at(span).with_help(help));
+        builder
+            .report(Diagnostic::guess(span, message).settled_by(Setting::Escapes).with_help(help));
     }
 }
 

@@ -103,7 +103,7 @@ impl<'a> Syntax<'a> for Fix<'a> {
                 .with_help("the text starts with a bare expression, so it cannot have rules")),
             Some(',') => Err(before
                 .unexpected()
-                .with_help("a sequence has no commas, and ISO 14977 EBNF is not supported")),
+                .with_help("a sequence has no commas in the native notation")),
             Some('0'..='9' | ':') => {
                 Err(before.unexpected().with_help("text to match goes in quotes"))
             }

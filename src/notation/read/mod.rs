@@ -14,17 +14,22 @@ mod ebnf;
 mod fix;
 mod frame;
 mod gbnf;
+mod iso;
+mod lark;
 mod prose;
 mod regex;
+mod yacc;
 
 use std::borrow::Cow;
 
-pub(super) use self::abnf::CORE_RULES;
+pub(super) use self::abnf::{CORE_RULES, is_page_break};
 pub(super) use self::antlr::{Options as AntlrOptions, is_antlr, is_token as is_antlr_token};
 pub(super) use self::bnf::OPERATORS as BNF_OPERATORS;
 use self::builder::Builder;
 use self::cursor::Cursor;
 pub(super) use self::gbnf::REPETITION_BOUND;
+pub(super) use self::lark::{as_library, is_lark, needs as lark_needs};
+pub(super) use self::yacc::is_yacc;
 use super::Notation;
 use super::diagnostic::{Diagnostic, Span};
 use super::draft::{Definition, Draft, Mark};
@@ -48,6 +53,9 @@ pub(super) fn draft(notation: Notation, text: &str, limits: Limits, choices: Cho
         Notation::Ebnf => read(&mut ebnf::Ebnf::new(text, choices.escapes), &mut builder),
         Notation::Gbnf => read(&mut gbnf::Gbnf::default(), &mut builder),
         Notation::Antlr => return antlr_draft(text, limits, AntlrOptions::default()),
+        Notation::Iso => iso::read(&mut builder, choices),
+        Notation::Yacc => yacc::read(&mut builder),
+        Notation::Lark => lark::read(&mut builder),
         Notation::Bnf => bnf::read(&mut builder, choices),
     }
     builder.finish()

@@ -66,10 +66,10 @@ pub(super) fn exception(mut cursor: Cursor<'_>) -> Option<Vec<Span>> {
 fn operand(cursor: &mut Cursor<'_>) -> Option<Span> {
     let start = cursor.offset();
     match cursor.peek()? {
-        '"' => drop(cursor.plain_string().ok()?),
+        '"' => _ = cursor.plain_string().ok()?,
         '<' => cursor.eat("<\">").then_some(())?,
-        '%' => drop(cursor.take_while(|it| is_name_part(it) || matches!(it, '%' | '.'))),
-        _ => drop(cursor.name(char::is_alphabetic, is_name_part)?),
+        '%' => _ = cursor.take_while(|it| is_name_part(it) || matches!(it, '%' | '.')),
+        _ => _ = cursor.name(char::is_alphabetic, is_name_part)?,
     }
     Some(cursor.since(start))
 }

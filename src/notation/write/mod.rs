@@ -63,7 +63,9 @@ impl Notation {
     pub fn write(self, grammar: &Grammar, limits: Limits) -> Result<String, WriteError> {
         match self {
             Notation::Fix => Ok(native::text(grammar, limits)?),
-            Notation::Antlr => Err(WriteError::OnlyRead { notation: self }),
+            _ if Notation::ONLY_READ.contains(&self) => {
+                Err(WriteError::OnlyRead { notation: self })
+            }
             _ => foreign(self, grammar, limits),
         }
     }

@@ -51,10 +51,14 @@ fn show_writes_each_form() {
     assert_eq!(show("abnf"), "s = \"\" / %s\"a\" s\n");
     assert!(regex::Regex::new(show("regex").trim_end()).unwrap().is_match("aa"));
     assert!(show("latex").contains(r"\varepsilon") && show("svg").starts_with("<svg"));
-    let (status, _, errors) = run(&mut fixre(&["show", "-e", "~'a'", "--as", "abnf"]));
+    let (status, _, errors) =
+        run(&mut fixre(&["show", "-e", "(fix x = ('a' x 'b')?) - 'ab'", "--as", "abnf"]));
     assert_eq!(
         (status, &*errors),
-        (2, "error: rule `start` has a complement (`~`), which ABNF cannot say\n")
+        (
+            2,
+            "error: rule `start` has a difference (`-`) that is not regular, which ABNF cannot say\n"
+        )
     );
 }
 

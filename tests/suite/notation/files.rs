@@ -82,8 +82,8 @@ fn the_notation_follows_the_extension_and_then_the_content() {
         ("g.bnf", r#"s ::= "a" [ "b" ]"#, Bnf),
         ("g.ebnf", r#"root ::= "a" "\n""#, Gbnf),
         ("g.ebnf", r#"root ::= '\' "\n""#, Ebnf),
-        ("g.ebnf", r#"s ::= "a" { "b" } [ "c" ]"#, Bnf),
-        ("g.ebnf", r#"s = "a", ["b"];"#, Ebnf),
+        ("g.ebnf", r#"s ::= "a" { "b" } [ "c" ]"#, Notation::Iso),
+        ("g.ebnf", r#"s = "a", ["b"];"#, Notation::Iso),
         ("g.gbnf", r#"s ::= "a""#, Gbnf),
         ("g.txt", "<s> ::= a", Bnf),
     ];
@@ -93,5 +93,48 @@ fn the_notation_follows_the_extension_and_then_the_content() {
             expected,
             "{name} {text}"
         );
+    }
+}
+
+#[test]
+fn a_damaged_file_gets_messages_that_point_into_it() {
+    let samples = [
+        (
+            "g.ebnf",
+            "T\n\n(* é *) a b = 2 * [c], {'é'..\"\\t\"}-, ? x ? | <d e>+;\nc = [a-z] /x/ r\"y\" ~0x41.",
+        ),
+        (
+            "g.y",
+            "%token <t> A 0 \"é\"\n%left '\\1'\n%%\ne[x]: e '\\1' e { '}' } %prec A | _(\"é\");",
+        ),
+        (
+            "g.lark",
+            "?start.2: t{A, /[é]{,2}/i}~1..2 -> x\nt{a, b}: a [b]\n%import common.WS -> A\n%ignore \"a\"..\"é\"",
+        ),
+        ("g.md", "é\n```abnf\na = <b except \"é\">\n```\né\n~~~\nb = c"),
+        ("g.txt", "Request for Comments: 1\n\n é\n\n a = b\n   é\n\nA [Page 1]\n b = \"é\""),
+        ("g.gbnf", "root ::= (\"é\" [b-a]){2,3} (= [\\]])\né ::= \"\""),
+        ("g.fix", r"a = /(?i)^(?=é$|b)(?!\101)[^\uD7FF\uE000]+?$|c/"),
+    ];
+    for (name, text) in samples {
+        let ends: Vec<usize> = text.char_indices().map(|(at, _)| at).chain([text.len()]).collect();
+        for pair in ends.windows(2) {
+            let (before, after) = (&text[..pair[0]], &text[pair[1]..]);
+            for damaged in [
+                before.into(),
+                after.into(),
+                format!("{before}{after}"),
+                format!("{before}é{after}"),
+            ] {
+                let report =
+                    Reader::new().abstract_tokens(true).check(Document::new(&damaged).named(name));
+                let mut spans = report.diagnostics().iter().filter_map(|it| it.span());
+                assert!(spans.all(|span| damaged.get(span).is_some()), "{damaged}");
+                assert_ne!(
+                    report.grammar().is_some(),
+                    report.diagnostics().iter().any(|it| it.is_error())
+                );
+            }
+        }
     }
 }

@@ -6,14 +6,18 @@ mod bnf;
 mod check;
 mod commands;
 mod corpus;
+mod documents;
 mod ebnf;
 mod files;
 mod gbnf;
 mod guesses;
+mod iso;
+mod lark;
 mod limits;
 mod native;
 mod tokens;
 mod write;
+mod yacc;
 
 use fixre::notation::{Document, Notation, Reader};
 use fixre::{Grammar, Limits, Parser};

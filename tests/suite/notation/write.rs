@@ -16,10 +16,10 @@ fn round_trip(notation: Notation, grammar: &Grammar) -> Result<Grammar, WriteErr
     let document = Document::new(&text).named(&format!("g.{}", notation.extension()));
     if notation == Gbnf {
         let report = Reader::new().check(document.clone());
-        let is_refused = |it: &&Diagnostic| {
+        let is_refused = |it: &Diagnostic| {
             matches!(it.problem(), Problem::Portability | Problem::Undefined | Problem::Unreachable)
         };
-        assert!(report.diagnostics().iter().find(is_refused).is_none(), "{report:?} in\n{text}");
+        assert!(!report.diagnostics().iter().any(is_refused), "{report:?} in\n{text}");
     }
     Ok(Reader::new().read(document).unwrap_or_else(|error| panic!("{error} in\n{text}")))
 }

@@ -241,7 +241,7 @@ impl<'a> Lexer<'a> {
         if BARS.iter().any(|bar| cursor.eat(bar)) {
             Ok(Kind::Bar)
         } else if self.has_strings && self.operator == Some("=") && cursor.eat(",") {
-            Err(cursor.error(start, "`,` is a sequence in ISO 14977 EBNF, which is not supported"))
+            Err(cursor.error(start, "`,` is a sequence in ISO 14977 EBNF, and not in BNF"))
         } else if is_stray && !is_open && margin.is_some_and(|margin| margin <= rule.margin) {
             // With bare terminals, any stray line would pass for a part of the rule.
             cursor.skip_line();

@@ -18,7 +18,7 @@ use super::cursor::Cursor;
 use super::frame::Opener;
 use super::{Choices, Result, regex};
 use crate::charset::CharSet;
-use crate::notation::diagnostic::{Code, Diagnostic, Problem};
+use crate::notation::diagnostic::{Code, Diagnostic, Setting};
 use crate::notation::draft::Op;
 use crate::term::Term;
 
@@ -93,7 +93,8 @@ impl Words {
         if self.choices.bare_operators.is_none() && self.warned.insert(kind) {
             let message =
                 format!("{} is read as {reading}", Code(&builder.text()[token.span.clone()]));
-            let warning = Diagnostic::warning(Problem::Bare, message).at(token.span.clone());
+            let warning =
+                Diagnostic::guess(token.span.clone(), message).settled_by(Setting::BareOperators);
             builder.report(warning.with_help("put the terminals in quotes to say which is meant"));
         }
     }

@@ -1,0 +1,179 @@
+//! A grammar within a document: the fenced blocks of Markdown, or the rules in the text of an RFC.
+//!
+//! Invariant: an excerpt is the document with all else blanked byte for byte, so a span means the
+//! same in both.
+
+use hashbrown::HashSet;
+
+use super::diagnostic::{Diagnostic, Problem, Span};
+use super::{Document, Notation, clues, read};
+use crate::limits::Limits;
+
+/// An RFC says what it is within this many lines.
+const FRONT_MATTER: usize = 40;
+
+pub(super) struct Excerpt {
+    pub text: String,
+    /// What the document says that the grammar is in. It counts as an extension would.
+    pub notation: Option<Notation>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// A line without its end, and where it starts.
+type Line<'a> = (usize, &'a str);
+
+impl Excerpt {
+    /// The grammar within `document`, unless that is nothing but a grammar.
+    pub(super) fn of(document: &Document, limits: Limits) -> Option<Excerpt> {
+        let text = document.text();
+        document.extension().is_none().then_some(())?;
+        let is_front = |line: &str| {
+            ["Request for Comments:", "Internet-Draft ", "INTERNET-DRAFT "]
+                .iter()
+                .any(|it| line.trim_start().starts_with(it))
+        };
+        let is_markdown = matches!(document.suffix().as_deref(), Some("md" | "markdown" | "mdx"));
+        if is_markdown || text.starts_with("```") || text.contains("\n```") {
+            Some(markdown(text, document.notation))
+        } else {
+            // A page header names the draft too, but only the front page starts with it.
+            let front = text.lines().filter(|line| !line.trim().is_empty()).take(FRONT_MATTER);
+            let mut front = front.take_while(|line| clues::head(line).is_none());
+            front.any(is_front).then(|| rfc(text, limits))
+        }
+    }
+
+    fn new(
+        text: &str,
+        kept: &[Span],
+        notation: Option<Notation>,
+        diagnostics: Vec<Diagnostic>,
+    ) -> Excerpt {
+        let mut excerpt = String::with_capacity(text.len());
+        for span in kept.iter().chain([&(text.len()..text.len())]) {
+            let blanked = text[excerpt.len()..span.start]
+                .bytes()
+                .map(|it| if it == b'\n' { '\n' } else { ' ' });
+            excerpt.extend(blanked);
+            excerpt += &text[span.clone()];
+        }
+        Excerpt { text: excerpt, notation, diagnostics }
+    }
+}
+
+fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
+    text.split('\n').scan(0, |at, line| Some((std::mem::replace(at, *at + line.len() + 1), line)))
+}
+
+/// The blocks that are marked with one notation or, if none is marked, those that start with a rule.
+fn markdown(text: &str, asked: Option<Notation>) -> Excerpt {
+    let (mut blocks, mut lines) = (Vec::new(), lines(text));
+    while let Some((at, line)) = lines.next() {
+        let opener = line.trim_start();
+        let Some(mark) = ['`', '~'].into_iter().find(|&it| opener.starts_with(it)) else {
+            continue;
+        };
+        let (fence, info) = opener.split_at(opener.len() - opener.trim_start_matches(mark).len());
+        if fence.len() >= 3 && !info.contains('`') {
+            let closes = |(_, line): &Line<'_>| {
+                line.trim().starts_with(fence) && line.trim().chars().all(|it| it == mark)
+            };
+            let end = lines.find(closes).map_or(text.len(), |(at, _)| at);
+            let tag = info
+                .split(|it: char| !it.is_alphanumeric())
+                .find(|it| !it.is_empty())
+                .unwrap_or_default();
+            blocks.push((tag.to_ascii_lowercase(), at..at + line.len(), at + line.len()..end));
+        }
+    }
+    let named =
+        |tag: &str| Notation::from_extension(if tag.starts_with("antlr") { "g4" } else { tag });
+    let mut marked = blocks.iter().filter_map(|(tag, ..)| named(tag));
+    let notation =
+        asked.filter(|&it| marked.clone().any(|other| other == it)).or_else(|| marked.next());
+    let starts_with_rule = |body: &Span| {
+        let is_code =
+            |line: &&str| line.starts_with(|it: char| it.is_alphanumeric() || "<[".contains(it));
+        text[body.clone()]
+            .lines()
+            .map(str::trim_start)
+            .find(is_code)
+            .and_then(clues::head)
+            .is_some()
+    };
+    let (mut kept, mut diagnostics) = (Vec::new(), Vec::new());
+    for (tag, fence, body) in &blocks {
+        let is_plain =
+            ["", "text", "txt", "plain", "grammar"].contains(&&**tag) && starts_with_rule(body);
+        if notation.map_or(is_plain, |it| named(tag) == Some(it)) {
+            kept.push(body.clone());
+        } else if (is_plain || named(tag).is_some()) && diagnostics.is_empty() {
+            let message = "this block is passed over, since it is not marked as the others are";
+            diagnostics.push(Diagnostic::guess(fence.clone(), message));
+        }
+    }
+    if kept.is_empty() {
+        let error =
+            Diagnostic::error(Problem::Syntax, "this Markdown has no fenced block with a grammar");
+        diagnostics.push(error.with_help("mark each block with its notation, as in ```abnf"));
+    }
+    Excerpt::new(text, &kept, notation, diagnostics)
+}
+
+/// The well-formed rules of ABNF, each once: an RFC may collect them again in an appendix.
+fn rfc(text: &str, limits: Limits) -> Excerpt {
+    let (mut kept, mut seen, mut diagnostics) = (Vec::new(), HashSet::new(), Vec::new());
+    for rule in candidates(text) {
+        let source = &text[rule[0].start..rule[rule.len() - 1].end];
+        if read::draft(Notation::Abnf, source, limits, read::Choices::default()).has_errors() {
+            if diagnostics.is_empty() {
+                let message =
+                    "this is not well-formed ABNF, so it is passed over, as is any more such text";
+                diagnostics.push(Diagnostic::guess(rule[0].clone(), message));
+            }
+        } else if seen
+            .insert(rule.iter().flat_map(|line| essence(&text[line.clone()])).collect::<String>())
+        {
+            kept.extend(rule);
+        }
+    }
+    Excerpt::new(text, &kept, Some(Notation::Abnf), diagnostics)
+}
+
+/// A line of ABNF without its comment, and without the blanks outside its strings.
+fn essence(line: &str) -> impl Iterator<Item = char> {
+    let symbols = line.chars().scan(false, |is_quoted, symbol| {
+        *is_quoted ^= symbol == '"';
+        (*is_quoted || symbol != ';').then_some((*is_quoted, symbol))
+    });
+    symbols.filter(|&(is_quoted, symbol)| is_quoted || !symbol.is_whitespace()).map(|it| it.1)
+}
+
+/// The lines of each `name = …` that is not within a paragraph, and of what is indented under it.
+fn candidates(text: &str) -> Vec<Vec<Span>> {
+    let mut rules: Vec<Vec<Span>> = Vec::new();
+    // The margin of the rule that may go on, and what has come since its last line.
+    let (mut open, mut has_blank, mut has_page_break) = (None, true, false);
+    for (at, line) in lines(text) {
+        let (content, span) = (line.trim(), at..at + line.len());
+        let margin = line.len() - line.trim_start().len();
+        if content.is_empty() || read::is_page_break(content) {
+            (has_blank, has_page_break) = (true, has_page_break || !content.is_empty());
+            continue;
+        }
+        let may_go_on = !has_blank || has_page_break || content.starts_with(['/', ';', ')', ']']);
+        let is_head = matches!(clues::head(content), Some((name, "=")) if !name.ends_with('.'));
+        match (rules.last_mut(), open) {
+            _ if is_head && (has_blank || open.is_some()) => {
+                rules.push(vec![span]);
+                open = Some(margin);
+            }
+            (Some(rule), Some(own)) if margin > own && may_go_on => rule.push(span),
+            _ => open = None,
+        }
+        // A rule may follow a comment, or the words that introduce it.
+        (has_blank, has_page_break) =
+            (open.is_none() && (content.starts_with(';') || content.ends_with(':')), false);
+    }
+    rules
+}

@@ -1,0 +1,198 @@
+//! The EBNF of ISO 14977 and of Wirth, and the usual mixtures of those with regular expressions.
+//!
+//! Here `[x]` is optional and `{x}` is repeated. Much else varies, and the habits of the file decide.
+//!
+//! Invariant: text that is passed over, and is not a comment, gets a warning.
+
+mod atoms;
+mod words;
+
+use hashbrown::HashSet;
+
+use self::atoms::prose;
+use self::words::{Habits, skip};
+use super::builder::Builder;
+use super::cursor::Cursor;
+use super::frame::{Opener, Prefix};
+use super::{Choices, Head, Result, Syntax};
+use crate::notation::diagnostic::{Diagnostic, Setting, Span};
+
+const ELLIPSES: [&str; 5] = ["...", "..", "…", "⋯", "‥"];
+
+pub(super) fn read(builder: &mut Builder<'_>, choices: Choices) {
+    let habits = Habits::of(builder.text());
+    match habits.unclosed.clone() {
+        Some(opener) => builder.report(Diagnostic::syntax(opener, "this comment is never closed")),
+        None => super::read(&mut Iso { habits, choices, ..Iso::default() }, builder),
+    }
+}
+
+#[derive(Default)]
+struct Iso<'a> {
+    habits: Habits<'a>,
+    choices: Choices,
+    /// Where the latest token ends, and whether it ends an item.
+    end: usize,
+    has_operand: bool,
+    /// The number of open brackets.
+    depth: usize,
+    is_after_end: bool,
+    /// The guesses that have had their warning.
+    warned: HashSet<&'static str>,
+}
+
+impl<'a> Syntax<'a> for Iso<'a> {
+    fn skip(&self, cursor: &mut Cursor<'a>) {
+        skip(cursor);
+    }
+
+    fn head(&self, cursor: &mut Cursor<'a>) -> Option<Head<'a>> {
+        self.habits.head(cursor, self.is_after_end)
+    }
+
+    /// A rule that is only a comment, as Go's `newline = /* U+000A */ .`, is prose.
+    fn begun(&mut self, head: Span, builder: &mut Builder<'a>) {
+        (self.end, self.has_operand, self.depth, self.is_after_end) = (head.end, false, 0, false);
+        let text = builder.text();
+        let mut cursor = Cursor::within(text, head.end..text.len());
+        skip(&mut cursor);
+        let span = cursor.since(head.end);
+        let words =
+            text[span.clone()].trim_matches(|it: char| it.is_whitespace() || "(*)/#".contains(it));
+        let is_over =
+            cursor.peek().is_none_or(|it| it == ';' || it == '.' && self.habits.has_full_stops)
+                || self.head(&mut cursor).is_some();
+        if is_over && !words.is_empty() {
+            prose(words, span, builder).unwrap_or_else(|error| builder.abandon(error));
+        }
+    }
+
+    fn token(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+        let start = cursor.offset();
+        if self.is_prose(cursor, builder) {
+            cursor.skip_line();
+            builder.end();
+            let message = "this is not a rule, so it is passed over, as is any more such text";
+            self.guess(None, message, cursor.since(start), builder);
+            return Ok(());
+        }
+        self.is_after_end = false;
+        self.has_operand = match self.atom(cursor, builder)? {
+            true => true,
+            false => self.operator(cursor, builder)?,
+        };
+        self.end = cursor.offset();
+        Ok(())
+    }
+}
+
+impl<'a> Iso<'a> {
+    /// Whether the line is a title or the like: above the rules, or words that stand between them.
+    fn is_prose(&self, cursor: &Cursor<'a>, builder: &Builder<'a>) -> bool {
+        if builder.is_in_rule() {
+            let gap = &builder.text()[self.end..cursor.offset()];
+            let stands_apart = self.has_operand && self.depth == 0 && gap.ends_with("\n\n");
+            if !stands_apart || !cursor.rest().starts_with(char::is_alphabetic) {
+                return false;
+            }
+        }
+        let line = cursor.line();
+        let is_rule_like = line.contains(['|', '"']) || line.trim_end().ends_with(';');
+        let has_sign = line.contains(self.habits.sign) && line.contains(char::is_alphabetic);
+        !self.habits.names.is_empty()
+            && if self.end == 0 { !(has_sign && is_rule_like) } else { !has_sign && !is_rule_like }
+    }
+
+    /// Reads punctuation, and tells whether that ends an item.
+    fn operator(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result<bool> {
+        let (start, before) = (cursor.offset(), *cursor);
+        if let Some(count) = cursor.attempt(count) {
+            return builder
+                .prefix(Prefix::Repeat(count, Some(count)), cursor.since(start))
+                .map(|()| false);
+        } else if cursor.rest().starts_with(['*', '+', '?', '{'])
+            && let Some(counts) = cursor.attempt(|it| it.repetition().ok())
+        {
+            return builder.postfix(counts, cursor.since(start)).map(|()| true);
+        } else if ELLIPSES.iter().any(|dots| cursor.eat(dots)) {
+            let error = cursor.error(start, "an ellipsis must stand between two characters");
+            return Err(
+                error.with_help("write `\"a\" … \"z\"` for a range, and `{ x }` for a repetition")
+            );
+        }
+        let spelled = [("(/ ", '['), ("/)", ']'), ("(:", '{'), (":)", '}')];
+        let spelled = spelled.into_iter().find(|(text, _)| cursor.eat(text)).map(|it| it.1);
+        let (symbol, span) =
+            (spelled.or_else(|| cursor.bump()).unwrap_or_default(), cursor.since(start));
+        match symbol {
+            ',' if builder.is_in_rule() => {}
+            '|' | '∣' => builder.or(span)?,
+            '/' => {
+                self.guess(
+                    None,
+                    "`/` is read as `|`, whose alternatives have no order",
+                    span.clone(),
+                    builder,
+                );
+                builder.or(span)?;
+            }
+            '-' => builder.prefix(Prefix::Except, span)?,
+            '(' | '[' | '{' => {
+                self.depth += 1;
+                let closer = if symbol == '(' {
+                    ')'
+                } else if symbol == '[' {
+                    ']'
+                } else {
+                    '}'
+                };
+                builder.open(Opener::Bracket(closer), span)?;
+            }
+            ')' | ']' | '}' => {
+                self.depth = self.depth.saturating_sub(1);
+                builder.close(symbol, span)?;
+                if symbol == '}' && cursor.attempt(at_least_once).is_some() {
+                    builder.require_once();
+                }
+                return Ok(true);
+            }
+            ';' | '.' => {
+                self.is_after_end = true;
+                builder.end();
+            }
+            '=' | ':' => return Err(before.unexpected().with_help("a rule starts with its name")),
+            _ if symbol.is_ascii_punctuation() => {
+                return Err(before.unexpected().with_help("text to match goes in quotes"));
+            }
+            _ => return Err(before.unexpected()),
+        }
+        Ok(false)
+    }
+
+    fn guess(
+        &mut self,
+        setting: Option<Setting>,
+        message: &'static str,
+        span: Span,
+        builder: &mut Builder<'a>,
+    ) {
+        if self.warned.insert(message) {
+            builder.report(Diagnostic::guess(span, message).settled_by(setting));
+        }
+    }
+}
+
+/// `3 *`.
+fn count(cursor: &mut Cursor<'_>) -> Option<u32> {
+    let count = cursor.number(10).ok()??;
+    cursor.skip_blanks();
+    cursor.eat("*").then_some(count)
+}
+
+/// What follows the braces of `{ x }+`, or of ISO's `{ x }-`.
+fn at_least_once(cursor: &mut Cursor<'_>) -> Option<()> {
+    cursor.take_while(|symbol| symbol == ' ');
+    let ends_item =
+        |rest: &str| rest.trim_start().chars().next().is_none_or(|it| ",;.|)]}".contains(it));
+    (cursor.eat("+") || cursor.eat("-") && ends_item(cursor.rest())).then_some(())
+}

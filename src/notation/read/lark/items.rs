@@ -1,0 +1,186 @@
+//! The items of a body in Lark, with Python's patterns put in the syntax of the `regex` crate.
+
+use std::borrow::Cow;
+
+use crate::notation::diagnostic::Span;
+use crate::notation::read::Result;
+use crate::notation::read::cursor::Cursor;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Item<'a> {
+    Name(Cow<'a, str>),
+    /// A name, and the `{` of its arguments.
+    Template(&'a str),
+    Text {
+        text: String,
+        ignores_case: bool,
+    },
+    Pattern(String),
+    Repeat(u32, Option<u32>),
+    /// `-> name`.
+    Alias(&'a str),
+    /// A bracket, `|` or `,`.
+    Mark(char),
+}
+
+pub(super) type Body<'a> = Vec<(Item<'a>, Span)>;
+
+/// Passes blanks and comments.
+pub(super) fn skip(cursor: &mut Cursor<'_>) {
+    cursor.skip_comments("//");
+    while cursor.peek() == Some('#')
+        || cursor.peek() == Some('\\') && cursor.line().trim_end() == "\\"
+    {
+        cursor.skip_line();
+        cursor.skip_comments("//");
+    }
+}
+
+pub(super) fn name<'a>(cursor: &mut Cursor<'a>) -> Option<(&'a str, Span)> {
+    cursor.name(|it| it.is_alphabetic() || it == '_', |it| it.is_alphanumeric() || it == '_')
+}
+
+/// Passes `text` and the spaces around it, if it comes next.
+pub(super) fn eat(cursor: &mut Cursor<'_>, text: &str) -> bool {
+    let spaces = |it: &mut Cursor<'_>| it.take_while(|it| it.is_whitespace() && it != '\n').len();
+    let found = cursor.attempt(|it| {
+        spaces(it);
+        it.eat(text).then(|| spaces(it))
+    });
+    found.is_some()
+}
+
+pub(super) fn item<'a>(cursor: &mut Cursor<'a>) -> Result<Item<'a>> {
+    let (start, before) = (cursor.offset(), *cursor);
+    if let Some((name, _)) = name(cursor) {
+        return Ok(if eat(cursor, "{") { Item::Template(name) } else { Item::Name(name.into()) });
+    } else if eat(cursor, "->") {
+        let alias =
+            name(cursor).ok_or_else(|| cursor.error(start, "expected a name after `->`"))?;
+        return Ok(Item::Alias(alias.0));
+    } else if eat(cursor, "~") {
+        let count = |it: &mut Cursor<'_>| {
+            it.number(10)?.ok_or_else(|| it.error(start, "expected `~n` or `~m..n`"))
+        };
+        let min = count(cursor)?;
+        let max = if eat(cursor, "..") { count(cursor)? } else { min };
+        return cursor.bounds(start, min, Some(max)).map(|(min, max)| Item::Repeat(min, max));
+    }
+    match cursor.peek() {
+        Some('"') => text_or_range(cursor),
+        Some('/') => pattern(cursor).map(Item::Pattern),
+        Some('*' | '+' | '?') => cursor.repetition().map(|(min, max)| Item::Repeat(min, max)),
+        Some('\'') => Err(before.unexpected().with_help("Lark has only `\"` for strings")),
+        _ => cursor
+            .bump()
+            .filter(|&it| "()[]}|,".contains(it))
+            .map(Item::Mark)
+            .ok_or_else(|| before.unexpected()),
+    }
+}
+
+fn text_or_range<'a>(cursor: &mut Cursor<'a>) -> Result<Item<'a>> {
+    let (start, text) = (cursor.offset(), string(cursor)?);
+    if !eat(cursor, "..") {
+        return Ok(Item::Text { text, ignores_case: cursor.eat("i") });
+    }
+    let high = if cursor.peek() == Some('"') { string(cursor)? } else { String::new() };
+    match (text.parse::<char>(), high.parse::<char>()) {
+        (Ok(low), Ok(high)) if low <= high => {
+            Ok(Item::Pattern(format!(r"[\x{{{:X}}}-\x{{{:X}}}]", u32::from(low), u32::from(high))))
+        }
+        _ => Err(cursor.error(start, "a range runs from one character up to another")),
+    }
+}
+
+/// A backslash that starts no escape stands for itself.
+fn string(cursor: &mut Cursor<'_>) -> Result<String> {
+    let (start, mut text) = (cursor.offset(), String::new());
+    cursor.bump();
+    while !cursor.eat("\"") {
+        let at = cursor.offset();
+        let is_escape = cursor
+            .rest()
+            .strip_prefix('\\')
+            .is_some_and(|it| it.starts_with(|it| "\"\\nrtfxuU".contains(it)));
+        let code =
+            if is_escape { cursor.escaped_symbol()? } else { cursor.bump_in_line().map(u32::from) };
+        let code = code.ok_or_else(|| cursor.unclosed(start, "string"))?;
+        text.push(char::from_u32(code).ok_or_else(|| cursor.error(at, "this is no character"))?);
+    }
+    Ok(text)
+}
+
+/// `/…/` and its flags.
+fn pattern(cursor: &mut Cursor<'_>) -> Result<String> {
+    let (start, opened) = (cursor.offset(), *cursor);
+    cursor.bump();
+    let rest = cursor.rest();
+    while !cursor.eat("/") {
+        cursor.eat("\\");
+        cursor.bump().ok_or_else(|| unclosed(opened))?;
+    }
+    let source = &rest[..cursor.offset() - start - 2];
+    let flags = cursor.take_while(|flag| "imslux".contains(flag)).replace(['l', 'u'], "");
+    if source.contains('\n') && !flags.contains('x') {
+        *cursor = opened;
+        return Err(unclosed(opened));
+    }
+    let pattern = from_python(source).ok_or_else(|| {
+        let error = cursor
+            .error(start, "a terminal cannot have an anchor, which looks at the text around it");
+        error.with_help("a terminal takes the longest match, wherever it stands")
+    })?;
+    Ok(if flags.is_empty() { pattern } else { format!("(?{flags}){pattern}") })
+}
+
+fn unclosed(mut opened: Cursor<'_>) -> crate::notation::Diagnostic {
+    let start = opened.offset();
+    opened.skip_line();
+    opened.unclosed(start, "regular expression")
+}
+
+/// Escapes what is plain text only to Python. There is none for a pattern with an anchor.
+fn from_python(source: &str) -> Option<String> {
+    let (mut cursor, mut pattern, mut is_in_class) = (Cursor::new(source), String::new(), false);
+    while let Some(symbol) = cursor.bump() {
+        match symbol {
+            '\\' => match cursor.bump()? {
+                'b' if is_in_class => pattern += r"\x08",
+                'A' | 'Z' => return None,
+                plain if !plain.is_ascii() || "<>".contains(plain) => pattern.push(plain),
+                other => pattern.extend(['\\', other]),
+            },
+            '[' | '&' | '~' | ' ' | '#' if is_in_class => pattern.extend(['\\', symbol]),
+            '-' if is_in_class && pattern.ends_with('-') && !pattern.ends_with(r"\-") => {
+                pattern += r"\-"
+            }
+            '-' if is_in_class && cursor.peek() == Some('-') && pattern.ends_with(['[', '^']) => {
+                pattern += r"\-"
+            }
+            '[' => {
+                is_in_class = true;
+                pattern += if cursor.eat("^") { "[^" } else { "[" };
+                pattern += if cursor.eat("]") { r"\]" } else { "" };
+            }
+            _ if is_in_class => {
+                is_in_class = symbol != ']';
+                pattern.push(symbol);
+            }
+            '^' | '$' => return None,
+            '{' => {
+                let counts = cursor.clone().take_while(|it| it.is_ascii_digit() || it == ',');
+                let is_count = !counts.is_empty() && cursor.rest()[counts.len()..].starts_with('}');
+                pattern += if !is_count {
+                    r"\{"
+                } else if counts.starts_with(',') {
+                    "{0"
+                } else {
+                    "{"
+                };
+            }
+            _ => pattern.push(symbol),
+        }
+    }
+    Some(pattern)
+}

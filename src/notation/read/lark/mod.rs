@@ -1,0 +1,196 @@
+//! Lark: which terminals compete in its contextual lexer, and in what order.
+//!
+//! Invariant: a terminal is a token only if a rule uses it or it is ignored, and a pattern within a
+//! rule is a token of its own.
+
+mod file;
+mod items;
+mod library;
+mod templates;
+
+use std::borrow::Cow;
+use std::cmp::Reverse;
+
+use hashbrown::{HashMap, HashSet};
+
+use self::file::File;
+use self::items::Item;
+use self::templates::Instance;
+use super::builder::Builder;
+use super::cursor::Cursor;
+use super::frame::Opener;
+use super::{Head, Result, regex};
+use crate::charset::CharSet;
+use crate::limits::Limits;
+use crate::notation::Notation;
+use crate::notation::diagnostic::{Code, Diagnostic, Span};
+use crate::notation::draft::{Command, Draft, Mark, Mention};
+
+/// Whether the text has a line that only Lark would have.
+pub(in crate::notation) fn is_lark(text: &str) -> bool {
+    text.lines().map(str::trim_start).any(|line| {
+        let is_head = || {
+            !line.contains("::=")
+                && !line.contains(":=")
+                && file::head(&mut Cursor::new(line)).is_some()
+        };
+        line.starts_with("%import ")
+            || line.starts_with("%ignore ")
+            || (line.starts_with('?') || line.starts_with("start:")) && is_head()
+    })
+}
+
+/// The files that `text` imports from.
+pub(in crate::notation) fn needs(text: &str) -> Vec<String> {
+    let mut needs = File::read(&mut Builder::new(Notation::Lark, text, Limits::default())).needs;
+    needs.sort_unstable();
+    needs.dedup();
+    needs
+}
+
+/// Makes `draft` one to import from: what it ignores is not ignored by the grammar that imports.
+pub(in crate::notation) fn as_library(draft: &mut Draft<'_>) {
+    for definition in draft.entries.iter_mut().flat_map(|entry| &mut entry.definitions) {
+        if !std::mem::take(&mut definition.commands).is_empty() {
+            definition.mark = Mark::Fragment;
+        }
+    }
+}
+
+pub(super) fn read(builder: &mut Builder<'_>) {
+    let file = File::read(builder);
+    let instances = templates::instances(&file, builder).into_iter();
+    let (mut rules, mut terminals): (Vec<_>, Vec<_>) =
+        instances.partition(|it| !it.name.is_empty() && !is_terminal(&it.name));
+    name_patterns(&mut rules, &mut terminals);
+    let items = rules.iter().flat_map(|rule| &rule.body);
+    let used: HashSet<&str> = items
+        .filter_map(|it| if let Item::Name(name) = &it.0 { Some(&**name) } else { None })
+        .collect();
+    let skipped = name_ignored(&mut terminals, |name| {
+        file.positions.contains_key(name) && !used.contains(name)
+    });
+    terminals.sort_by_cached_key(|it| {
+        (
+            Reverse(it.priority),
+            skipped.contains(&it.name) && it.name.starts_with("_IGNORED"),
+            order(it),
+        )
+    });
+    for instance in rules.iter().chain(&terminals) {
+        let mut head = Head::new(instance.name.clone(), instance.span.clone());
+        if skipped.contains(&instance.name) {
+            head = head.marked(Mark::Token);
+            head.definition.commands.push(Command::Skip);
+        } else if is_terminal(&instance.name) {
+            head = head.marked(if used.contains(&*instance.name) {
+                Mark::Token
+            } else {
+                Mark::Fragment
+            });
+        }
+        if builder.gave_up() {
+            return;
+        }
+        builder.begin(head);
+        let built =
+            instance.body.iter().try_for_each(|(item, span)| build(item, span.clone(), builder));
+        built.unwrap_or_else(|error| builder.abandon(error));
+    }
+    let draft = builder.declarations();
+    draft.is_contextual = Some(true);
+    draft.start = file
+        .positions
+        .get("start")
+        .map(|&at| Mention { name: "start", span: file.definitions[at].span.clone() });
+    let imported = file.imported.values().filter(|name| is_terminal(name) && used.contains(**name));
+    draft.tokens = imported.map(|&name| (name, None)).collect();
+}
+
+fn is_terminal(name: &str) -> bool {
+    name.trim_start_matches('_').starts_with(char::is_uppercase)
+}
+
+/// Replaces each pattern in a rule by the terminal that is just that pattern, which may be new.
+fn name_patterns<'a>(rules: &mut [Instance<'a>], terminals: &mut Vec<Instance<'a>>) {
+    let named = terminals.iter().rev().filter(|it| !it.name.is_empty() && it.body.len() == 1);
+    let mut named: HashMap<Item<'a>, Cow<'a, str>> =
+        named.map(|it| (it.body[0].0.clone(), it.name.clone())).collect();
+    let mut count = 0;
+    for (item, span) in rules
+        .iter_mut()
+        .flat_map(|rule| &mut rule.body)
+        .filter(|it| matches!(it.0, Item::Pattern(_)))
+    {
+        let name = named.entry(item.clone()).or_insert_with(|| {
+            count += 1;
+            // No name in Lark has a hyphen.
+            let (name, body) =
+                (Cow::from(format!("PATTERN-{count}")), vec![(item.clone(), span.clone())]);
+            terminals.push(Instance { name: name.clone(), span: span.clone(), priority: 0, body });
+            name
+        });
+        *item = Item::Name(name.clone());
+    }
+}
+
+/// The terminals to skip. An `%ignore` is one of its own, unless it just names one that `is_idle`.
+fn name_ignored<'a>(
+    terminals: &mut Vec<Instance<'a>>,
+    is_idle: impl Fn(&str) -> bool,
+) -> HashSet<Cow<'a, str>> {
+    let mut skipped = HashSet::new();
+    terminals.retain_mut(|terminal| match &terminal.body[..] {
+        _ if !terminal.name.is_empty() => true,
+        [(Item::Name(name), _)] if is_terminal(name) && is_idle(name) => {
+            skipped.insert(name.clone());
+            false
+        }
+        _ => {
+            terminal.name = format!("_IGNORED-{}", skipped.len() + 1).into();
+            skipped.insert(terminal.name.clone())
+        }
+    });
+    skipped
+}
+
+/// Of equal priorities, Lark lets a string win, then a pattern of no bound, then the longer one.
+fn order(terminal: &Instance<'_>) -> (bool, bool, Reverse<usize>) {
+    let (mut is_endless, mut length) = (false, 0);
+    for (item, span) in &terminal.body {
+        is_endless |= matches!(item, Item::Repeat(_, None))
+            || matches!(item, Item::Pattern(it) if it.contains(['*', '+']));
+        length += if let Item::Pattern(pattern) = item { pattern.len() } else { span.len() };
+    }
+    (!matches!(terminal.body[..], [(Item::Text { .. }, _)]), !is_endless, Reverse(length))
+}
+
+fn build<'a>(item: &Item<'a>, span: Span, builder: &mut Builder<'a>) -> Result {
+    match *item {
+        Item::Name(ref name) => builder.name(name.clone(), span),
+        Item::Text { ref text, ignores_case } => builder.literal(
+            text,
+            if ignores_case { CharSet::ignoring_case } else { CharSet::from },
+            span,
+        ),
+        Item::Pattern(ref pattern) => {
+            let op = regex::translate(pattern, &span, builder)?;
+            if pattern.contains("(?=") || pattern.contains("(?!") {
+                let message =
+                    "look-ahead sees only the text of this pattern, and not what follows it";
+                builder.report(Diagnostic::guess(span.clone(), message));
+            }
+            builder.item(op, span)
+        }
+        Item::Repeat(min, max) => builder.postfix((min, max), span),
+        Item::Alias(label) => builder.branches(&span).map(|it| it.current.label = Some(label)),
+        Item::Mark('|') => builder.or(span),
+        Item::Mark('(') => builder.open(Opener::Bracket(')'), span),
+        Item::Mark('[') => builder.open(Opener::Bracket(']'), span),
+        Item::Mark(closer @ (')' | ']')) => builder.close(closer, span),
+        Item::Mark(_) | Item::Template(_) => Err(Diagnostic::syntax(
+            span.clone(),
+            format!("unexpected {}", Code(&builder.text()[span])),
+        )),
+    }
+}

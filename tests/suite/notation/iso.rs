@@ -1,0 +1,103 @@
+use fixre::notation::Notation::{self, Iso};
+use fixre::notation::{Document, Reader};
+
+use super::{assert_language, means, refuses, warnings};
+
+#[test]
+fn the_standard() {
+    let text = "(* a (* nested *) note *)\nsigned number = ['-'], 2 * one digit, {one digit - '0'}-, ;\n\
+                one digit = '0' | '1' | (/ '\\' /), (: '!' :), '2';";
+    means(Iso, text, &["-001", "1\\!!21"], &["00", "000", "--001"]);
+    means(Iso, "s = ? any character ? - 'a' - 'c', ? empty ?;", &["b"], &["a", "c", ""]);
+    refuses(
+        Iso,
+        "s = 'a', ? a letter ?;",
+        "1:10: rule `s` has prose in place of a rule: `<a letter>`",
+    );
+}
+
+#[test]
+fn wirth_and_go() {
+    means(
+        Iso,
+        "Sum = Num {\"+\" Num}.\nNum = digit {digit}. digit = \"0\" … \"9\" | \"\"\".",
+        &["10+\""],
+        &["1+"],
+    );
+    means(Iso, r#"s = `\` ( "n" | `"` ) "a" | ... | "c" ."#, &[r"\na", "\\\"c"], &["\na"]);
+    refuses(Iso, "s = nl .\nnl = /* U+000A */ .", "2:5: rule `nl` has prose");
+}
+
+#[test]
+fn mixtures() {
+    for sign in ["=", "::=", ":=", ":", "->", "<-"] {
+        let text = format!(
+            "s (* c *) {sign} <an item>+ [ tail ] // c\n<an item> {sign} [a-c] 'x'? -- c\ntail {sign} {{ \"\\t\" }}+ /[0-9]{{2}}/"
+        );
+        means(Iso, &text, &["axb", "a\t42"], &["a42", "d", ""]);
+    }
+    means(Iso, r#"d = r"\d+"  a = ~"x"  s = d \. a"#, &["12.y"], &["12", "1.x"]);
+    means(Iso, "1. s = 'a'-'c' 0x41..0x42 [eE] [+-] 'z'{2} . ;", &["bBE+zz?"], &["dBE+zz?"]);
+}
+
+#[test]
+fn what_is_guessed_gets_a_warning() {
+    let found = warnings(
+        Reader::new(),
+        Document::new("My grammar\n\ns = '\\n' | 0 / 'b';\nMore").notation(Iso),
+    );
+    let expected = [
+        "1:1: this is not a rule",
+        "3:5: a backslash is read as",
+        "3:12: digits",
+        "3:14: `/` is read",
+    ];
+    assert_eq!(found.len(), expected.len(), "{found:?}");
+    found
+        .iter()
+        .zip(expected)
+        .for_each(|(found, expected)| assert!(found.starts_with(expected), "{found}"));
+}
+
+#[test]
+fn errors_are_located() {
+    refuses(Iso, "s = { 'a' ;", "1:5: this `{` is never closed");
+    refuses(Iso, "s = 'a' (* b", "1:9: this comment is never closed");
+    refuses(Iso, "s = 'a' ; | 'b' ;", "1:11: expected a rule, found `|`");
+    refuses(Iso, "s = 'a' ... ;", "1:9: an ellipsis must stand between");
+}
+
+#[test]
+fn it_is_told_from_other_notations() {
+    for (name, text, expected) in [
+        ("g.ebnf", "s = \"a\" | \"b\"; (* c *)", Iso),
+        ("g.ebnf", "s ::= 'a' , { 'b' }* ;", Iso),
+        ("g.ebnf", "s -> \"a\"* ;", Iso),
+        ("g.ebnf", "s : 'a' ;", Iso),
+        ("g.txt", "n = [\"-\"] d ;\nd = \"0\" | \"1\" ;", Iso),
+        ("g.txt", "a = b \"x\".\nb = \"y\".", Iso),
+        ("g.txt", "s = 'a', 'b';", Iso),
+        ("g.fix", "n = [\"-\"] d ;\nd = \"0\" | \"1\" ;", Notation::Fix),
+        ("g.ebnf", "s = 1*DIGIT", Notation::Abnf),
+        ("g.ebnf", "s ::= [abc]+", Notation::Ebnf),
+        ("g.ebnf", "start: \"a\" -> b", Notation::Lark),
+    ] {
+        let report = Reader::new().check(Document::new(text).named(name));
+        assert_eq!((report.notation(), report.grammar().is_some()), (expected, true), "{text}");
+    }
+}
+
+#[test]
+fn abstract_tokens_are_spelled_by_name() {
+    let reader = Reader::new().abstract_tokens(true);
+    let report = reader
+        .check(Document::new("s = 'let', IDENT, {'+', (number | ? a string ?)};").notation(Iso));
+    assert_eq!(report.abstract_tokens(), ["IDENT", "number", "<a string>"]);
+    assert_language(
+        report.grammar().unwrap(),
+        &["let IDENT + number+<a string>\n"],
+        &["let x", "let ID ENT"],
+    );
+    let grammar = reader.read("s = ID NAME  @token NAME = [A-Z]+").unwrap();
+    assert_language(&grammar, &["ID IDS"], &["ID ID", "X Y"]);
+}

@@ -1,0 +1,68 @@
+use fixre::notation::Notation::Lark;
+use fixre::notation::{Document, Reader};
+
+use super::{assert_language, means, refuses, tree};
+
+#[test]
+fn rules_aliases_and_the_common_library() {
+    let text = r#"
+        ?value: "[" [value ("," value)*] "]" -> list  // a note
+              | NUM | ESCAPED_STRING
+              | "nil"i -> nil                         # another
+        start: value
+        %import common.SIGNED_NUMBER -> NUM
+        %import common (WS, ESCAPED_STRING, C_COMMENT)
+        %ignore WS
+        %ignore C_COMMENT | /;.*/
+    "#;
+    means(Lark, text, &[r#"[-1.e3, "a\"", /***/ NIL] ; x"#, ".5"], &["[1 2]", r#""\""#, "1e"]);
+    assert_eq!(
+        tree(&Lark.read(text).unwrap(), "[1,nil]"),
+        "start(value:list(value(1) value:nil()))"
+    );
+}
+
+#[test]
+fn counts_ranges_and_patterns() {
+    means(Lark, r#"start: "a"~2 "0".."3" ~ 1..2 "\d\x41""#, &[r"aa03\dA"], &[r"a0\dA", r"aa4\dA"]);
+    means(Lark, r"start: /[[&&]{,2}\<a{\/./is", &["[&<A{/\n"], &["[[[<a{/x"]);
+    means(Lark, "start: C+\nC: \"<\" /.*?/ \">\"", &["<a><b>"], &["<a>b>"]);
+}
+
+#[test]
+fn the_lexer_is_contextual_and_heeds_priorities() {
+    let text = "start: \"if\" NAME | NAME \"=\" (NAME | HEX \"h\")\nNAME: /[a-z]+/\nHEX.2: /[a-f]+/\nIDLE.9: /.+/\n%ignore \" \"";
+    means(Lark, text, &["if if", "x = ab h", "ab = abx"], &["if = x", "x = ab"]);
+}
+
+#[test]
+fn templates_overrides_and_extensions() {
+    let text = "start: _list{pair{A, \"b\"}, \",\"}\n_list{x, s}: x (s x)*\npair{l, r}: l r\nA: \"?\"\n%override A: \"a\"\n%extend A: \"c\"";
+    means(Lark, text, &["ab,cb"], &["?b", "ab,"]);
+    let error = Lark.read("start: t{\"a\"}\nt{x}: x | t{t{x}}").unwrap_err();
+    assert!(matches!(error.diagnostics()[0].problem(), fixre::notation::Problem::Limit(_)));
+}
+
+#[test]
+fn imports_from_another_file() {
+    let main =
+        Document::new("start: pair N\n%import .lib.pair\n%import .lib.DIGIT -> N").named("g.lark");
+    assert_eq!(main.needs(), ["lib.lark"]);
+    let library =
+        Document::new("pair: W \"=\" W\nW: /[a-z]/\nDIGIT: /\\d/\n%ignore \" \"").named("lib.lark");
+    assert_language(&Reader::new().with(library).read(main).unwrap(), &["a=b1"], &["a = b1"]);
+}
+
+#[test]
+fn errors_are_located() {
+    refuses(
+        Lark,
+        "%declare _INDENT\nstart: _INDENT",
+        "1:1: `%declare` names tokens that come from Python code, such as an indenter",
+    );
+    refuses(Lark, "start: /a(?!b)/", "1:10: look-around is supported only");
+    refuses(Lark, "start: /^a/", "1:8: a terminal cannot have an anchor");
+    refuses(Lark, "start: t{\"a\"}", "1:8: this file has no template `t` of 1 parameters");
+    refuses(Lark, "start: \"a\" -> b c", "1:17: an alias must end its alternative");
+    refuses(Lark, "%import common.NOPE", "1:16: `common` has no terminal `NOPE`");
+}
