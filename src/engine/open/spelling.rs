@@ -59,19 +59,27 @@ impl<'a> Spelling<'a> {
     /// The symbols of the literal that an expression is, perhaps with optional padding around it, as
     /// JSON's `begin-array` has.
     pub(super) fn literal(self, flat: &Flat, mut id: ExprId) -> Option<String> {
+        let mut copies = 1;
         for _ in 0..2 * DEEPEST_LITERAL {
             id = match &flat[id] {
                 &Expr::Rule { body, .. } => body,
+                // `3DQUOTE`
+                &Expr::Repeat { body, min: count @ 2..=4, max } if max == Some(count) => {
+                    copies = Some(copies * count as usize)
+                        .filter(|&it| it <= LONGEST_LITERAL && !self.has_tokens())?;
+                    body
+                }
                 Expr::Cat(items) if items.len() <= LONGEST_LITERAL => {
                     let start = items.iter().position(|&item| !flat.is_nullable(item))?;
                     let end = 1 + items.iter().rposition(|&item| !flat.is_nullable(item))?;
                     if end - start > 1 {
                         let is_run = self.run(flat, items, start) == Some(start..end);
-                        return is_run.then(|| self.symbols(flat, &items[start..end]));
+                        return is_run
+                            .then(|| self.symbols(flat, &items[start..end]).repeat(copies));
                     }
                     items[start]
                 }
-                _ => return self.symbol(flat, id).map(String::from),
+                _ => return self.symbol(flat, id).map(|it| it.to_string().repeat(copies)),
             };
         }
         None

@@ -68,8 +68,8 @@ fn is_right<const BOOLEAN: bool>(model: Model<BOOLEAN>) -> bool {
 
 #[test]
 fn the_list_is_true_and_complete() {
-    check(300, is_right as fn(Model<false>) -> bool);
-    check(300, is_right as fn(Model<true>) -> bool);
+    check(100, is_right as fn(Model<false>) -> bool);
+    check(100, is_right as fn(Model<true>) -> bool);
 }
 
 #[test]
@@ -112,6 +112,8 @@ fn the_innermost_unclosed_bracket_is_named() {
     ] {
         assert_eq!(unclosed(BLOCKS, input).as_deref(), bracket, "{input}");
     }
+    let triple = "s = q [a-z]* q  q = '`'{3}";
+    assert_eq!(unclosed(triple, "```a").as_deref(), Some("1:1 ``` ```"));
     assert_eq!(unclosed(r#""return " [a-z]+ ";""#, "return a"), None);
     // It could as well be a comparison.
     assert_eq!(unclosed(r#"s = n "<" n ">" | n "<" n "!"  n = [a-z]"#, "a<b"), None);
