@@ -37,6 +37,9 @@ impl Nfa {
     }
 }
 
+/// A state and its list of edges take about this much, in the builder and again in the automaton.
+const BYTES_PER_STATE: usize = 128;
+
 struct Thompson<'a> {
     deriver: Deriver<'a>,
     builder: AutomatonBuilder,
@@ -117,6 +120,7 @@ impl Thompson<'_> {
 
     fn state(&mut self) -> Result<StateId, LimitError> {
         let state = self.builder.state();
+        self.deriver.arena.meter.count_held::<u8>(BYTES_PER_STATE);
         self.deriver.arena.meter.limits().check(Limit::States, state.index() as u64 + 1)?;
         Ok(state)
     }

@@ -55,6 +55,7 @@ impl Grammar {
                     let term = scope.tie_knot(rule.name().into(), body);
                     size = size.saturating_add(term.size());
                     limits.check(Limit::GrammarSize, size.max(scope.work()))?;
+                    scope.cost(0).check(limits)?;
                     terms[index] = Some(scope.bind(rule.name().into(), term));
                 }
             }

@@ -6,8 +6,8 @@
 use std::cell::Cell;
 
 use railroad::{
-    Choice, Comment, Diagram, Empty, LabeledBox, Link, Node, NonTerminal, Optional, Repeat,
-    Sequence, SimpleEnd, SimpleStart, Stack, Terminal, VerticalGrid,
+    Choice, Comment, Diagram, Empty, LabeledBox, Link, Node, NodeGeometry, NonTerminal, Optional,
+    Repeat, Sequence, SimpleEnd, SimpleStart, Stack, Terminal, VerticalGrid,
 };
 
 use crate::grammar::names::Names;
@@ -70,7 +70,8 @@ impl Grammar {
         let mut diagram = Diagram::new(VerticalGrid::new(rules));
         diagram.add_css(STYLE);
         // Without these a browser shrinks a long image to fit its window.
-        let (width, height) = (diagram.width(), diagram.height());
+        // `width` and `height` measure each part several times at each level.
+        let NodeGeometry { width, height, .. } = diagram.compute_geometry();
         diagram.attr("width".into()).or_insert(width.to_string());
         diagram.attr("height".into()).or_insert(height.to_string());
         Ok(diagram.to_string())

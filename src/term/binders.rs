@@ -168,13 +168,25 @@ impl Term {
         level: u64,
         replace: impl FnMut(&Term, Var, usize) -> Term,
     ) -> Term {
-        self.fold(&mut MapFree { level, replace })
+        self.fold(&mut MapFree { level, replace, visited: 0 })
+    }
+
+    /// Visits what [`Term::map_free`] would replace, and counts the constructors that it would copy.
+    pub(super) fn for_each_free(&self, level: u64, mut visit: impl FnMut(Var)) -> u64 {
+        let replace = |term: &Term, var, _| {
+            visit(var);
+            term.clone()
+        };
+        let mut fold = MapFree { level, replace, visited: 0 };
+        self.fold(&mut fold);
+        fold.visited
     }
 }
 
 struct MapFree<F> {
     level: u64,
     replace: F,
+    visited: u64,
 }
 
 impl<F: FnMut(&Term, Var, usize) -> Term> Fold for MapFree<F> {
@@ -195,6 +207,7 @@ impl<F: FnMut(&Term, Var, usize) -> Term> Fold for MapFree<F> {
     }
 
     fn combine(&mut self, term: &Term, children: &[Term], _: &[Term]) -> Term {
+        self.visited += 1;
         if term.children().zip(children).all(|(old, new)| old.address() == new.address()) {
             return term.clone();
         }

@@ -15,14 +15,10 @@ use std::str::Chars;
 use hashbrown::HashMap;
 
 use super::build::flattened_length;
-use super::scope::Scope;
+use super::scope::{Cost, Scope};
 use super::{Kind, Name, Term};
 use crate::limits::{Limit, LimitError, Limits};
 
-/// Building one constructor takes about as long as this many steps of [`Limit::Work`].
-const STEPS_PER_CONSTRUCTOR: u64 = 160;
-/// A constructor and its entries in the tables of a scope take about this many bytes.
-const BYTES_PER_CONSTRUCTOR: u64 = 128;
 /// An item that is copied to a new list takes this many bytes, with the table that finds repeats.
 const BYTES_PER_COPY: u64 = 24;
 /// A sequence gives one alternative for each place where the symbol can lie, if there are at most
@@ -101,8 +97,8 @@ fn derive(term: &Term, symbol: char, limits: Limits, work: &mut u64) -> Result<T
     while let Some(task) = step.tasks.pop() {
         if let Task::Combine(term) = &task {
             step.charge(term);
-            step.check(limits, *work)?;
         }
+        step.check(limits, *work)?;
         step.run(task);
     }
     *work = step.check(limits, *work)?;
@@ -150,11 +146,10 @@ impl Step {
 
     /// Fails if the step is past a limit. Gives its work, added to that of the `earlier` ones.
     fn check(&self, limits: Limits, earlier: u64) -> Result<u64, LimitError> {
-        let built = self.built + self.scope.work();
-        let work = earlier.saturating_add(built * STEPS_PER_CONSTRUCTOR + self.copied);
+        let Cost { steps, bytes } = self.scope.cost(self.built);
+        let work = earlier.saturating_add(steps + self.copied);
         limits.check(Limit::Work, work)?;
-        limits
-            .check(Limit::Memory, built * BYTES_PER_CONSTRUCTOR + self.copied * BYTES_PER_COPY)?;
+        limits.check(Limit::Memory, bytes + self.copied * BYTES_PER_COPY)?;
         Ok(work)
     }
 

@@ -14,6 +14,35 @@ use hashbrown::{HashMap, HashSet};
 
 use super::fold::Fold;
 use super::{Kind, Name, Term, Var};
+use crate::limits::{Limit, LimitError, Limits};
+
+/// Building one constructor takes about as long as this many steps of [`Limit::Work`].
+const STEPS_PER_CONSTRUCTOR: u64 = 160;
+/// Copying one to put it under a binder applies no law, and takes about this many.
+const STEPS_PER_MOVE: u64 = 32;
+/// A constructor and its entries in the tables of a scope take about this many bytes.
+const BYTES_PER_CONSTRUCTOR: u64 = 128;
+
+/// What building some terms has taken.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cost {
+    pub steps: u64,
+    pub bytes: u64,
+}
+
+impl Cost {
+    /// The cost of this many constructors.
+    pub(crate) fn of(constructors: u64) -> Cost {
+        Cost {
+            steps: constructors.saturating_mul(STEPS_PER_CONSTRUCTOR),
+            bytes: constructors.saturating_mul(BYTES_PER_CONSTRUCTOR),
+        }
+    }
+
+    pub(crate) fn check(self, limits: Limits) -> Result<(), LimitError> {
+        limits.check(Limit::Memory, self.bytes).and(limits.check(Limit::Work, self.steps))
+    }
+}
 
 /// The bindings of some open terms.
 #[derive(Debug)]
@@ -26,6 +55,8 @@ pub(crate) struct Scope {
     /// Bound lists, by their first two items: flattening hides them within longer lists.
     lists: HashMap<[u64; 2], Vec<Term>>,
     work: u64,
+    /// The constructors that have been copied to put them under binders.
+    moved: u64,
 }
 
 #[derive(Debug)]
@@ -43,12 +74,22 @@ impl Scope {
             variables: HashMap::new(),
             lists: HashMap::new(),
             work: 0,
+            moved: 0,
         }
     }
 
     /// The number of constructors opened or built so far.
     pub(crate) fn work(&self) -> u64 {
         self.work
+    }
+
+    /// The cost so far, with that of some `other` constructors.
+    pub(crate) fn cost(&self, other: u64) -> Cost {
+        let Cost { steps, bytes } = Cost::of(self.work + other);
+        Cost {
+            steps: steps + self.moved * STEPS_PER_MOVE,
+            bytes: bytes + self.moved * BYTES_PER_CONSTRUCTOR,
+        }
     }
 
     /// `term` with its `let`s moved into the scope, and `free(index)` for each free variable.
@@ -153,11 +194,8 @@ impl Scope {
 
         // let x = a in b is b, if x is unused.
         let mut used = HashSet::new();
-        let note_uses = |term: &Term, used: &mut HashSet<Var>| {
-            term.map_free(number, |variable, var, _| {
-                used.insert(var);
-                variable.clone()
-            });
+        let mut note_uses = |term: &Term, used: &mut HashSet<Var>| {
+            self.moved += term.for_each_free(number, |var| _ = used.insert(var));
         };
         note_uses(&body, &mut used);
         for var in level.bound.iter().rev() {

@@ -115,6 +115,17 @@ impl Bnf {
         Bnf { definitions, roots }
     }
 
+    /// At most how many symbols [`Bnf::new`] writes where that is quadratic: for sequences of optional
+    /// items, and for sets of many classes.
+    pub(super) fn surplus(joint: &Joint<'_>, forms: &Forms) -> u64 {
+        let symbols = joint.parts().map(|(_, part)| match part.operator {
+            Operator::Cat if part.is_nullable => (part.children.len() as u64).pow(2) / 2,
+            Operator::Set(set) => set.len().min(forms.class_count()) as u64,
+            _ => 0,
+        });
+        symbols.sum()
+    }
+
     /// A symbol comes after the one that its [`Meaning`] names.
     pub(super) fn symbols(&self) -> impl ExactSizeIterator<Item = (Symbol, &Definition)> {
         self.definitions.iter().enumerate().map(|(index, definition)| (Symbol(index), definition))

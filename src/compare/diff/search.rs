@@ -274,6 +274,7 @@ impl<'a> Search<'a> {
 
     fn bnf(&self, budget: &mut Budget) -> Result<&'a Bnf, Spent> {
         if self.bnf.get().is_none() {
+            budget.reserve(Bnf::surplus(self.joint, &self.forms))?;
             self.prepare(budget)?;
         }
         Ok(self.bnf.get_or_init(|| Bnf::new(self.joint, &self.forms)))

@@ -18,6 +18,7 @@ use crate::grammar::flat::{ExprId, Flat};
 use crate::grammar::{Grammar, Role, Rule, RuleId};
 use crate::limits::{Limit, LimitError, Limits};
 use crate::term::Term;
+use crate::term::scope::Cost;
 
 /// Which derivations a machine must be able to follow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -171,7 +172,8 @@ impl Lowering<'_> {
     fn define(&mut self, index: usize, body: Term) -> Result<(), LimitError> {
         self.size = self.size.saturating_add(body.size());
         self.rules[index] = self.rules[index].with_body(body);
-        self.limits.check(Limit::GrammarSize, self.size)
+        self.limits.check(Limit::GrammarSize, self.size)?;
+        Cost::of(self.size).check(self.limits)
     }
 
     /// `body` within a rule for each step of `path` that makes a node.
