@@ -100,6 +100,7 @@ impl Drafter {
 
     pub(super) fn writer(&self, random: Random, size: u64) -> Writer<'_> {
         Writer::new(&self.recipe, &self.conjunctions, random, size)
+            .within(self.limits.get(Limit::Memory))
     }
 }
 

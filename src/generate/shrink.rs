@@ -10,6 +10,7 @@ use super::draft::Drafter;
 use super::plan::Node;
 use crate::charset::CharSet;
 use crate::grammar::flat::ExprId;
+use crate::limits::Limit;
 
 /// Pairs of places are tried in texts of at most this many symbols.
 const SHORT: usize = 64;
@@ -20,6 +21,8 @@ const FEW: usize = 4;
 const NARROW: usize = 12;
 /// The vocabulary has at most this many symbols, and as many words of up to `NARROW` symbols.
 const MOST_WORDS: usize = 96;
+/// Making and matching one symbol of a candidate takes about this many steps of work.
+const STEPS_PER_SYMBOL: u64 = 20;
 
 /// The simplest text found for which `holds` is true, as it must be of `text`.
 ///
@@ -77,7 +80,8 @@ impl Generator {
     /// A short and plain text for which `holds` is true, as it must be of `text`. Members and
     /// non-members alike are tried.
     pub(crate) fn shrink_text(&self, text: &str, holds: &mut dyn FnMut(&str) -> bool) -> String {
-        shrink(text, self.vocabulary(), 50_000_000, holds)
+        let budget = self.rules.limits.get(Limit::Work) / STEPS_PER_SYMBOL;
+        shrink(text, self.vocabulary(), budget, holds)
     }
 
     /// A symbol of each class, and a shortest member of each token or else each rule and alternative,

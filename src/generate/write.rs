@@ -36,6 +36,8 @@ pub(super) struct Writer<'a> {
     fuel: i64,
     checks_deep: u32,
     stack: Vec<Frame<'a>>,
+    /// With more frames than this, the fuel counts as spent.
+    most_frames: usize,
 }
 
 /// What is left to do of a sequence or a loop that should be done at the length `end`.
@@ -70,7 +72,14 @@ impl<'a> Writer<'a> {
             fuel: FUEL_PER_SYMBOL.saturating_mul(size as i64 + 16),
             checks_deep: 0,
             stack: Vec::with_capacity(32),
+            most_frames: usize::MAX,
         }
+    }
+
+    /// This writer, nesting no deeper than `bytes` of memory allow.
+    pub(super) fn within(self, bytes: u64) -> Writer<'a> {
+        let frames = bytes / size_of::<Frame<'_>>() as u64;
+        Writer { most_frames: usize::try_from(frames).unwrap_or(usize::MAX), ..self }
     }
 
     /// Appends a derivation of a live node, about `slack` symbols longer than its shortest.
@@ -145,7 +154,7 @@ impl<'a> Writer<'a> {
     fn begin(&mut self, mut index: usize, mut slack: i64) {
         loop {
             let step = &self.recipe.steps[index];
-            self.fuel -= 1;
+            self.fuel = if self.stack.len() > self.most_frames { -1 } else { self.fuel - 1 };
             slack = if self.fuel < 0 { NO_SLACK } else { slack.max(NO_SLACK) };
             let end = self.length + step.min + slack;
             match &step.action {
