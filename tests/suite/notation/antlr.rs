@@ -112,6 +112,19 @@ fn a_command_with_a_capital_is_an_action() {
 }
 
 #[test]
+fn a_value_that_an_option_does_not_have_gets_a_warning() {
+    for (rules, count) in [
+        ("options { caseInsensitive = True; } s : 'a';", 1),
+        ("s : A; A options { caseInsensitive = yes; } : 'a';", 1),
+        ("s : <assoc=Right> s '^' s | 'a';", 1),
+        ("options { caseInsensitive = false; } s : <assoc=left> s '^' s | 'a';", 0),
+    ] {
+        let found = findings(Reader::new(), &format!("grammar G; {rules}"));
+        assert_eq!(found.iter().filter(|it| it.contains("counts as")).count(), count, "{found:?}");
+    }
+}
+
+#[test]
 fn a_grammar_overrides_what_it_imports() {
     let base = "grammar Base; import Main; item : ID | word; word : 'old'; ID : [a-z]+; N : '0';";
     let other = "lexer grammar Other; N : '1'; SPACE : ' ' -> skip;";
@@ -167,6 +180,9 @@ fn errors_are_located() {
         ("s : 'a'\nt : 'b';", "3:3: unexpected `:`"),
         ("s : ('a';", "2:5: this `(` is never closed"),
         ("s : { 'a';", "2:5: this action is never closed"),
+        ("s : 'a' {x}* ;", "2:12: unexpected `*`"),
+        ("A : 'a' {p} ? 'b';", "2:13: unexpected `?`"),
+        ("s : 'a' | y= ;", "2:14: expected what the label stands for"),
         ("s : '';", "2:5: a literal cannot be empty"),
         ("s : t;", "2:5: rule `t` is used but never defined"),
         ("A : s; s : A;", "2:5: a token cannot use `s`"),

@@ -158,6 +158,11 @@ impl<'r, 'a> Body<'r, 'a> {
                 Err(before.unexpected().with_help("the rule before may lack its `;`"))
             }
             (Some('"'), _) => Err(before.unexpected().with_help("a literal goes in single quotes")),
+            (Some('-'), _) if self.cursor.peek() == Some('>') => {
+                Err(before.unexpected().with_help(
+                    "only a token has commands, and the trees of ANTLR 3 are not supported",
+                ))
+            }
             (Some('-' | '^' | '!' | '='), _) => Err(before
                 .unexpected()
                 .with_help("the trees and lookahead of ANTLR 3 are not supported")),
@@ -192,7 +197,12 @@ impl<'r, 'a> Body<'r, 'a> {
         let Mention { name, span } = name(self.cursor)?;
         self.shape = Shape::Other;
         if eat(self.cursor, "=") || self.cursor.eat("+=") {
-            return Ok(());
+            skip(self.cursor);
+            let is_element = |it: char| it.is_alphabetic() || "'([~.".contains(it);
+            return match self.cursor.rest().starts_with(is_element) {
+                true => Ok(()),
+                false => Err(words::expected(self.cursor, "what the label stands for")),
+            };
         }
         let is_first = std::mem::take(&mut self.is_fresh);
         if name == "EOF" {
@@ -247,7 +257,7 @@ impl<'r, 'a> Body<'r, 'a> {
                 }
             }
             if self.cursor.attempt(|it| eat(it, "<").then_some(())).is_some() {
-                element_options(self.cursor)?;
+                element_options(self.cursor, self.builder)?;
             }
             if !is_group || !eat(self.cursor, "|") {
                 break;
@@ -265,6 +275,11 @@ impl<'r, 'a> Body<'r, 'a> {
             true => self.header.predicates.push(span),
             false => self.header.actions.push(span),
         }
+        skip(self.cursor);
+        if matches!(self.cursor.peek(), Some('*' | '+' | '?')) {
+            let help = "code cannot be repeated, and the `?` of a predicate touches its brace";
+            return Err(self.cursor.unexpected().with_help(help));
+        }
         self.is_fresh = false;
         self.complete_shape(true);
         Ok(())
@@ -281,7 +296,8 @@ impl<'r, 'a> Body<'r, 'a> {
     fn element_options(&mut self) -> Result {
         let start = self.cursor.offset();
         self.cursor.bump();
-        let (is_right, span) = (element_options(self.cursor)?, self.cursor.since(start));
+        let is_right = element_options(self.cursor, self.builder)?;
+        let span = self.cursor.since(start);
         self.shape = Shape::Other;
         if is_right && self.is_fresh {
             self.builder.branches(&span)?.current.is_right = true;
@@ -346,14 +362,25 @@ impl<'r, 'a> Body<'r, 'a> {
 }
 
 /// The rest of `<…>`, and whether it has `assoc=right`.
-fn element_options(cursor: &mut Cursor<'_>) -> Result<bool> {
+fn element_options(cursor: &mut Cursor<'_>, builder: &mut Builder<'_>) -> Result<bool> {
     let mut is_right = false;
     while !eat(cursor, ">") {
         let option = words::value(cursor)?.name;
         if eat(cursor, "=") {
-            is_right |= (option, words::value(cursor)?.name) == ("assoc", "right");
+            let value = words::value(cursor)?;
+            is_right |= option == "assoc" && is_second(["left", "right"], value, builder);
         }
         eat(cursor, ",");
     }
     Ok(is_right)
+}
+
+/// Whether an option has the second of its two values. As in ANTLR, any other counts as the first.
+pub(super) fn is_second(values: [&str; 2], value: Mention<'_>, builder: &mut Builder<'_>) -> bool {
+    if !values.contains(&value.name) {
+        let [first, second] = values.map(Code);
+        let message = format!("{} is not {second}, so it counts as {first}", Code(value.name));
+        builder.report(Diagnostic::warning(Problem::Ambiguous, message).at(value.span));
+    }
+    value.name == values[1]
 }

@@ -84,7 +84,7 @@ impl<'a> File<'a> {
         if opens(cursor, "options") {
             for (option, value) in options(cursor)? {
                 match option {
-                    "caseInsensitive" => self.header.ignores_case = value.name == "true",
+                    "caseInsensitive" => self.header.ignores_case = is_true(value, builder),
                     "superClass" => self.header.actions.push(value.span),
                     "tokenVocab" => {
                         let name = value.name.rsplit(['/', '\\']).next().unwrap_or_default();
@@ -129,7 +129,7 @@ impl<'a> File<'a> {
         while !words::eat(cursor, ":") {
             if opens(cursor, "options") {
                 let own = options(cursor)?.into_iter().rfind(|it| it.0 == "caseInsensitive");
-                ignores_case = own.map_or(ignores_case, |(_, value)| value.name == "true");
+                ignores_case = own.map_or(ignores_case, |(_, value)| is_true(value, builder));
                 has_options = true;
             } else if keyword(cursor, "throws") {
                 words::value(cursor)?;
@@ -173,6 +173,10 @@ impl<'a> File<'a> {
             cursor.bump();
         }
     }
+}
+
+fn is_true(value: Mention<'_>, builder: &mut Builder<'_>) -> bool {
+    body::is_second(["false", "true"], value, builder)
 }
 
 /// Names with commas between them, up to `closer`. Of `alias = Name`, it is the second.
