@@ -36,7 +36,10 @@ pub(super) fn draft<'a>(
         }
         let fits = |other: &Draft<'_>| !other.has_errors();
         draft = match others.into_iter().flatten().map(&read).find(fits) {
-            Some(other) if other.notation == Iso && !is_iso => guessed(other),
+            // What W3C EBNF refuses as a class may have been meant as one all the same.
+            Some(other) if other.notation == Iso && (!is_iso || draft.notation == Ebnf) => {
+                guessed(other)
+            }
             Some(other) => other,
             None if is_iso && extension == Some(Ebnf) && likeliest != Iso => read(Iso),
             None => draft,

@@ -245,9 +245,10 @@ fn note_escape(text: &str, span: Span, builder: &mut Builder<'_>) {
     let is_escape = |rest: &str| {
         let has_digits =
             rest.get(1..3).is_some_and(|it| it.bytes().all(|it| it.is_ascii_hexdigit()));
-        rest.starts_with(['n', 'r', 't', 's', 'd', 'w'])
+        rest.starts_with(['n', 'r', 't', 'f', 'v', 's', 'd', 'w', '0'])
             && !rest[1..].starts_with(char::is_lowercase)
             || rest.starts_with(['x', 'u']) && has_digits
+            || rest.starts_with('-') && rest.len() > 1
     };
     if text.split('\\').skip(1).any(is_escape) {
         let message = format!("W3C EBNF has no escapes, so {} has a backslash", Code(text));
@@ -274,7 +275,9 @@ fn class<'a>(
     let words = inside.split(|it: char| !it.is_alphanumeric() && !"_-".contains(it));
     let named = words.filter(|it| names.contains(it) && !defines_word && !inside.starts_with('^'));
     let longest_name = named.map(str::len).max().unwrap_or(0);
-    let is_name = longest_name > 2;
+    let mut items = word.split([' ', '\t', '|', ',']).filter(|it| !it.is_empty());
+    let is_list = longest_name > 0 && items.all(|it| names.contains(it));
+    let is_name = longest_name > 2 && (is_list || inside.contains([' ', '"', '\'', '(']));
     let is_word = word.bytes().all(|byte| byte.is_ascii_alphabetic() || byte == b'_');
     let repeats = is_word && set.len() < inside.len()
         || ['"', '\'', ' '].iter().any(|&symbol| inside.matches(symbol).count() > 1);
@@ -283,7 +286,7 @@ fn class<'a>(
             .error(start, "in W3C EBNF, `[…]` is a class of characters, and this hardly is one");
         return Err(error.with_help("an optional part is written `(…)?`"));
     }
-    if longest_name > 0 && inside.split_whitespace().all(|word| names.contains(word)) {
+    if is_list || longest_name > 2 {
         let message = "in W3C EBNF, `[…]` is a class of characters, though this one names a rule";
         let help = "an optional part is written `(…)?`";
         builder.report(Diagnostic::guess(cursor.since(start), message).with_help(help));

@@ -7,6 +7,8 @@ use crate::notation::diagnostic::Span;
 
 const SOURCES: [&str; 9] =
     ["rfc", "[", "section", "see", "defined", "specified", "described", "http", "appendix"];
+/// All that may stand between a name and the first of the `SOURCES`.
+const LINKS: [&str; 9] = ["", "in", "from", "as", "is", "of", "the", "rule", "production"];
 const NARROWING: [&str; 13] = [
     "except",
     "excepting",
@@ -27,9 +29,11 @@ const NARROWING: [&str; 13] = [
 pub(super) fn cited(words: &str) -> Option<&str> {
     let (first, rest) = words.split_at(words.find(|it| !is_name_part(it)).unwrap_or(words.len()));
     let rest = rest.to_lowercase();
+    let source = SOURCES.iter().filter_map(|source| rest.find(source)).min();
+    let is_link = |end| rest[..end].split(|it| !is_name_part(it)).all(|it| LINKS.contains(&it));
     let is_citation = rest.is_empty()
         || [",", " in ", " from ", " as ", " defined "].iter().any(|it| rest.starts_with(it))
-            && SOURCES.iter().any(|source| rest.contains(source))
+            && source.is_some_and(is_link)
             && !rest.split(|it| !is_name_part(it)).any(|word| NARROWING.contains(&word));
     let is_verb =
         ["defined", "specified", "described", "see", "as"].contains(&&*first.to_lowercase());

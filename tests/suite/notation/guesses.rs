@@ -23,6 +23,8 @@ fn plain_exceptions_in_prose_are_honoured() {
 fn other_prose_that_narrows_a_rule_is_refused() {
     for prose in [
         "digit from 1 to 5",
+        "DIGIT, nonzero, as defined in RFC 5234",
+        "ALPHA in upper case as specified above",
         "CHAR, as in RFC 5234 but not LF",
         "any OCTET except CTL, but including SP",
     ] {
@@ -35,6 +37,20 @@ fn brackets_that_look_optional() {
     warns(Fix, "n = [\"-\"] [0-9]", "1:5: `[…]` is a class of characters here");
     warns(Ebnf, "s ::= 'a' [ws]  ws ::= ' '", "1:11: in W3C EBNF, `[…]` is a class");
     refuses(Ebnf, "s ::= [sign num]  sign ::= '+'", "1:7: in W3C EBNF, `[…]` is a class");
+    warns(Ebnf, "s ::= 'a' [b|c]  b ::= 'x'  c ::= 'y'", "1:11: in W3C EBNF, `[…]` is a class");
+    means(Ebnf, "s ::= [+abc]  abc ::= 'x'", &["+", "b"], &["x", ""]);
+}
+
+#[test]
+fn a_class_that_makes_a_file_iso_does_not_do_so_in_silence() {
+    let found = warnings(Reader::new(), Document::new("s ::= ['a'-'z']+ [0-9]").named("s.ebnf"));
+    assert!(found.iter().any(|it| it.contains("read as ISO EBNF")), "{found:?}");
+}
+
+#[test]
+fn look_ahead_past_the_one_character_of_a_pattern() {
+    warns(Fix, r"s = /(?!\*\/)./*", "1:5: look-ahead sees only");
+    assert!(warnings(Reader::new(), "s = /(?!é)./* /(?!if)[a-z]+/").is_empty());
 }
 
 #[test]

@@ -79,8 +79,14 @@ pub(super) fn translate<'a>(
     for alternative in alternatives {
         let hir = parse(&format!("{flags}{}", alternative.body), span, builder)?;
         let mut all = vec![with_ops(&assertions::unanchored(&hir, true, true), span, &mut ops)?];
+        let is_one = is_one_symbol(&hir);
         for (condition, is_negative) in alternative.conditions {
             let hir = parse(&format!("{flags}{condition}"), span, builder)?;
+            if is_one && !is_one_symbol(&hir) && hir.properties().minimum_len() > Some(1) {
+                let message = "look-ahead sees only the one character that this pattern matches";
+                let help = "exclude from the whole with `-`, as in `.* - (.* \"*/\" .*)`";
+                builder.report(Diagnostic::guess(span.clone(), message).with_help(help));
+            }
             let hir = assertions::unanchored(&assertions::with_any_rest(&hir), true, true);
             let holds = if is_negative { !term(&hir, span)? } else { term(&hir, span)? };
             ops.extend([Op::Pattern(holds.clone(), span.clone()), Op::And(2)]);
@@ -90,6 +96,13 @@ pub(super) fn translate<'a>(
     }
     ops.push(Op::Alt(terms.len()));
     Ok(op(Term::alt(terms), ops, span))
+}
+
+fn is_one_symbol(hir: &Hir) -> bool {
+    match hir.kind() {
+        HirKind::Literal(literal) => String::from_utf8_lossy(&literal.0).chars().count() == 1,
+        kind => matches!(kind, HirKind::Class(_)),
+    }
 }
 
 /// The term of `hir`. Its ops are added to `ops`.
