@@ -10,7 +10,7 @@ use super::palette::Palette;
 use super::plan::Node;
 use super::random::Random;
 use super::tokens::Tokens;
-use super::{GenerateError, Generator, NearMiss, check_length};
+use super::{GenerateError, Generator, NearMiss};
 use crate::grammar::flat::ExprId;
 use crate::limits::{Limit, LimitError};
 
@@ -56,7 +56,7 @@ impl Generator {
     /// ```
     pub fn of_length(&self, length: usize) -> Result<OfLength<'_>, GenerateError> {
         let wanted = length as u64;
-        check_length(wanted, self.limits)?;
+        self.check_size(length)?;
         let method = match &self.tokens {
             None => Method::Table(Box::new(Table::new(&self.rules, length)?)),
             Some(tokens) => {

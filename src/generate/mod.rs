@@ -147,7 +147,8 @@ impl Generator {
 
     /// Fails if the limits do not allow a text of `size` symbols.
     pub fn check_size(&self, size: usize) -> Result<(), LimitError> {
-        check_length(size as u64, self.limits)
+        let weight = if self.tokens.is_some() { SYMBOLS_PER_SPELLED } else { 1 };
+        check_length(weight.saturating_mul(size as u64), self.limits)
     }
 
     /// The parser that confirms members and near misses.
@@ -182,6 +183,10 @@ fn parser_of(grammar: &Grammar, limits: Limits) -> Result<Parser, LimitError> {
 
 /// A symbol takes up to this many bytes, and about as many steps.
 const COST_PER_SYMBOL: u64 = 4;
+
+/// A character that is spelled as part of a token costs as much as this many symbols: the speller keeps
+/// the lexer's place after each token, to go back to.
+const SYMBOLS_PER_SPELLED: u64 = 16;
 
 /// The most symbols that one text may have.
 fn longest(limits: Limits) -> u64 {

@@ -8,7 +8,7 @@
 use super::random::Random;
 use super::spell::{Order, Style};
 use super::tokens::Tokens;
-use super::{Generator, longest};
+use super::{Generator, SYMBOLS_PER_SPELLED, longest};
 
 /// The first guess at the characters of a token, with the space after it.
 const PITCH: u64 = 4;
@@ -19,6 +19,11 @@ const CANDIDATES: u64 = 24;
 const PADDINGS: u32 = 48;
 
 impl Generator {
+    /// The most characters that the limits allow to be spelled.
+    fn most_spelled(&self) -> u64 {
+        longest(self.limits) / SYMBOLS_PER_SPELLED
+    }
+
     /// The member that comes closest to `size` characters, unless no draft could be spelled.
     pub(super) fn spelled(
         &self,
@@ -27,7 +32,7 @@ impl Generator {
         random: &mut Random,
     ) -> Option<String> {
         let (size, bounds) =
-            (size.min(longest(self.limits)), self.rules.plan.facts(self.rules.grammar.root()));
+            (size.min(self.most_spelled()), self.rules.plan.facts(self.rules.grammar.root()));
         let (mut count, mut style) = (size.div_ceil(PITCH), Style::USUAL);
         let mut best: Option<(u64, String)> = None;
         for _ in 0..DRAFTS {
@@ -69,14 +74,15 @@ impl Generator {
         random: &mut Random,
     ) -> Option<String> {
         let mut nearest: Option<Vec<char>> = None;
-        for attempt in 1..=CANDIDATES {
+        let candidates = (self.most_spelled() / length.max(1)).clamp(1, CANDIDATES);
+        for attempt in 1..=candidates {
             let size = length - random.below(length / 4 + 1);
             let text = Vec::from_iter(self.spelled(tokens, size, random)?.chars());
             let fitting = Some(text).filter(|text| text.len() as u64 <= length);
             nearest = nearest.into_iter().chain(fitting).max_by_key(Vec::len);
             // The longer the search, the more padding is put up with.
             let is_near =
-                |text: &mut Vec<char>| length - text.len() as u64 <= length * attempt / CANDIDATES;
+                |text: &mut Vec<char>| length - text.len() as u64 <= length * attempt / candidates;
             let padded = nearest.take_if(is_near).and_then(|text| self.pad(text, length, random));
             if padded.is_some() {
                 return padded;

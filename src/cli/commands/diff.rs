@@ -94,7 +94,7 @@ fn compare(args: &Args, [left, right]: [Source; 2]) -> Result<Verdict> {
     match receiver.recv_timeout(time.saturating_add(GRACE).saturating_add(time / 10)) {
         Ok(verdict) => verdict,
         Err(RecvTimeoutError::Timeout) => bail!(
-            "gave up on loading and preparing the grammars after {time:?}; --time raises the limit"
+            "gave up on loading and comparing the grammars after {time:?}; --time raises the limit"
         ),
         Err(RecvTimeoutError::Disconnected) => bail!("the comparison ended without a verdict"),
     }
