@@ -6,6 +6,7 @@ mod convert;
 mod directory;
 mod encoding;
 mod files;
+mod generator;
 mod grammar;
 mod input;
 mod json;

@@ -61,7 +61,7 @@ impl Conjunctions {
         classes: &[CharSet],
         limits: Limits,
     ) -> Vec<(ExprId, Probe)> {
-        let recipe = Recipe::new(plan, Palette::new);
+        let recipe = Recipe::new(plan, Palette::new, &Default::default());
         let symbols: Vec<char> = classes.iter().filter_map(CharSet::representative).collect();
         let budget = limits.get(Limit::Work) / WORK_PER_SYMBOL / self.parsers.len() as u64;
         let probe = |id| match search(self.parsers[&id].matcher(), &symbols, budget / 8) {

@@ -4,6 +4,8 @@
 
 use std::sync::{Arc, OnceLock};
 
+use hashbrown::HashMap;
+
 use super::aim::Routes;
 use super::conjunction::{Conjunctions, Probe};
 use super::palette::Palette;
@@ -24,6 +26,12 @@ pub(super) enum Unit {
     Characters,
     /// Their numbers mean nothing, so none is plainer than another, and a set has no edges.
     Tokens,
+}
+
+impl Unit {
+    fn palette(self) -> fn(&CharSet) -> Palette {
+        if self == Unit::Tokens { Palette::even } else { Palette::new }
+    }
 }
 
 #[derive(Debug)]
@@ -69,10 +77,7 @@ impl Drafter {
         Ok(Drafter {
             grammar: grammar.clone(),
             parser: parser_of(grammar, limits)?,
-            recipe: Recipe::new(
-                &plan,
-                if unit == Unit::Tokens { Palette::even } else { Palette::new },
-            ),
+            recipe: Recipe::new(&plan, unit.palette(), &HashMap::new()),
             limits,
             unit,
             classes,
@@ -81,6 +86,11 @@ impl Drafter {
             conjunctions,
             routes: OnceLock::new(),
         })
+    }
+
+    /// Gives these nodes a weight, wherever they are ways of a choice.
+    pub(super) fn weigh(&mut self, weights: &HashMap<ExprId, u32>) {
+        self.recipe = Recipe::new(&self.plan, self.unit.palette(), weights);
     }
 
     /// A random member of about `size` symbols.

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::limits::LimitError;
+use crate::text::Escaped;
 
 /// Nothing was generated. [`Empty`](GenerateError::Empty) and
 /// [`NoSuchLength`](GenerateError::NoSuchLength) are proved; the others say nothing about the
@@ -16,6 +17,8 @@ pub enum GenerateError {
     NoSuchLength(usize),
     /// Every edit that was tried gave another member.
     NoNearMiss,
+    /// A weight has this name, and no alternative of a choice does.
+    NoSuchAlternative(String),
     /// The search for a member gave up, or the member would be too large.
     Limit(LimitError),
 }
@@ -34,6 +37,11 @@ impl fmt::Display for GenerateError {
             GenerateError::NoNearMiss => {
                 f.write_str("gave up on a near miss: every edit that was tried gave a member")
             }
+            GenerateError::NoSuchAlternative(name) => write!(
+                f,
+                "`{}` cannot have a weight: it is no label, rule or token that is a whole alternative of a choice",
+                Escaped(name)
+            ),
             GenerateError::Limit(error) => write!(f, "the search for a member {error}"),
         }
     }

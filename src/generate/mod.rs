@@ -9,6 +9,7 @@
 pub(crate) mod aim;
 #[cfg(feature = "quickcheck")]
 mod arbitrary;
+mod bias;
 mod census;
 mod conjunction;
 mod cover;

@@ -76,6 +76,7 @@ pub(super) struct Choice {
     /// The ways that are best at taking up much slack.
     pub roomy: Box<[Way]>,
     pub shortest: usize,
+    pub has_weights: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -85,6 +86,7 @@ pub(super) struct Way {
     pub least: i64,
     pub most: i64,
     pub is_recursive: bool,
+    pub weight: u32,
 }
 
 #[derive(Debug)]
@@ -95,12 +97,17 @@ pub(super) struct Loop {
 }
 
 impl Recipe {
-    pub(super) fn new(plan: &Plan, palette: fn(&CharSet) -> Palette) -> Recipe {
+    pub(super) fn new(
+        plan: &Plan,
+        palette: fn(&CharSet) -> Palette,
+        weights: &HashMap<ExprId, u32>,
+    ) -> Recipe {
         let recipe = Recipe { steps: Vec::new(), palettes: Vec::new(), resolved: resolve(plan) };
-        let sets = sets(plan);
+        let sets = sets(plan, weights);
         let mut cook = Cook {
             plan,
             sets: &sets,
+            weights,
             recipe,
             palette,
             palettes: HashMap::new(),
@@ -147,7 +154,7 @@ fn resolve(plan: &Plan) -> Vec<usize> {
 
 /// For each node that is just a choice of one symbol, the symbols. Grammars often spell a class as
 /// one alternative for each range, and an even choice among those would be mostly astral.
-fn sets(plan: &Plan) -> Vec<Option<Rc<CharSet>>> {
+fn sets(plan: &Plan, weights: &HashMap<ExprId, u32>) -> Vec<Option<Rc<CharSet>>> {
     let mut order: Vec<ExprId> = plan.ids().filter(|&id| plan.is_live(id)).collect();
     order.sort_by_key(|&id| plan.facts(id).component);
     let mut sets: Vec<Option<Rc<CharSet>>> = vec![None; plan.nodes().len()];
@@ -155,7 +162,7 @@ fn sets(plan: &Plan) -> Vec<Option<Rc<CharSet>>> {
         sets[id.index()] = match &plan[id] {
             Node::Set(set) => Some(Rc::new(set.clone())),
             Node::Link(body) => sets[body.index()].clone(),
-            Node::Alt(_) => {
+            Node::Alt(ways) if !ways.iter().any(|way| weights.contains_key(way)) => {
                 let ways = plan.live_children(id).map(|way| sets[way.index()].as_deref());
                 let ways: Option<Vec<&CharSet>> = ways.collect();
                 let ranges = ways.as_ref().map(|ways| ways.iter().flat_map(|set| set.ranges()));
@@ -171,6 +178,7 @@ fn sets(plan: &Plan) -> Vec<Option<Rc<CharSet>>> {
 struct Cook<'a> {
     plan: &'a Plan,
     sets: &'a [Option<Rc<CharSet>>],
+    weights: &'a HashMap<ExprId, u32>,
     recipe: Recipe,
     palette: fn(&CharSet) -> Palette,
     palettes: HashMap<&'a CharSet, usize>,
@@ -291,7 +299,8 @@ impl<'a> Cook<'a> {
         let ways: Box<[Way]> = children().map(|child| self.way(child, whole)).collect();
         let roomy: Box<[Way]> = roomy.map(|child| self.way(child, whole)).collect();
         let roomy = if roomy.is_empty() { ways.clone() } else { roomy };
-        Choice { ways, roomy, shortest: self.recipe.step_of(whole.best) }
+        let has_weights = children().any(|child| self.weights.contains_key(&child));
+        Choice { ways, roomy, shortest: self.recipe.step_of(whole.best), has_weights }
     }
 
     fn way(&self, id: ExprId, whole: &Facts) -> Way {
@@ -301,6 +310,7 @@ impl<'a> Cook<'a> {
             least: facts.min as i64 - whole.min as i64,
             most: facts.max as i64 - whole.min as i64,
             is_recursive: facts.component == whole.component,
+            weight: self.weights.get(&id).copied().unwrap_or(1),
         }
     }
 }

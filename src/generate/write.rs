@@ -231,7 +231,12 @@ impl<'a> Writer<'a> {
             true => way.least <= slack && slack > 0,
             false => way.least <= (slack + overdraft).max(0),
         };
-        if slack > LITTLE_SLACK {
+        if choice.has_weights {
+            let is_roomy = slack > LITTLE_SLACK && !self.random.one_in(8);
+            let mut lists = [&choice.roomy, &choice.ways].into_iter().skip(usize::from(!is_roomy));
+            let step = lists.find_map(|ways| by_weight(ways, fits, &mut self.random));
+            return step.unwrap_or(choice.shortest);
+        } else if slack > LITTLE_SLACK {
             let way = self.random.pick(&choice.ways);
             if self.random.one_in(8) && 2 * way.most >= slack && fits(way) {
                 return way.step;
@@ -271,6 +276,19 @@ impl<'a> Writer<'a> {
         self.checks_deep -= 1;
         self.append(best.as_deref().unwrap_or(witness));
     }
+}
+
+/// The step of one of the ways that fit, unless none of them has any weight.
+#[inline(never)]
+fn by_weight(ways: &[Way], fits: impl Fn(&Way) -> bool, random: &mut Random) -> Option<usize> {
+    let weight = |way: &Way| if fits(way) { u64::from(way.weight) } else { 0 };
+    let total: u64 = ways.iter().map(weight).sum();
+    let (drawn, mut sum) = ((total > 0).then(|| random.below(total))?, 0);
+    let way = ways.iter().find(|way| {
+        sum += weight(way);
+        drawn < sum
+    });
+    way.map(|way| way.step)
 }
 
 fn text(bytes: Vec<u8>) -> String {

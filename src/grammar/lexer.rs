@@ -84,7 +84,7 @@ impl Lexer {
 
     /// What the ordinary rules see of `rule`. A token that is never emitted has no symbol.
     pub(crate) fn symbol(&self, rule: RuleId) -> Option<char> {
-        self.symbols[rule.index()]
+        *self.symbols.get(rule.index())?
     }
 
     /// The symbol of the token at this position, if it is emitted.

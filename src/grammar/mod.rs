@@ -94,6 +94,12 @@ impl Grammar {
         Ok(Grammar { rules: rules.into(), flat, start, lexer, syntax })
     }
 
+    /// This grammar with other rules, of which all but the ordinary ones are as and where they were.
+    pub(crate) fn with_rules(&self, rules: Vec<Rule>) -> Grammar {
+        let flat = Arc::new(Flat::new(&rules).expect("every variable is a rule"));
+        Grammar { rules: rules.into(), flat, syntax: Arc::default(), ..self.clone() }
+    }
+
     /// The same rules with another start. The name is looked up by [`Grammar::find`].
     pub fn with_start(&self, name: &str) -> Result<Grammar, GrammarError> {
         Grammar { start: self.rule_id(name)?, syntax: Arc::default(), ..self.clone() }.checked()

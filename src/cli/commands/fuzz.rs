@@ -16,13 +16,13 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use fixre::Symbols;
 use fixre::compare::fuzz::{Fuzzer, Outcome};
-use fixre::generate::Generator;
 
 use self::print::Printer;
 use self::program::{Program, ProgramArgs};
 use super::Answer;
 use crate::convert::encode;
 use crate::directory::Directory;
+use crate::generator::GeneratorArgs;
 use crate::grammar::GrammarArgs;
 use crate::limits::{LimitArgs, seconds};
 
@@ -56,6 +56,8 @@ pub struct Args {
     /// A word to splice into members, such as NaN; may be repeated
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     word: Vec<String>,
+    #[command(flatten)]
+    generator: GeneratorArgs,
     /// Give octets, not characters: the symbols of the grammar up to 255 stand for bytes
     #[arg(long, conflicts_with = "lines")]
     bytes: bool,
@@ -74,7 +76,7 @@ pub struct Args {
 pub fn run(args: Args, out: &mut dyn Write) -> Result<Answer> {
     let limits = args.limits.get();
     let symbols = if args.bytes { Symbols::Bytes } else { Symbols::Chars };
-    let generator = Generator::with_symbols(&args.grammar.load(limits)?, symbols, limits)?;
+    let generator = args.generator.build(&args.grammar.load(limits)?, symbols, limits)?;
     // Set by Ctrl-C, and by an error that makes it pointless to go on.
     let stop = Arc::new(AtomicBool::new(false));
     let program = Program::new(&args.program, &stop)?;

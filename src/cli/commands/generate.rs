@@ -11,6 +11,7 @@ use serde_json::{Value, json};
 use super::Answer;
 use crate::convert::encode;
 use crate::directory::Directory;
+use crate::generator::GeneratorArgs;
 use crate::grammar::GrammarArgs;
 use crate::json;
 use crate::limits::LimitArgs;
@@ -37,17 +38,19 @@ pub struct Args {
     #[arg(long, value_name = "N", group = "extent")]
     size: Option<usize>,
     /// Exactly this many symbols in each member
-    #[arg(long, value_name = "N", group = "extent")]
+    #[arg(long, value_name = "N", group = "extent", conflicts_with = "weight")]
     length: Option<usize>,
     /// Distinct members in order of length
-    #[arg(long, group = "extent", conflicts_with = "near_miss")]
+    #[arg(long, group = "extent", conflicts_with_all = ["near_miss", "weight"])]
     shortest: bool,
     /// A few members that use every alternative, repeat bound and class edge
-    #[arg(long, group = "extent", conflicts_with_all = ["near_miss", "count"])]
+    #[arg(long, group = "extent", conflicts_with_all = ["near_miss", "count", "weight"])]
     cover: bool,
     /// Texts that are one edit from a member, and are not members
     #[arg(long)]
     near_miss: bool,
+    #[command(flatten)]
+    generator: GeneratorArgs,
     /// Write octets, not characters: the symbols of the grammar up to 255 stand for bytes
     #[arg(long)]
     bytes: bool,
@@ -77,8 +80,9 @@ pub fn run(args: Args, out: &mut dyn Write) -> Result<Answer> {
         is_terminal: io::stdout().is_terminal(),
         count: 0,
     };
-    let result = Generator::with_symbols(&grammar, symbols, limits)
-        .map_err(anyhow::Error::from)
+    let result = args
+        .generator
+        .build(&grammar, symbols, limits)
         .and_then(|generator| generate(&generator, &args, &mut sink));
     match result {
         Err(error) if is_proof(&error) => sink.note(&error.to_string()).map(|()| Answer::No),

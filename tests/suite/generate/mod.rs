@@ -7,6 +7,7 @@ mod languages;
 mod limits;
 mod properties;
 pub mod tokens;
+mod weights;
 
 use fixre::generate::Generator;
 use fixre::{Grammar, Limits};

@@ -1,0 +1,106 @@
+//! Weights that make some alternatives of a choice likelier than others.
+//!
+//! A labelled alternative, or a token, with a weight first gets a rule of its own. Then each weight
+//! belongs to a rule, by its name, and stays with it through all that is done to the grammar.
+//!
+//! Invariant: weights change how often a member comes, and never the language.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::draft::Drafter;
+use super::plan::Node;
+use super::{GenerateError, Generator};
+use crate::grammar::flat::ExprId;
+use crate::grammar::{Grammar, Role, Rule, RuleId};
+use crate::term::Term;
+use crate::text::Symbols;
+
+type Weights<'a> = HashMap<&'a str, u32>;
+
+impl Generator {
+    /// A generator of the same grammar, whose random members take the named alternatives in
+    /// proportion to their weights. Any other alternative weighs 1, and one that weighs 0 is taken
+    /// only where no other fits the size.
+    ///
+    /// A name is a label, a `rule:label`, or that of a rule or a token that is a whole alternative.
+    /// Only [`member`](Generator::member) and what is made from its members heed the weights.
+    ///
+    /// ```
+    /// use fixre::Limits;
+    /// use fixre::generate::Generator;
+    ///
+    /// let grammar = r#"row = cell+; cell = yes: "y" | no: "n" | blank: "-""#.parse()?;
+    /// let generator = Generator::new(&grammar, Limits::default())?;
+    /// let row = generator.weighted([("yes", 9), ("blank", 0)])?.member(0, 1_000);
+    /// assert!(row.matches('y').count() > 800 && !row.contains('-'));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn weighted<'a>(
+        &self,
+        weights: impl IntoIterator<Item = (&'a str, u32)>,
+    ) -> Result<Generator, GenerateError> {
+        let given = Vec::from_iter(weights);
+        let weights = Weights::from_iter(given.iter().copied());
+        let symbols = if self.alphabet.is_full() { Symbols::Chars } else { Symbols::Bytes };
+        let grammar = with_own_rules(&self.grammar, &weights);
+        let mut generator = Generator::with_symbols(&grammar, symbols, self.limits)?;
+        let mut used = weigh(&mut generator.rules, &weights);
+        used.extend(generator.tokens.iter_mut().flat_map(|it| weigh(&mut it.drafter, &weights)));
+        match given.iter().find(|(name, _)| !used.contains(name)) {
+            Some(&(name, _)) => Err(GenerateError::NoSuchAlternative(name.into())),
+            None => Ok(Generator { grammar: self.grammar.clone(), ..generator }),
+        }
+    }
+}
+
+/// The grammar with a rule for each token and each labelled alternative that has a weight.
+fn with_own_rules(grammar: &Grammar, weights: &Weights<'_>) -> Grammar {
+    let mut added = Vec::new();
+    let mut add = |name: &str, body: Term| {
+        added.push(Rule::new(name, Some(body)));
+        Term::var(grammar.rules().len() + added.len() - 1)
+    };
+    let uses = Vec::from_iter(grammar.rules().map(|(id, rule)| {
+        match rule.is_token() && weights.contains_key(rule.name()) {
+            true => add(rule.name(), Term::var(id.index())),
+            false => Term::var(id.index()),
+        }
+    }));
+    let rewritten = |body: &Term| body.rewritten(|index| uses[index].clone(), |_, term| term);
+    let mut rules = Vec::from_iter(grammar.rules().map(|(_, rule)| match rule.alternatives() {
+        _ if rule.role() != Role::Ordinary => rule.clone(),
+        [] => rule.mapped(rewritten),
+        alternatives => rule.with_body(Term::alt(alternatives.iter().map(|alternative| {
+            let label = alternative.label.as_deref();
+            let mut names =
+                label.into_iter().flat_map(|it| [format!("{}:{it}", rule.name()), it.into()]);
+            match names.find(|name| weights.contains_key(name.as_str())) {
+                Some(name) => add(&name, rewritten(&alternative.body)),
+                None => rewritten(&alternative.body),
+            }
+        }))),
+    }));
+    rules.append(&mut added);
+    grammar.with_rules(rules)
+}
+
+/// Gives the drafter's choices their weights, and says which names it has used.
+fn weigh<'a>(drafter: &mut Drafter, weights: &Weights<'a>) -> HashSet<&'a str> {
+    let (grammar, plan) = (&drafter.grammar, &drafter.plan);
+    let own = |id: ExprId| {
+        let rule = (id.index() < grammar.rules().len()).then(|| RuleId::new(id.index()))?;
+        weights.get_key_value(grammar[rule].name())
+    };
+    let link = |&id: &ExprId| if let Node::Link(body) = plan[id] { Some(body) } else { None };
+    let (mut used, mut ways) = (HashSet::new(), HashMap::new());
+    for id in plan.ids().filter(|&id| plan.is_live(id) && matches!(plan[id], Node::Alt(_))) {
+        for way in plan.live_children(id) {
+            if let Some((&name, &weight)) = std::iter::successors(Some(way), link).find_map(own) {
+                used.insert(name);
+                ways.insert(way, weight);
+            }
+        }
+    }
+    drafter.weigh(&ways);
+    used
+}

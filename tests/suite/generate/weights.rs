@@ -1,0 +1,50 @@
+//! Weights of alternatives.
+
+use fixre::generate::{GenerateError, Generator};
+use fixre::{Limits, Parser};
+
+use super::grammar;
+
+/// The share of `a` among the letters of a long member, in percent.
+fn share(source: &str, weights: &[(&str, u32)]) -> usize {
+    let generator = Generator::new(&grammar(source), Limits::default()).unwrap();
+    let member = generator.weighted(weights.iter().copied()).unwrap().member(1, 20_000);
+    assert_eq!(Parser::new(&grammar(source)).unwrap().is_match(&member), Ok(true));
+    100 * member.matches('a').count() / member.matches(['a', 'b']).count()
+}
+
+#[test]
+fn alternatives_come_in_proportion_to_their_weights() {
+    for (source, name) in [
+        ("s = (x | y)*; x = 'a'; y = 'b'", "x"),
+        ("s = (w | 'b')*; w = x; x = 'a'", "x"),
+        ("s = t*; t = one: 'a' | two: 'b'", "one"),
+        ("s = t*; t = one: 'a' | two: 'b'", "t:one"),
+        ("s = (A | 'b')* $; @token A = 'a'", "A"),
+        ("s = t* $; t = one: A > 'b'; @token A = 'a'", "one"),
+    ] {
+        for (weight, expected) in [(0, 0), (1, 50), (3, 75), (u32::MAX, 100)] {
+            let found = share(source, &[(name, weight)]);
+            assert!(found.abs_diff(expected) <= 2, "{found}% for {name}={weight} in {source}");
+        }
+    }
+}
+
+#[test]
+fn no_weight_keeps_a_derivation_from_ending() {
+    let source = grammar("e = leaf: 'a' | pair: '(' e e ')'");
+    let (generator, parser) = (Generator::new(&source, Limits::default()), Parser::new(&source));
+    let generator = generator.unwrap().weighted([("leaf", 0), ("pair", u32::MAX)]).unwrap();
+    let member = generator.member(0, 100);
+    assert!(member.len() < 200 && parser.unwrap().is_match(&member).unwrap());
+}
+
+#[test]
+fn a_weight_that_would_do_nothing_is_an_error() {
+    let generator =
+        Generator::new(&grammar("s = x 'b' | 'c'; x = 'a'"), Limits::default()).unwrap();
+    for name in ["x", "z"] {
+        let error = generator.weighted([(name, 2)]).unwrap_err();
+        assert_eq!(error, GenerateError::NoSuchAlternative(name.into()));
+    }
+}
