@@ -23,6 +23,10 @@ impl Meter {
         self.limits
     }
 
+    pub(crate) fn work(&self) -> u64 {
+        self.work
+    }
+
     /// Changes the limits, and starts to count work afresh.
     pub(crate) fn set_limits(&mut self, limits: Limits) {
         *self = Meter { memory: self.memory, ..Meter::new(limits) };

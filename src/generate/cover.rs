@@ -167,14 +167,16 @@ impl<'a> Tour<'a> {
         self.write(&after)?;
         let text = std::mem::take(&mut self.text);
         if (!drafter.enters_conjunction(&route) || drafter.parser.is_match(&text)?)
-            && let Some(text) = self.layer.exact(text, random)
+            && let Some(text) = self.layer.exact(text, random, &mut self.work)
         {
             return Ok(Some((text, std::mem::take(&mut self.met))));
         }
         let mut contexts =
             [0, 4, 16].into_iter().map(|n| Context { detour: n, within: n, around: n });
-        let text = contexts
-            .find_map(|context| self.layer.exact(drafter.aimed(goal, context, random)?, random));
+        let text = contexts.find_map(|context| {
+            self.layer.exact(drafter.aimed(goal, context, random)?, random, &mut self.work)
+        });
+        drafter.limits.check(Limit::Work, self.work)?;
         Ok(text.map(|text| (text, [goal].into_iter().collect())))
     }
 

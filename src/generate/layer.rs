@@ -11,7 +11,7 @@ use super::aim::{Aim, Context};
 use super::draft::Drafter;
 use super::random::Random;
 use super::spell::{Order, Style, Wish};
-use super::tokens::{Tokens, untagged};
+use super::tokens::untagged;
 
 /// A token is tried in this many members, each with more room than the last.
 const HOSTS: u64 = 12;
@@ -40,7 +40,7 @@ impl Generator {
         random: &mut Random,
     ) -> Option<String> {
         let order = Order { symbols, style, wishes, syntax: None };
-        Some(self.tokens.as_ref()?.spell(order, random)?.0)
+        Some(self.tokens.as_ref()?.spell(order, random, &mut 0)?.0)
     }
 
     /// A member that has `text` as a piece which `token` wins. Failing that, a member with `text` in
@@ -54,8 +54,8 @@ impl Generator {
     ) -> Option<String> {
         let tokens = self.tokens.as_ref()?;
         let (mut host, piece) = self
-            .host(tokens, token, text, 1, style, random)
-            .or_else(|| self.host(tokens, token, tokens.sample(token)?, HOSTS, style, random))?;
+            .host(token, text, 1, style, random, &mut 0)
+            .or_else(|| self.host(token, tokens.sample(token)?, HOSTS, style, random, &mut 0))?;
         host.replace_range(piece, text);
         Some(host)
     }
@@ -78,13 +78,14 @@ impl Generator {
     /// A member in which `token` wins `text`, and the bytes of that.
     fn host(
         &self,
-        tokens: &Tokens,
         token: usize,
         text: &str,
         attempts: u64,
         style: Style,
         random: &mut Random,
+        spent: &mut u64,
     ) -> Option<(String, Range<usize>)> {
+        let tokens = self.tokens.as_ref()?;
         let lexer = tokens.lexer();
         let (own, mode) = (lexer.emitted(token), lexer.tokens.get(token)?.mode);
         let peers = (0..lexer.tokens.len()).filter(|&peer| lexer.tokens[peer].mode == mode);
@@ -102,7 +103,7 @@ impl Generator {
                 place => place.unwrap_or_else(|| random.index(symbols.chars().count() + 1)),
             };
             let wishes = &[Wish { place, token, text }];
-            tokens.spell(Order { symbols: &symbols, style, wishes, syntax: None }, random)
+            tokens.spell(Order { symbols: &symbols, style, wishes, syntax: None }, random, spent)
         })
     }
 }
@@ -138,12 +139,22 @@ impl Layer<'_> {
         }
     }
 
-    /// A member that has the derivation of `draft`, which is a member of this layer.
-    pub(super) fn exact(&self, draft: String, random: &mut Random) -> Option<String> {
-        let Some(tokens) = self.generator.tokens.as_ref().filter(|_| self.is_of_tokens) else {
-            return self.text(draft, true, random);
+    /// A member that has the derivation of `draft`, which is a member of this layer. The steps of
+    /// spelling it are added to `spent`.
+    pub(super) fn exact(
+        &self,
+        draft: String,
+        random: &mut Random,
+        spent: &mut u64,
+    ) -> Option<String> {
+        let Some(tokens) = &self.generator.tokens else { return Some(draft) };
+        let style = Style::PLAIN;
+        let found = if self.is_of_tokens {
+            let (token, text) = untagged(&draft)?;
+            self.generator.host(token, text, HOSTS, style, random, spent)
+        } else {
+            tokens.spell(Order { symbols: &draft, style, wishes: &[], syntax: None }, random, spent)
         };
-        let (token, text) = untagged(&draft)?;
-        Some(self.generator.host(tokens, token, text, HOSTS, Style::PLAIN, random)?.0)
+        found.map(|(text, _)| text)
     }
 }

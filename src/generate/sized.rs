@@ -39,7 +39,7 @@ impl Generator {
             let symbols = self.rules.member(random.bits(), count);
             let order =
                 Order { symbols: &symbols, style, wishes: &[], syntax: Some(&self.rules.parser) };
-            let Some((text, _)) = tokens.spell(order, random) else {
+            let Some((text, _)) = tokens.spell(order, random, &mut 0) else {
                 // The shortest drafts are few, and may be just those that cannot be spelled.
                 count = count.max(bounds.min) * 2 / 3 + random.below(bounds.min / 2 + 8);
                 continue;

@@ -74,10 +74,12 @@ pub(super) struct Order<'a> {
 
 impl Tokens {
     /// The text, and the bytes in it of the last wish. `None` does not prove that there is no text.
+    /// The steps that it takes are added to `spent`.
     pub(super) fn spell(
         &self,
         order: Order<'_>,
         random: &mut Random,
+        spent: &mut u64,
     ) -> Option<(String, Range<usize>)> {
         self.with_scribe(|scribe| {
             let point = scribe.begin(order.symbols.chars().collect())?;
@@ -99,7 +101,9 @@ impl Tokens {
                 random,
             };
             pen.meter.spend(usize::try_from(least).unwrap_or(usize::MAX))?;
-            Ok(pen.write(order)?.then(|| (pen.text, pen.trail[pen.floor].piece.clone())))
+            let is_written = pen.write(order);
+            *spent = spent.saturating_add(pen.meter.work());
+            Ok(is_written?.then(|| (pen.text, pen.trail[pen.floor].piece.clone())))
         })
     }
 }
