@@ -48,7 +48,10 @@ fn token(code: &[u8], builder: &mut GrammarBuilder) -> Term {
     Term::cat(parts) - ""
 }
 
-libfuzzer_sys::fuzz_target!(|data: ([Vec<u8>; 3], Option<([Vec<u8>; 3], bool)>, &[u8])| {
+/// The programs of three rules, or of three tokens.
+type Programs = [Vec<u8>; 3];
+
+libfuzzer_sys::fuzz_target!(|data: (Programs, Option<(Programs, bool)>, &[u8])| {
     let (limits, (bodies, lexer, input)) = (limits::small(), data);
     let mut builder = Grammar::builder();
     RULES.iter().for_each(|name| _ = builder.rule(name));
