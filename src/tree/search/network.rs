@@ -91,6 +91,7 @@ impl Network {
             let (mut moves, mut returns) = (Vec::new(), false);
             for member in members {
                 for step in machine.all_moves(member, meter)? {
+                    meter.spend(LOOKUP)?;
                     match step {
                         Move::Read { next, only } => {
                             let classes: &Vec<usize> =
@@ -100,6 +101,10 @@ impl Network {
                                         .filter(|&it| machine.reads(only, alphabet[it]))
                                         .collect()
                                 });
+                            meter.spend(LOOKUP * classes.len())?;
+                            meter.check_room(
+                                size_of::<Edge>() as u64 * (moves.len() + classes.len()) as u64,
+                            )?;
                             moves.extend(classes.iter().map(|&class| (Symbol::Class(class), next)));
                         }
                         Move::Call { callee, next, .. } => {
@@ -108,7 +113,6 @@ impl Network {
                         Move::Return | Move::Stop => returns = true,
                     }
                 }
-                meter.spend(LOOKUP * moves.len())?;
             }
             moves.sort_unstable();
             moves.dedup();
