@@ -87,6 +87,7 @@ struct Named {
     /// The level of the next alternative.
     level: usize,
     is_right: bool,
+    collapses: bool,
     /// The position among the tokens.
     token: Option<usize>,
 }
@@ -121,6 +122,12 @@ impl GrammarBuilder {
         let (_, rule) = self.named(name);
         rule.level = rule.alternatives.last().map_or(0, |last| last.level + 1);
         rule.is_right = associativity == Associativity::Right;
+        self
+    }
+
+    /// Makes each node of `name` that has no label and just one child give way to that child.
+    pub fn collapse(&mut self, name: &str) -> &mut GrammarBuilder {
+        self.named(name).1.collapses = true;
         self
     }
 
@@ -333,7 +340,7 @@ impl Lowering {
         }
         Ok(match alternatives.is_empty() {
             true => Rule::new(&rule.name, None),
-            false => Rule::of_alternatives(&rule.name, alternatives),
+            false => Rule::of_alternatives(&rule.name, alternatives).collapsing(rule.collapses),
         })
     }
 

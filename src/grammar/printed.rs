@@ -54,7 +54,8 @@ impl Grammar {
         let is_ordinary = self[self.start].role() == Role::Ordinary;
         let others = of_role(Role::Ordinary).filter(|&id| id != self.start);
         let ordinary = is_ordinary.then_some(self.start).into_iter().chain(others);
-        let ordinary = ordinary.map(|id| rule(id, ""));
+        let ordinary =
+            ordinary.map(|id| rule(id, if self[id].collapses() { "@collapse" } else { "" }));
         let Some(lexer) = self.lexer() else { return ordinary.collect() };
 
         let tokens = || lexer.tokens.iter().filter(|it| self[it.rule].role() == Role::Token);

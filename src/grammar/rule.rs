@@ -26,6 +26,7 @@ pub struct Rule {
     body: Term,
     defined: bool,
     hidden: bool,
+    collapses: bool,
     role: Role,
     /// Empty unless the rule has labels or levels.
     alternatives: Box<[Alternative]>,
@@ -69,6 +70,7 @@ impl Rule {
             defined: body.is_some(),
             body: body.unwrap_or_else(Term::null),
             hidden: name.starts_with('_'),
+            collapses: false,
             role: Role::Ordinary,
             alternatives: Box::default(),
         }
@@ -102,6 +104,11 @@ impl Rule {
     /// This rule, left out of parse trees.
     pub(crate) fn hidden(self) -> Rule {
         Rule { hidden: true, ..self }
+    }
+
+    /// This rule, with nodes that give way to an only child if `collapses`.
+    pub(crate) fn collapsing(self, collapses: bool) -> Rule {
+        Rule { collapses, ..self }
     }
 
     pub(crate) fn with_role(self, role: Role) -> Rule {
@@ -140,6 +147,11 @@ impl Rule {
     /// Whether parse trees leave this rule out, and show its children in its place.
     pub fn is_hidden(&self) -> bool {
         self.hidden
+    }
+
+    /// Whether a node of this rule that has no label and just one child gives way to that child.
+    pub fn collapses(&self) -> bool {
+        self.collapses
     }
 
     /// Whether this is a rule of the lexer, or a literal that the lexer takes as a token.

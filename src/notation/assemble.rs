@@ -48,7 +48,7 @@ pub(super) fn assemble(
     let (mut rules, mut owners) = (Vec::new(), Vec::from_iter(0..linker.slots.len()));
     let mut size = 0_u64;
     for (index, (slot, name)) in linker.slots.iter().zip(&own_names).enumerate() {
-        let rule = machine.rule(index, slot, name)?;
+        let rule = machine.rule(index, slot, name)?.collapsing(linker.collapses(slot));
         size = size.saturating_add(rule.body().size());
         limits.check(Limit::GrammarSize, size)?;
         let is_core = matches!(slot.origin, Origin::Defined(it) if linker.resolver.is_core(it));

@@ -9,7 +9,7 @@ use super::read::BNF_OPERATORS;
 
 /// Clues are sought in this many symbols, which is more than any real grammar needs.
 const SAMPLE: usize = 1 << 16;
-const MARKERS: [&str; 4] = ["@token ", "@skip ", "@more ", "@fragment "];
+const MARKERS: [&str; 5] = ["@token ", "@skip ", "@more ", "@fragment ", "@collapse "];
 const CORE_RULES: [&str; 8] = ["ALPHA", "CRLF", "DIGIT", "DQUOTE", "HEXDIG", "SP", "VCHAR", "WSP"];
 
 /// How many constructs speak for each notation, as against the others of its family.

@@ -73,6 +73,8 @@ pub(super) struct Definition<'a> {
     pub span: Span,
     /// Whether it is meant to add alternatives, as with `=/`.
     pub extends: bool,
+    /// Whether its nodes give way to an only child.
+    pub collapses: bool,
     pub mark: Mark,
     /// The mode in which a token competes.
     pub mode: &'a str,

@@ -131,6 +131,10 @@ impl<'a> Linker<'a> {
         }
     }
 
+    pub(super) fn collapses(&self, slot: &Slot<'_>) -> bool {
+        matches!(slot.origin, Origin::Defined(it) if self.resolver.entry(it).definitions[0].collapses)
+    }
+
     /// The draft that defines a rule, and the span of its name there.
     pub(super) fn place(&self, slot: usize) -> Option<(usize, Span)> {
         match self.slots.get(slot)?.origin {

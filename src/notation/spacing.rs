@@ -65,7 +65,9 @@ impl Spacing {
             rules.push(Rule::new(&names.unique("start"), Some(space + Term::var(start))));
             return rules.len() - 1;
         }
-        rules[start] = Rule::new(rules[start].name(), Some(space + rules[start].body()));
+        let rule = &rules[start];
+        rules[start] =
+            Rule::new(rule.name(), Some(space + rule.body())).collapsing(rule.collapses());
         start
     }
 }

@@ -13,6 +13,7 @@
 mod arena;
 mod build;
 mod chart;
+mod collapse;
 mod descent;
 mod filter;
 mod forest;
@@ -76,7 +77,7 @@ impl Cache {
         self.with_machine(Goal::OneTree, |machine| {
             let source = self.source(machine, bytes, &lexemes);
             let records = self.with_input(machine, bytes, &lexemes, preferred)?;
-            Ok(Tree::new(&source, records, true))
+            Ok(Tree::new(&source, collapse::collapsed(records, &source.lowered, 0), true))
         })
     }
 

@@ -26,8 +26,9 @@ impl<'a> Syntax<'a> for Fix<'a> {
 
     fn head(&self, cursor: &mut Cursor<'a>) -> Option<Head<'a>> {
         self.bare.is_none().then_some(())?;
-        let (mark, command) = match cursor.eat("@").then(|| cursor.take_while(is_name_part)) {
-            None => (Mark::Unmarked, None),
+        let marker = cursor.eat("@").then(|| cursor.take_while(is_name_part));
+        let (mark, command) = match marker {
+            None | Some("collapse") => (Mark::Unmarked, None),
             Some("token") => (Mark::Token, None),
             Some("skip") => (Mark::Token, Some(Command::Skip)),
             Some("more") => (Mark::Token, Some(Command::More)),
@@ -38,6 +39,7 @@ impl<'a> Syntax<'a> for Fix<'a> {
         let (name, span) = self.definiendum(cursor)?;
         let mut head = Head::new(name, span).marked(mark);
         (head.definition.mode, head.definition.commands) = (self.mode, Vec::from_iter(command));
+        head.definition.collapses = marker == Some("collapse");
         Some(head)
     }
 
@@ -157,7 +159,9 @@ impl<'a> Fix<'a> {
                 return Ok(());
             }
             "right" => return set_right(span, builder),
-            "token" | "skip" | "more" | "fragment" => return Err(expected("a name and `=`")),
+            "token" | "skip" | "more" | "fragment" | "collapse" => {
+                return Err(expected("a name and `=`"));
+            }
             "pop" => Some(Command::Pop),
             "push" => argument(true).map(mode).map(Command::Push),
             "switch" => argument(true).map(mode).map(Command::Set),

@@ -15,6 +15,7 @@ use self::readings::{Edge, Place, Readings};
 use super::arena::Id;
 use super::build::Assembler;
 use super::chart::{self, Chart, Item};
+use super::collapse::collapsed;
 use super::input::Input;
 use super::machine::Machine;
 use super::shape::{Source, Tree};
@@ -52,6 +53,16 @@ pub struct Ambiguity<'i> {
     readings: [Tree<'i>; 2],
 }
 
+/// Which nodes of a derivation a tree has.
+#[derive(Clone, Copy, PartialEq)]
+enum View {
+    Usual,
+    /// The root stays, even if it would give way to its child.
+    Rooted,
+    /// Every node, even one that is hidden or would give way.
+    Full,
+}
+
 impl<'i> Ambiguity<'i> {
     /// The name of the node's rule.
     pub fn name(&self) -> &str {
@@ -63,8 +74,8 @@ impl<'i> Ambiguity<'i> {
         self.readings[0].root().span()
     }
 
-    /// Two different trees that have the node as their root. They show hidden rules if they would
-    /// otherwise look the same.
+    /// Two different trees that have the node as their root. They show hidden and collapsed nodes if
+    /// they would otherwise look the same.
     pub fn readings(&self) -> &[Tree<'i>; 2] {
         &self.readings
     }
@@ -96,8 +107,8 @@ impl<'i> Forest<'i> {
     }
 
     /// Each tree once, in an order that is the same on every run. A tree is built only when it is
-    /// asked for, so there may be infinitely many. Trees that differ only in hidden rules look the
-    /// same.
+    /// asked for, so there may be infinitely many. Trees that differ only in hidden or collapsed
+    /// nodes look the same.
     pub fn trees(&self) -> Trees<'_, 'i> {
         Trees { forest: self, readings: self.readings(), choices: Some(Vec::new()) }
     }
@@ -107,16 +118,17 @@ impl<'i> Forest<'i> {
     pub fn ambiguity(&self) -> Result<Option<Ambiguity<'i>>, LimitError> {
         let mut readings = self.readings();
         let Some((node, fork)) = self.first_fork(&mut readings)? else { return Ok(None) };
-        let mut pair = |shows_hidden| {
+        let mut pair = |view| {
             let mut reading = |mut turn: Option<Place>| {
                 let mut choose =
                     |place, _| turn.take_if(|&mut fork| fork == place).is_some().into();
-                self.build(&mut readings, node, shows_hidden, &mut choose)
+                self.build(&mut readings, node, view, &mut choose)
             };
             Ok::<_, LimitError>([reading(None)?, reading(Some(fork))?])
         };
-        let plain = pair(false)?;
-        Ok(Some(Ambiguity { readings: if plain[0] == plain[1] { pair(true)? } else { plain } }))
+        let plain = pair(View::Rooted)?;
+        let readings = if plain[0] == plain[1] { pair(View::Full)? } else { plain };
+        Ok(Some(Ambiguity { readings }))
     }
 
     fn readings(&self) -> Readings<'_> {
@@ -172,7 +184,7 @@ impl<'i> Forest<'i> {
         &self,
         readings: &mut Readings<'_>,
         root: Id<Item>,
-        shows_hidden: bool,
+        view: View,
         choose: &mut dyn FnMut(Place, u32) -> u32,
     ) -> Result<Tree<'i>, LimitError> {
         // The tree is the caller's to keep or drop, so it is not charged to the readings for good.
@@ -186,7 +198,8 @@ impl<'i> Forest<'i> {
         loop {
             if let Some(node) = entering.take() {
                 let rule = self.chart.rule(node).expect("a node is of a rule");
-                let is_shown = shows_hidden || open.is_empty() || !lowered.plain[rule].is_hidden();
+                let is_shown =
+                    view == View::Full || open.is_empty() || !lowered.plain[rule].is_hidden();
                 meter.push(&mut open, (Place::of(node), assembler.depth()))?;
                 if is_shown && !lowered.is_wrapper(rule) {
                     assembler.open(rule, self.chart.span(node), &mut meter)?;
@@ -204,7 +217,13 @@ impl<'i> Forest<'i> {
                 Edge::Start => assembler.close_to(depth, &mut meter)?,
             }
         }
-        Ok(Tree::new(&self.source, assembler.finish(&mut meter)?, root == self.root))
+        let records = assembler.finish(&mut meter)?;
+        let records = match view {
+            View::Usual => collapsed(records, lowered, 0),
+            View::Rooted => collapsed(records, lowered, 1),
+            View::Full => records,
+        };
+        Ok(Tree::new(&self.source, records, root == self.root))
     }
 }
 
@@ -236,7 +255,8 @@ impl<'i> Iterator for Trees<'_, 'i> {
             choices[made - 1].start
         };
         self.readings.meter.renew();
-        let tree = self.forest.build(&mut self.readings, self.forest.root, false, &mut choose);
+        let tree =
+            self.forest.build(&mut self.readings, self.forest.root, View::Usual, &mut choose);
         if tree.is_ok()
             && let Some(wheel) = choices.iter().rposition(|left| left.len() > 1)
         {

@@ -42,6 +42,8 @@ pub(super) struct Lowered {
     pub twins: Vec<Twins>,
     /// For each symbol of a token, the rule of its leaf, unless that is hidden.
     pub leaves: Vec<Option<RuleId>>,
+    /// For each rule, whether its node gives way to an only child. It is empty if none does.
+    pub collapses: Vec<bool>,
     /// The rule for `$`, unless that is a symbol.
     pub end: Option<RuleId>,
 }
@@ -233,6 +235,9 @@ impl Lowering<'_> {
             kinds.iter().map(|&kind| (!source[kind].is_hidden()).then_some(kind)).collect();
         self.twins.retain(|&(first, it)| loops::are_sound(plain.flat(), &self.parts, first, it));
         let twins = self.twins.into_iter().map(|(_, twins)| twins).collect();
-        Lowered { source: source.clone(), plain, parts: self.parts, twins, leaves, end }
+        let gives_way = |part: &Part| source[part.rule].collapses() && part.label.is_none();
+        let mut collapses: Vec<bool> = self.parts.iter().map(gives_way).collect();
+        collapses.truncate(if collapses.contains(&true) { usize::MAX } else { 0 });
+        Lowered { source: source.clone(), plain, parts: self.parts, twins, leaves, collapses, end }
     }
 }

@@ -1,7 +1,7 @@
 use fixre::notation::Notation::Lark;
 use fixre::notation::{Document, Reader};
 
-use super::{assert_language, means, refuses, tree};
+use super::{assert_language, means, native, refuses, tree};
 
 #[test]
 fn rules_aliases_and_the_common_library() {
@@ -16,10 +16,7 @@ fn rules_aliases_and_the_common_library() {
         %ignore C_COMMENT | /;.*/
     "#;
     means(Lark, text, &[r#"[-1.e3, "a\"", /***/ NIL] ; x"#, ".5"], &["[1 2]", r#""\""#, "1e"]);
-    assert_eq!(
-        tree(&Lark.read(text).unwrap(), "[1,nil]"),
-        "start(value:list(value(1) value:nil()))"
-    );
+    assert_eq!(tree(&Lark.read(text).unwrap(), "[1,nil]"), "start(value:list(1 value:nil()))");
 }
 
 #[test]
@@ -65,4 +62,27 @@ fn errors_are_located() {
     refuses(Lark, "start: t{\"a\"}", "1:8: this file has no template `t` of 1 parameters");
     refuses(Lark, "start: \"a\" -> b c", "1:17: an alias must end its alternative");
     refuses(Lark, "%import common.NOPE", "1:16: `common` has no terminal `NOPE`");
+}
+
+#[test]
+fn marks_before_a_rule_shape_its_nodes() {
+    let text = r#"
+        ?start: sum
+        ?sum: factor | sum "+" factor
+        ?factor: _sign factor | atom
+        !_sign: "-" | "~" | _NOT
+        ?atom: N | "(" sum ")" | "[" sum* "]" | "@" N -> place
+        N: /\d/
+        _NOT: "!"
+        TILDE: "~"
+    "#;
+    let grammar = Lark.read(text).unwrap();
+    for grammar in [&native(&grammar).parse().unwrap(), &grammar] {
+        assert_eq!(tree(grammar, "((1))"), "1");
+        assert_eq!(tree(grammar, "1+(2+[3])+[]"), "sum(sum(1 sum(2 3)) atom())");
+        assert_eq!(
+            tree(grammar, "-~!@1"),
+            "factor(token-1() factor(~ factor(token-2() atom:place(1))))"
+        );
+    }
 }

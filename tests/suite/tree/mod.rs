@@ -1,6 +1,7 @@
 //! Parse trees, forests and ambiguity.
 
 mod choice;
+mod collapse;
 mod command;
 mod examples;
 mod forest;

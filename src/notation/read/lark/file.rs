@@ -17,6 +17,10 @@ pub(super) struct Definition<'a> {
     pub span: Span,
     pub parameters: Vec<&'a str>,
     pub priority: i64,
+    /// `?rule`.
+    pub collapses: bool,
+    /// `!rule`.
+    pub keeps_tokens: bool,
     pub body: Body<'a>,
 }
 
@@ -160,11 +164,13 @@ impl<'a> File<'a> {
     }
 }
 
-/// `?name{parameter}.2:`. The marks before the name only shape Lark's trees.
+/// `?name{parameter}.2:`.
 pub(super) fn head<'a>(cursor: &mut Cursor<'a>) -> Option<Definition<'a>> {
-    cursor.take_while(|mark| matches!(mark, '?' | '!'));
+    let marks = cursor.take_while(|mark| matches!(mark, '?' | '!'));
     let (own, span) = name(cursor)?;
-    let mut definition = Definition { name: own, span, ..Definition::default() };
+    let (collapses, keeps_tokens) = (marks.contains('?'), marks.contains('!'));
+    let mut definition =
+        Definition { name: own, span, collapses, keeps_tokens, ..Definition::default() };
     if eat(cursor, "{") {
         while definition.parameters.is_empty() || eat(cursor, ",") {
             definition.parameters.push(name(cursor)?.0);

@@ -63,6 +63,7 @@ pub(super) fn read(builder: &mut Builder<'_>) {
     let (mut rules, mut terminals): (Vec<_>, Vec<_>) =
         instances.partition(|it| !it.name.is_empty() && !is_terminal(&it.name));
     name_patterns(&mut rules, &mut terminals);
+    keep_tokens(&mut rules, &terminals);
     let items = rules.iter().flat_map(|rule| &rule.body);
     let used: HashSet<&str> = items
         .filter_map(|it| if let Item::Name(name) = &it.0 { Some(&**name) } else { None })
@@ -79,6 +80,7 @@ pub(super) fn read(builder: &mut Builder<'_>) {
     });
     for instance in rules.iter().chain(&terminals) {
         let mut head = Head::new(instance.name.clone(), instance.span.clone());
+        head.definition.collapses = instance.collapses;
         if skipped.contains(&instance.name) {
             head = head.marked(Mark::Token);
             head.definition.commands.push(Command::Skip);
@@ -111,12 +113,37 @@ fn is_terminal(name: &str) -> bool {
     name.trim_start_matches('_').starts_with(char::is_uppercase)
 }
 
+/// The name of each terminal that is just one item.
+fn by_item<'a>(terminals: &[Instance<'a>]) -> HashMap<Item<'a>, Cow<'a, str>> {
+    let named = terminals.iter().rev().filter(|it| !it.name.is_empty() && it.body.len() == 1);
+    named.map(|it| (it.body[0].0.clone(), it.name.clone())).collect()
+}
+
+/// Gives a leaf to each string and hidden terminal of a `!rule`. It is that of the terminal which is
+/// just that string, or else that of a new rule, so that other rules still hide the token.
+fn keep_tokens<'a>(rules: &mut Vec<Instance<'a>>, terminals: &[Instance<'a>]) {
+    let (mut named, mut added) = (by_item(terminals), Vec::new());
+    named.retain(|item, name| matches!(item, Item::Text { .. }) && !name.starts_with('_'));
+    let is_hidden = |item: &Item<'_>| match item {
+        Item::Name(name) => name.starts_with('_') && is_terminal(name),
+        _ => matches!(item, Item::Text { .. }),
+    };
+    let items = rules.iter_mut().filter(|rule| rule.keeps_tokens).flat_map(|rule| &mut rule.body);
+    for (item, span) in items.filter(|it| is_hidden(&it.0)) {
+        let name = named.entry(item.clone()).or_insert_with(|| {
+            let name = Cow::from(format!("token-{}", added.len() + 1));
+            let (span, body) = (span.clone(), vec![(item.clone(), span.clone())]);
+            added.push(Instance { name: name.clone(), span, body, ..Instance::default() });
+            name
+        });
+        *item = Item::Name(name.clone());
+    }
+    rules.append(&mut added);
+}
+
 /// Replaces each pattern in a rule by the terminal that is just that pattern, which may be new.
 fn name_patterns<'a>(rules: &mut [Instance<'a>], terminals: &mut Vec<Instance<'a>>) {
-    let named = terminals.iter().rev().filter(|it| !it.name.is_empty() && it.body.len() == 1);
-    let mut named: HashMap<Item<'a>, Cow<'a, str>> =
-        named.map(|it| (it.body[0].0.clone(), it.name.clone())).collect();
-    let mut count = 0;
+    let (mut named, mut count) = (by_item(terminals), 0);
     for (item, span) in rules
         .iter_mut()
         .flat_map(|rule| &mut rule.body)
@@ -127,7 +154,12 @@ fn name_patterns<'a>(rules: &mut [Instance<'a>], terminals: &mut Vec<Instance<'a
             // No name in Lark has a hyphen.
             let (name, body) =
                 (Cow::from(format!("PATTERN-{count}")), vec![(item.clone(), span.clone())]);
-            terminals.push(Instance { name: name.clone(), span: span.clone(), priority: 0, body });
+            terminals.push(Instance {
+                name: name.clone(),
+                span: span.clone(),
+                body,
+                ..Instance::default()
+            });
             name
         });
         *item = Item::Name(name.clone());

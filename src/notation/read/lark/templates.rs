@@ -14,10 +14,13 @@ use crate::notation::read::builder::Builder;
 use crate::text::Quoted;
 
 /// A rule or a terminal with no template and no parameter in its body.
+#[derive(Default)]
 pub(super) struct Instance<'a> {
     pub name: Cow<'a, str>,
     pub span: Span,
     pub priority: i64,
+    pub collapses: bool,
+    pub keeps_tokens: bool,
     pub body: Body<'a>,
 }
 
@@ -45,6 +48,8 @@ pub(super) fn instances<'a>(file: &File<'a>, builder: &mut Builder<'a>) -> Vec<I
             name,
             span: definition.span.clone(),
             priority: definition.priority,
+            collapses: definition.collapses,
+            keeps_tokens: definition.keeps_tokens,
             body,
         });
     }
