@@ -6,10 +6,8 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result, ensure};
+use fixre::notation::Document;
 use fixre::{Limit, Limits};
-
-/// A grammar's file may have this many bytes, comments included, for each symbol that it may have.
-const BYTES_PER_SYMBOL: u64 = 32;
 
 /// The most bytes to read, and the flag that raises that.
 #[derive(Clone, Copy, Debug)]
@@ -20,8 +18,7 @@ pub struct Bound {
 
 impl Bound {
     pub fn of_grammar(limits: Limits) -> Bound {
-        let symbols = limits.get(Limit::GrammarSize).max(1 << 20);
-        Bound { bytes: symbols.saturating_mul(BYTES_PER_SYMBOL), flag: "--max-grammar-size" }
+        Bound { bytes: Document::most_bytes(limits), flag: "--max-grammar-size" }
     }
 
     pub fn of_input(limits: Limits) -> Bound {

@@ -95,11 +95,10 @@ impl GrammarFlags {
         if let Some(bare) = self.bare {
             reader = reader.bare_operators(bare == Bare::Operators);
         }
-        let given = self.with.iter().map(|path| read(path, limits));
-        let mut documents: Vec<_> =
-            [Ok(main.clone())].into_iter().chain(given).collect::<Result<_>>()?;
-        add_needed(&mut documents, limits)?;
-        Ok(documents.into_iter().skip(1).fold(reader, Reader::with))
+        for path in &self.with {
+            reader = reader.with(read(path, limits)?);
+        }
+        reader.with_needed(main, |path| path.is_file().then(|| read(path, limits)).transpose())
     }
 
     fn document(&self, source: &Source, limits: Limits) -> Result<Document> {
@@ -168,23 +167,4 @@ fn notation() -> impl TypedValueParser<Value = Notation> {
 fn read(path: &Path, limits: Limits) -> Result<Document> {
     let bytes = files::bytes(path, Bound::of_grammar(limits))?;
     Ok(Document::new(bytes).named(&path.to_string_lossy()))
-}
-
-/// Adds each file that a document needs and that stands beside it. The reader reports any other.
-fn add_needed(documents: &mut Vec<Document>, limits: Limits) -> Result<()> {
-    let mut next = 0;
-    while let Some(user) = documents.get(next).cloned() {
-        for name in user.needs() {
-            let Some(path) = user.name().map(|it| Path::new(it).with_file_name(&name)) else {
-                break;
-            };
-            let is_given =
-                |it: &Document| it.name().is_some_and(|it| Path::new(it).ends_with(&name));
-            if !documents.iter().any(is_given) && path.is_file() {
-                documents.push(read(&path, limits)?);
-            }
-        }
-        next += 1;
-    }
-    Ok(())
 }

@@ -7,6 +7,10 @@ use std::sync::Arc;
 
 use super::Notation;
 use super::diagnostic::{Diagnostic, Problem};
+use crate::limits::{Limit, Limits};
+
+/// A grammar's file may have this many bytes, comments included, for each symbol that it may have.
+const BYTES_PER_SYMBOL: u64 = 32;
 
 /// The text of a grammar, with its file name and its notation where those are known.
 ///
@@ -35,6 +39,12 @@ impl Document {
         let (text, encoding) = decode(content.as_ref());
         let text = text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n");
         Document { text: text.into(), name: None, notation: None, encoding }
+    }
+
+    /// The most bytes that are worth reading for a document, from a file that may never end. It
+    /// grows with [`Limit::GrammarSize`].
+    pub fn most_bytes(limits: Limits) -> u64 {
+        limits.get(Limit::GrammarSize).max(1 << 20).saturating_mul(BYTES_PER_SYMBOL)
     }
 
     /// Gives the name of the file. Diagnostics show it, and its extension suggests the notation.

@@ -1,5 +1,7 @@
 //! Reading a grammar, with options: from documents to drafts, to rules, to a checked grammar.
 
+use std::path::Path;
+
 use super::assemble::{Layout, assemble};
 use super::diagnostic::{Diagnostic, Problem, ReadError};
 use super::draft::{Draft, Mark, Op};
@@ -68,6 +70,31 @@ impl Reader {
     pub fn with(mut self, other: impl Into<Document>) -> Reader {
         self.others.push(other.into());
         self
+    }
+
+    /// Adds each file that `main` or an added grammar [needs](Document::needs), and that has not been
+    /// given. `open` gets a path beside the document that needs it, and gives `None` if there is no
+    /// such file, which reading then reports.
+    pub fn with_needed<E>(
+        mut self,
+        main: &Document,
+        mut open: impl FnMut(&Path) -> Result<Option<Document>, E>,
+    ) -> Result<Reader, E> {
+        let (mut next, mut done) = (Some(main.clone()), 0);
+        while let Some(user) = next {
+            for name in user.needs() {
+                let Some(path) = user.name().map(|it| Path::new(it).with_file_name(&name)) else {
+                    break;
+                };
+                let is_it =
+                    |it: &Document| it.name().is_some_and(|it| Path::new(it).ends_with(&name));
+                if !is_it(main) && !self.others.iter().any(is_it) {
+                    self.others.extend(open(&path)?);
+                }
+            }
+            (next, done) = (self.others.get(done).cloned(), done + 1);
+        }
+        Ok(self)
     }
 
     /// Allows spaces, tabs and line ends between tokens, as SPARQL, Turtle and XPath assume. A

@@ -75,6 +75,20 @@ impl Node<'_, '_> {
         }
         sexp
     }
+
+    /// The subtree as it prints, but with its spans in another unit, which `offset` gives for bytes.
+    ///
+    /// ```
+    /// let (parser, text) = (fixre::Parser::new(&"word = .+".parse()?)?, "été");
+    /// let outline = parser.parse(text)?.root().to_outline(|bytes| text[..bytes].chars().count());
+    /// assert_eq!(outline, r#"word 0..3 "été""#);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn to_outline(self, offset: impl Fn(usize) -> usize) -> String {
+        let mut outline = String::new();
+        write_outline(&mut outline, self, offset).expect("a string takes any text");
+        outline
+    }
 }
 
 /// The name of a node, and its label if it has one, as in `expr:add`.
@@ -98,30 +112,39 @@ impl fmt::Display for Atom<'_> {
 /// One line for each node, with its text if it is a leaf, and one for each text between nodes.
 impl fmt::Display for Node<'_, '_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (mut depth, mut is_in_leaf) = (0, false);
-        for event in self.walk() {
-            match event {
-                Event::Enter(node) => {
-                    start_line(f, depth)?;
-                    write!(f, "{} {:?}", Escaped(&title(node)), node.span())?;
-                    (depth, is_in_leaf) = (depth + 1, node.is_leaf());
-                    if is_in_leaf {
-                        write!(f, " {}", Literal(node.bytes()))?;
-                    }
-                }
-                Event::Text(_) if is_in_leaf || depth == 0 => {}
-                Event::Text(bytes) => {
-                    start_line(f, depth)?;
-                    Literal(bytes).fmt(f)?;
-                }
-                Event::Leave(_) => (depth, is_in_leaf) = (depth - 1, false),
-            }
-        }
-        Ok(())
+        write_outline(f, *self, |offset| offset)
     }
 }
 
-fn start_line(f: &mut fmt::Formatter<'_>, depth: usize) -> fmt::Result {
+fn write_outline(
+    f: &mut impl Write,
+    root: Node<'_, '_>,
+    offset: impl Fn(usize) -> usize,
+) -> fmt::Result {
+    let (mut depth, mut is_in_leaf) = (0, false);
+    for event in root.walk() {
+        match event {
+            Event::Enter(node) => {
+                start_line(f, depth)?;
+                let span = offset(node.span().start)..offset(node.span().end);
+                write!(f, "{} {span:?}", Escaped(&title(node)))?;
+                (depth, is_in_leaf) = (depth + 1, node.is_leaf());
+                if is_in_leaf {
+                    write!(f, " {}", Literal(node.bytes()))?;
+                }
+            }
+            Event::Text(_) if is_in_leaf || depth == 0 => {}
+            Event::Text(bytes) => {
+                start_line(f, depth)?;
+                write!(f, "{}", Literal(bytes))?;
+            }
+            Event::Leave(_) => (depth, is_in_leaf) = (depth - 1, false),
+        }
+    }
+    Ok(())
+}
+
+fn start_line(f: &mut impl Write, depth: usize) -> fmt::Result {
     const INDENT: &str = match str::from_utf8(&[b' '; 2 * DEEPEST_INDENT]) {
         Ok(spaces) => spaces,
         Err(_) => unreachable!(),

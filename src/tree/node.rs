@@ -88,6 +88,23 @@ impl<'t, 'i> Node<'t, 'i> {
         self.text.get(self.span())
     }
 
+    /// Its position in the pre-order of the whole tree: a key for a table of your own. `nth` of the
+    /// tree's `nodes` gives the node back, in constant time.
+    ///
+    /// ```
+    /// use fixre::Parser;
+    ///
+    /// let tree = Parser::new(&r#"list = item*; item = [a-z]"#.parse()?)?.parse("abc")?;
+    /// let last = tree.root().children().last().unwrap().index();
+    /// assert_eq!(tree.nodes().nth(last).unwrap().text(), "c");
+    /// assert!(tree.nodes().nth(last + 1).is_none());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[inline]
+    pub fn index(self) -> usize {
+        self.index
+    }
+
     /// Whether it has no children.
     pub fn is_leaf(self) -> bool {
         self.record().size == 1
@@ -224,12 +241,6 @@ impl<'t, 'i> Node<'t, 'i> {
         self.shape.lowered.part(self.record().rule)
     }
 
-    /// Its position in pre-order.
-    #[inline]
-    pub(super) fn index(self) -> usize {
-        self.index
-    }
-
     /// The node of the same tree at another position.
     #[inline]
     pub(super) fn at(self, index: usize) -> Node<'t, 'i> {
@@ -281,6 +292,12 @@ impl<'t, 'i> Iterator for Nodes<'t, 'i> {
         let node = Some(self.next).filter(|node| node.index < self.end)?;
         self.next.index += 1;
         Some(node)
+    }
+
+    #[inline]
+    fn nth(&mut self, skipped: usize) -> Option<Node<'t, 'i>> {
+        self.next.index += skipped.min(self.len());
+        self.next()
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {

@@ -178,7 +178,13 @@ impl<'i> Tree<'i> {
 }
 
 impl OwnedTree {
+    /// The whole input, with what a lexer has skipped around the root.
+    pub fn input(&self) -> &[u8] {
+        self.text.as_deref().map_or_else(|bytes| &**bytes, str::as_bytes)
+    }
+
     /// The outermost node.
+    #[inline]
     pub fn root(&self) -> Node<'_, '_> {
         Node::new(&self.shape, Text(self.text.as_deref().map_err(|bytes| &**bytes)), 0)
     }

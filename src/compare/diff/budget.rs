@@ -3,6 +3,8 @@
 //! Invariant: the clock only ever stops a search. So a search that ends in time ends the same way
 //! on every machine.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 /// The clock is read once in this many steps.
@@ -18,16 +20,23 @@ pub(super) struct Budget {
     most: u64,
     next_reading: u64,
     deadline: Option<Instant>,
+    /// Once this is set, the time is up.
+    stop: Option<Arc<AtomicBool>>,
 }
 
 impl Budget {
     pub(super) fn new(steps: u64, deadline: Option<Instant>) -> Budget {
-        Budget { used: 0, most: steps, next_reading: 0, deadline }
+        Budget { used: 0, most: steps, next_reading: 0, deadline, stop: None }
+    }
+
+    pub(super) fn stop_on(self, flag: &Option<Arc<AtomicBool>>) -> Budget {
+        Budget { stop: flag.clone(), ..self }
     }
 
     /// Whether the deadline is at least this far off.
     pub(super) fn has_time(&self, time: Duration) -> bool {
-        self.deadline.is_none_or(|deadline| deadline.duration_since(Instant::now()) > time)
+        self.stop.as_ref().is_none_or(|flag| !flag.load(Ordering::Relaxed))
+            && self.deadline.is_none_or(|deadline| deadline.duration_since(Instant::now()) > time)
     }
 
     pub(super) fn left(&self) -> u64 {
@@ -58,7 +67,7 @@ impl Budget {
         steps: u64,
         task: impl FnOnce(&mut Budget) -> Result<T, Spent>,
     ) -> Result<Option<T>, Spent> {
-        let mut share = Budget::new(steps.min(self.left()), self.deadline);
+        let mut share = Budget::new(steps.min(self.left()), self.deadline).stop_on(&self.stop);
         let result = task(&mut share);
         let spent = self.spend(share.used);
         // An answer is good however late it comes.

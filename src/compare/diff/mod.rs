@@ -33,6 +33,8 @@ mod lexers;
 mod texts;
 mod tokens;
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 pub use self::verdict::{Proof, Side, Undecided, Verdict, Witness};
@@ -65,6 +67,7 @@ pub struct Diff {
     seed: u64,
     limits: Limits,
     proofs_only: bool,
+    stop: Option<Arc<AtomicBool>>,
 }
 
 impl Diff {
@@ -76,6 +79,7 @@ impl Diff {
             seed: 0,
             limits: Limits::default(),
             proofs_only: false,
+            stop: None,
         }
     }
 
@@ -87,6 +91,11 @@ impl Diff {
     /// How long to search. The default is 10 seconds, and [`Duration::MAX`] is no limit.
     pub fn time(self, time: Duration) -> Diff {
         Diff { time, ..self }
+    }
+
+    /// Ends the search soon after `flag` is set, as if its time were up.
+    pub fn stop_on(self, flag: Arc<AtomicBool>) -> Diff {
+        Diff { stop: Some(flag), ..self }
     }
 
     /// The seed of the random texts that are tried. The default is 0.

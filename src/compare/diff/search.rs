@@ -80,8 +80,9 @@ struct Search<'a> {
 }
 
 pub(super) fn run(options: &Diff, grammars: [&Grammar; 2]) -> Result<Verdict, BuildError> {
-    let &Diff { question, time, seed, limits, proofs_only } = options;
-    let mut budget = Budget::new(limits.get(Limit::Work), Instant::now().checked_add(time));
+    let &Diff { question, time, seed, limits, proofs_only, ref stop } = options;
+    let mut budget =
+        Budget::new(limits.get(Limit::Work), Instant::now().checked_add(time)).stop_on(stop);
     let proved = match question {
         Question::Equivalence => Verdict::Equivalent,
         Question::Inclusion => Verdict::Included,

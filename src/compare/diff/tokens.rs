@@ -79,7 +79,7 @@ struct Search<'a> {
 pub(super) fn run(options: &Diff, grammars: [&Grammar; 2]) -> Result<Verdict, BuildError> {
     let &Diff { question, time, limits, proofs_only, .. } = options;
     let deadline = Instant::now().checked_add(time);
-    let mut budget = Budget::new(limits.get(Limit::Work), deadline);
+    let mut budget = Budget::new(limits.get(Limit::Work), deadline).stop_on(&options.stop);
     let judge = Judge::new(grammars, question, limits)?;
     if !proofs_only
         && question.accuses(grammars.map(Grammar::is_nullable)).is_some()

@@ -1,5 +1,6 @@
 //! Huge grammars, and searches that are cut short.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use fixre::compare::diff::{Diff, Proof, Verdict};
@@ -61,6 +62,17 @@ fn rules_that_double_are_not_spelled_out() {
 fn huge_counts_that_differ_are_undecided() {
     let text = |count: &str| format!(r#""x"{{1,{count}}}"#);
     assert!(matches!(endings(text, "4000000000", "3999999999"), Verdict::Undecided(_)));
+}
+
+#[test]
+fn a_search_that_is_told_to_stop_claims_nothing() {
+    for lexer in ["", r#"; @skip GAP = " ""#] {
+        let [left, right] = [9, 10].map(|most| grammar(&format!(r#"s = "a"{{0,{most}}}{lexer}"#)));
+        let verdict =
+            |stop: bool| Diff::new().stop_on(Arc::new(stop.into())).compare(&left, &right);
+        assert!(matches!(verdict(false), Ok(Verdict::Different(_))));
+        assert!(matches!(verdict(true), Ok(Verdict::Undecided(it)) if it.limit().is_none()));
+    }
 }
 
 #[test]
