@@ -7,17 +7,13 @@ mod support;
 
 use std::hint::black_box;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use fixre::Parser;
 use fixre::notation::{Document, Reader};
 
 use crate::support::inputs::published;
 use crate::support::table::{print_head, row, runner};
-use crate::support::{accepts, is_wanted, least_times, parser};
-
-/// Asks a copy of this program for the memory that one side takes on one language.
-const SIDE: &str = "FIXRE_BENCH_SIDE";
+use crate::support::{accepts, is_wanted, least_times, parser, resident};
 
 struct Language {
     name: &'static str,
@@ -57,30 +53,20 @@ impl Language {
         row(&format!("{name}, tree"), bytes, || all(|it, file| it.parse(file).is_ok()), peers());
     }
 
-    /// How much the peak of resident memory grows, in kB, while `side` builds and keeps every tree.
-    fn memory(&self, side: &str) -> Option<u64> {
-        let kilobytes = |field: &str| -> Option<u64> {
-            let status = std::fs::read_to_string("/proc/self/status").ok()?;
-            status.split_once(field)?.1.split_whitespace().next()?.parse().ok()
-        };
-        let before = kilobytes("VmRSS:")?;
+    /// Builds and keeps every tree, by one side.
+    fn keep_trees(&self, side: &str) {
         if side == "fixre" {
             let parser = self.parser();
             black_box(Vec::from_iter(self.files.iter().map(|file| parser.parse(file).unwrap())));
-        } else {
-            let mut peer = self.peer()?;
+        } else if let Some(mut peer) = self.peer() {
             black_box(Vec::from_iter(self.files.iter().map(|file| peer.parse(file, None))));
         }
-        Some(kilobytes("VmHWM:")? - before)
     }
 
     fn print_memory(&self) -> Option<()> {
-        let megabytes = |side: &str| -> Option<f64> {
-            let mut copy = Command::new(std::env::current_exe().ok()?);
-            let output = copy.env(SIDE, format!("{} {side}", self.name)).output().ok()?;
-            Some(String::from_utf8(output.stdout).ok()?.trim().parse::<f64>().ok()? / 1e3)
-        };
-        let (ours, theirs) = (megabytes("fixre")?, megabytes("tree-sitter")?);
+        let megabytes = |side| Some(resident::of_copy(&format!("{} {side}", self.name))? / 1e6);
+        let (ours, theirs) =
+            (megabytes("fixre")?, self.peer.as_ref().and(megabytes("tree-sitter"))?);
         println!(
             "{}: {ours:.1} MB, beside {theirs:.1} MB, or {:.2} of it.",
             self.name,
@@ -133,9 +119,9 @@ fn language(name: &'static str) -> Option<Language> {
 
 fn main() {
     const NAMES: [&str; 4] = ["Java", "Lua", "CSS", "SQLite"];
-    if let Some((name, side)) = std::env::var(SIDE).unwrap_or_default().split_once(' ') {
+    if let Some((name, side)) = resident::task().unwrap_or_default().split_once(' ') {
         let language = NAMES.into_iter().find(|&it| it == name).and_then(language);
-        return language.and_then(|it| it.memory(side)).into_iter().for_each(|it| println!("{it}"));
+        return language.iter().for_each(|it| resident::report(|| it.keep_trees(side)));
     }
     let languages = Vec::from_iter(NAMES.into_iter().filter_map(language));
     print_head();

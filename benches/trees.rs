@@ -6,30 +6,42 @@
 mod support;
 
 use fixre::Grammar;
-use peak_alloc::PeakAlloc;
 
 use crate::support::inputs::{self, published};
-use crate::support::{abnf, is_wanted, least_times, parser};
+use crate::support::{abnf, is_wanted, least_times, parser, resident};
 
-#[global_allocator]
-static HEAP: PeakAlloc = PeakAlloc;
+type Load<'a> = &'a dyn Fn() -> Grammar;
 
-/// The speed in MB/s, and the peak of the heap and the number of nodes for each byte of input.
-fn measure(grammar: &dyn Fn() -> Grammar, inputs: &[String]) -> [f64; 3] {
-    let (bytes, mut nodes) = (inputs.iter().map(String::len).sum::<usize>() as f64, 0);
-    let before = HEAP.current_usage();
-    HEAP.reset_peak_usage();
-    let time = least_times(&mut [&mut || {
+/// The speed in MB/s, and the peak of memory and the number of nodes for each byte of input. A copy
+/// of this program that is to measure the memory of one task gives nothing.
+fn measure(
+    task: &str,
+    grammar: Load<'_>,
+    inputs: impl FnOnce() -> Option<Vec<String>>,
+) -> Option<[f64; 3]> {
+    let asked = resident::task();
+    if !is_wanted(task) || asked.as_ref().is_some_and(|asked| asked != task) {
+        return None;
+    }
+    let (inputs, mut nodes) = (inputs()?, 0);
+    let mut run = || {
         let parser = parser(&grammar());
         nodes = inputs.iter().map(|input| parser.parse(input).unwrap().nodes().len()).sum();
-    }])[0];
-    [bytes / time / 1e6, (HEAP.peak_usage() - before) as f64 / bytes, nodes as f64 / bytes]
+    };
+    if asked.is_some() {
+        resident::report(run);
+        return None;
+    }
+    let (time, memory) = (least_times(&mut [&mut run])[0], resident::of_copy(task));
+    let bytes = inputs.iter().map(String::len).sum::<usize>() as f64;
+    Some([bytes / time / 1e6, memory.unwrap_or(f64::NAN) / bytes, nodes as f64 / bytes])
 }
 
-fn growth(name: &str, grammar: &dyn Fn() -> Grammar, input: fn(usize) -> String) {
-    if is_wanted(name) {
-        let [[speed, memory, nodes], [later_speed, later_memory, _]] =
-            [1_000_000, 10_000_000].map(|length| measure(grammar, &[input(length)]));
+fn growth(name: &str, grammar: Load<'_>, input: fn(usize) -> String) {
+    let at = |length| measure(&format!("{name}, {length}"), grammar, || Some(vec![input(length)]));
+    if let [Some([speed, memory, nodes]), Some([later_speed, later_memory, _])] =
+        [1_000_000, 10_000_000].map(at)
+    {
         println!(
             "| {name} | {nodes:.2} | {speed:.1} | {later_speed:.1} | {memory:.0} | {later_memory:.0} |"
         );
@@ -40,9 +52,8 @@ fn native(grammar: &str, input: fn(usize) -> String) {
     growth(&format!("`{}`", grammar.replace('|', "\\|")), &|| grammar.parse().unwrap(), input);
 }
 
-fn fixed(name: &str, grammar: &dyn Fn() -> Grammar, inputs: Option<Vec<String>>) {
-    if let Some(inputs) = inputs.filter(|_| is_wanted(name)) {
-        let [speed, memory, nodes] = measure(grammar, &inputs);
+fn fixed(name: &str, grammar: Load<'_>, inputs: impl FnOnce() -> Option<Vec<String>>) {
+    if let Some([speed, memory, nodes]) = measure(name, grammar, inputs) {
         println!("| {name} | {nodes:.2} | {speed:.1} | | {memory:.0} | |");
     }
 }
@@ -94,10 +105,37 @@ fn toml(length: usize) -> String {
     records(length, record).join("\n")
 }
 
+/// Bindings of six shapes, laid out as `dhall format` would, with comments of one line.
+fn dhall(length: usize) -> String {
+    let record = |word: &str, number: usize| {
+        let value = match (number + word.len()) % 6 {
+            0 => {
+                format!("missing\n          sha256:{number:064x}\n      ? ../{word}/package.dhall")
+            }
+            1 => format!(
+                "λ(x : Natural) →\n        {{ name = \"{word}\", sizes = [ x + {number}, 2 * x ], next = None Text }}"
+            ),
+            2 => format!(
+                "{{ {word}Id : Natural\n      , tags : List Text\n      , kind : < A | B : Bool >\n      }}"
+            ),
+            3 => format!(
+                "if    Natural/even {number} && config.{word}On\n      then  \"a ${{x}} {word}\"\n      else  \"\""
+            ),
+            4 => format!("List/map Natural Text (λ(n : Natural) → Natural/show n) [ {number}, 1 ]"),
+            _ => format!(
+                "defaults\n      //  {{ port = Some {number}, host = \"{word}.example\", ratio = 0.{number} }}"
+            ),
+        };
+        format!("-- About {word}.\nlet {word}{number} =\n      {value}\n\n")
+    };
+    records(length, record).concat() + "in  {=}\n"
+}
+
 fn main() {
-    println!(
-        "| grammar | nodes a byte | MB/s, 1 MB | 10 MB | memory a byte, 1 MB | 10 MB |\n|---|--:|--:|--:|--:|--:|"
-    );
+    if resident::task().is_none() {
+        println!("| grammar | nodes a byte | MB/s, 1 MB | 10 MB | memory a byte, 1 MB | 10 MB |");
+        println!("|---|--:|--:|--:|--:|--:|");
+    }
     const FLAT: &str = r#"e = e "+" e | e "*" e | "(" e ")" | [0-9]+"#;
     native(FLAT, inputs::expression);
     growth("the same, on `1+2+…`", &|| FLAT.parse().unwrap(), sum);
@@ -114,16 +152,17 @@ fn main() {
         let grammar = || abnf(&text, "JSON-text");
         growth("RFC 8259", &grammar, json);
         for name in inputs::JSON_FILES {
-            fixed(&format!("RFC 8259, {name}"), &grammar, file(name));
+            fixed(&format!("RFC 8259, {name}"), &grammar, || file(name));
         }
     }
     if let Some(text) = published("toml/toml-1.0.0.abnf") {
         let grammar = || abnf(&text, "toml");
         growth("TOML 1.0", &grammar, toml);
-        fixed("TOML 1.0, cargo-lock.toml", &grammar, file("cargo-lock.toml"));
+        fixed("TOML 1.0, cargo-lock.toml", &grammar, || file("cargo-lock.toml"));
     }
     if let Some(text) = published("dhall/dhall.abnf") {
         let grammar = || abnf(&text, "complete-dhall-file");
-        fixed("Dhall's accepted cases", &grammar, inputs::accepted_cases("dhall"));
+        growth("Dhall", &grammar, dhall);
+        fixed("Dhall's accepted cases", &grammar, || inputs::accepted_cases("dhall"));
     }
 }

@@ -4,6 +4,7 @@
 
 pub mod hand;
 pub mod inputs;
+pub mod resident;
 pub mod table;
 
 use std::time::{Duration, Instant};

@@ -235,7 +235,7 @@ impl Machine {
         self.chart.look(&mut self.graph, items, steps).map_err(|Stuck| self.exhausted())
     }
 
-    fn work(&self) -> u64 {
+    pub(super) fn work(&self) -> u64 {
         self.graph.work() + self.chart.work()
     }
 

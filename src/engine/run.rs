@@ -82,6 +82,11 @@ impl Run {
         self.machine.high_water / 2 > allowed.max(1 << 20)
     }
 
+    /// The steps that have gone into derivatives and the chart so far.
+    pub(crate) fn work(&self) -> u64 {
+        self.machine.work()
+    }
+
     pub(crate) fn symbols(&self) -> Symbols {
         self.program.config.symbols
     }

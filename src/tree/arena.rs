@@ -73,7 +73,7 @@ impl Meter {
 }
 
 fn check_length(length: usize) -> Result<(), LimitError> {
-    Limits::default().with(Limit::Memory, LONGEST as u64).check(Limit::Memory, length as u64)
+    Limits::default().with(Limit::Input, LONGEST as u64).check(Limit::Input, length as u64)
 }
 
 /// An array whose indices have a type of their own.
@@ -167,6 +167,12 @@ impl<T> Id<T> {
     #[inline]
     pub(super) fn next(self) -> Id<T> {
         Id::new(self.index() + 1)
+    }
+
+    /// The id of the value before this one, which must not be the first.
+    #[inline]
+    pub(super) fn previous(self) -> Id<T> {
+        Id::new(self.index() - 1)
     }
 }
 

@@ -58,7 +58,10 @@ impl Filters {
             _ => return Ok(None),
         };
         if self.terms.is_empty() {
-            self.terms = flat.solve(None, |id, terms| term(flat, id, terms));
+            self.terms = flat.solve(None, |id, terms| match flat.is_recursive(id) {
+                true => None,
+                false => term_of(flat, id, terms),
+            });
         }
         let regular = operands.iter().filter_map(|operand| self.terms[operand.index()].clone());
         self.intern(Term::and(regular), meter).map(Some)
@@ -171,12 +174,10 @@ impl Trails {
     }
 }
 
-/// The term of an expression that is free of recursion, from those of its children.
-fn term(flat: &Flat, id: ExprId, terms: &[Option<Term>]) -> Option<Term> {
-    if flat.is_recursive(id) {
-        return None;
-    }
-    let mut children = flat[id].children().iter().filter_map(|child| terms[child.index()].clone());
+/// The term of an expression, if its children have theirs.
+pub(super) fn term_of(flat: &Flat, id: ExprId, terms: &[Option<Term>]) -> Option<Term> {
+    let children = flat[id].children().iter().map(|child| terms[child.index()].clone());
+    let mut children = children.collect::<Option<Vec<_>>>()?.into_iter();
     Some(match flat[id] {
         Expr::Null => Term::null(),
         Expr::Eps => Term::eps(),

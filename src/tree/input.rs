@@ -48,15 +48,6 @@ impl<'i> Input<'i> {
         }
     }
 
-    /// The length of the symbol at a position before the end.
-    #[inline(always)]
-    pub(super) fn width(&self, position: u32) -> u32 {
-        match self.bytes[position as usize] {
-            ..0x80 => 1,
-            first => self.symbols.width(first) as u32,
-        }
-    }
-
     #[inline]
     pub(super) fn at(&self, position: u32) -> Symbol {
         match self.bytes.get(position as usize) {

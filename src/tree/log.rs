@@ -50,24 +50,40 @@ impl Slice {
     pub(super) fn is_empty(self) -> bool {
         self.from >= self.to
     }
+
+    /// Its last entry, in a log that has these records. It must not be empty.
+    #[inline(always)]
+    pub(super) fn last(self, records: &[Record]) -> Entry {
+        let record = records[self.to as usize - 1];
+        match record.rule.index() {
+            JUMP => Entry::Jump(record.end),
+            INCLUDE => Entry::Include(Slice { from: record.start, to: record.end }),
+            DOUBT => Entry::Doubt(record.start, record.end),
+            _ => Entry::Node(record, Slice { from: self.to - record.size, to: self.to - 1 }),
+        }
+    }
 }
 
 impl Log {
+    /// An empty log with room for about this many nodes, so that it is seldom copied as it grows.
+    pub(super) fn with_room(nodes: usize, meter: &mut Meter) -> Log {
+        // The guess may be too high, so it is no error if there is no room for it.
+        let nodes = if meter.check_room(8 * size_of::<Record>() as u64 * nodes as u64).is_ok() {
+            nodes
+        } else {
+            0
+        };
+        meter.count_held::<Record>(nodes);
+        Log { records: Vec::with_capacity(nodes), ..Log::default() }
+    }
+
     #[inline]
     pub(super) fn len(&self) -> u32 {
         self.records.len() as u32
     }
 
-    /// The last entry of a slice that is not empty.
-    #[inline]
-    pub(super) fn last(&self, slice: Slice) -> Entry {
-        let record = self.records[slice.to as usize - 1];
-        match record.rule.index() {
-            JUMP => Entry::Jump(record.end),
-            INCLUDE => Entry::Include(Slice { from: record.start, to: record.end }),
-            DOUBT => Entry::Doubt(record.start, record.end),
-            _ => Entry::Node(record, Slice { from: slice.to - record.size, to: slice.to - 1 }),
-        }
+    pub(super) fn into_records(self) -> Vec<Record> {
+        self.records
     }
 
     /// Adds a node whose descendants are those from position `first` on.
@@ -83,6 +99,19 @@ impl Log {
         meter.push(&mut self.records, Record { rule, start, end, size })
     }
 
+    /// Adds nested nodes, the innermost first, around the byte at `start`.
+    #[inline(always)]
+    pub(super) fn enclose_symbol(
+        &mut self,
+        rules: &[RuleId],
+        start: u32,
+        meter: &mut Meter,
+    ) -> Result<(), LimitError> {
+        let mut nodes =
+            rules.iter().zip(1..).map(|(&rule, size)| Record { rule, start, end: start + 1, size });
+        nodes.try_for_each(|node| meter.push(&mut self.records, node))
+    }
+
     /// Keeps all from position `first` on.
     #[inline]
     pub(super) fn keep(&mut self, first: u32) -> Slice {
@@ -91,6 +120,12 @@ impl Log {
         }
         self.kept = self.len();
         Slice { from: first, to: self.len() }
+    }
+
+    /// The number of records past `length` that are not kept.
+    #[inline]
+    pub(super) fn unkept(&self, length: u32) -> u32 {
+        self.len().saturating_sub(length.max(self.kept))
     }
 
     /// Drops what is past `length` and not kept. What is added next must not be read as following it.
@@ -146,25 +181,14 @@ impl Log {
         self.note(DOUBT, callee, position, meter)
     }
 
-    /// Whether it holds just nodes, all of which are read.
-    pub(super) fn is_plain(&self) -> bool {
-        !self.is_tangled
-    }
-
-    /// The nodes of a plain log in pre-order, in the same memory.
-    pub(super) fn into_pre_order(mut self, meter: &mut Meter) -> Result<Box<[Record]>, LimitError> {
-        // Each node that is still to be placed, with the index at which its subtree starts.
-        let mut ancestors: Vec<(Record, u32)> = Vec::new();
-        for index in (0..self.len()).rev() {
-            let record = self.records[index as usize];
-            meter.push(&mut ancestors, (record, index + 1 - record.size))?;
-            // A node comes after its ancestors, and after all that ends before its subtree starts.
-            // That place is free once the whole subtree has been read.
-            while let Some((record, _)) = ancestors.pop_if(|&mut (_, first)| first == index) {
-                self.records[index as usize + ancestors.len()] = record;
-            }
+    /// The positions of the records that are no nodes.
+    pub(super) fn notes(&self, meter: &mut Meter) -> Result<Vec<u32>, LimitError> {
+        let (mut notes, records) =
+            (Vec::new(), if self.is_tangled { &self.records[..] } else { &[] });
+        for (_, position) in records.iter().zip(0..).filter(|(it, _)| it.rule.index() >= DOUBT) {
+            meter.push(&mut notes, position)?;
         }
-        Ok(self.records.into())
+        Ok(notes)
     }
 
     fn note(

@@ -30,7 +30,7 @@ mod walk;
 use std::sync::{Arc, OnceLock};
 
 use self::build::Built;
-use self::descent::Care;
+use self::descent::{Care, Descended};
 pub use self::forest::{Ambiguity, Count, Forest, Trees};
 use self::input::Input;
 use self::lower::{Goal, Lowered};
@@ -51,6 +51,9 @@ use crate::text::Symbols;
 
 /// After this many descents that end in doubt, the next puts all matches in order.
 const MOST_DOUBTS: usize = 4;
+
+/// After this many descents in which loops leave choices, no loop stands in for its rule.
+const MOST_SUSPICIONS: usize = 3;
 
 /// What a parser keeps between calls for building trees. It is empty until the first of them.
 #[derive(Debug)]
@@ -76,7 +79,9 @@ impl Cache {
     ) -> Result<Tree<'i>, LimitError> {
         self.with_machine(Goal::OneTree, |machine| {
             let source = self.source(machine, bytes, &lexemes);
-            let records = self.with_input(machine, bytes, &lexemes, preferred)?;
+            let records = self.with_input(machine, bytes, &lexemes, |machine, input, meter| {
+                preferred(machine, input, &self.config, meter)
+            })?;
             Ok(Tree::new(&source, collapse::collapsed(records, &source.lowered, 0), true))
         })
     }
@@ -154,26 +159,42 @@ impl Cache {
     }
 }
 
-/// The nodes of the preferred tree, if there is one.
+/// The nodes of the preferred tree, if there is one. Each descent takes the shortcuts that have not
+/// failed in those before it, and there are at most nine.
 fn preferred(
     machine: &mut Machine,
     input: Input<'_>,
+    config: &Config,
     fresh: Meter,
 ) -> Result<Option<Box<[Record]>>, LimitError> {
-    let (lowered, mut care) = (machine.plan.lowered.clone(), Care::default());
-    for round in 1.. {
-        let mut meter = fresh.clone();
-        let Some(log) = descent::descend(machine, input, &care, &mut meter)? else { break };
-        // What the descent held is gone, but for its log.
-        meter = fresh.clone();
-        meter.hold::<Record>(log.len() as usize)?;
-        match build::build(log, &lowered, input, &mut meter)? {
-            Built::Tree(records) => return Ok(Some(records)),
-            Built::Doubts(calls) => {
-                calls.into_iter().for_each(|call| *care.doubts.entry(call).or_default() += 1)
+    let (plan, mut care) = (machine.plan.clone(), Care::default());
+    let (mut doubts, mut suspicions) = (0, 0);
+    loop {
+        match descent::descend(machine, input, &care, config, &mut fresh.clone())? {
+            Descended::Failed => return Ok(None),
+            Descended::Cut => care.keeps_choices = true,
+            Descended::Suspects(rules) => {
+                suspicions += 1;
+                // The callees that the doubts are about get new numbers.
+                care.doubts.clear();
+                match suspicions < MOST_SUSPICIONS {
+                    true => machine.distrust(rules),
+                    false => machine.distrust(plan.twins.keys().copied()),
+                }
+            }
+            Descended::Log(log) => {
+                // What the descent held is gone, but for its log.
+                let mut meter = fresh.clone();
+                meter.hold::<Record>(log.len() as usize)?;
+                match build::build(log, &plan.lowered, input, &mut meter)? {
+                    Built::Tree(records) => return Ok(Some(records)),
+                    Built::Doubts(calls) => {
+                        calls.into_iter().for_each(|it| *care.doubts.entry(it).or_default() += 1);
+                    }
+                }
+                doubts += 1;
+                care.is_utmost = doubts >= MOST_DOUBTS;
             }
         }
-        care.is_utmost = round >= MOST_DOUBTS;
     }
-    Ok(None)
 }

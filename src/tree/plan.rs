@@ -8,7 +8,7 @@ use std::sync::Arc;
 use hashbrown::{HashMap, HashSet};
 
 use super::input::{END, keys};
-use super::lower::Lowered;
+use super::lower::{Lowered, Twins};
 use crate::charset::{CharSet, Partition};
 use crate::engine::ByteSet;
 use crate::grammar::Grammar;
@@ -24,13 +24,15 @@ pub(super) struct Plan {
     /// The lowered grammar.
     pub grammar: Grammar,
     facts: Vec<Facts>,
-    /// The twins of each flat rule of operators.
-    pub twins: HashMap<ExprId, [ExprId; 2]>,
+    /// The twins of each left-recursive rule that has any.
+    pub twins: HashMap<ExprId, Twins>,
     /// The expression for `$`, which is empty and must be at the end of the input.
     pub end: Option<ExprId>,
     /// For each key, its column of the table. Keys that no set tells apart share one.
     pub columns: [u8; 256],
     pub width: usize,
+    /// Whether the symbols are tokens, and so few that no two share a key.
+    pub has_a_key_for_each_token: bool,
     /// False only if no input has infinitely many derivations.
     pub may_loop: bool,
 }
@@ -62,17 +64,16 @@ impl Plan {
     pub(super) fn new(lowered: Lowered) -> Plan {
         let grammar = lowered.plain.clone();
         let flat = grammar.flat();
-        let twins: HashMap<_, _> =
-            lowered.twins.iter().map(|it| (it.rule.into(), it.forms)).collect();
+        let twins: HashMap<_, _> = lowered.twins.iter().map(|&it| (it.rule.into(), it)).collect();
         let (first, end) = (first(flat), lowered.end.map(ExprId::from));
         let follow = |uses_bodies| follow(flat, grammar.root(), &first, &twins, uses_bodies);
         let mut all_follow = follow(true);
         if !twins.is_empty() {
-            // Nothing within the body of a flat rule calls a twin, so its operators do not follow one.
+            // Nothing within the body of a rule calls its twin, so its operators do not follow one.
             let outer_follow = follow(false);
             twins
                 .values()
-                .flatten()
+                .flat_map(|it| it.forms())
                 .for_each(|it| all_follow[it.index()] = outer_follow[it.index()]);
         }
         let has_nodes = flat.solve(false, |id, known| {
@@ -103,8 +104,20 @@ impl Plan {
             is_left_recursive: is_left_recursive[index],
             derives_itself: derives_itself[index],
         });
+        let has_a_key_for_each_token =
+            lowered.source.lexer().is_some_and(|lexer| lexer.kinds().len() <= END.into());
         let (facts, lowered) = (facts.collect(), Arc::new(lowered));
-        Plan { lowered, grammar, facts, twins, end, columns, width, may_loop }
+        Plan {
+            lowered,
+            grammar,
+            facts,
+            twins,
+            end,
+            columns,
+            width,
+            has_a_key_for_each_token,
+            may_loop,
+        }
     }
 
     pub(super) fn flat(&self) -> &Flat {
@@ -184,7 +197,7 @@ fn follow(
     flat: &Flat,
     root: ExprId,
     first: &[ByteSet],
-    twins: &HashMap<ExprId, [ExprId; 2]>,
+    twins: &HashMap<ExprId, Twins>,
     uses_bodies: bool,
 ) -> Vec<ByteSet> {
     let mut follow = vec![ByteSet::EMPTY; flat.len()];
@@ -215,7 +228,7 @@ fn follow(
                 add(body, after | first[body.index()]);
             }
             Expr::Rule { body, .. } if twins.contains_key(&id) => {
-                let ways = twins[&id].into_iter().chain(uses_bodies.then_some(body));
+                let ways = twins[&id].forms().chain(uses_bodies.then_some(body));
                 ways.for_each(|child| add(child, after));
             }
             ref expr => expr.children().iter().for_each(|&child| add(child, after)),

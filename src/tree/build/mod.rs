@@ -3,7 +3,8 @@
 //! The log is read from its end, so the nodes are met from right to left, each before those within
 //! it. On the way, loops and lists of operators become nested nodes.
 //!
-//! Invariant: the time is linear in the size of the tree, but for a logarithm in lists of operators.
+//! Invariant: the time is linear in the size of the tree. The log is released as it is read, but for
+//! what a task may still come to.
 
 mod assembler;
 mod sequence;
@@ -36,14 +37,19 @@ enum Task {
     Edge(u32, u32),
     /// Drop the innermost sequence.
     Leave,
+    /// Go back to this floor.
+    Lower(u32),
 }
 
 struct Builder<'a> {
-    log: &'a Log,
     lowered: &'a Lowered,
+    /// If the nodes of the log are just those of the tree, the positions of its other records.
+    notes: Option<Vec<u32>>,
     assembler: Assembler<'a>,
     /// Each task, with the number of nodes that stay open before it starts.
     tasks: Vec<(Task, u32)>,
+    /// The log is not released below this. The tasks may be above what is being read, if that is included.
+    floor: u32,
     /// The sequences that are open, and after those some that are kept for their memory.
     sequences: Vec<Sequence>,
     open_sequences: usize,
@@ -60,15 +66,12 @@ pub(super) fn build(
         log.enclose(0, lowered.plain.start(), 0..input.bytes.len() as u32, meter)?;
     }
     let has_effects = lowered.parts.iter().any(|part| part.effect != Effect::Node);
-    if log.is_plain() && !has_effects && input.lexemes.is_none() {
-        return log.into_pre_order(meter).map(Built::Tree);
-    }
+    let notes = (!has_effects && input.lexemes.is_none()).then(|| log.notes(meter)).transpose()?;
     let tasks = vec![(Task::Read(Slice { from: 0, to: log.len() }, 0), 0)];
-    let (assembler, sequences, doubts) =
-        (Assembler::new(lowered, input.lexemes), Vec::new(), Vec::new());
+    let assembler = Assembler::new(lowered, input.lexemes, log.into_records(), meter)?;
+    let (floor, sequences, open_sequences, doubts) = Default::default();
     let mut builder =
-        Builder { log: &log, lowered, assembler, tasks, sequences, open_sequences: 0, doubts };
-    builder.assembler.reserve(log.len() as usize + input.lexemes.map_or(0, <[_]>::len), meter);
+        Builder { lowered, notes, assembler, tasks, floor, sequences, open_sequences, doubts };
     while let Some((task, depth)) = builder.tasks.pop() {
         builder.assembler.close_to(depth, meter)?;
         builder.run(task, meter)?;
@@ -80,6 +83,7 @@ pub(super) fn build(
 }
 
 impl Builder<'_> {
+    #[inline(always)]
     fn run(&mut self, task: Task, meter: &mut Meter) -> Result<(), LimitError> {
         let (low, high) = match task {
             Task::Read(slice, scope) => return self.read(slice, scope, meter),
@@ -87,22 +91,33 @@ impl Builder<'_> {
                 self.open_sequences -= 1;
                 return Ok(());
             }
+            Task::Lower(floor) => {
+                self.floor = floor;
+                return Ok(());
+            }
             Task::Operand(low, high) | Task::Edge(low, high) => (low, high),
         };
         let sequence = &mut self.sequences[self.open_sequences - 1];
-        if matches!(task, Task::Operand(..)) && low < high {
-            sequence.find_edge(low, high, meter)?;
-        }
-        let at = if matches!(task, Task::Operand(..)) && low == high {
-            low
-        } else {
-            sequence.pop_edge()
+        let at = match task {
+            Task::Operand(..) if low == high => low,
+            Task::Operand(..) => {
+                sequence.find_edge(low, high, meter).map(|()| sequence.pop_edge())?
+            }
+            _ => sequence.pop_edge(),
         };
-        let [(first, _), (record, within), (last, _)] =
-            [low, at, high].map(|it| sequence.record(self.log, it));
+        self.assembler.release(self.floor.max(sequence.end_of(high)));
+        let log = self.assembler.log();
+        let ((first, _), (last, _)) = (sequence.record(log, low), sequence.record(log, high));
+        let (record, within) = sequence.record(log, at);
         let Effect::Piece(piece) = &self.lowered.part(record.rule).effect else {
             unreachable!("an item is a piece")
         };
+        if let [rule] = *piece.nodes
+            && low == high
+            && within.is_empty()
+        {
+            return self.assembler.add(Record { rule, ..record }, meter);
+        }
         for &rule in &piece.nodes {
             self.assembler.open(rule, first.start..last.end, meter)?;
         }
@@ -119,6 +134,7 @@ impl Builder<'_> {
         Ok(())
     }
 
+    #[inline(always)]
     fn read(
         &mut self,
         mut slice: Slice,
@@ -129,15 +145,23 @@ impl Builder<'_> {
             // What is included can be exponentially larger than the log, if it is empty.
             meter.spend(1)?;
             let before = Slice { to: slice.to - 1, ..slice };
-            let (record, within) = match self.log.last(slice) {
+            self.assembler.release(self.floor.max(slice.to));
+            let (record, within) = match slice.last(self.assembler.log()) {
                 Entry::Node(record, within) => (record, within),
                 Entry::Jump(to) => {
                     slice.to = to;
                     continue;
                 }
                 Entry::Include(included) => {
+                    let mut before = before;
+                    while !before.is_empty()
+                        && let Entry::Jump(to) = before.last(self.assembler.log())
+                    {
+                        before.to = to;
+                    }
                     // A node that the included part wraps around its scope stays open after it.
                     self.postpone(before, scope, u32::MAX, meter)?;
+                    self.raise_floor(before.to.max(before.from), meter)?;
                     slice = included;
                     continue;
                 }
@@ -152,6 +176,11 @@ impl Builder<'_> {
                 Effect::Wrap => {
                     self.assembler.open(record.rule, scope..record.end, meter)?;
                     slice.to -= 1;
+                    continue;
+                }
+                Effect::Node if self.is_plain(within) => {
+                    self.assembler.add_subtree(within.from, meter)?;
+                    slice = before;
                     continue;
                 }
                 Effect::Node if within.is_empty() => {
@@ -173,15 +202,40 @@ impl Builder<'_> {
                         meter.push(&mut self.sequences, Sequence::default())?;
                     }
                     let sequence = &mut self.sequences[self.open_sequences];
-                    sequence.fill(self.log, within, self.lowered, &mut self.doubts, meter)?;
+                    sequence.fill(
+                        self.assembler.log(),
+                        within,
+                        self.lowered,
+                        &mut self.doubts,
+                        meter,
+                    )?;
+                    let (last, is_in_order) = (sequence.len() - 1, sequence.is_in_order);
                     self.open_sequences += 1;
                     meter.push(&mut self.tasks, (Task::Leave, depth))?;
-                    return meter
-                        .push(&mut self.tasks, (Task::Operand(0, sequence.len() - 1), depth));
+                    if !is_in_order {
+                        self.raise_floor(within.to, meter)?;
+                    }
+                    return meter.push(&mut self.tasks, (Task::Operand(0, last), depth));
                 }
             }
             slice = within;
         }
+        Ok(())
+    }
+
+    /// Whether a slice holds just nodes of the tree, and is not needed again.
+    #[inline(always)]
+    fn is_plain(&self, slice: Slice) -> bool {
+        self.notes.as_ref().is_some_and(|notes| {
+            let first = notes.get(notes.partition_point(|&note| note < slice.from));
+            self.floor <= slice.from && first.is_none_or(|&note| note >= slice.to)
+        })
+    }
+
+    /// Keeps the log below `floor` until the tasks that are added after this have been done.
+    fn raise_floor(&mut self, floor: u32, meter: &mut Meter) -> Result<(), LimitError> {
+        meter.push(&mut self.tasks, (Task::Lower(self.floor), u32::MAX))?;
+        self.floor = self.floor.max(floor);
         Ok(())
     }
 

@@ -9,14 +9,15 @@
 //! one. Call that word its *key*. The least word takes the first `c`, and after it those whose keys are
 //! running minima, starting below the word of all that comes before the first.
 //!
-//! Invariant: each operator is found in logarithmic time, by a tournament tree of the keys.
+//! Invariant: each item knows the next one with a lesser key (Berkman, Schieber and Vishkin's nearest
+//! smaller values), so a search takes at most one step for each different key.
 
 use std::cmp::Ordering;
 use std::iter::once;
 
 use crate::limits::LimitError;
 use crate::meter::Meter;
-use crate::tree::log::{Entry, Log, Slice};
+use crate::tree::log::{Entry, Slice};
 use crate::tree::lower::{Effect, Lowered};
 use crate::tree::shape::Record;
 
@@ -27,6 +28,8 @@ struct Item {
     to: u32,
     /// Its rank, and then a bit for having a left operand and one for having a right one.
     kind: u32,
+    /// The position of the next infix operator with a lesser key, or of any, if this is none.
+    lesser: u32,
 }
 
 const LEFT: u32 = 2;
@@ -36,9 +39,8 @@ const INFIX: u32 = LEFT | RIGHT;
 #[derive(Debug, Default)]
 pub(super) struct Sequence {
     items: Vec<Item>,
-    /// A complete binary tree in heap order, without its leaves, which are the items. Each entry is
-    /// the position of the first item beneath it that has the least key.
-    winners: Vec<u32>,
+    /// Whether they lie in the log as they do in the text.
+    pub is_in_order: bool,
     /// The positions along left edges that are still to be built, the outermost last.
     edges: Vec<u32>,
 }
@@ -55,7 +57,7 @@ impl Sequence {
     /// Becomes the pieces within `slice`.
     pub(super) fn fill(
         &mut self,
-        log: &Log,
+        log: &[Record],
         mut slice: Slice,
         lowered: &Lowered,
         doubts: &mut Vec<(u32, u32)>,
@@ -63,14 +65,15 @@ impl Sequence {
     ) -> Result<(), LimitError> {
         let mut pending = Vec::new();
         self.items.clear();
+        self.is_in_order = true;
         while let Some(rest) = Some(slice).filter(|it| !it.is_empty()).or_else(|| pending.pop()) {
             slice = Slice { to: rest.to - 1, ..rest };
-            match log.last(rest) {
+            match rest.last(log) {
                 Entry::Jump(to) => slice.to = to,
                 Entry::Doubt(callee, position) => meter.push(doubts, (callee, position))?,
                 Entry::Include(included) => {
                     pending.extend(Some(slice).filter(|it| !it.is_empty()));
-                    slice = included;
+                    (slice, self.is_in_order) = (included, false);
                 }
                 Entry::Node(record, within) => {
                     if let Effect::Piece(piece) = &lowered.part(record.rule).effect {
@@ -78,7 +81,7 @@ impl Sequence {
                             u32::from(piece.has_left) * LEFT + u32::from(piece.has_right);
                         meter.push(
                             &mut self.items,
-                            Item { to: rest.to, kind: piece.rank << 2 | operands },
+                            Item { to: rest.to, kind: piece.rank << 2 | operands, lesser: 0 },
                         )?;
                         slice.to = within.from;
                     }
@@ -86,12 +89,16 @@ impl Sequence {
             }
         }
         self.items.reverse();
-        let leaves = self.items.len().next_power_of_two();
-        meter.hold::<u32>(leaves.saturating_sub(self.winners.capacity()))?;
-        self.winners.resize(leaves, 0);
-        for node in (1..leaves).rev() {
-            let [left, right] = [2 * node, 2 * node + 1].map(|child| self.winner(child));
-            self.winners[node] = if self.compare(right, left).is_lt() { right } else { left };
+        let mut infix = self.len();
+        for at in (0..self.len()).rev() {
+            let mut lesser = infix;
+            if self.item(at).kind & INFIX == INFIX {
+                while lesser < self.len() && self.compare(lesser, at).is_ge() {
+                    lesser = self.item(lesser).lesser;
+                }
+                infix = at;
+            }
+            self.items[at as usize].lesser = lesser;
         }
         Ok(())
     }
@@ -100,10 +107,16 @@ impl Sequence {
         self.items.len() as u32
     }
 
-    /// The record of an item, and what is within that.
+    /// The length of the log after the record of an item.
     #[inline]
-    pub(super) fn record(&self, log: &Log, at: u32) -> (Record, Slice) {
-        match log.last(Slice { from: 0, to: self.item(at).to }) {
+    pub(super) fn end_of(&self, at: u32) -> u32 {
+        self.item(at).to
+    }
+
+    /// The record of an item, and what is within that.
+    #[inline(always)]
+    pub(super) fn record(&self, log: &[Record], at: u32) -> (Record, Slice) {
+        match (Slice { from: 0, to: self.end_of(at) }).last(log) {
             Entry::Node(record, within) => (record, within),
             _ => unreachable!("an item is a node"),
         }
@@ -128,7 +141,7 @@ impl Sequence {
         let mut infix: Option<u32> = None;
         loop {
             let from = infix.unwrap_or(low) + 1;
-            let earlier = self.find(from, high, |this, at| this.item(at).kind_if(INFIX) < bound);
+            let earlier = self.find(from, high, meter, |this, at| this.item(at).kind < bound)?;
             let last = earlier.map_or(high, |at| at - 1);
             if let Some(infix) = infix {
                 self.climb(base, infix, last, meter)?;
@@ -150,20 +163,20 @@ impl Sequence {
         let kind = self.item(first).kind;
         let beats_edge = |this: &Self, at| {
             let edge = this.edges[base..].iter().rev().map(|&at| this.item(at).kind);
-            let own = this.item(at).kind_if(INFIX);
-            own < kind || own == kind && this.key(at).lt(edge)
+            this.item(at).kind == kind && this.key(at).lt(edge)
         };
-        let mut next = self.find(first + 1, last, beats_edge);
+        let mut next = self.find(first + 1, last, meter, beats_edge)?;
         meter.push(&mut self.edges, first)?;
         while let Some(taken) = next {
             self.push_postfixes(taken - 1, kind, meter)?;
             meter.push(&mut self.edges, taken)?;
-            next = self.find(taken + 1, last, |this, at| this.compare(at, taken).is_le());
+            next = self.find(taken + 1, last, meter, |this, at| this.compare(at, taken).is_le())?;
         }
         Ok(())
     }
 
     /// Adds the postfix operators that end at `last` and are earlier than `bound`.
+    #[inline(always)]
     fn push_postfixes(
         &mut self,
         last: u32,
@@ -181,10 +194,9 @@ impl Sequence {
         kinds.take_while(move |&kind| kind < bound)
     }
 
-    /// What lies past the last item is no operator.
-    #[inline]
+    #[inline(always)]
     fn item(&self, at: u32) -> Item {
-        self.items.get(at as usize).copied().unwrap_or(Item { to: 0, kind: 0 })
+        self.items[at as usize]
     }
 
     /// The key of an infix operator.
@@ -193,40 +205,40 @@ impl Sequence {
         self.postfixes(at, self.item(at).kind).chain(once(self.item(at).kind))
     }
 
-    /// Infix operators by kind and then by key, and after them all other items alike.
-    #[inline]
+    /// Compares two infix operators, by kind and then by key.
+    #[inline(always)]
     fn compare(&self, left: u32, right: u32) -> Ordering {
-        let [left_kind, right_kind] = [left, right].map(|at| self.item(at).kind_if(INFIX));
-        let has_run = |at: u32| self.item(at - 1).kind_if(LEFT) < left_kind;
-        match left_kind == right_kind && left_kind != u32::MAX && (has_run(left) || has_run(right))
-        {
-            true => self.key(left).cmp(self.key(right)),
-            false => left_kind.cmp(&right_kind),
+        let (kind, other_kind) = (self.item(left).kind, self.item(right).kind);
+        let has_run = |at: u32| self.item(at - 1).kind_if(LEFT) < kind;
+        match kind == other_kind && (has_run(left) || has_run(right)) {
+            true => self.compare_keys(left, right),
+            false => kind.cmp(&other_kind),
         }
     }
 
-    #[inline]
-    fn winner(&self, node: usize) -> u32 {
-        self.winners.get(node).copied().unwrap_or_else(|| (node - self.winners.len()) as u32)
+    #[inline(never)]
+    fn compare_keys(&self, left: u32, right: u32) -> Ordering {
+        self.key(left).cmp(self.key(right))
     }
 
-    /// The first item from `from` to `last` that passes a test which every lesser key passes too.
-    fn find(&self, from: u32, last: u32, test: impl Fn(&Self, u32) -> bool) -> Option<u32> {
-        let leaves = self.winners.len();
-        let (mut node, mut height) = (leaves + from as usize, 0);
-        loop {
-            if (node << height) - leaves > last as usize {
-                return None;
-            } else if test(self, self.winner(node)) {
-                break;
+    /// The first infix operator from `from` to `last` that passes a test which every lesser one passes too.
+    #[inline(always)]
+    fn find(
+        &self,
+        from: u32,
+        last: u32,
+        meter: &mut Meter,
+        test: impl Fn(&Self, u32) -> bool,
+    ) -> Result<Option<u32>, LimitError> {
+        let mut at = from;
+        while at <= last {
+            let Item { kind, lesser, .. } = self.item(at);
+            if kind & INFIX == INFIX && test(self, at) {
+                return Ok(Some(at));
             }
-            node += 1;
-            let climbed = node.trailing_zeros();
-            (node, height) = (node >> climbed, height + climbed);
+            meter.spend(1)?;
+            at = lesser;
         }
-        while node < leaves {
-            node = 2 * node + usize::from(!test(self, self.winner(2 * node)));
-        }
-        Some((node - leaves) as u32).filter(|&at| at <= last)
+        Ok(None)
     }
 }

@@ -295,7 +295,7 @@ impl Descent<'_> {
         let group = &mut *self.group;
         group.running = Some(running);
         let (callee, origin) = (group.members[running.member as usize].callee, group.origin);
-        self.enter(Frame::new(callee, None, origin, first))
+        self.enter(Frame::new(callee, None, self.frame, origin, first))
     }
 
     /// Keeps a match if it is the best so far. Its nodes are the log from `first` on, or are kept.

@@ -11,7 +11,7 @@ use std::ops::{Index, IndexMut};
 use hashbrown::HashSet;
 
 use super::{Descent, Next, Outcome};
-use crate::limits::LimitError;
+use crate::limits::{Limit, LimitError};
 use crate::meter::Meter;
 use crate::tree::arena::{Arena, Id, LOOKUP};
 use crate::tree::log::Slice;
@@ -52,6 +52,8 @@ pub(super) struct Memos {
     found: Arena<Found>,
     /// The name of a frame, a state or `None` for returning, and a position.
     visits: HashSet<(u32, Option<State>, u32)>,
+    /// The number of visits that were left when some were last forgotten.
+    recent_visits: usize,
     names: u32,
 }
 
@@ -94,14 +96,28 @@ impl Memos {
         meter: &mut Meter,
     ) -> Result<bool, LimitError> {
         if *name == 0 {
-            // Each name has a visit, so memory runs out before names do.
-            self.names += 1;
+            self.names = self.names.checked_add(1).ok_or(meter.limits().exceeded(Limit::Work))?;
             *name = self.names;
         }
         meter.spend(LOOKUP)?;
         let is_first = self.visits.insert((*name, state, position));
         meter.hold::<[u32; 4]>(ROOM_PER_ENTRY * usize::from(is_first))?;
         Ok(is_first)
+    }
+
+    /// Whether there are enough new visits to pay for looking through them all.
+    #[inline]
+    pub(super) fn is_crowded(&self, window: usize) -> bool {
+        self.visits.len() > 2 * self.recent_visits + 4 * window
+    }
+
+    /// Forgets the visits before a position. That keeps their table in the processor's cache.
+    #[cold]
+    pub(super) fn forget_visits(&mut self, before: u32, meter: &mut Meter) {
+        let count = self.visits.len();
+        self.visits = self.visits.drain().filter(|&(.., position)| position >= before).collect();
+        self.recent_visits = self.visits.len();
+        meter.release::<[u32; 4]>(ROOM_PER_ENTRY * (count - self.recent_visits));
     }
 
     /// Adds a match to the end of a list, in place of the last if that has the same end.
@@ -153,6 +169,9 @@ impl Descent<'_> {
         let nodes = self.log.keep(first);
         let found = Found { end, nodes, next: None, is_unordered: false, is_doubtful: false };
         self.memos.append(&mut memo, found, self.meter)?;
+        // If the call has left no choice, it has no other match.
+        memo.is_sealed =
+            self.choices.pop_if(|last| matches!(last.next, Next::Seal(it) if it == id)).is_some();
         self.memos[id] = memo;
         Ok(true)
     }

@@ -48,7 +48,8 @@ impl Descent<'_> {
     fn tail_caller(&self, frame: u32) -> Option<u32> {
         let after = self.machine.after_call(self.only_step(frame)?, false);
         let parent = self.frames[frame as usize].parent;
-        (self.frames[parent as usize].end == Some(after)).then_some(parent)
+        (parent != 0 && self.machine[self.frames[parent as usize].callee].end == after)
+            .then_some(parent)
     }
 
     /// The move that made a frame, if the frame's further matches are for that move alone.

@@ -190,7 +190,8 @@ impl<'i> Forest<'i> {
         // The tree is the caller's to keep or drop, so it is not charged to the readings for good.
         let mut meter = readings.meter.clone();
         let lowered = &*self.source.lowered;
-        let mut assembler = Assembler::new(lowered, self.lexemes.as_deref());
+        let mut assembler =
+            Assembler::new(lowered, self.lexemes.as_deref(), Vec::new(), &mut meter)?;
         assembler.end_at(self.chart.span(root).end);
         // How far back each open node has been read, and how many were shown outside it.
         let mut open: Vec<(Place, u32)> = Vec::new();

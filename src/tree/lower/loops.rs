@@ -4,15 +4,15 @@
 //! precedence climbing (Richards, 1979; Clarke, 1986), and ANTLR's rewriting of left recursion. The
 //! loops are greedy, so an operator goes to the innermost operand that may take it.
 //!
-//! A rule with no levels whose operators compete, such as `e = e "+" e | "-" e | n`, keeps its body.
-//! It gains two twins that match the same text as a flat list of pieces: a loop, which is the quicker,
-//! and a left-linear rule, whose matches can be compared.
+//! A left-recursive rule with no levels keeps its body, and gains a twin that matches the same text
+//! by a loop. If its operators compete, as in `e = e "+" e | "-" e | n`, the loop makes a flat list of
+//! pieces, and there is a second twin: a left-linear rule, whose matches can be compared.
 
 use std::collections::BTreeMap;
 
 use hashbrown::HashSet;
 
-use super::{Effect, Level, Lowering, Operator, Part, Piece, Step, Twins};
+use super::{Effect, Level, Lowering, Operator, Piece, Step, Twins};
 use crate::grammar::flat::{ExprId, Flat};
 use crate::grammar::{Rule, RuleId};
 use crate::limits::LimitError;
@@ -59,13 +59,38 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    /// Adds the twins of a left-recursive rule, if that has operands on the right too.
-    pub(super) fn add_sequence(&mut self, id: RuleId) -> Result<(), LimitError> {
-        let (operators, own) = (Operator::all(self.source, id), Step { rule: id, label: None });
-        if !operators.iter().any(|it| it.has_left) || !operators.iter().any(|it| it.has_right) {
+    /// Adds the twins of a left-recursive rule, if some alternative starts with the rule itself.
+    pub(super) fn add_twins(&mut self, id: RuleId) -> Result<(), LimitError> {
+        let operators = Operator::all(self.source, id);
+        if !operators.iter().any(|it| it.has_left) {
             return Ok(());
         }
-        let first = self.rules.len();
+        self.dissolved.extend(operators.iter().flat_map(|it| &it.path[1..]).map(|step| step.rule));
+        match operators.iter().any(|it| it.has_right) {
+            true => self.add_sequence(id, operators),
+            false => self.add_suffixes(id, operators),
+        }
+    }
+
+    fn add_suffixes(&mut self, id: RuleId, operators: Vec<Operator>) -> Result<(), LimitError> {
+        let (own, mut parts) = (Step { rule: id, label: None }, [Vec::new(), Vec::new()]);
+        for Operator { path, has_left, middle, .. } in operators {
+            let effect = if has_left { Effect::Wrap } else { Effect::Node };
+            parts[usize::from(has_left)].push(self.nested(&path, &effect, middle)?);
+        }
+        let [primary, suffix] = parts.map(Term::alt);
+        let suffix = self.add(&own, Effect::Node, suffix)?;
+        self.rules[suffix] = self.rules[suffix].clone().hidden();
+        let looped = self.add(&own, Effect::Scope, primary + Term::var(suffix).star())?;
+        self.twins.push((
+            Twins { rule: id, looped: ExprId::new(looped), listed: None, may_stand_in: true },
+            vec![suffix],
+        ));
+        Ok(())
+    }
+
+    fn add_sequence(&mut self, id: RuleId, operators: Vec<Operator>) -> Result<(), LimitError> {
+        let (own, mut solid) = (Step { rule: id, label: None }, Vec::new());
         // The pieces with no operand, a right one, a left one, and both.
         let mut pieces: [Vec<Term>; 4] = Default::default();
         for (Operator { path, has_left, has_right, middle, .. }, rank) in
@@ -76,8 +101,9 @@ impl Lowering<'_> {
                 shown.map(|step| self.add(step, Effect::Node, Term::null()).map(RuleId::new));
             let piece =
                 Piece { rank, has_left, has_right, nodes: nodes.collect::<Result<_, _>>()? };
-            let piece = Term::var(self.add(&own, Effect::Piece(piece), middle)?);
-            pieces[2 * usize::from(has_left) + usize::from(has_right)].push(piece);
+            let piece = self.add(&own, Effect::Piece(piece), middle)?;
+            pieces[2 * usize::from(has_left) + usize::from(has_right)].push(Term::var(piece));
+            solid.extend((!has_left || !has_right).then_some(piece));
         }
         let [primary, prefix, postfix, infix] = pieces.clone().map(Term::alt);
         let operand = prefix.clone().star() + &primary + postfix.star();
@@ -90,22 +116,18 @@ impl Lowering<'_> {
         self.add(&own, Effect::Sequence, each(&closed, 2) | each(&open, 0) | primary)?;
         let last = self.add(&own, Effect::Sequence, each(&closed, 3) | each(&open, 1) | prefix)?;
         self.rules[last] = self.rules[last].clone().hidden();
-        self.twins.push((first, Twins { rule: id, forms: [looped, looped + 1].map(ExprId::new) }));
+        let [looped, listed] = [looped, looped + 1].map(ExprId::new);
+        self.twins
+            .push((Twins { rule: id, looped, listed: Some(listed), may_stand_in: true }, solid));
         Ok(())
     }
 }
 
-/// Whether twins, whose pieces are the rules from `first` on, can stand in for their rule. They must
-/// not start with the rule in some other way, and only an infix piece may be empty.
-pub(super) fn are_sound(flat: &Flat, parts: &[Part], first: usize, twins: Twins) -> bool {
-    let is_solid = |index: usize| match &parts[index].effect {
-        Effect::Piece(piece) if !(piece.has_left && piece.has_right) => {
-            !flat.is_nullable(ExprId::new(index))
-        }
-        _ => true,
-    };
-    let looped = twins.forms[0];
-    (first..looped.index()).all(is_solid) && !leads_to(flat, looped, twins.rule.into())
+/// Whether twins can stand in for their rule. They must not start with the rule in some other way,
+/// and the `solid` rules must not match the empty string.
+pub(super) fn are_sound(flat: &Flat, twins: Twins, solid: &[usize]) -> bool {
+    !solid.iter().any(|&index| flat.is_nullable(ExprId::new(index)))
+        && !leads_to(flat, twins.looped, twins.rule.into())
 }
 
 /// Whether `to` can start where `from` does.

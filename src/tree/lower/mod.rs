@@ -13,6 +13,8 @@ mod operators;
 
 use std::sync::Arc;
 
+use hashbrown::HashSet;
+
 use self::operators::{Operator, Step};
 use crate::grammar::flat::{ExprId, Flat};
 use crate::grammar::{Grammar, Role, Rule, RuleId};
@@ -48,12 +50,22 @@ pub(super) struct Lowered {
     pub end: Option<RuleId>,
 }
 
-/// A flat rule of operators, and rules that match the same as a list of pieces.
+/// A left-recursive rule, and rules that match the same as a list of pieces.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Twins {
     pub rule: RuleId,
-    /// A loop, and a left-linear rule.
-    pub forms: [ExprId; 2],
+    pub looped: ExprId,
+    /// A left-linear rule, if there are operands on the right too.
+    pub listed: Option<ExprId>,
+    /// Whether the loop may be called wherever the rule is. It may not if the twins of another rule
+    /// have taken the rule apart, since those then say nothing of what can follow it as a whole.
+    pub may_stand_in: bool,
+}
+
+impl Twins {
+    pub(super) fn forms(self) -> impl Iterator<Item = ExprId> {
+        std::iter::once(self.looped).chain(self.listed)
+    }
 }
 
 /// What a match of a lowered rule is in a tree, unless the rule is hidden.
@@ -107,8 +119,10 @@ struct Lowering<'a> {
     parts: Vec<Part>,
     /// What stands in place of each rule of the source where it is used.
     uses: Vec<Term>,
-    /// Each with the first of the rules that were added for it.
-    twins: Vec<(usize, Twins)>,
+    /// Each with the rules that must not match the empty string if it is to be used.
+    twins: Vec<(Twins, Vec<usize>)>,
+    /// The rules whose alternatives are pieces of another rule's twins.
+    dissolved: HashSet<RuleId>,
     size: u64,
     limits: Limits,
 }
@@ -128,6 +142,7 @@ impl Lowered {
             parts: source.rules().map(part).collect(),
             uses: (0..source.rules().len()).map(Term::var).collect(),
             twins: Vec::new(),
+            dissolved: HashSet::new(),
             size: 0,
             limits,
         };
@@ -139,7 +154,7 @@ impl Lowered {
                 Goal::OneTree => {
                     lowering.add_labels(id)?;
                     if is_left_recursive[id.index()] {
-                        lowering.add_sequence(id)?;
+                        lowering.add_twins(id)?;
                     }
                 }
             }
@@ -233,8 +248,10 @@ impl Lowering<'_> {
         }
         let leaves =
             kinds.iter().map(|&kind| (!source[kind].is_hidden()).then_some(kind)).collect();
-        self.twins.retain(|&(first, it)| loops::are_sound(plain.flat(), &self.parts, first, it));
-        let twins = self.twins.into_iter().map(|(_, twins)| twins).collect();
+        self.twins.retain(|(twins, solid)| loops::are_sound(plain.flat(), *twins, solid));
+        let marked =
+            |(it, _): (Twins, _)| Twins { may_stand_in: !self.dissolved.contains(&it.rule), ..it };
+        let twins = self.twins.into_iter().map(marked).collect();
         let gives_way = |part: &Part| source[part.rule].collapses() && part.label.is_none();
         let mut collapses: Vec<bool> = self.parts.iter().map(gives_way).collect();
         collapses.truncate(if collapses.contains(&true) { usize::MAX } else { 0 });

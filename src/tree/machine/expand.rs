@@ -119,6 +119,16 @@ impl Rests {
         self.rests[rest].shortest
     }
 
+    pub(super) fn is_end(&self, rest: Id<Rest>) -> bool {
+        matches!(self.rests[rest].first, Frame::End(_))
+    }
+
+    /// The expressions that a list starts with, up to the first frame of another kind.
+    pub(super) fn leading(&self, rest: Id<Rest>) -> impl Iterator<Item = ExprId> {
+        let rests = std::iter::successors(Some(self.rests[rest]), |it| Some(self.rests[it.others]));
+        rests.map_while(|it| if let Frame::Expr(id) = it.first { Some(id) } else { None })
+    }
+
     pub(super) fn memory(&self) -> usize {
         self.rests.len() * REST_SIZE
     }
@@ -176,6 +186,7 @@ impl Machine {
                 Frame::Expr(id) | Frame::Body(id) => match &plan.flat()[id] {
                     Expr::Set(set) => {
                         let is_settled = !meet(keys, !ByteSet::ASCII)
+                            || plan.has_a_key_for_each_token && self.goal == Goal::OneTree
                             || !meet(keys, ByteSet::ASCII) && has_all_beyond_ascii(set);
                         Some(self.read((!is_settled).then_some(id), others, meter)?)
                     }

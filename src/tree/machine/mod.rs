@@ -7,17 +7,26 @@
 //! Invariant: the moves of a state are in order of preference, which is earlier alternatives and
 //! longer repetitions first.
 
+mod callee;
 mod expand;
+mod instruction;
+mod lookahead;
+mod scout;
 
 use std::ops::Index;
 use std::sync::Arc;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
-use self::expand::{Frame, Rest, Rests};
+pub(super) use self::callee::Callee;
+use self::expand::{Rest, Rests};
+pub(super) use self::instruction::Action;
+use self::instruction::Instruction;
+use self::lookahead::Lookahead;
+pub(super) use self::scout::Scout;
+use self::scout::Scouts;
 use super::arena::{Arena, Id};
-use super::filter::{Filter, Filters};
-use super::input::END;
+use super::filter::Filters;
 use super::lower::Goal;
 use super::plan::Plan;
 use crate::engine::ByteSet;
@@ -51,30 +60,6 @@ pub(super) struct Chain(pub Box<[RuleId]>);
 /// A chain is looked for through at most this many calls.
 const LONGEST_CHAIN: usize = 6;
 
-/// An expression that is called: a rule, a `fix`, an `&`, a `~`, a large shared part, or the rest
-/// of the body of one of those.
-#[derive(Debug)]
-pub(super) struct Callee {
-    pub expr: ExprId,
-    pub start: State,
-    /// The state in which nothing is left but to return.
-    pub end: State,
-    pub rule: Option<RuleId>,
-    /// The rule, unless it is hidden.
-    pub shown: Option<RuleId>,
-    pub filter: Option<Id<Filter>>,
-    /// The recursive operands of an `&`, after the left one. Each must match the same span.
-    pub conditions: Box<[ExprId]>,
-    /// Whether it is left-recursive or has conditions, so that a descent cannot simply enter it.
-    pub needs_group: bool,
-    /// For a flat rule of operators, the rules that match the same as a list.
-    pub twins: Option<[ExprId; 2]>,
-    /// Whether it is a rule that calls nothing.
-    pub is_leaf: bool,
-    pub span_rank: u32,
-    pub derives_itself: bool,
-}
-
 #[derive(Clone, Copy, Debug)]
 struct Cell {
     /// The first of the moves, if they are known yet.
@@ -97,10 +82,18 @@ pub(super) struct Machine {
     /// What is left to match in each state, by row.
     rows: Vec<Id<Rest>>,
     states: HashMap<Id<Rest>, State>,
-    columns: [u8; 256],
+    /// The rules whose loops have been found to leave choices, and so cannot stand in for them.
+    distrusted: HashSet<ExprId>,
+    /// For each byte that is a key, its column. The others have a last column, which stays empty.
+    columns: [u16; 256],
+    width: usize,
     /// A cell for each state and column.
     table: Vec<Cell>,
     moves: Arena<Move>,
+    /// One for each move, if the goal is one tree.
+    instructions: Vec<Instruction>,
+    lookahead: Lookahead,
+    scouts: Scouts,
     lists: HashMap<Vec<Move>, Id<Move>>,
     callees: Arena<Callee>,
     callee_ids: HashMap<ExprId, Id<Callee>>,
@@ -116,6 +109,10 @@ impl Machine {
         let makes_calls = flat.solve(false, |id, known| {
             flat[id].children().iter().any(|child| called[child.index()] || known[child.index()])
         });
+        let column = |byte: usize| match byte < 0x80 || plan.lowered.source.has_lexer() {
+            true => u16::from(plan.columns[byte]),
+            false => plan.width as u16,
+        };
         Machine {
             goal,
             filters: Filters::default(),
@@ -124,9 +121,14 @@ impl Machine {
             rests: Rests::default(),
             rows: Vec::new(),
             states: HashMap::new(),
-            columns: plan.columns,
+            distrusted: HashSet::new(),
+            columns: std::array::from_fn(column),
+            width: plan.width + 1,
             table: Vec::new(),
             moves: Arena::default(),
+            instructions: Vec::new(),
+            lookahead: Lookahead::default(),
+            scouts: Scouts::default(),
             lists: HashMap::new(),
             callees: Arena::default(),
             callee_ids: HashMap::new(),
@@ -136,6 +138,13 @@ impl Machine {
             rest_calls: HashMap::new(),
             plan,
         }
+    }
+
+    /// Starts afresh, and calls these left-recursive rules themselves from now on.
+    pub(super) fn distrust(&mut self, rules: impl IntoIterator<Item = ExprId>) {
+        let mut distrusted = std::mem::take(&mut self.distrusted);
+        distrusted.extend(rules);
+        *self = Machine { distrusted, ..Machine::new(self.plan.clone(), self.goal) };
     }
 
     /// The first of the moves that can succeed before a symbol with this key. The others follow it,
@@ -153,30 +162,47 @@ impl Machine {
         }
     }
 
-    /// The same, if the table has the answer. Equal lists of moves have the same id.
+    /// The same, if the table has the answer.
     #[inline]
     pub(super) fn known_moves(&self, state: State, key: u8) -> Option<Id<Move>> {
         self.table[self.cell(state, key)].moves
     }
 
-    /// Reads ASCII from `position` for as long as that is known to be the only move, as a DFA would.
+    /// Reads from `position` for as long as that is known to be the only move, as a DFA would. Then
+    /// it gives the first of the moves, if the table has those. It stops at a byte that is no key.
     #[inline(always)]
-    pub(super) fn follow(&self, mut state: State, bytes: &[u8], position: &mut u32) -> State {
-        let (mut at, table) = (*position as usize, &self.table[..]);
-        let after =
-            |state, byte: u8| Some(table[self.cell(state, byte)].next).filter(|_| byte.is_ascii());
-        while let Some(next) =
-            bytes.get(at).and_then(|&byte| after(state, byte)).filter(|&it| it != NOWHERE)
-        {
-            at += 1;
-            if std::mem::replace(&mut state, next) == next {
+    pub(super) fn follow(
+        &self,
+        state: &mut State,
+        bytes: &[u8],
+        position: &mut u32,
+    ) -> Option<Id<Move>> {
+        let cell = |state: State, byte| self.table[state.0 as usize + self.column(byte)];
+        loop {
+            let Cell { moves, next } = cell(*state, *bytes.get(*position as usize)?);
+            if next == NOWHERE {
+                return moves;
+            }
+            *position += 1;
+            if std::mem::replace(state, next) == next {
                 // Within a run that stays in one state, no load waits for the one before it.
-                at +=
-                    bytes[at..].iter().take_while(|&&byte| after(next, byte) == Some(next)).count();
+                let rest = bytes[*position as usize..].iter();
+                *position += rest.take_while(|&&byte| cell(next, byte).next == next).count() as u32;
             }
         }
-        *position = at as u32;
-        state
+    }
+
+    /// The number of bytes at the start of `ahead` before which the moves of `state` are known to be
+    /// those from `step` on. Equal lists of moves have the same id.
+    #[inline]
+    pub(super) fn repeats(&self, state: State, step: Id<Move>, ahead: &[u8]) -> u32 {
+        let moves = |byte| self.table[state.0 as usize + self.column(byte)].moves;
+        ahead.iter().take_while(|&&byte| moves(byte) == Some(step)).count() as u32
+    }
+
+    /// Whether nothing is left in `state` but to return.
+    fn is_end(&self, state: State) -> bool {
+        self.rests.is_end(self.rest(state))
     }
 
     #[inline]
@@ -215,89 +241,6 @@ impl Machine {
         )
     }
 
-    pub(super) fn callee(
-        &mut self,
-        id: ExprId,
-        meter: &mut Meter,
-    ) -> Result<Id<Callee>, LimitError> {
-        if let Some(&known) = self.callee_ids.get(&id) {
-            return Ok(known);
-        }
-        let plan = self.plan.clone();
-        let end = self.rests.end(id, plan.facts(id).follow, meter)?;
-        let start = self.rests.push(&plan, Frame::Body(id), end, meter)?;
-        let (rule, operands) = match plan.flat()[id] {
-            Expr::Rule { rule, .. } => (Some(rule), &[][..]),
-            Expr::And(ref operands) => (None, &operands[1..]),
-            _ => (None, &[][..]),
-        };
-        let conditions: Box<[ExprId]> =
-            operands.iter().copied().filter(|&it| plan.flat().is_recursive(it)).collect();
-        let callee = Callee {
-            expr: id,
-            start: self.state(start, meter)?,
-            end: self.state(end, meter)?,
-            rule,
-            shown: rule.filter(|&rule| !plan.grammar[rule].is_hidden()),
-            filter: self.filters.of(plan.flat(), id, meter)?,
-            needs_group: plan.facts(id).is_left_recursive || !conditions.is_empty(),
-            conditions,
-            twins: plan.twins.get(&id).copied(),
-            is_leaf: rule.is_some() && !self.makes_calls[id.index()],
-            span_rank: plan.facts(id).span_rank,
-            derives_itself: plan.facts(id).derives_itself,
-        };
-        let callee = self.callees.push(callee, meter)?;
-        self.callee_ids.insert(id, callee);
-        Ok(callee)
-    }
-
-    /// The move that calls the start rule. After it there is nothing but to return at the end of the input.
-    pub(super) fn root(&mut self, meter: &mut Meter) -> Result<Id<Move>, LimitError> {
-        if let Some(known) = self.root {
-            return Ok(known);
-        }
-        let root = self.plan.grammar.root();
-        let end = self.rests.end(root, ByteSet::range(END, END), meter)?;
-        let (callee, next) = (self.callee(root, meter)?, self.state(end, meter)?);
-        let step =
-            self.list(vec![Move::Call { callee, next, next_if_empty: next, chain: None }], meter)?;
-        Ok(*self.root.insert(step))
-    }
-
-    /// A move that calls what is left of the body of `owner` in `state`, and then ends that body.
-    pub(super) fn call_rest(
-        &mut self,
-        owner: Id<Callee>,
-        state: State,
-        meter: &mut Meter,
-    ) -> Result<Id<Move>, LimitError> {
-        if let Some(&known) = self.rest_calls.get(&state) {
-            return Ok(known);
-        }
-        let Callee { expr, end, span_rank, derives_itself, .. } = self[owner];
-        let (rule, shown, filter, conditions, needs_group, twins, is_leaf) = Default::default();
-        let rest = Callee {
-            expr,
-            start: state,
-            end,
-            rule,
-            shown,
-            filter,
-            conditions,
-            needs_group,
-            twins,
-            is_leaf,
-            span_rank,
-            derives_itself,
-        };
-        let callee = self.callees.push(rest, meter)?;
-        let step = self
-            .list(vec![Move::Call { callee, next: end, next_if_empty: end, chain: None }], meter)?;
-        self.rest_calls.insert(state, step);
-        Ok(step)
-    }
-
     /// Whether `step` calls `callee`.
     #[inline]
     pub(super) fn calls(&self, step: Id<Move>, callee: Id<Callee>) -> bool {
@@ -321,16 +264,32 @@ impl Machine {
     /// About how many bytes have been added since the machine was new.
     pub(super) fn memory(&self) -> usize {
         let tables = size_of_val(&self.table[..]) + 2 * size_of_val(self.moves.values());
+        let tables = tables + size_of_val(&self.instructions[..]) + self.lookahead.memory();
         tables + self.rests.memory() + self.filters.memory()
     }
 
     #[inline]
     fn cell(&self, state: State, key: u8) -> usize {
-        state.0 as usize + usize::from(self.columns[usize::from(key)])
+        state.0 as usize + self.column_of_key(key)
+    }
+
+    #[inline]
+    fn column_of_key(&self, key: u8) -> usize {
+        self.plan.columns[usize::from(key)].into()
+    }
+
+    #[inline(always)]
+    fn column(&self, byte: u8) -> usize {
+        self.columns[usize::from(byte)].into()
+    }
+
+    /// Whether a byte of the input is a whole symbol, and its key.
+    fn is_key(&self, byte: u8) -> bool {
+        self.column(byte) < self.plan.width
     }
 
     fn rest(&self, state: State) -> Id<Rest> {
-        self.rows[state.0 as usize / self.plan.width]
+        self.rows[state.0 as usize / self.width]
     }
 
     #[cold]
@@ -339,7 +298,7 @@ impl Machine {
         for step in &mut moves {
             if let Move::Call { callee, chain, .. } = step
                 && self.goal == Goal::OneTree
-                && key.is_ascii()
+                && self.is_key(key)
             {
                 *chain = self.chain(*callee, key, meter)?;
             }
@@ -391,6 +350,12 @@ impl Machine {
         for &step in &moves {
             self.moves.push(step, meter)?;
         }
+        if self.goal == Goal::OneTree {
+            for (index, &step) in moves.iter().enumerate() {
+                let instruction = self.compile(step, *moves.get(index + 1).unwrap_or(&Move::Stop));
+                meter.push(&mut self.instructions, instruction)?;
+            }
+        }
         self.lists.insert(moves, first);
         Ok(first)
     }
@@ -399,8 +364,8 @@ impl Machine {
         if let Some(&known) = self.states.get(&rest) {
             return Ok(known);
         }
-        let row = self.rows.len() * self.plan.width;
-        meter.extend(&mut self.table, Cell { moves: None, next: NOWHERE }, self.plan.width)?;
+        let row = self.rows.len() * self.width;
+        meter.extend(&mut self.table, Cell { moves: None, next: NOWHERE }, self.width)?;
         meter.push(&mut self.rows, rest)?;
         self.states.insert(rest, State(row as u32));
         Ok(State(row as u32))

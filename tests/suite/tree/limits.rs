@@ -2,15 +2,10 @@
 
 use std::fmt::Write;
 
-use fixre::{Limit, Limits, MatchError, Parser};
+use fixre::{Limit, Limits, MatchError};
 
-use super::parser;
+use super::{limited, parser};
 use crate::support::on_small_stack;
-
-fn limited(grammar: &str, limit: Limit, value: usize) -> Parser {
-    let limits = Limits::default().with(limit, value as u64);
-    Parser::builder().limits(limits).build(&grammar.parse().unwrap()).unwrap()
-}
 
 /// Counts what is written to it.
 struct Tally(usize);

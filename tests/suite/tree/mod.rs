@@ -13,15 +13,26 @@ mod precedence;
 mod proofs;
 mod properties;
 mod search;
+mod shortcuts;
 
 use std::path::PathBuf;
 
 use fixre::notation::{Document, Notation, Reader};
 use fixre::tree::{Event, Tree};
-use fixre::{Grammar, Parser};
+use fixre::{Grammar, Limit, Limits, Parser};
 
 fn parser(grammar: &str) -> Parser {
     Parser::new(&grammar.parse().unwrap()).unwrap()
+}
+
+/// A parser with no cache. It cuts its choices at once, and remembers from its first failure on.
+fn frugal(parser: &Parser) -> Parser {
+    Parser::builder().cache_size(0).build(parser.grammar()).unwrap()
+}
+
+fn limited(grammar: &str, limit: Limit, value: usize) -> Parser {
+    let limits = Limits::default().with(limit, value as u64);
+    Parser::builder().limits(limits).build(&grammar.parse().unwrap()).unwrap()
 }
 
 fn abnf(text: impl Into<Vec<u8>>) -> Grammar {

@@ -4,7 +4,7 @@
 
 use std::collections::HashMap;
 
-use super::{outline, parser};
+use super::{frugal, outline, parser};
 use crate::support::{check, strings};
 
 /// The alternatives of the rules `A`, `B` and `C`, in which any other character stands for itself.
@@ -89,10 +89,13 @@ fn agrees(rules: &Rules, texts: &[String]) {
     };
     let grammar: String = ('A'..).zip(rules).map(rule).collect();
     let (parser, mut least) = (parser(&grammar), Least { rules, known: HashMap::new() });
+    let frugal = frugal(&parser);
     for text in texts.iter().filter(|text| parser.is_match(text).unwrap()) {
-        let tree = outline(&parser.parse(text).unwrap());
-        if !has_cycle(rules) {
-            assert_eq!(tree, least.of_rule(b'A', text).unwrap().1, "{grammar}");
+        for parser in [&parser, &frugal] {
+            let tree = outline(&parser.parse(text).unwrap());
+            if !has_cycle(rules) {
+                assert_eq!(tree, least.of_rule(b'A', text).unwrap().1, "{grammar}");
+            }
         }
     }
 }
@@ -143,4 +146,29 @@ fn so_does_a_flat_rule_of_operators() {
         agrees(&rules, &Vec::from_iter(seeds.iter().map(text)));
     }
     check(300, property as fn(Vec<u8>, Vec<Vec<u8>>));
+}
+
+#[test]
+fn so_do_alternatives_that_differ_only_far_ahead() {
+    fn property(order: u8, seeds: Vec<Vec<u8>>) {
+        let mut rules: Rules = [["B>A", "C=A", "B"], ["C+B", "C_B", "C"], ["(A)", "nn", "n"]]
+            .map(|alternatives| alternatives.map(String::from).into());
+        rules[0].rotate_left(usize::from(order % 3));
+        rules[2].rotate_left(usize::from(order / 3 % 3));
+        let text = |seed: &Vec<u8>| {
+            let mut text = "n".to_owned();
+            // Each brings the text nearer to what look-ahead can see, and then past that.
+            for pick in seed.iter().chain(&[0; 12]).take(12) {
+                let operator = [">", "=", "+", "_"][usize::from(pick / 2 % 4)];
+                text = [format!("({text}){operator}nn"), format!("nn{operator}({text})")]
+                    [usize::from(pick % 2)]
+                .clone();
+            }
+            text
+        };
+        // By the later rounds, the parser has learnt from the earlier ones.
+        let texts = Vec::from_iter(seeds.iter().take(3).map(text));
+        agrees(&rules, &[&texts[..]; 6].concat());
+    }
+    check(8, property as fn(u8, Vec<Vec<u8>>));
 }

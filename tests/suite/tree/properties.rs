@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use fixre::tree::{AmbiguitySearch, Event, Tree};
 use fixre::{Limit, Limits, Parser};
 
+use super::frugal;
 use super::model::{Record, first_tree, is_tree, small_trees};
 use crate::support::model::{ALPHABET, Model};
 use crate::support::{check, strings};
@@ -60,12 +61,13 @@ fn the_leaves_tile_the_input_and_each_node_is_in_its_language() {
 fn the_tree_is_the_one_that_backtracking_finds_first() {
     fn property(model: Model) {
         let parser = Parser::new(&model.grammar()).unwrap();
+        let frugal = frugal(&parser);
         for text in members(&parser, 4, 8) {
-            let tree = parser.parse(&text).unwrap();
+            let trees = [&parser, &frugal].map(|parser| parser.parse(&text).unwrap());
             if let Some(first) = first_tree(&model, &text)
                 && has_a_first_tree(&parser, &text)
             {
-                assert_eq!(records(&tree, &text), first, "{text:?}");
+                trees.iter().for_each(|tree| assert_eq!(records(tree, &text), first, "{text:?}"));
             }
         }
     }

@@ -1,0 +1,83 @@
+//! Moves in the form in which a descent makes them quickest: with all that it would look up at hand.
+//!
+//! Invariant: an instruction does what its move does, or else is [`Action::Other`].
+
+use super::lookahead::Row;
+use super::scout::Scout;
+use super::{Callee, Chain, Machine, Move, State};
+use crate::grammar::RuleId;
+use crate::tree::arena::Id;
+
+#[derive(Clone, Copy, Debug)]
+pub(in crate::tree) struct Instruction {
+    pub action: Action,
+    /// Whether another move follows it in its list.
+    pub is_choice: bool,
+    /// The start of its look-ahead automaton, if it has failed before.
+    pub lookahead: Option<Row>,
+    /// Its scout, if it has often failed beyond the reach of that.
+    pub scout: Option<Scout>,
+}
+
+#[derive(Clone, Copy, Debug)]
+#[repr(u8)]
+pub(in crate::tree) enum Action {
+    /// Read a symbol.
+    Read(State),
+    /// Read a symbol of one byte, and add nodes around it.
+    Chain(State, Id<Chain>),
+    /// Enter a callee that has no filter and needs no group.
+    Call(Call),
+    Return,
+    Stop,
+    Other,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(in crate::tree) struct Call {
+    pub callee: Id<Callee>,
+    pub start: State,
+    pub next: State,
+    pub next_if_empty: State,
+    pub shown: Option<RuleId>,
+    /// Whether to return is just to add the node and go on. It is not if the next move makes the
+    /// same call, or if the callee stands in for another.
+    pub returns_plainly: bool,
+    /// Whether nothing is left after it but to return.
+    pub is_tail: bool,
+}
+
+impl Machine {
+    /// The instruction for `step`, which `later` follows in its list.
+    pub(super) fn compile(&self, step: Move, later: Move) -> Instruction {
+        let action = match step {
+            Move::Read { next, only: None } => Action::Read(next),
+            Move::Read { .. } => Action::Other,
+            Move::Call { next, chain: Some(chain), .. } => Action::Chain(next, chain),
+            Move::Call { callee, next, next_if_empty, .. } => match self[callee] {
+                Callee { start, shown, stands_for, filter: None, needs_group: false, .. } => {
+                    let is_shared = matches!(later, Move::Call { callee: it, .. } if it == callee);
+                    let returns_plainly = !is_shared && stands_for.is_none();
+                    Action::Call(Call {
+                        callee,
+                        start,
+                        next,
+                        next_if_empty,
+                        shown,
+                        returns_plainly,
+                        is_tail: self.is_end(next) && next == next_if_empty,
+                    })
+                }
+                _ => Action::Other,
+            },
+            Move::Return => Action::Return,
+            Move::Stop => Action::Stop,
+        };
+        Instruction { action, is_choice: later != Move::Stop, lookahead: None, scout: None }
+    }
+
+    #[inline(always)]
+    pub(in crate::tree) fn instruction(&self, step: Id<Move>) -> &Instruction {
+        &self.instructions[step.index()]
+    }
+}
