@@ -19,6 +19,7 @@
 //! | build a language in code | [`Term`], [`Grammar::builder`] |
 //! | match, all at once or in pieces | [`Parser`], [`Matcher`] |
 //! | get parse trees, or find ambiguity | [`Parser::parse`], [`tree`] |
+//! | hold a language model to a grammar | [`Parser::constraint`], [`mask`] |
 //! | make strings from a grammar | [`generate`] |
 //! | compare a grammar with another, or with a real parser | [`compare`] |
 //! | decide things about regular languages | [`automata`] |
@@ -38,6 +39,7 @@ pub mod generate;
 pub mod grammar;
 mod lexer;
 mod limits;
+pub mod mask;
 mod meter;
 pub mod notation;
 mod parser;

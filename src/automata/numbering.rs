@@ -58,6 +58,11 @@ impl<K: Eq + Hash> Numbering<K> {
         &self.keys
     }
 
+    pub(crate) fn clear(&mut self) {
+        self.keys.clear();
+        self.numbers.clear();
+    }
+
     pub(crate) fn into_keys(self) -> Vec<K> {
         self.keys
     }

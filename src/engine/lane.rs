@@ -40,7 +40,7 @@ pub(super) enum Stop {
 }
 
 /// Everything that lanes share and fill.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Machine {
     pub graph: Graph,
     pub table: Table,
@@ -168,10 +168,7 @@ impl Machine {
     pub(super) fn first(&mut self, lane: &Lane) -> Result<ByteSet, LimitError> {
         match lane {
             Lane::Table(cursor) => Ok(self.table.first(&self.graph, cursor.state)),
-            Lane::Chart(items) => {
-                self.look(items)?;
-                Ok(self.chart.frontier().fold(ByteSet::EMPTY, |all, it| all | self.graph[it].first))
-            }
+            Lane::Chart(items) => self.look(items).map(|()| self.chart.first(&self.graph)),
         }
     }
 

@@ -4,6 +4,7 @@
 //! The [`table`] caches those derivatives, and keeps the far end of a long one on a stack. If they
 //! swell past a budget, the [`chart`] takes over, and is at worst cubic. A [`Run`] ties the three
 //! together, and reclaims their memory. Where a run stops, [`open`] finds what could have come next.
+//! A [`Residual`] is a place in the input as a value, for trying many short continuations.
 
 mod byteset;
 mod chart;
@@ -13,6 +14,8 @@ pub(crate) mod input;
 mod lane;
 mod open;
 mod program;
+mod residual;
+mod roots;
 mod run;
 mod table;
 
@@ -21,5 +24,7 @@ pub use self::expected::Expected;
 pub(crate) use self::open::{Open, Spelling, Stopped};
 pub use self::program::Engine;
 pub(crate) use self::program::{Config, Program};
+pub(crate) use self::residual::{Next, Residual, Residuals};
+pub(crate) use self::roots::Roots;
 pub(crate) use self::run::{Position, Run};
 pub(crate) use self::table::Classes;

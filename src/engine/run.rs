@@ -6,14 +6,14 @@
 //!
 //! Invariant: a run is given whole, valid symbols only.
 
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 
 use hashbrown::HashSet;
 
 use super::graph::Marks;
 use super::lane::{Lane, Machine, Stop};
 use super::table::{Cursor, Observer, Stack, StateId};
-use super::{ByteSet, Engine, Program};
+use super::{ByteSet, Engine, Program, Roots};
 use crate::charset::CharSet;
 use crate::limits::LimitError;
 use crate::text::{Symbols, is_continuation};
@@ -34,13 +34,13 @@ pub(crate) struct Position {
     since_anchor: Vec<u8>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Run {
     pub(super) program: Arc<Program>,
     pub(super) machine: Machine,
     starts: Vec<StateId>,
     position: Position,
-    saved: Vec<Weak<Position>>,
+    saved: Roots<Position>,
 }
 
 impl Run {
@@ -48,8 +48,13 @@ impl Run {
         let mut machine = Machine::new(&program);
         let starts = program.lanes.iter().map(|&node| machine.table.start(&machine.graph, node));
         let starts = starts.collect();
-        let mut run =
-            Run { program, machine, starts, position: Position::default(), saved: Vec::new() };
+        let mut run = Run {
+            program,
+            machine,
+            starts,
+            position: Position::default(),
+            saved: Roots::default(),
+        };
         run.restart();
         run
     }
@@ -103,6 +108,20 @@ impl Run {
             false => self.back_up(block, taken)?,
         }
         Ok(taken)
+    }
+
+    /// The same, and gives the last position within `block` at which the input was a member.
+    pub(crate) fn take_noting_members(
+        &mut self,
+        block: &[u8],
+    ) -> Result<(usize, Option<usize>), LimitError> {
+        if self.starts.len() == 1 {
+            let mut last = None;
+            return Ok((self.take(block, &mut last)?, last));
+        }
+        let mut members = vec![true; block.len()];
+        let taken = self.take(block, &mut members)?;
+        Ok((taken, members[..taken].iter().rposition(|&is_member| is_member)))
     }
 
     /// The first half of [`Run::take`], for a block that may be the last. If it takes all of the
@@ -229,20 +248,13 @@ impl Run {
             other => other.map(|_| None),
         };
         self.position = Arc::unwrap_or_clone(here);
-        self.saved.pop();
         answer
     }
 
     /// The place that the run has reached. It stays valid until the run restarts.
     pub(crate) fn save(&mut self) -> Arc<Position> {
         self.freeze();
-        if self.saved.len() == self.saved.capacity() {
-            self.saved.retain(|saved| saved.strong_count() > 0);
-            self.saved.reserve(self.saved.len());
-        }
-        let position = Arc::new(self.position.clone());
-        self.saved.push(Arc::downgrade(&position));
-        position
+        self.saved.add(self.position.clone())
     }
 
     /// Goes to a place that this run has saved since it last restarted.
@@ -329,7 +341,7 @@ impl Run {
     /// Reclaims all that neither this position nor a saved one needs.
     #[cold]
     fn collect(&mut self) -> Result<(), LimitError> {
-        let saved: Vec<_> = self.saved.iter().filter_map(Weak::upgrade).collect();
+        let saved = self.saved.held();
         let positions = saved.iter().map(|position| &**position).chain([&self.position]);
         let (mut states, mut items) = (self.starts.clone(), Vec::new());
         let mut segments = HashSet::new();

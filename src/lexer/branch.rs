@@ -76,6 +76,10 @@ impl Failure {
 }
 
 impl Modes {
+    pub(super) fn memory(&self) -> usize {
+        self.depth * 2 * size_of::<Modes>()
+    }
+
     /// Makes a change, unless it pops an empty stack.
     pub(crate) fn switch(&mut self, switch: Switch) -> Option<()> {
         match switch {

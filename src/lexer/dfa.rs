@@ -17,6 +17,8 @@ use crate::meter::Meter;
 
 /// Rows are named by 31 bits, so a table may have no more bytes than this.
 const MOST_MEMORY: u64 = 4 << 30;
+/// An open token counts as viable if this many states do not settle whether it can win.
+const MOST_STATES_SEARCHED: usize = 200;
 
 /// The position of a state's row in the table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -63,7 +65,7 @@ pub(crate) enum Path {
     Unknown,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Dfa {
     pub(super) lexicon: Arc<Lexicon>,
     pub(super) meter: Meter,
@@ -77,6 +79,10 @@ pub(crate) struct Dfa {
     /// Positions in `states` that have been reclaimed.
     vacant: Vec<usize>,
     starts: HashMap<(usize, Context), StateId>,
+    /// For some states, a token that is known to win after more input.
+    prospects: HashMap<StateId, usize>,
+    /// What [`Dfa::can_end`] found where it found no such token.
+    doubts: HashMap<(StateId, Context), bool>,
     /// The bytes that the states take.
     held: usize,
     /// Past this many bytes of memory, it is time to reclaim some.
@@ -107,12 +113,12 @@ impl Dfa {
     pub(crate) fn new(lexicon: Arc<Lexicon>) -> Dfa {
         let limits = lexicon.config.limits;
         let memory = limits.get(Limit::Memory).min(MOST_MEMORY);
-        let (entries, states, ids, vacant, starts) = Default::default();
+        let (entries, states, ids, vacant, starts, prospects, doubts) = Default::default();
         Dfa {
             meter: Meter::new(limits.with(Limit::Memory, memory)),
             deriver: Deriver::new(lexicon.clone()),
             pitch: lexicon.classes.leaders().len() + 1,
-            columns: std::array::from_fn(|byte| lexicon.classes.column(byte as u8) as u8),
+            columns: lexicon.classes.columns_by_byte(),
             high_water: lexicon.config.cache_size.min((memory / 2) as usize),
             held: 0,
             entries,
@@ -120,6 +126,8 @@ impl Dfa {
             ids,
             vacant,
             starts,
+            prospects,
+            doubts,
             lexicon,
         }
     }
@@ -199,6 +207,37 @@ impl Dfa {
         Halt::End
     }
 
+    /// False only if the token that is open in `state` cannot end as one that fits `context`.
+    pub(super) fn can_end(
+        &mut self,
+        state: StateId,
+        context: &Context,
+    ) -> Result<bool, LimitError> {
+        let fits = |token| self.lexicon.fits(token, context);
+        if self.winner(state).is_some_and(fits) {
+            return Ok(true);
+        } else if !self.open_tokens(state).any(fits) {
+            return Ok(false);
+        } else if self.prospects.get(&state).is_some_and(|&token| fits(token)) {
+            return Ok(true);
+        }
+        let (lexicon, key) = (self.lexicon.clone(), (state, context.clone()));
+        if let Some(&known) = self.doubts.get(&key) {
+            return Ok(known);
+        }
+        match self.shortest_path(state, |it| lexicon.fits(it, context), MOST_STATES_SEARCHED)? {
+            Path::Found(rest) => {
+                let end = self.after(state, &rest)?.and_then(|end| self.winner(end));
+                self.prospects.extend(end.map(|token| (state, token)));
+                Ok(true)
+            }
+            path => {
+                self.held += 2 * size_of_val(&key);
+                Ok(*self.doubts.entry(key).or_insert(path == Path::Unknown))
+            }
+        }
+    }
+
     /// The shortest bytes after which a `wanted` token wins, if the search for them meets no more
     /// than `most` states. Where it can, it takes bytes that read well.
     pub(crate) fn shortest_path(
@@ -261,6 +300,8 @@ impl Dfa {
         self.vacant.iter().for_each(|&index| self.states[index] = nothing.clone());
         self.entries.chunks_mut(self.pitch).for_each(|row| row[..self.pitch - 1].fill(UNKNOWN));
         self.starts.clear();
+        self.prospects.clear();
+        self.doubts.clear();
         self.deriver.collect(self.ids.keys().map(|threads| &**threads));
         self.held = self.ids.keys().map(|threads| self.size_of(threads)).sum();
         // With room for as much again as is live, reclaiming takes constant time for each byte used.
@@ -289,7 +330,7 @@ impl Dfa {
         self.entries[state.0 as usize + usize::from(self.columns[usize::from(byte)])]
     }
 
-    fn memory(&self) -> usize {
+    pub(super) fn memory(&self) -> usize {
         self.held + self.deriver.memory()
     }
 

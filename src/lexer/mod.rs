@@ -2,7 +2,8 @@
 //!
 //! The lexer is derivatives too. A state of its lazy [`Dfa`] is the list of what is left of each
 //! token, as `threads`. A [`Stream`] runs that over input which comes in pieces, beside a run of the
-//! engine over the symbols of the tokens.
+//! engine over the symbols of the tokens. A [`Split`] is a place in the input as a value, for trying many
+//! short continuations.
 //!
 //! Invariant: the same text gives the same tokens, however it is cut into pieces.
 
@@ -11,16 +12,20 @@ mod dfa;
 mod scan;
 mod scribe;
 mod shortest;
+mod split;
 mod stop;
 mod stream;
 mod threads;
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 pub(crate) use self::branch::Mark;
+use self::branch::Modes;
 pub(crate) use self::dfa::{Context, Dfa, Path, StateId};
 pub(crate) use self::scribe::{Point, Scribe};
 pub(crate) use self::shortest::{Goal, Sample, Way};
+pub(crate) use self::split::{Split, Splitter};
 pub(crate) use self::stop::Stop;
 pub(crate) use self::stream::{Place, Stream};
 use crate::charset::CharSet;
@@ -77,6 +82,12 @@ impl Lexicon {
         self.grammar.lexer().expect("only a grammar with a lexer has a lexicon")
     }
 
+    /// One item for each token that may end before the next byte. Tokens that only switch modes can be
+    /// empty, and more of them in a row go round a cycle.
+    fn rounds(&self, modes: &Modes) -> Range<usize> {
+        0..(self.lexer().modes.len() + 2) * (modes.depth + 2)
+    }
+
     /// Classes of characters that no token tells apart.
     fn alphabet(&self) -> &[CharSet] {
         self.alphabet.get_or_init(|| self.grammar.flat().classes(&self.config.symbols.all()))
@@ -84,8 +95,6 @@ impl Lexicon {
 }
 
 fn samples(classes: &Classes) -> Vec<u8> {
-    let mut is_taken = [false; 256];
     let liked = [b'a'..=b'z', b'0'..=b'9', b'A'..=b'Z', b' '..=b'~', b'\n'..=b'\n', 0..=u8::MAX];
-    let is_new = |&byte: &u8| !std::mem::replace(&mut is_taken[classes.column(byte)], true);
-    liked.into_iter().flatten().filter(is_new).collect()
+    classes.samples(liked.into_iter().flatten())
 }

@@ -8,12 +8,12 @@
 //!
 //! Invariant: the run stands after the tokens of the current branch. No earlier branch has a winner.
 
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 
 use super::branch::{Branch, Failure, Mark, Modes};
-use super::{Context, Dfa, Lexeme, Lexicon, Path, StateId};
+use super::{Context, Dfa, Lexeme, Lexicon, StateId};
 use crate::charset::CharSet;
-use crate::engine::{Position, Program, Run};
+use crate::engine::{Position, Program, Roots, Run};
 use crate::grammar::lexer::Action;
 use crate::limits::LimitError;
 use crate::text::{Location, Symbols};
@@ -22,11 +22,9 @@ use crate::text::{Location, Symbols};
 const BYTES_PER_WORK_LIMIT: u64 = 1 << 20;
 /// The steps of work that moving a branch over one symbol counts for.
 const STEPS_PER_BRANCH: usize = 8;
-/// An open token counts as viable if this many states of the DFA do not settle whether it can win.
-const MOST_STATES_SEARCHED: usize = 200;
 
 /// A place in the input that a [`Stream`] can come back to.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Place {
     branches: Branches,
     position: Arc<Position>,
@@ -42,7 +40,7 @@ pub(super) struct Branches {
     pub earlier: Vec<(Branch, Arc<Position>)>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Stream {
     pub(crate) dfa: Dfa,
     pub(crate) run: Run,
@@ -54,7 +52,7 @@ pub(crate) struct Stream {
     pub(super) batch: Vec<u8>,
     /// The tokens so far, if they are to be kept.
     pub(super) lexemes: Option<Vec<Lexeme>>,
-    saved: Vec<Weak<Place>>,
+    saved: Roots<Place>,
 }
 
 impl Stream {
@@ -74,7 +72,7 @@ impl Stream {
             branches: Branches::new(),
             batch: Vec::new(),
             lexemes: None,
-            saved: Vec::new(),
+            saved: Roots::default(),
         }
     }
 
@@ -220,13 +218,7 @@ impl Stream {
 
     /// The place that the stream has reached. It stays valid until the stream restarts.
     pub(crate) fn save(&mut self) -> Arc<Place> {
-        if self.saved.len() == self.saved.capacity() {
-            self.saved.retain(|saved| saved.strong_count() > 0);
-            self.saved.reserve(self.saved.len());
-        }
-        let place = Arc::new(Place { branches: self.branches.clone(), position: self.run.save() });
-        self.saved.push(Arc::downgrade(&place));
-        place
+        self.saved.add(Place { branches: self.branches.clone(), position: self.run.save() })
     }
 
     pub(crate) fn renew_work_limit(&mut self) {
@@ -269,7 +261,7 @@ impl Stream {
             self.dfa.meter.renew();
         }
         if self.dfa.is_full() {
-            let saved: Vec<_> = self.saved.iter().filter_map(Weak::upgrade).collect();
+            let saved = self.saved.held();
             let all = saved.iter().map(|place| &place.branches).chain([&self.branches]);
             self.dfa.collect(all.flat_map(Branches::states));
         }
@@ -292,7 +284,7 @@ impl Stream {
             self.branches.failure = Some(Failure::Unexpected { end });
             return Ok(());
         }
-        self.dfa.meter.check_room((modes.depth * 2 * size_of::<Modes>()) as u64)?;
+        self.dfa.meter.check_room(modes.memory() as u64)?;
         let current = &mut self.branches.current;
         (current.from, current.modes) = (end, modes);
         if action != Action::More {
@@ -371,10 +363,8 @@ impl Stream {
 
     /// Whether the token that is open in `state` can end as one that the run can take, or skip.
     fn can_end_token(&mut self, state: StateId) -> Result<bool, LimitError> {
-        let (lexicon, context) = (self.lexicon(), self.context()?);
-        let fits = |token| lexicon.fits(token, &context);
-        Ok(self.run.is_viable()?
-            && self.dfa.shortest_path(state, fits, MOST_STATES_SEARCHED)? != Path::None)
+        let context = self.context()?;
+        Ok(self.run.is_viable()? && self.dfa.can_end(state, &context)?)
     }
 
     /// Moves the earlier branches, and says whether one of them has matched, and is now the current.
@@ -398,9 +388,8 @@ impl Stream {
     }
 
     fn step_current(&mut self, symbol: &[u8]) -> Result<(), LimitError> {
-        let (offset, modes) = (self.branches.offset, self.dfa.lexicon.lexer().modes.len());
-        // Tokens that only switch modes can be empty. More of them in a row than this go round a cycle.
-        let mut rounds = 0..(modes + 2) * (self.branches.current.modes.depth + 2);
+        let offset = self.branches.offset;
+        let mut rounds = self.dfa.lexicon.rounds(&self.branches.current.modes);
         while self.branches.failure.is_none() {
             let state = self.branches.current.state;
             let winner = self.dfa.winner(state).filter(|_| rounds.next().is_some());

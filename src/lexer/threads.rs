@@ -16,7 +16,7 @@ use crate::engine::ByteSet;
 use crate::engine::graph::{Graph, Marks, NodeId, Stuck};
 use crate::grammar::Role;
 use crate::grammar::flat::{Expr, ExprId};
-use crate::limits::{Limit, LimitError};
+use crate::limits::LimitError;
 use crate::meter::Meter;
 
 /// The steps of work that a thread or a frame counts for: about two look-ups in a hash table.
@@ -58,7 +58,7 @@ enum Frame {
 }
 
 /// Makes states from states.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Deriver {
     lexicon: Arc<Lexicon>,
     graph: Graph,
@@ -184,13 +184,9 @@ impl Deriver {
         same: &mut ByteSet,
         meter: &mut Meter,
     ) -> Result<NodeId, LimitError> {
-        let (limits, before) = (meter.limits(), self.graph.work());
-        let (work, room) =
-            (limits.get(Limit::Work), limits.get(Limit::Memory) / Graph::BYTES_PER_STEP);
-        self.graph.allow(work.min(room));
-        let exceeded =
-            |Stuck| limits.exceeded(if room < work { Limit::Memory } else { Limit::Work });
-        let derivative = self.graph.derive(node, byte).map_err(exceeded)?;
+        let (before, (steps, error)) = (self.graph.work(), Graph::most_steps(meter));
+        self.graph.allow(steps);
+        let derivative = self.graph.derive(node, byte).map_err(|Stuck| error)?;
         meter.spend((self.graph.work() - before) as usize * STEPS_PER_THREAD)?;
         *same &= derivative.bytes;
         Ok(derivative.node)

@@ -78,6 +78,7 @@ impl ParserBuilder {
             config: self.config,
             runs: Default::default(),
             streams: Default::default(),
+            masks: Default::default(),
         })))
     }
 }

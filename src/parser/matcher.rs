@@ -36,6 +36,11 @@ pub enum Status {
 /// Memory follows the depth of nesting, not the length of the input. After a [`LimitError`], every
 /// question gets that error until the matcher is rolled back.
 ///
+/// A clone goes its own way, with checkpoints of its own. It copies the matcher's tables, so to come
+/// back to a place a [`Checkpoint`] is far cheaper.
+///
+/// `LONGEST` says whether it has [`Matcher::longest_match`]. See [`Parser::quick_matcher`].
+///
 /// ```
 /// use fixre::{Parser, Status};
 ///
@@ -52,14 +57,12 @@ pub enum Status {
 /// assert_eq!(matcher.feed("b))")?, Status::Member);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub struct Matcher {
+pub struct Matcher<const LONGEST: bool = true> {
     parser: Parser,
     /// It is only `None` while the matcher is dropped.
     run: Option<Recogniser>,
     id: u64,
     progress: Progress,
-    /// False if no one can ask for the longest match, since the engine is faster without it.
-    finds_longest_match: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -88,8 +91,14 @@ pub struct Checkpoint {
 pub struct ForeignCheckpoint;
 
 impl Matcher {
-    pub(super) fn new(parser: &Parser, finds_longest_match: bool) -> Matcher {
-        static MATCHERS: AtomicU64 = AtomicU64::new(0);
+    /// The length in bytes of the longest prefix of the input so far that is a member.
+    pub fn longest_match(&self) -> Result<Option<u64>, LimitError> {
+        self.progress.status.map(|_| self.progress.longest_match)
+    }
+}
+
+impl<const LONGEST: bool> Matcher<LONGEST> {
+    pub(super) fn new(parser: &Parser) -> Self {
         let progress = Progress {
             status: Ok(Status::Viable),
             location: Location::START,
@@ -101,9 +110,8 @@ impl Matcher {
         let mut matcher = Matcher {
             parser: parser.clone(),
             run: Some(Recogniser::new(&parser.0)),
-            id: MATCHERS.fetch_add(1, Ordering::Relaxed),
+            id: new_id(),
             progress,
-            finds_longest_match,
         };
         matcher.progress.status = matcher.run().restart().and_then(|()| matcher.assess());
         matcher
@@ -147,11 +155,6 @@ impl Matcher {
         self.progress.location
     }
 
-    /// The length in bytes of the longest prefix of the input so far that is a member.
-    pub fn longest_match(&self) -> Result<Option<u64>, LimitError> {
-        self.progress.status.map(|_| self.progress.longest_match)
-    }
-
     /// The symbols that would not make the input dead. If the input ends within a character, these
     /// are the characters that it can still turn out to be.
     pub fn next_symbols(&mut self) -> Result<CharSet, LimitError> {
@@ -170,7 +173,7 @@ impl Matcher {
         let Progress { location, behind, ahead, .. } = self.progress.clone();
         let parser = self.parser.clone();
         Err(MatchError::Rejected(match self.run() {
-            Recogniser::Symbols(run, _) => {
+            Recogniser::Symbols(run) => {
                 Rejection::new(run, &parser.0.program, location, &behind, &ahead)?
             }
             Recogniser::Tokens(stream) => {
@@ -243,7 +246,7 @@ impl Matcher {
 
     fn take_block(&mut self, block: &[u8]) -> Result<usize, LimitError> {
         let Progress { location, mut longest_match, .. } = self.progress;
-        let longest = self.finds_longest_match.then_some(&mut longest_match);
+        let longest = LONGEST.then_some(&mut longest_match);
         let taken = self.run().take(block, location, longest)?;
         self.progress.longest_match = longest_match;
         self.progress.location = self.progress.location.after(&block[..taken], self.symbols());
@@ -270,7 +273,19 @@ impl Matcher {
     }
 }
 
-impl Drop for Matcher {
+fn new_id() -> u64 {
+    static MATCHERS: AtomicU64 = AtomicU64::new(0);
+    MATCHERS.fetch_add(1, Ordering::Relaxed)
+}
+
+impl<const LONGEST: bool> Clone for Matcher<LONGEST> {
+    fn clone(&self) -> Self {
+        let (parser, progress) = (self.parser.clone(), self.progress.clone());
+        Matcher { parser, run: self.run.clone(), id: new_id(), progress }
+    }
+}
+
+impl<const LONGEST: bool> Drop for Matcher<LONGEST> {
     fn drop(&mut self) {
         if let Some(run) = self.run.take().filter(|_| self.progress.status.is_ok()) {
             run.retire(&self.parser.0);
@@ -278,7 +293,7 @@ impl Drop for Matcher {
     }
 }
 
-impl fmt::Debug for Matcher {
+impl<const LONGEST: bool> fmt::Debug for Matcher<LONGEST> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Progress { status, location, .. } = &self.progress;
         f.debug_struct("Matcher").field("status", status).field("location", location).finish()

@@ -23,6 +23,7 @@ use crate::engine::{Config, Program, Run};
 use crate::grammar::Grammar;
 use crate::lexer::{Lexeme, Lexicon, Scribe, Stream};
 use crate::limits::LimitError;
+use crate::mask::{Constraint, Vocabulary};
 use crate::pool::Pool;
 use crate::term::Term;
 
@@ -54,6 +55,7 @@ struct Shared {
     runs: Pool<Run>,
     streams: Pool<Stream>,
     trees: crate::tree::Cache,
+    masks: crate::mask::Cache,
 }
 
 impl Shared {
@@ -104,7 +106,7 @@ impl Parser {
 
     /// Says why `input`, which is not a member, is not.
     fn explain(&self, input: &[u8]) -> Result<(), MatchError> {
-        let mut matcher = Matcher::new(self, false);
+        let mut matcher = self.quick_matcher();
         matcher.feed(input)?;
         matcher.finish()
     }
@@ -112,14 +114,26 @@ impl Parser {
     /// Like [`Parser::validate`], for all that `reader` gives. It stops reading soon after the first
     /// wrong symbol. Memory follows the depth of nesting, not the length of the input.
     pub fn validate_reader(&self, reader: impl io::Read) -> Result<(), MatchError> {
-        let mut matcher = Matcher::new(self, false);
+        let mut matcher = self.quick_matcher();
         matcher.feed_reader(reader)?;
         matcher.finish()
     }
 
     /// Starts to match input that comes in pieces.
     pub fn matcher(&self) -> Matcher {
-        Matcher::new(self, true)
+        Matcher::new(self)
+    }
+
+    /// The same without [`Matcher::longest_match`], for which a matcher has to ask at every byte whether
+    /// the input is a member. With a lexer that takes most of its time.
+    pub fn quick_matcher(&self) -> Matcher<false> {
+        Matcher::new(self)
+    }
+
+    /// Starts to hold a text that is written in pieces of `vocabulary` to the grammar. See
+    /// [`mask`](crate::mask).
+    pub fn constraint(&self, vocabulary: &Vocabulary) -> Result<Constraint, LimitError> {
+        Constraint::new(&self.0.masks, vocabulary, &self.0.program, self.lexicon())
     }
 
     /// The compiled tokens, if the grammar has a lexer.

@@ -11,9 +11,9 @@ use crate::lexer::{Place, Stream};
 use crate::limits::LimitError;
 use crate::text::Location;
 
+#[derive(Clone)]
 pub(super) enum Recogniser {
-    /// The vector is room for noting, for each byte of a block, whether the input before it is a member.
-    Symbols(Box<Run>, Vec<bool>),
+    Symbols(Box<Run>),
     Tokens(Box<Stream>),
 }
 
@@ -29,14 +29,14 @@ impl Recogniser {
     pub(super) fn new(shared: &Shared) -> Recogniser {
         match &shared.lexicon {
             Some(lexicon) => Recogniser::Tokens(shared.streams.take(|| shared.new_stream(lexicon))),
-            None => Recogniser::Symbols(shared.runs.take(|| shared.new_run()), Vec::new()),
+            None => Recogniser::Symbols(shared.runs.take(|| shared.new_run())),
         }
     }
 
     /// Leaves what has been learned to the parser, unless it has grown too large.
     pub(super) fn retire(self, shared: &Shared) {
         match self {
-            Recogniser::Symbols(run, _) if !run.is_bloated() => shared.runs.put(run),
+            Recogniser::Symbols(run) if !run.is_bloated() => shared.runs.put(run),
             Recogniser::Tokens(stream) if !stream.is_bloated() => shared.streams.put(stream),
             _ => {}
         }
@@ -44,7 +44,7 @@ impl Recogniser {
 
     pub(super) fn restart(&mut self) -> Result<(), LimitError> {
         match self {
-            Recogniser::Symbols(run, _) => run.restart(),
+            Recogniser::Symbols(run) => run.restart(),
             Recogniser::Tokens(stream) => stream.restart()?,
         }
         Ok(())
@@ -60,12 +60,9 @@ impl Recogniser {
     ) -> Result<usize, LimitError> {
         match (self, longest) {
             (Recogniser::Tokens(stream), longest) => stream.take(block, base, longest),
-            (Recogniser::Symbols(run, _), None) => run.take(block, &mut ()),
-            (Recogniser::Symbols(run, members), Some(longest)) => {
-                members.clear();
-                members.resize(block.len(), true);
-                let taken = run.take(block, members)?;
-                let last = members[..taken].iter().rposition(|&is_member| is_member);
+            (Recogniser::Symbols(run), None) => run.take(block, &mut ()),
+            (Recogniser::Symbols(run), Some(longest)) => {
+                let (taken, last) = run.take_noting_members(block)?;
                 *longest = last.map(|last| base.offset() + last as u64).or(*longest);
                 Ok(taken)
             }
@@ -75,7 +72,7 @@ impl Recogniser {
     /// Whether the input so far is a member.
     pub(super) fn accepts(&mut self) -> Result<bool, LimitError> {
         match self {
-            Recogniser::Symbols(run, _) => run.accepts(),
+            Recogniser::Symbols(run) => run.accepts(),
             Recogniser::Tokens(stream) => stream.accepts(),
         }
     }
@@ -83,7 +80,7 @@ impl Recogniser {
     /// False only if no member starts with the input so far.
     pub(super) fn is_viable(&mut self) -> Result<bool, LimitError> {
         match self {
-            Recogniser::Symbols(run, _) => run.is_viable(),
+            Recogniser::Symbols(run) => run.is_viable(),
             Recogniser::Tokens(stream) => stream.is_viable(),
         }
     }
@@ -91,14 +88,14 @@ impl Recogniser {
     /// Those symbols of `candidates` that can come next.
     pub(super) fn next_symbols(&mut self, candidates: &CharSet) -> Result<CharSet, LimitError> {
         match self {
-            Recogniser::Symbols(run, _) => run.next_symbols(candidates),
+            Recogniser::Symbols(run) => run.next_symbols(candidates),
             Recogniser::Tokens(stream) => stream.next_symbols(candidates),
         }
     }
 
     pub(super) fn save(&mut self) -> Saved {
         match self {
-            Recogniser::Symbols(run, _) => Saved::Symbols(run.save()),
+            Recogniser::Symbols(run) => Saved::Symbols(run.save()),
             Recogniser::Tokens(stream) => Saved::Tokens(stream.save()),
         }
     }
@@ -106,7 +103,7 @@ impl Recogniser {
     /// Goes to a place that this recogniser has saved since it last restarted.
     pub(super) fn restore(&mut self, saved: &Saved) {
         match (self, saved) {
-            (Recogniser::Symbols(run, _), Saved::Symbols(position)) => run.restore(position),
+            (Recogniser::Symbols(run), Saved::Symbols(position)) => run.restore(position),
             (Recogniser::Tokens(stream), Saved::Tokens(place)) => {
                 stream.renew_work_limit();
                 stream.restore(place);

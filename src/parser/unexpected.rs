@@ -49,7 +49,9 @@ impl Inquiry<'_> {
         let length = match length {
             Some(length) => Some(length),
             // A contextual lexer has not looked for the tokens that cannot come here.
-            None => self.longest_token(&start.text, Context::Any)?.map(|(length, _)| length),
+            None => self
+                .longest_in(self.stream.mode(), &start.text, Context::Any)?
+                .map(|(length, _)| length),
         };
         let text = length.map(|length| &start.text[..length.min(start.text.len())]);
         self.wrong_token(&start, text)
@@ -138,7 +140,9 @@ impl Inquiry<'_> {
             Action::Emit(kind) => Some(kind),
             Action::Skip | Action::More => None,
         };
-        let token = self.longest_token(text.unwrap_or_default(), Context::Any)?.map(|it| it.1);
+        let token = self
+            .longest_in(self.stream.mode(), text.unwrap_or_default(), Context::Any)?
+            .map(|it| it.1);
         let found = token.and_then(kind);
         let mut open = Open::default();
         // Stray text is no sign of a missing closer, and neither is text that has been forgotten.
@@ -168,7 +172,7 @@ impl Inquiry<'_> {
             && found.is_some_and(|kind| grammar[kind].spelling().is_some())
             && rejection.unclosed.is_none()
             && let Some((length, token)) =
-                self.longest_token(word.as_bytes(), Context::Symbols(next))?
+                self.longest_in(self.stream.mode(), word.as_bytes(), Context::Symbols(next))?
             && let Some(name) = kind(token).filter(|_| length == word.len())
         {
             let (location, rule) = (start.location, Some(grammar[name].name().into()));
@@ -208,15 +212,8 @@ impl Inquiry<'_> {
         Ok((open, unclosed))
     }
 
-    /// The length of the longest token at the start of `text` that fits `context`, and which it is.
-    fn longest_token(
-        &mut self,
-        text: &[u8],
-        context: Context,
-    ) -> Result<Option<(usize, usize)>, LimitError> {
-        self.longest_in(self.stream.mode(), text, context)
-    }
-
+    /// The length of the longest token of `mode` at the start of `text` that fits `context`, and which
+    /// it is.
     fn longest_in(
         &mut self,
         mode: usize,

@@ -18,7 +18,7 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 
-use super::byteset::ones;
+use super::byteset::{ByteSet, ones};
 use super::graph::{Graph, NodeId, Shape, Stuck};
 
 /// The steps of work that one look-up in a hash table counts for.
@@ -38,7 +38,7 @@ const FRAME: NodeId = NodeId::EPS;
 /// The node of a waiter that is complete when every operand of its callee, an `And`, is.
 const CONJUNCT: NodeId = NodeId::NULL;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Item {
     node: NodeId,
     calls: Calls,
@@ -56,7 +56,7 @@ impl Item {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Chart {
     /// The waiters of each call, by callee and origin.
     calls: HashMap<(NodeId, u64), Range<usize>>,
@@ -133,7 +133,7 @@ impl Chart {
         Ok(is_alive)
     }
 
-    /// Finds what `items` complete, for [`Chart::accepts`] and [`Chart::frontier`].
+    /// Finds what `items` complete, for [`Chart::accepts`] and [`Chart::first`].
     pub(super) fn look(
         &mut self,
         graph: &mut Graph,
@@ -148,9 +148,9 @@ impl Chart {
         self.seen.contains_key(&(NodeId::EPS, ROOT))
     }
 
-    /// After a look, the nodes that could match the next byte, in no order.
-    pub(super) fn frontier(&self) -> impl Iterator<Item = NodeId> {
-        self.seen.keys().map(|&(node, _)| node)
+    /// After a look, the bytes that can come next.
+    pub(super) fn first(&self, graph: &Graph) -> ByteSet {
+        self.seen.keys().fold(ByteSet::EMPTY, |all, &(node, _)| all | graph[node].first)
     }
 
     fn explore(

@@ -25,6 +25,8 @@ pub(crate) use self::collect::Marks;
 use self::derive::Memo;
 pub(crate) use self::derive::Stuck;
 use super::ByteSet;
+use crate::limits::{Limit, LimitError};
+use crate::meter::Meter;
 
 /// The position of a node in its [`Graph`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -180,6 +182,15 @@ impl Graph {
     /// Lets derivatives take this many more steps before they are [`Stuck`].
     pub(crate) fn allow(&mut self, steps: u64) {
         self.deadline = self.work.saturating_add(steps);
+    }
+
+    /// The most steps that one operation may take within the limits of `meter`, and the error for
+    /// needing more.
+    pub(crate) fn most_steps(meter: &Meter) -> (u64, LimitError) {
+        let limits = meter.limits();
+        let (work, room) =
+            (limits.get(Limit::Work), limits.get(Limit::Memory) / Graph::BYTES_PER_STEP);
+        (work.min(room), limits.exceeded(if room < work { Limit::Memory } else { Limit::Work }))
     }
 
     /// Every string of characters, if a grammar has a complement.

@@ -62,6 +62,16 @@ impl Classes {
         (bytes & self.leader_set).iter().map(|byte| self.column(byte))
     }
 
+    /// The first of `bytes` from each class.
+    pub(crate) fn samples(&self, bytes: impl Iterator<Item = u8>) -> Vec<u8> {
+        let mut is_taken = [false; 256];
+        bytes.filter(|&byte| !std::mem::replace(&mut is_taken[self.column(byte)], true)).collect()
+    }
+
+    pub(crate) fn columns_by_byte(&self) -> [u8; 256] {
+        self.of_byte
+    }
+
     pub(super) fn columns(&self) -> usize {
         let count = self.leaders.len();
         count + if self.stride > 1 { count.pow(self.stride as u32) } else { 0 }

@@ -72,7 +72,7 @@ struct Context {
     nullable: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Table {
     classes: Classes,
     /// The distance between rows. It is even, and leaves room to start a row one place later.

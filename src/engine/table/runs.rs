@@ -23,7 +23,7 @@ const MOST_CREDIT: i16 = 1024;
 /// Entries share this many accounts. Two that fall on the same one only make a worse guess.
 const ACCOUNTS: usize = 2048;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Runs {
     /// Most grammars have a handful: white space, digits, the inside of a string.
     pub sets: [SkipSet; Entry::SETS],

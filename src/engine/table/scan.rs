@@ -22,6 +22,18 @@ impl Observer for () {
     fn observe(&mut self, _: Range<usize>, _: bool) {}
 }
 
+/// Keeps the last position at which a run of one lane accepts.
+impl Observer for Option<usize> {
+    const LISTENS: bool = true;
+
+    #[inline]
+    fn observe(&mut self, positions: Range<usize>, accepts: bool) {
+        if accepts && !positions.is_empty() {
+            *self = Some(positions.end - 1);
+        }
+    }
+}
+
 /// Starts with every position true, and leaves true those at which all of its runs accept.
 impl Observer for Vec<bool> {
     const LISTENS: bool = true;

@@ -1,0 +1,156 @@
+//! A lazy DFA whose states are places, so that a step which has been taken before is one load.
+//!
+//! Invariant: a state keeps its id until [`Automaton::collect`], which forgets them all.
+
+use super::stepper::{Place, Stepper};
+use crate::automata::numbering::Numbering;
+use crate::engine::Next;
+use crate::limits::LimitError;
+use crate::meter::Meter;
+
+/// What a miss costs apart from the stepper's own count, in steps of work.
+const STEPS_PER_MISS: usize = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct StateId(u32);
+
+impl StateId {
+    pub(super) const DEAD: StateId = StateId(u32::MAX - 2);
+    /// The step depends on what was cut off.
+    pub(super) const UNKNOWN: StateId = StateId(u32::MAX - 1);
+    const UNFILLED: StateId = StateId(u32::MAX);
+
+    /// Whether this is a state, and not one of the constants.
+    #[inline]
+    pub(super) fn is_live(self) -> bool {
+        self.0 < StateId::DEAD.0
+    }
+
+    #[inline]
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Automaton {
+    pub stepper: Stepper,
+    pub meter: Meter,
+    places: Numbering<Place>,
+    /// A row for each state, with an entry for each class of bytes.
+    entries: Vec<StateId>,
+    pitch: usize,
+    columns: [u8; 256],
+    /// The bytes that the states take, and what others have worked out about them.
+    held: usize,
+}
+
+impl Automaton {
+    pub(super) fn new(stepper: Stepper, meter: Meter) -> Automaton {
+        let classes = stepper.classes();
+        let (pitch, columns) = (classes.leaders().len(), classes.columns_by_byte());
+        let (places, entries) = Default::default();
+        Automaton { stepper, meter, places, entries, pitch, columns, held: 0 }
+    }
+
+    /// The number of states.
+    pub(super) fn len(&self) -> usize {
+        self.places.keys().len()
+    }
+
+    pub(super) fn place(&self, state: StateId) -> &Place {
+        &self.places.keys()[state.index()]
+    }
+
+    pub(super) fn state(&mut self, place: Place) -> Result<StateId, LimitError> {
+        let (count, size) = (self.len(), place.memory());
+        let number = self.places.number(place);
+        if number == count {
+            self.entries.resize(self.entries.len() + self.pitch, StateId::UNFILLED);
+            // Those who use the automaton keep a few words for each state.
+            self.hold(size + self.pitch * size_of::<StateId>() + 4 * size_of::<usize>())?;
+        }
+        Ok(StateId(number as u32))
+    }
+
+    #[inline(always)]
+    pub(super) fn step(&mut self, from: StateId, byte: u8) -> Result<StateId, LimitError> {
+        let column = usize::from(self.columns[usize::from(byte)]);
+        match self.entries[from.index() * self.pitch + column] {
+            StateId::UNFILLED => self.fill(from, byte),
+            next => Ok(next),
+        }
+    }
+
+    /// The state after `bytes`, or the constant at which they stop.
+    #[inline]
+    pub(super) fn after(
+        &mut self,
+        mut state: StateId,
+        bytes: &[u8],
+    ) -> Result<StateId, LimitError> {
+        for &byte in bytes {
+            state = self.step(state, byte)?;
+            if !state.is_live() {
+                break;
+            }
+        }
+        Ok(state)
+    }
+
+    pub(super) fn accepts(&mut self, state: StateId) -> Result<bool, LimitError> {
+        self.stepper.accepts(&self.places.keys()[state.index()], &mut self.meter)
+    }
+
+    /// See [`Stepper::cut`].
+    pub(super) fn cut(&mut self, whole: StateId, depth: usize) -> Result<StateId, LimitError> {
+        let place = self.stepper.cut(&self.places.keys()[whole.index()], depth);
+        self.state(place)
+    }
+
+    /// See [`Stepper::cut_before`].
+    pub(super) fn cut_before(
+        &mut self,
+        whole: StateId,
+        bytes: &[u8],
+    ) -> Result<StateId, LimitError> {
+        let whole = &self.places.keys()[whole.index()];
+        let place = self.stepper.cut_before(whole, bytes, &mut self.meter)?;
+        self.state(place)
+    }
+
+    /// Counts bytes that last as long as the states do, and fails if they are past the limit.
+    pub(super) fn hold(&mut self, bytes: usize) -> Result<(), LimitError> {
+        self.held += bytes;
+        self.meter.check_room(self.memory() as u64)
+    }
+
+    pub(super) fn memory(&self) -> usize {
+        self.held + self.stepper.memory()
+    }
+
+    /// Forgets every state, and reclaims all that `roots` do not need.
+    pub(super) fn collect<'a>(&mut self, roots: impl Iterator<Item = &'a Place> + Clone) {
+        self.places.clear();
+        self.entries.clear();
+        self.held = 0;
+        self.stepper.collect(roots);
+    }
+
+    #[cold]
+    fn fill(&mut self, from: StateId, byte: u8) -> Result<StateId, LimitError> {
+        self.meter.spend(STEPS_PER_MISS)?;
+        let place = &self.places.keys()[from.index()];
+        let (next, same) = self.stepper.step(place, byte, &mut self.meter)?;
+        let next = match next {
+            Next::To(place) => self.state(place)?,
+            Next::Dead => StateId::DEAD,
+            Next::Unknown => StateId::UNKNOWN,
+        };
+        let (row, classes) =
+            (&mut self.entries[from.index() * self.pitch..], self.stepper.classes());
+        row[classes.column(byte)] = next;
+        classes.within(same).for_each(|column| row[column] = next);
+        Ok(next)
+    }
+}
