@@ -6,12 +6,11 @@
 mod support;
 
 use std::hint::black_box;
-use std::path::{Path, PathBuf};
 
 use fixre::Parser;
 use fixre::notation::{Document, Reader};
 
-use crate::support::inputs::published;
+use crate::support::inputs::{published, sources};
 use crate::support::table::{print_head, row, runner};
 use crate::support::{accepts, is_wanted, least_times, parser, resident};
 
@@ -74,21 +73,6 @@ impl Language {
         );
         Some(())
     }
-}
-
-/// The files under a folder of `target/sources`, in order.
-fn sources(folder: &str) -> Option<Vec<String>> {
-    let (mut pending, mut paths) =
-        (vec![Path::new("target/sources").join(folder)], Vec::<PathBuf>::new());
-    while let Some(path) = pending.pop() {
-        match path.read_dir() {
-            Ok(entries) => pending.extend(entries.map(|entry| entry.unwrap().path())),
-            Err(_) => paths.push(path),
-        }
-    }
-    paths.sort();
-    let files = paths.iter().map(std::fs::read_to_string).collect::<Result<_, _>>();
-    files.inspect_err(|error| eprintln!("skipping {folder}: {error}; run benches/fetch.sh")).ok()
 }
 
 /// A grammar of ANTLR's collection whose files are `…Parser.g4` and `…Lexer.g4`.

@@ -10,6 +10,7 @@ use fixre::automata::{Dfa, Nfa, Prebase, emptiness, equivalence, inclusion};
 use fixre::compare::diff::Diff;
 use fixre::compare::fuzz::Fuzzer;
 use fixre::generate::Generator;
+use fixre::mask::{MaskError, Vocabulary};
 use fixre::notation::{Notation, Reader};
 use fixre::weighted::{Automaton, Expression, LazyAutomaton, Order, Support, Tropical};
 use fixre::{Engine, Grammar, Limit, Limits, Parser};
@@ -203,6 +204,36 @@ fn matching() {
             _ = audit.run("next_symbols", || {
                 let mut matcher = parser.matcher();
                 matcher.feed(input).and_then(|_| matcher.next_symbols())
+            });
+        }
+    });
+}
+
+#[test]
+fn masks() {
+    Audit::each(grammars(), |audit, source, input| {
+        // Each byte is the piece of that id. The other pieces are from the input.
+        let bytes = Vec::from_iter(0..=u8::MAX);
+        let longer = (2..9).flat_map(|length| input.as_bytes().windows(length).take(100));
+        let pieces = bytes.chunks(1).chain([&[][..]]).chain(longer);
+        let (grammar, vocabulary) = (read(source), Vocabulary::new(pieces, 256).unwrap());
+        for engine in [Engine::Auto, Engine::Chart] {
+            let builder = Parser::builder().engine(engine).limits(limits());
+            let Ok(parser) = builder.build(&grammar) else { continue };
+            let Ok(mut constraint) = audit.run("constraint", || parser.constraint(&vocabulary))
+            else {
+                continue;
+            };
+            let mut mask = vec![0; vocabulary.mask_len()];
+            _ = audit.run("forced_bytes", || constraint.forced_bytes());
+            _ = audit.run("fill_mask", || {
+                input.bytes().take(60).try_for_each(|byte| {
+                    constraint.fill_mask(&mut mask)?;
+                    constraint.advance(byte.into())
+                })
+            });
+            _ = audit.run("advance", || -> Result<(), MaskError> {
+                input.bytes().skip(60).take(N).try_for_each(|byte| constraint.advance(byte.into()))
             });
         }
     });

@@ -48,6 +48,8 @@ fn json() -> Option<()> {
         row(&format!("RFC 8259, {file}, loading and first run"), input.len(), first, hand());
         let streamed = || warm.matcher().feed(input) == Ok(Status::Member);
         row(&format!("RFC 8259, {file}, `Matcher`"), input.len(), streamed, hand());
+        let quick = || warm.quick_matcher().feed(input) == Ok(Status::Member);
+        row(&format!("RFC 8259, {file}, quick `Matcher`"), input.len(), quick, hand());
     }
     Some(())
 }

@@ -1,6 +1,6 @@
 //! The inputs of the benchmarks: seeded ones, and published files.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use quickcheck::Gen;
 
@@ -19,6 +19,21 @@ pub fn corpus() -> PathBuf {
 pub fn published(path: &str) -> Option<String> {
     let text = std::fs::read_to_string(corpus().join(path));
     text.inspect_err(|error| eprintln!("skipping {path}: {error}; see docs/performance.md")).ok()
+}
+
+/// The files under a folder of `target/sources`, in order.
+pub fn sources(folder: &str) -> Option<Vec<String>> {
+    let (mut pending, mut paths) =
+        (vec![Path::new("target/sources").join(folder)], Vec::<PathBuf>::new());
+    while let Some(path) = pending.pop() {
+        match path.read_dir() {
+            Ok(entries) => pending.extend(entries.map(|entry| entry.unwrap().path())),
+            Err(_) => paths.push(path),
+        }
+    }
+    paths.sort();
+    let files = paths.iter().map(std::fs::read_to_string).collect::<Result<_, _>>();
+    files.inspect_err(|error| eprintln!("skipping {folder}: {error}; run benches/fetch.sh")).ok()
 }
 
 /// The inputs that a suite of the corpus accepts.

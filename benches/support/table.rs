@@ -30,7 +30,7 @@ pub fn row<'a>(name: &str, bytes: usize, ours: impl FnMut() -> bool + 'a, others
     }
 }
 
-fn three_digits(number: f64) -> String {
+pub fn three_digits(number: f64) -> String {
     format!("{number:.*}", (2.0 - number.log10().floor()).max(0.0) as usize)
 }
 

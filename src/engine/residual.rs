@@ -138,9 +138,13 @@ impl Residuals {
                 (self.step_chart(it.items.clone(), byte, meter)?, ByteSet::EMPTY)
             }
         };
-        let is_dead =
-            matches!(&next, Next::To(it) if self.first(it).is_empty() && !self.accepts(it));
+        let is_dead = matches!(&next, Next::To(it) if !self.is_viable(it));
         Ok((if is_dead { Next::Dead } else { next }, same))
+    }
+
+    /// False only if it matches nothing.
+    pub(crate) fn is_viable(&self, residual: &Residual) -> bool {
+        self.accepts(residual) || !self.first(residual).is_empty()
     }
 
     /// The bytes that can come next. With `&`, there may be too many.

@@ -13,7 +13,7 @@ use hashbrown::HashMap;
 use super::branch::Modes;
 use super::{Context, Dfa, Lexicon, StateId};
 use crate::charset::CharSet;
-use crate::engine::{ByteSet, Classes, Next, Program, Residual, Residuals};
+use crate::engine::{Classes, Next, Program, Residual, Residuals};
 use crate::grammar::lexer::Action;
 use crate::limits::LimitError;
 use crate::meter::Meter;
@@ -84,6 +84,9 @@ impl Splitter {
 
     pub(crate) fn start(&mut self, meter: &mut Meter) -> Result<Split, LimitError> {
         let syntax = self.syntax.start(meter)?;
+        if !self.syntax.is_viable(&syntax) {
+            return Ok(Split { earlier: Vec::new(), current: Next::Dead });
+        }
         let context = self.context(&syntax, meter)?.expect("nothing has been cut off");
         let (state, modes) = (self.first_state(0, &context)?, Modes::default());
         let branch = Branch { state, read: Read::Nothing, modes, syntax: Some(syntax), context };
@@ -290,7 +293,7 @@ impl Splitter {
         syntax: &Residual,
         meter: &mut Meter,
     ) -> Result<Option<Context>, LimitError> {
-        let first: ByteSet = self.syntax.first(syntax);
+        let first = self.syntax.first(syntax);
         if self.syntax.has_exact_firsts() {
             return Ok(Some(Context::Small(first)));
         } else if let Some(known) = self.contexts.get(syntax) {

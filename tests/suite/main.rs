@@ -6,6 +6,7 @@ mod docs;
 mod engine;
 mod fuzz;
 mod generate;
+mod mask;
 mod notation;
 mod render;
 mod support;

@@ -11,7 +11,7 @@ mod streaming;
 use fixre::{Engine, Grammar, Parser, ParserBuilder};
 
 /// Each way that a parser can run.
-fn configurations() -> [(&'static str, ParserBuilder); 7] {
+pub fn configurations() -> [(&'static str, ParserBuilder); 7] {
     let table = || Parser::builder().table_budget(u64::MAX);
     [
         ("default", Parser::builder()),

@@ -49,6 +49,38 @@ fn pieces_and_rollbacks_give_the_answers_of_one_call() {
 }
 
 #[test]
+fn a_clone_goes_its_own_way() {
+    for grammar in [shipped("json"), "s = '[' (s | '1')* ']'\n@skip S = ' '".into()] {
+        for (name, parser) in parsers(&grammar.parse().unwrap()) {
+            let mut matcher = parser.matcher();
+            matcher.feed("[[1").unwrap();
+            let (before, mut clone) = (matcher.checkpoint(), matcher.clone());
+            assert_eq!(matcher.feed("]]]"), Ok(Status::Dead), "{name}");
+            assert!(clone.rollback(&before).is_err(), "{name}");
+            drop((matcher, before));
+            assert_eq!(clone.feed("] ]"), Ok(Status::Member), "{name}");
+            assert_eq!(clone.longest_match(), Ok(Some(6)), "{name}");
+        }
+    }
+}
+
+#[test]
+fn a_quick_matcher_gives_the_same_statuses() {
+    fn property(model: Model, choices: Vec<u8>, length: u8) {
+        let parsers = parsers(&model.grammar());
+        let text = walk(&parsers[0].1, &choices, 14) + "éa";
+        for (name, parser) in parsers {
+            let (mut full, mut quick) = (parser.matcher(), parser.quick_matcher());
+            for piece in text.as_bytes().chunks(usize::from(length % 5) + 1) {
+                let is_member = |status| status == Ok(Status::Member);
+                assert_eq!(is_member(quick.feed(piece)), is_member(full.feed(piece)), "{name}");
+            }
+        }
+    }
+    check(100, property as fn(Model, Vec<u8>, u8));
+}
+
+#[test]
 fn every_way_of_cutting_gives_the_same_rejection() {
     let parser = parser(&shipped("json"));
     for input in [&b"[\"\xC3\xA9\"]\xE2\x82\xAC"[..], b"\"\xF0\x9F\xA6\x80\xF0\x9F!", b"[nul\r\n"] {

@@ -46,16 +46,29 @@ impl<const BOOLEAN: bool, const RECURSIVE: bool> Model<BOOLEAN, RECURSIVE> {
         builder.build().unwrap()
     }
 
-    /// The spans of each rule, by iterating from the empty language until nothing changes.
+    /// The spans of each rule.
     pub fn spans(&self, text: &str) -> Vec<Spans> {
-        let text: Vec<char> = text.chars().collect();
+        self.solve(&Vec::from_iter(text.chars()), false)
+    }
+
+    /// Iterates from the empty language until nothing changes. If the text `is_open`, any symbols may
+    /// stand at its end.
+    fn solve(&self, text: &[char], is_open: bool) -> Vec<Spans> {
         least(vec![vec![0; text.len() + 1]; self.0.len()], |rules| {
-            self.0.iter().map(|body| body.spans(&text, rules)).collect()
+            self.0.iter().map(|body| body.spans(text, is_open, rules)).collect()
         })
     }
 
     pub fn accepts(&self, text: &str) -> bool {
         self.spans(text)[0][0] >> text.chars().count() & 1 == 1
+    }
+}
+
+impl<const RECURSIVE: bool> Model<false, RECURSIVE> {
+    /// Whether some member starts with `text`.
+    pub fn is_viable(&self, text: &str) -> bool {
+        let text = Vec::from_iter(text.chars());
+        self.solve(&text, true)[0][0] >> text.len() & 1 == 1
     }
 }
 
@@ -94,12 +107,12 @@ impl Ast {
         Model::<true, true>(vec![self.clone()]).accepts(text)
     }
 
-    fn spans(&self, text: &[char], variables: &[Spans]) -> Spans {
+    fn spans(&self, text: &[char], is_open: bool, variables: &[Spans]) -> Spans {
         let rows = |row: &dyn Fn(usize) -> u128| (0..=text.len()).map(row).collect::<Spans>();
         let from = |start: usize| (2 << text.len()) - (1_u128 << start);
-        let of = |ast: &Ast| ast.spans(text, variables);
+        let of = |ast: &Ast| ast.spans(text, is_open, variables);
         let under = |first: &Spans, body: &Ast| {
-            body.spans(text, &[std::slice::from_ref(first), variables].concat())
+            body.spans(text, is_open, &[std::slice::from_ref(first), variables].concat())
         };
         let cat = |left: &Spans, right: &Spans| {
             let middles = |i: usize| (i..=text.len()).filter(move |k| left[i] >> k & 1 == 1);
@@ -112,8 +125,9 @@ impl Ast {
             Ast::Null => rows(&|_| 0),
             Ast::Full => rows(&from),
             Ast::Eps => rows(&|i| 1 << i),
-            Ast::Set(members, negated) => rows(&|i| {
-                u128::from(text.get(i).is_some_and(|&c| members.contains(c) != *negated)) << (i + 1)
+            Ast::Set(members, negated) => rows(&|i| match text.get(i) {
+                Some(&c) => u128::from(members.contains(c) != *negated) << (i + 1),
+                None => u128::from(is_open) << i,
             }),
             Ast::Cat(left, right) => cat(&of(left), &of(right)),
             Ast::Alt(left, right) => zip(&of(left), &of(right), |a, b| a | b),

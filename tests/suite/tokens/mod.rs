@@ -2,7 +2,7 @@
 
 mod languages;
 mod limits;
-mod properties;
+pub mod properties;
 mod rejection;
 mod trees;
 

@@ -13,11 +13,11 @@ use crate::support::{check, strings};
 const NAMES: [&str; 3] = ["A", "B", "E"];
 
 /// The texts of up to four symbols, each with which of the four tokens match it.
-struct Lexer(HashMap<String, [bool; 4]>);
+pub struct Lexer(HashMap<String, [bool; 4]>);
 
 impl Lexer {
     /// Each token also matches one short text, or most would be empty.
-    fn bodies((a, b, e, skipped): (Closed, Closed, Closed, Closed)) -> [Ast; 4] {
+    pub fn bodies((a, b, e, skipped): (Closed, Closed, Closed, Closed)) -> [Ast; 4] {
         let letter = |letter| Box::new(Ast::Set(letter, false));
         let seeds =
             [letter("a"), letter("b"), letter("é"), Box::new(Ast::Cat(letter("b"), letter("b")))];
@@ -72,7 +72,7 @@ fn over_tokens(ast: &Ast, first: usize) -> Term {
     }
 }
 
-fn grammar(rules: &[Ast], tokens: &[Ast; 4], is_contextual: bool) -> Option<Grammar> {
+pub fn grammar(rules: &[Ast], tokens: &[Ast; 4], is_contextual: bool) -> Option<Grammar> {
     let mut builder = Grammar::builder();
     (0..rules.len()).for_each(|index| _ = builder.rule(&format!("r{index}")));
     NAMES.iter().for_each(|name| _ = builder.rule(name));
@@ -128,7 +128,7 @@ fn agrees(grammar: &Option<Grammar>, split: impl Fn(&str) -> Option<String>) {
     }
 }
 
-type Bodies = (Closed, Closed, Closed, Closed);
+pub type Bodies = (Closed, Closed, Closed, Closed);
 
 #[test]
 fn a_member_splits_by_longest_match_into_a_member_of_the_rules() {

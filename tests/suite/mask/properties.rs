@@ -1,0 +1,175 @@
+//! Masks of random grammars and vocabularies, against trying every piece.
+
+use std::collections::HashMap;
+
+use fixre::mask::{MaskError, Vocabulary};
+use fixre::{Grammar, Parser, Status};
+
+use super::{EOS, allowed, ids, tried, vocabulary};
+use crate::engine::configurations;
+use crate::support::model::Model;
+use crate::support::{check, strings};
+use crate::tokens::properties::{Bodies, Lexer, grammar};
+
+/// Each says how many pieces to take back, or else which allowed piece to take.
+type Moves = Vec<u8>;
+
+/// The single bytes, and some others, of which a few are cut within a character, empty or the same.
+fn pieces(picks: &[u8]) -> Vocabulary {
+    let words = strings("abé", 4);
+    let picked = picks.iter().map(|&pick| {
+        let bytes = words[usize::from(pick) % words.len()].as_bytes();
+        let cut = |every| usize::from(pick % every == 0 && bytes.len() > 1);
+        &bytes[cut(5)..bytes.len() - cut(7)]
+    });
+    vocabulary("abé".as_bytes().chunks(1).chain(picked))
+}
+
+/// Makes `moves` on each kind of parser, and shows `judge` each text with its mask.
+fn wander(
+    grammar: &Grammar,
+    vocabulary: &Vocabulary,
+    moves: &Moves,
+    mut judge: impl FnMut(&str, &Parser, &[u8], &[u32]),
+) {
+    for (name, builder) in configurations() {
+        let parser = builder.build(grammar).unwrap();
+        let (mut constraint, mut taken) = (parser.constraint(vocabulary).unwrap(), Vec::new());
+        for &choice in moves.iter().chain(&[0]) {
+            let (text, mut mask): (Vec<u8>, _) = (taken.concat(), allowed(&constraint));
+            judge(name, &parser, &text, &mask);
+            assert_eq!(constraint.may_end(), Ok(mask.contains(&EOS)), "{name}");
+            for &id in &mask {
+                assert_eq!(constraint.clone().advance(id), Ok(()), "{name}");
+            }
+            mask.retain(|&id| id != EOS);
+            if choice % 4 == 0 || mask.is_empty() || text.len() > 8 {
+                let count = usize::from(choice / 4) % (taken.len() + 1);
+                constraint.rollback(count).unwrap();
+                taken.truncate(taken.len() - count);
+            } else {
+                let id = mask[usize::from(choice / 4) % mask.len()];
+                constraint.advance(id).unwrap();
+                taken.push(vocabulary.piece(id).unwrap());
+            }
+        }
+    }
+}
+
+/// Whether some member of `model`, which has no `&` or `~`, starts with `bytes`.
+fn is_viable(model: &Model<false>, bytes: &[u8]) -> bool {
+    // The grammar tells only `é` apart from the other characters that start as it does.
+    let endings: [&[u8]; 3] = [b"", b"\xA9", b"\xAA"];
+    let mut texts = endings.iter().filter_map(|it| String::from_utf8([bytes, it].concat()).ok());
+    texts.any(|text| model.is_viable(&text))
+}
+
+#[test]
+fn a_mask_holds_the_pieces_after_which_the_text_is_viable() {
+    fn property(model: Model<false>, picks: Vec<u8>, moves: Moves) {
+        let (vocabulary, mut known) = (pieces(&picks), HashMap::new());
+        wander(&model.grammar(), &vocabulary, &moves, |name, _, text, mask| {
+            let expected = known.entry(text.to_vec()).or_insert_with(|| {
+                let is_member = str::from_utf8(text).is_ok_and(|text| model.accepts(text));
+                ids(&vocabulary, is_member, |piece| is_viable(&model, &[text, piece].concat()))
+            });
+            assert_eq!(mask, expected, "{name}, after {text:?}");
+        });
+    }
+    check(250, property as fn(Model<false>, Vec<u8>, Moves));
+}
+
+#[test]
+fn with_intersections_a_mask_holds_every_piece_that_leads_to_a_member() {
+    fn property(model: Model, picks: Vec<u8>, moves: Moves) {
+        let vocabulary = pieces(&picks);
+        let members = Vec::from_iter(strings("abé", 4).into_iter().filter(|it| model.accepts(it)));
+        wander(&model.grammar(), &vocabulary, &moves, |name, _, text, mask| {
+            let is_member = str::from_utf8(text).is_ok_and(|text| model.accepts(text));
+            let leads_on = |piece: &[u8]| {
+                members.iter().any(|it| it.as_bytes().starts_with(&[text, piece].concat()))
+            };
+            let needed = ids(&vocabulary, is_member, leads_on);
+            assert!(needed.iter().all(|id| mask.contains(id)), "{name}, after {text:?}");
+            assert_eq!(mask.contains(&EOS), is_member, "{name}, after {text:?}");
+        });
+    }
+    check(150, property as fn(Model, Vec<u8>, Moves));
+}
+
+#[test]
+fn with_intersections_free_of_recursion_a_mask_agrees_with_the_matcher() {
+    fn property(model: Model<true, false>, picks: Vec<u8>, moves: Moves) {
+        let vocabulary = pieces(&picks);
+        wander(&model.grammar(), &vocabulary, &moves, |name, parser, text, mask| {
+            let mut matcher = parser.quick_matcher();
+            matcher.feed(text).unwrap();
+            assert_eq!(mask, tried(&mut matcher, &vocabulary), "{name}, after {text:?}");
+        });
+    }
+    check(150, property as fn(Model<true, false>, Vec<u8>, Moves));
+}
+
+#[test]
+fn with_a_lexer_a_mask_agrees_with_the_matcher() {
+    fn property(bodies: Bodies, model: Model<false>, picks: Vec<u8>, moves: Moves) {
+        let (bodies, vocabulary) = (Lexer::bodies(bodies), pieces(&picks));
+        let Some(grammar) = grammar(&model.0, &bodies, picks.len() % 2 == 0) else { return };
+        wander(&grammar, &vocabulary, &moves, |name, parser, text, mask| {
+            let mut matcher = parser.quick_matcher();
+            matcher.feed(text).unwrap();
+            assert_eq!(mask, tried(&mut matcher, &vocabulary), "{name}, after {text:?}");
+        });
+    }
+    check(100, property as fn(Bodies, Model<false>, Vec<u8>, Moves));
+}
+
+/// With many pieces, whole slices are allowed at once and painted by blocks.
+#[test]
+fn a_large_vocabulary_gives_the_masks_of_trying_every_piece() {
+    fn property(model: Model<false>, moves: Moves) {
+        let vocabulary = vocabulary(strings("abéA", 4).into_iter().rev());
+        let parser = Parser::new(&model.grammar()).unwrap();
+        let (mut constraint, mut matcher) =
+            (parser.constraint(&vocabulary).unwrap(), parser.quick_matcher());
+        for &choice in &moves {
+            let mask = allowed(&constraint);
+            assert_eq!(mask, tried(&mut matcher, &vocabulary));
+            let id = (vocabulary.len() - 2 - usize::from(choice % 20)) as u32;
+            if mask.contains(&id) {
+                constraint.advance(id).unwrap();
+                matcher.feed(vocabulary.piece(id).unwrap()).unwrap();
+            } else {
+                assert_eq!(constraint.advance(id), Err(MaskError::NotAllowed(id)));
+            }
+        }
+    }
+    check(150, property as fn(Model<false>, Moves));
+}
+
+#[test]
+fn a_random_walk_never_reaches_a_dead_end_and_ends_in_a_member() {
+    fn property(model: Model<false>, picks: Vec<u8>, choices: Vec<u8>) {
+        let (vocabulary, parser) = (pieces(&picks), Parser::new(&model.grammar()).unwrap());
+        let (mut constraint, mut text) = (parser.constraint(&vocabulary).unwrap(), Vec::new());
+        if parser.matcher().status() == Ok(Status::Dead) {
+            return assert!(allowed(&constraint).is_empty());
+        }
+        for &choice in choices.iter().cycle().take(20) {
+            let (mask, forced) = (allowed(&constraint), constraint.forced_bytes().unwrap());
+            assert!(!mask.is_empty(), "after {text:?}");
+            for piece in mask.iter().map(|&id| vocabulary.piece(id).unwrap()) {
+                assert!(
+                    piece.starts_with(&forced) || !piece.is_empty() && forced.starts_with(piece)
+                );
+            }
+            let id = mask[usize::from(choice) % mask.len()];
+            constraint.advance(id).unwrap();
+            text.extend(vocabulary.piece(id).unwrap());
+            if id == EOS {
+                return assert!(model.accepts(str::from_utf8(&text).unwrap()));
+            }
+        }
+    }
+    check(400, property as fn(Model<false>, Vec<u8>, Vec<u8>));
+}
