@@ -1,18 +1,38 @@
-//! The steps that one method may take in one turn, and the time at which all must stop.
+//! Turns for methods, with twice the steps in each round, and the time at which all must stop.
 //!
-//! Invariant: the clock only ever stops a search. So a search that ends in time ends the same way
-//! on every machine.
+//! Invariant: turns are measured in steps, and the clock only ever stops a search. So a search that
+//! ends in time ends the same way on every machine.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use crate::limits::{Limit, LimitError, Limits};
+
+/// The steps of a turn in the first round.
+const FIRST_TURN: u64 = 20_000;
 /// The clock is read once in this many steps.
 const STEPS_PER_READING: u64 = 2_000;
 
 /// The steps or the time ran out.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Spent;
+
+/// The methods that have yet to end, each with the steps of its next turn. The first is next.
+#[derive(Debug)]
+pub(super) struct Turns<M>(VecDeque<(M, u64)>);
+
+impl<M> Turns<M> {
+    /// Each method comes with the number of turns that it takes as one.
+    pub(super) fn new(methods: impl IntoIterator<Item = (M, u64)>) -> Turns<M> {
+        Turns(methods.into_iter().map(|(method, share)| (method, share * FIRST_TURN)).collect())
+    }
+
+    pub(super) fn retain(&mut self, keeps: impl Fn(&M) -> bool) {
+        self.0.retain(|(method, _)| keeps(method));
+    }
+}
 
 #[derive(Debug)]
 pub(super) struct Budget {
@@ -72,5 +92,26 @@ impl Budget {
         let spent = self.spend(share.used);
         // An answer is good however late it comes.
         result.map(Some).or(spent.map(|()| None))
+    }
+
+    /// Gives the methods their turns until one ends, which then has no more. It gives `None` if there
+    /// is no method left, or no step or time.
+    pub(super) fn take_turns<M: Copy, T>(
+        &mut self,
+        Turns(turns): &mut Turns<M>,
+        mut turn: impl FnMut(M, &mut Budget) -> Result<T, Spent>,
+    ) -> Option<T> {
+        loop {
+            let (method, steps) = turns.pop_front()?;
+            match self.within(steps, |budget| turn(method, budget)).ok()? {
+                None => turns.push_back((method, steps.saturating_mul(2))),
+                outcome => return outcome,
+            }
+        }
+    }
+
+    /// The error of the limit on work, if it is the steps that have run out and not the time.
+    pub(super) fn exceeded(&self, limits: Limits) -> Option<LimitError> {
+        (self.left() == 0 && self.has_time(Duration::ZERO)).then(|| limits.exceeded(Limit::Work))
     }
 }

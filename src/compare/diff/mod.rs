@@ -146,6 +146,13 @@ impl Question {
         }
     }
 
+    fn proved(self, proof: Proof) -> Verdict {
+        match self {
+            Question::Equivalence => Verdict::Equivalent(proof),
+            Question::Inclusion => Verdict::Included(proof),
+        }
+    }
+
     /// The side that alone accepts a text, if that makes the text a witness.
     fn accuses(self, accepted: [bool; 2]) -> Option<Side> {
         let is_alone = |side: &Side| accepted[side.index()] && !accepted[side.other().index()];

@@ -1,12 +1,12 @@
-//! Gives each method its turn, with twice the steps in each round, until one has the answer.
+//! Compares two grammars without a lexer. The methods take turns until one has the answer.
 //!
-//! Invariant: turns are measured in steps, never in time, so the same method wins on every machine.
+//! Invariant: an equivalence is proved by one method, or else by a proof of each inclusion.
 
 use std::cell::OnceCell;
 use std::time::{Duration, Instant};
 
 use super::bnf::Bnf;
-use super::budget::{Budget, Spent};
+use super::budget::{Budget, Spent, Turns};
 use super::forms::Forms;
 use super::induction::{Claim, Prover};
 use super::joint::Joint;
@@ -21,8 +21,6 @@ use crate::grammar::Grammar;
 use crate::limits::{Limit, LimitError, Limits};
 use crate::parser::BuildError;
 
-/// The steps of a turn in the first round.
-const FIRST_TURN: u64 = 20_000;
 /// The most bytes that a step of a proof takes, with those of the earlier rounds.
 const BYTES_PER_STEP: u64 = 128;
 /// A step of a search takes about as long as this many steps of the automata.
@@ -83,10 +81,7 @@ pub(super) fn run(options: &Diff, grammars: [&Grammar; 2]) -> Result<Verdict, Bu
     let &Diff { question, time, seed, limits, proofs_only, ref stop } = options;
     let mut budget =
         Budget::new(limits.get(Limit::Work), Instant::now().checked_add(time)).stop_on(stop);
-    let proved = match question {
-        Question::Equivalence => Verdict::Equivalent,
-        Question::Inclusion => Verdict::Included,
-    };
+    let proved = |proof| question.proved(proof);
     let joint = Joint::new(grammars);
     if joint.are_twins {
         return Ok(proved(Proof::Structure));
@@ -128,41 +123,33 @@ pub(super) fn run(options: &Diff, grammars: [&Grammar; 2]) -> Result<Verdict, Bu
     }
     // The side that is known to be included in the other, and how.
     let mut included = None;
-    let mut steps = FIRST_TURN;
-    'rounds: while !methods.is_empty() {
-        for method in methods.clone() {
-            if !methods.contains(&method) {
-                continue;
-            }
-            match budget.within(steps, |budget| search.turn(method, budget)) {
-                Err(Spent) => break 'rounds,
-                Ok(None) => continue,
-                Ok(Some(Outcome::Proved(proof))) => return Ok(proved(proof)),
-                Ok(Some(Outcome::Included(side, proof))) => {
-                    match included.replace((side, proof)) {
-                        // Of two proofs, the one that plain induction could not give is named.
-                        Some((_, first)) if proof == Proof::Induction => return Ok(proved(first)),
-                        None if question == Question::Equivalence => {}
-                        _ => return Ok(proved(proof)),
-                    }
-                    methods.retain(|other| !matches!(*other, Method::Include(it, _) if it == side));
+    let mut turns = Turns::new(methods.into_iter().map(|method| (method, 1)));
+    while let Some(outcome) =
+        budget.take_turns(&mut turns, |method, budget| search.turn(method, budget))
+    {
+        match outcome {
+            Outcome::Proved(proof) => return Ok(proved(proof)),
+            Outcome::Included(side, proof) => {
+                match included.replace((side, proof)) {
+                    // Of two proofs, the one that plain induction could not give is named.
+                    Some((_, first)) if proof == Proof::Induction => return Ok(proved(first)),
+                    None if question == Question::Equivalence => {}
+                    _ => return Ok(proved(proof)),
                 }
-                Ok(Some(Outcome::Found(text, is_shortest))) => {
-                    if let Some(witness) = judge.confirm(text, is_shortest)? {
-                        return Ok(Verdict::Different(witness));
-                    }
-                }
-                Ok(Some(Outcome::Retired)) => {}
+                turns.retain(|other| !matches!(*other, Method::Include(it, _) if it == side));
             }
-            methods.retain(|&other| other != method);
+            Outcome::Found(text, is_shortest) => {
+                if let Some(witness) = judge.confirm(text, is_shortest)? {
+                    return Ok(Verdict::Different(witness));
+                }
+            }
+            Outcome::Retired => {}
         }
-        steps = steps.saturating_mul(2);
     }
-    let is_out_of_work = budget.left() == 0 && budget.has_time(Duration::ZERO);
     Ok(Verdict::Undecided(Undecided {
         checked_length: search.walk.checked_length(),
         samples: search.probe.as_ref().map_or(0, Probe::samples),
-        limit: search.automata_limit.or(is_out_of_work.then(|| limits.exceeded(Limit::Work))),
+        limit: search.automata_limit.or(budget.exceeded(limits)),
         included: included.map(|(side, _)| side),
     }))
 }

@@ -9,7 +9,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::budget::{Budget, Spent};
+use super::budget::{Budget, Spent, Turns};
 use super::judge::Judge;
 use super::lexers::Lexers;
 use super::probe::{Probe, STEPS_TO_SPELL};
@@ -27,9 +27,10 @@ use crate::meter::Meter;
 use crate::parser::{BuildError, Parser};
 use crate::term::Term;
 
-/// The steps of a turn in the first round. The rules get more, since each of their turns starts afresh.
-const FIRST_TURN: u64 = 20_000;
+/// The rules get longer turns, since each of theirs starts afresh.
 const SHARE_OF_RULES: u64 = 4;
+/// The steps of a look for a shorter witness: those of a turn in the fourth round.
+const STEPS_TO_SHORTEN: u64 = 160_000;
 /// The steps that preparing to compare the rules or to generate is counted as, for each expression.
 const STEPS_TO_PREPARE: u64 = 20;
 /// The rules are compared again after at most this many witnesses of theirs that came to nothing.
@@ -51,8 +52,6 @@ enum Method {
 enum Outcome {
     Proved(Proof),
     Found(String),
-    /// The method has nothing to do until another has learned more.
-    Idle,
     Retired,
 }
 
@@ -119,36 +118,26 @@ pub(super) fn run(options: &Diff, grammars: [&Grammar; 2]) -> Result<Verdict, Bu
         included: None,
     };
 
-    let mut steps = FIRST_TURN;
-    'rounds: while !methods.is_empty() {
-        for method in methods.clone() {
-            let share = if method == Method::Rules { SHARE_OF_RULES } else { 1 };
-            match budget.within(steps.saturating_mul(share), |budget| search.turn(method, budget)) {
-                Err(Spent) => break 'rounds,
-                Ok(None | Some(Outcome::Idle)) => continue,
-                Ok(Some(Outcome::Proved(proof))) => {
-                    return Ok(match question {
-                        Question::Equivalence => Verdict::Equivalent(proof),
-                        Question::Inclusion => Verdict::Included(proof),
-                    });
+    let share = |method| if method == Method::Rules { SHARE_OF_RULES } else { 1 };
+    let mut turns = Turns::new(methods.into_iter().map(|method| (method, share(method))));
+    while let Some(outcome) =
+        budget.take_turns(&mut turns, |method, budget| search.turn(method, budget))
+    {
+        match outcome {
+            Outcome::Proved(proof) => return Ok(question.proved(proof)),
+            Outcome::Found(text) => {
+                let (text, is_shortest) = search.shortened(text, &mut budget);
+                if let Some(witness) = judge.confirm(text, is_shortest)? {
+                    return Ok(Verdict::Different(witness));
                 }
-                Ok(Some(Outcome::Found(text))) => {
-                    let (text, is_shortest) = search.shortened(text, &mut budget);
-                    if let Some(witness) = judge.confirm(text, is_shortest)? {
-                        return Ok(Verdict::Different(witness));
-                    }
-                }
-                Ok(Some(Outcome::Retired)) => {}
             }
-            methods.retain(|&other| other != method);
+            Outcome::Retired => {}
         }
-        steps = steps.saturating_mul(2);
     }
-    let is_out_of_work = budget.left() == 0 && budget.has_time(Duration::ZERO);
     Ok(Verdict::Undecided(Undecided {
         checked_length: search.texts.checked_length(),
         samples: search.probe.as_ref().map_or(0, Probe::samples),
-        limit: is_out_of_work.then(|| limits.exceeded(Limit::Work)),
+        limit: budget.exceeded(limits),
         included: search.included,
     }))
 }
@@ -185,7 +174,7 @@ impl Search<'_> {
         let length = text.chars().count();
         if length > self.texts.checked_length() + 1
             && let Ok(Some(End::Witness(shortest))) =
-                budget.within(8 * FIRST_TURN, |budget| self.texts.resume(self.judge, budget))
+                budget.within(STEPS_TO_SHORTEN, |budget| self.texts.resume(self.judge, budget))
         {
             return (shortest, true);
         }
@@ -235,11 +224,10 @@ impl Search<'_> {
                 }
                 Ok(Verdict::Equivalent(proof) | Verdict::Included(proof)) => {
                     let is_blurred = is_contextual && is_boolean && proof != Proof::Structure;
-                    return Ok(match lexers.agree() && self.are_refuted && !is_blurred {
-                        true => Outcome::Proved(Proof::Tokens),
-                        false if self.is_comparing => Outcome::Idle,
-                        false => Outcome::Retired,
-                    });
+                    return match lexers.agree() && self.are_refuted && !is_blurred {
+                        true => Ok(Outcome::Proved(Proof::Tokens)),
+                        false => self.idle(),
+                    };
                 }
                 undecided => {
                     if let Ok(Verdict::Undecided(undecided)) = undecided
@@ -350,6 +338,11 @@ impl Search<'_> {
             }
             budget.spend(STEPS_TO_SPELL)?;
         }
-        Ok(if self.is_comparing { Outcome::Idle } else { Outcome::Retired })
+        self.idle()
+    }
+
+    /// Ends the turn of a method that can do no more unless the comparison of the lexers goes on.
+    fn idle(&self) -> Result<Outcome, Spent> {
+        if self.is_comparing { Err(Spent) } else { Ok(Outcome::Retired) }
     }
 }
