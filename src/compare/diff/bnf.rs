@@ -19,6 +19,8 @@ use crate::automata::numbering::Numbering;
 /// A sequence of up to this many items that may all be empty is written out with each present or
 /// absent. A longer one has a production for each item that can be the first present.
 const MOST_OPTIONS: usize = 3;
+/// Longer alternatives are not factored. They are too long for a lemma, and copies must stay few.
+const LONGEST_FACTORED: usize = 64;
 
 /// The position of a symbol in its [`Bnf`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -43,6 +45,8 @@ pub(super) enum Meaning {
     Optional(Symbol),
     /// One or more members of a symbol that is not optional.
     Plus(Symbol),
+    /// What is left of some alternatives after the start that they share. It is never empty.
+    Rests,
 }
 
 #[derive(Debug)]
@@ -91,7 +95,7 @@ impl Bnf {
         while let Some(&meaning) = builder.meanings.get(definitions.len()) {
             let own = Symbol(definitions.len());
             let mut unfoldings = match meaning {
-                Meaning::Class(_) => Vec::new(),
+                Meaning::Class(_) | Meaning::Rests => Vec::new(),
                 Meaning::Solid(part) => Vec::from_iter(builder.productions(part)),
                 Meaning::Optional(body) => vec![vec![vec![], vec![body]]],
                 Meaning::Plus(body) => {
@@ -104,7 +108,7 @@ impl Bnf {
             foldings.sort_unstable();
             foldings.dedup();
             let (sides, is_recursive) = match meaning {
-                Meaning::Class(_) => ([true; 2], false),
+                Meaning::Class(_) | Meaning::Rests => ([true; 2], false),
                 Meaning::Solid(part) => (joint[part].sides, joint[part].is_recursive),
                 Meaning::Optional(body) | Meaning::Plus(body) => {
                     (definitions[body.0].sides, definitions[body.0].is_recursive)
@@ -112,7 +116,45 @@ impl Bnf {
             };
             definitions.push(Definition { meaning, unfoldings, foldings, sides, is_recursive });
         }
-        Bnf { definitions, roots }
+        let mut bnf = Bnf { definitions, roots };
+        (0..bnf.definitions.len()).for_each(|index| bnf.factor(Symbol(index)));
+        bnf
+    }
+
+    /// Adds a folding `a (b | c)` for alternatives `a b` and `a c` that part at recursive symbols. A
+    /// lemma may need that choice on its right: a dangling `else` needs `s else s ⊆ s | closed else s`.
+    fn factor(&mut self, symbol: Symbol) {
+        let forms = self[symbol].productions().iter().map(|form| match form[..] {
+            [only] if self[only].productions().len() == 1 => &self[only].productions()[0][..],
+            _ => &form[..],
+        });
+        let mut forms = Vec::from_iter(forms.filter(|form| form.len() <= LONGEST_FACTORED));
+        forms.sort_unstable();
+        let shared = |pair: &[&[Symbol]]| {
+            let length = pair[0].iter().zip(pair[1]).take_while(|(a, b)| a == b).count();
+            let parts = |form: &&[Symbol]| {
+                !self.is_nullable(&form[length..]) && self[form[length]].is_recursive
+            };
+            if pair.iter().all(parts) { length } else { 0 }
+        };
+        let lengths = Vec::from_iter(forms.windows(2).map(shared).enumerate());
+        let runs = lengths.chunk_by(|left, right| left.1 == right.1).filter(|run| run[0].1 > 0);
+        let groups = Vec::from_iter(runs.map(|run| {
+            let (first, length) = run[0];
+            let rests = forms[first..=first + run.len()].iter().map(|form| form[length..].to_vec());
+            (forms[first][..length].to_vec(), Vec::from_iter(rests))
+        }));
+        for (mut folding, rests) in groups {
+            folding.push(Symbol(self.definitions.len()));
+            self.definitions[symbol.0].foldings.push(folding);
+            self.definitions.push(Definition {
+                meaning: Meaning::Rests,
+                unfoldings: vec![rests.clone()],
+                foldings: rests,
+                sides: self[symbol].sides,
+                is_recursive: true,
+            });
+        }
     }
 
     /// At most how many symbols [`Bnf::new`] writes where that is quadratic: for sequences of optional
@@ -126,7 +168,7 @@ impl Bnf {
         symbols.sum()
     }
 
-    /// A symbol comes after the one that its [`Meaning`] names.
+    /// A symbol comes after the one that its [`Meaning`] names, and rests after their symbols.
     pub(super) fn symbols(&self) -> impl ExactSizeIterator<Item = (Symbol, &Definition)> {
         self.definitions.iter().enumerate().map(|(index, definition)| (Symbol(index), definition))
     }

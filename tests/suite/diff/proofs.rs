@@ -19,6 +19,7 @@ const FAMILIES: &[(Proof, &[&str])] = &[
     (Proof::Counting, &["S=|aSa", "S=|aaS", "S=|SSaa"]),
     (Proof::Counting, &["S=|abScd|Scd", "S=PQ P=|aRd R=bc|baRdc Q=|Qcd"]),
     (Proof::Lemmas, &["S=x|iS|iSeS", "S=M|U M=x|iMeM U=iS|iMeU"]),
+    (Proof::Lemmas, &["S=x|iS|iSeS|wS", "S=x|I|J|wS I=iS J=iNeS N=x|iNeN|wN"]),
     (Proof::Lemmas, &["S=|aS|aSbS", "S=D|DaS D=|aDbD"]),
     (Proof::Lemmas, &["S=|aSbS|bSaS", "S=|SS|aSb|bSa", "S=|aB|bA A=aS|bAA B=bS|aBB"]),
     (Proof::Lemmas, &["S=|aSa|aSb|bSa|bSb", "S=|aaS|abS|baS|bbS"]),

@@ -62,6 +62,16 @@ impl<'a> Trials<'a> {
                     of_parts[part.index()].iter().filter(|it| !it.is_empty()).cloned().collect()
                 }
                 Meaning::Optional(body) => of(body).chain([Word::new()]).collect(),
+                Meaning::Rests => {
+                    let sample = |rank: usize, form: &Form| {
+                        let words = form.iter().map(|&symbol| of(symbol).cycle().nth(rank));
+                        Some(words.collect::<Option<Vec<_>>>()?.concat())
+                    };
+                    let forms = definition.productions();
+                    let ranks = 0..BREADTH.div_ceil(forms.len());
+                    let all = ranks.flat_map(|rank| forms.iter().map(move |form| (rank, form)));
+                    all.filter_map(|(rank, form)| sample(rank, form)).collect()
+                }
                 Meaning::Plus(body) => {
                     let pairs = of(body).zip(of(body).cycle().skip(1));
                     of(body).chain(pairs.map(|pair| [pair.0, pair.1].concat())).collect()
