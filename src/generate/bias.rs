@@ -7,7 +7,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::draft::Drafter;
+use super::draft::{Drafter, Unit};
 use super::plan::Node;
 use super::{GenerateError, Generator};
 use crate::grammar::flat::ExprId;
@@ -46,6 +46,8 @@ impl Generator {
         let mut generator = Generator::with_symbols(&grammar, symbols, self.limits)?;
         let mut used = weigh(&mut generator.rules, &weights);
         used.extend(generator.tokens.iter_mut().flat_map(|it| weigh(&mut it.drafter, &weights)));
+        // A label still names what a `rule:label` has given another weight.
+        used.extend(used.clone().into_iter().filter_map(|name| Some(name.rsplit_once(':')?.1)));
         match given.iter().find(|(name, _)| !used.contains(name)) {
             Some(&(name, _)) => Err(GenerateError::NoSuchAlternative(name.into())),
             None => Ok(Generator { grammar: self.grammar.clone(), ..generator }),
@@ -94,10 +96,17 @@ fn weigh<'a>(drafter: &mut Drafter, weights: &Weights<'a>) -> HashSet<&'a str> {
     let link = |&id: &ExprId| if let Node::Link(body) = plan[id] { Some(body) } else { None };
     let (mut used, mut ways) = (HashSet::new(), HashMap::new());
     for id in plan.ids().filter(|&id| plan.is_live(id) && matches!(plan[id], Node::Alt(_))) {
+        let named = |way| std::iter::successors(Some(way), link).find_map(own);
+        if plan.live_children(id).all(|way| named(way).is_none()) {
+            continue;
+        }
         for way in plan.live_children(id) {
-            if let Some((&name, &weight)) = std::iter::successors(Some(way), link).find_map(own) {
+            if let Some((&name, &weight)) = named(way) {
                 used.insert(name);
                 ways.insert(way, weight);
+            } else if let (Node::Set(kinds), Unit::Tokens) = (&plan[way], drafter.unit) {
+                // Alternatives that are one token each have been merged.
+                ways.insert(way, kinds.chars().count() as u32);
             }
         }
     }

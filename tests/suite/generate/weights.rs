@@ -31,6 +31,20 @@ fn alternatives_come_in_proportion_to_their_weights() {
 }
 
 #[test]
+fn each_token_without_a_weight_weighs_one() {
+    let found = share(
+        "s = (A | B | C | 'd')* $; @token A = 'a'; @token B = 'b'; @token C = 'c'",
+        &[("A", 3)],
+    );
+    assert!(found.abs_diff(75) <= 2, "{found}%");
+}
+
+#[test]
+fn a_label_with_its_rule_comes_before_the_label_alone() {
+    assert_eq!(share("s = t*; t = one: 'a' | 'b'", &[("t:one", 0), ("one", 9)]), 0);
+}
+
+#[test]
 fn no_weight_keeps_a_derivation_from_ending() {
     let source = grammar("e = leaf: 'a' | pair: '(' e e ')'");
     let (generator, parser) = (Generator::new(&source, Limits::default()), Parser::new(&source));
