@@ -27,6 +27,11 @@ impl Meter {
         self.work
     }
 
+    /// The work that is still allowed.
+    pub(crate) fn left(&self) -> u64 {
+        self.allowance.saturating_sub(self.work)
+    }
+
     /// Changes the limits, and starts to count work afresh.
     pub(crate) fn set_limits(&mut self, limits: Limits) {
         *self = Meter { memory: self.memory, ..Meter::new(limits) };

@@ -13,7 +13,8 @@ use super::layer::Layer;
 use super::plan::{Node, times};
 use super::random::Random;
 use crate::grammar::flat::ExprId;
-use crate::limits::{Limit, LimitError};
+use crate::limits::LimitError;
+use crate::meter::Meter;
 use crate::text::{Escaped, Quoted};
 
 /// A member grows by about this many symbols to meet other goals than its own.
@@ -21,7 +22,7 @@ const ROOM: u64 = 48;
 /// In search of open goals, this many nodes below a choice are looked at.
 const LOOKAHEAD: usize = 32;
 /// The steps that one node of a derivation costs.
-const WORK_PER_NODE: u64 = 16;
+const WORK_PER_NODE: usize = 16;
 
 /// Members that cover a grammar. See [`Generator::cover`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -117,7 +118,7 @@ struct Tour<'a> {
     /// For each expression, the choices that have not been tried in passing, the next one last.
     untried: HashMap<ExprId, Vec<Choice>>,
     times_met: HashMap<Aim, usize>,
-    work: u64,
+    meter: Meter,
     /// The rest is of the member that is being written.
     text: String,
     met: HashSet<Aim>,
@@ -132,7 +133,8 @@ impl<'a> Tour<'a> {
         let mut untried: HashMap<ExprId, Vec<Choice>> = HashMap::new();
         goals.iter().rev().for_each(|goal| untried.entry(goal.expr).or_default().push(goal.choice));
         let (times_met, text, met, visited, promised) = Default::default();
-        Tour { layer, untried, times_met, work: 0, text, met, visited, promised, room: 0 }
+        let meter = Meter::new(layer.drafter.limits);
+        Tour { layer, untried, times_met, meter, text, met, visited, promised, room: 0 }
     }
 
     /// A member that meets `goal`, with all the choices that it makes.
@@ -155,7 +157,7 @@ impl<'a> Tour<'a> {
             Some(Aim { expr: parent, choice })
         });
         self.met = on_route.chain([goal]).collect();
-        self.work += WORK_PER_NODE * route.len() as u64;
+        self.meter.spend(WORK_PER_NODE * route.len())?;
         self.visited.clear();
         self.promised.clear();
         self.room = ROOM.max(drafter.plan.facts(drafter.grammar.root()).min);
@@ -167,26 +169,25 @@ impl<'a> Tour<'a> {
         self.write(&after)?;
         let text = std::mem::take(&mut self.text);
         if (!drafter.enters_conjunction(&route) || drafter.parser.is_match(&text)?)
-            && let Some(text) = self.layer.exact(text, random, &mut self.work)
+            && let Some(text) = self.layer.exact(text, random, &mut self.meter)
         {
             return Ok(Some((text, std::mem::take(&mut self.met))));
         }
         let mut contexts =
             [0, 4, 16].into_iter().map(|n| Context { detour: n, within: n, around: n });
         let text = contexts.find_map(|context| {
-            self.layer.exact(drafter.aimed(goal, context, random)?, random, &mut self.work)
+            self.layer.exact(drafter.aimed(goal, context, random)?, random, &mut self.meter)
         });
-        drafter.limits.check(Limit::Work, self.work)?;
+        self.meter.check()?;
         Ok(text.map(|text| (text, [goal].into_iter().collect())))
     }
 
     fn write(&mut self, pieces: &[ExprId]) -> Result<(), LimitError> {
-        let Drafter { plan, recipe, limits, .. } = self.layer.drafter;
+        let Drafter { plan, recipe, .. } = self.layer.drafter;
         // Each entry is a node, and how many times to write it.
         let mut pending: Vec<(ExprId, u32)> = pieces.iter().rev().map(|&id| (id, 1)).collect();
         while let Some((id, count)) = pending.pop() {
-            self.work += WORK_PER_NODE;
-            limits.check(Limit::Work, self.work)?;
+            self.meter.spend(WORK_PER_NODE)?;
             let expr = ExprId::new(recipe.step_of(id));
             let untried = self.next_untried(expr).or_else(|| self.promising(expr));
             // The empty string can have more derivations than there is time for.
@@ -273,7 +274,7 @@ impl<'a> Tour<'a> {
         for index in 0..LOOKAHEAD {
             let Some(&id) = near.get(index) else { break };
             let expr = ExprId::new(recipe.step_of(id));
-            self.work += WORK_PER_NODE;
+            self.meter.count(WORK_PER_NODE);
             if self.open_goal(expr).is_some() {
                 return true;
             }

@@ -12,9 +12,17 @@ use super::draft::Drafter;
 use super::random::Random;
 use super::spell::{Order, Style, Wish};
 use super::tokens::untagged;
+use crate::meter::Meter;
 
 /// A token is tried in this many members, each with more room than the last.
 const HOSTS: u64 = 12;
+/// The drafts for each of those members. Most may have the token's kind only in another mode.
+const DRAFTS_PER_HOST: u64 = 5;
+/// The longest detour of a second draft, which doubles with each further one. A mode is often that
+/// of brackets, and the way out to those leads through every level of an expression.
+const FIRST_DETOUR: u64 = 64;
+/// The steps that a symbol of a draft is counted as.
+const STEPS_PER_SYMBOL: usize = 500;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Layer<'a> {
@@ -40,7 +48,7 @@ impl Generator {
         random: &mut Random,
     ) -> Option<String> {
         let order = Order { symbols, style, wishes, syntax: None };
-        Some(self.tokens.as_ref()?.spell(order, random, &mut 0)?.0)
+        Some(self.tokens.as_ref()?.spell(order, random, &mut self.meter())?.0)
     }
 
     /// A member that has `text` as a piece which `token` wins. Failing that, a member with `text` in
@@ -52,10 +60,10 @@ impl Generator {
         style: Style,
         random: &mut Random,
     ) -> Option<String> {
-        let tokens = self.tokens.as_ref()?;
+        let (tokens, meter) = (self.tokens.as_ref()?, &mut self.meter());
         let (mut host, piece) = self
-            .host(token, text, 1, style, random, &mut 0)
-            .or_else(|| self.host(token, tokens.sample(token)?, HOSTS, style, random, &mut 0))?;
+            .host(token, text, 1, style, random, meter)
+            .or_else(|| self.host(token, tokens.sample(token)?, HOSTS, style, random, meter))?;
         host.replace_range(piece, text);
         Some(host)
     }
@@ -83,28 +91,46 @@ impl Generator {
         attempts: u64,
         style: Style,
         random: &mut Random,
-        spent: &mut u64,
+        meter: &mut Meter,
     ) -> Option<(String, Range<usize>)> {
         let tokens = self.tokens.as_ref()?;
         let lexer = tokens.lexer();
         let (own, mode) = (lexer.emitted(token), lexer.tokens.get(token)?.mode);
         let peers = (0..lexer.tokens.len()).filter(|&peer| lexer.tokens[peer].mode == mode);
         let peers = Vec::from_iter(peers.filter_map(|peer| lexer.emitted(peer)));
-        (0..attempts).find_map(|attempt| {
+        let mut spellings = 0;
+        for draft in 0..attempts * DRAFTS_PER_HOST {
+            let (round, attempt) = (draft / attempts, draft % attempts);
             // What is not emitted goes before a token of its mode, or else anywhere.
             let peer = peers.get(random.index(peers.len())).filter(|_| attempt % 2 == 0);
             let (symbol, room) = (own.or(peer.copied()), 2 * attempt + style.slack);
             let symbols = match symbol.and_then(|symbol| tokens.aim_at(symbol, random)) {
-                Some(aim) => self.rules.aimed(aim, Context::random(room, random), random)?,
-                None => self.rules.member(random.bits(), room),
+                Some(aim) => {
+                    let mut context = Context::random(room, random);
+                    if round > 0 {
+                        context.detour = random.below(FIRST_DETOUR << (round - 1));
+                    }
+                    self.rules.aimed(aim, context, random)
+                }
+                None => Some(self.rules.member(random.bits(), room)),
             };
+            let Some(symbols) = symbols else { continue };
+            meter.spend(STEPS_PER_SYMBOL * symbols.len()).ok()?;
             let place = match symbols.chars().position(|found| Some(found) == symbol) {
-                None if own.is_some() => return None,
+                None if own.is_some() => continue,
                 place => place.unwrap_or_else(|| random.index(symbols.chars().count() + 1)),
             };
-            let wishes = &[Wish { place, token, text }];
-            tokens.spell(Order { symbols: &symbols, style, wishes, syntax: None }, random, spent)
-        })
+            if tokens.modes_allow(&symbols, &[(place, token)]) {
+                let wishes = &[Wish { place, token, text }];
+                let order = Order { symbols: &symbols, style, wishes, syntax: None };
+                let found = tokens.spell(order, random, meter);
+                spellings += 1;
+                if found.is_some() || spellings == attempts {
+                    return found;
+                }
+            }
+        }
+        None
     }
 }
 
@@ -139,21 +165,20 @@ impl Layer<'_> {
         }
     }
 
-    /// A member that has the derivation of `draft`, which is a member of this layer. The steps of
-    /// spelling it are added to `spent`.
+    /// A member that has the derivation of `draft`, which is a member of this layer.
     pub(super) fn exact(
         &self,
         draft: String,
         random: &mut Random,
-        spent: &mut u64,
+        meter: &mut Meter,
     ) -> Option<String> {
         let Some(tokens) = &self.generator.tokens else { return Some(draft) };
         let style = Style::PLAIN;
         let found = if self.is_of_tokens {
             let (token, text) = untagged(&draft)?;
-            self.generator.host(token, text, HOSTS, style, random, spent)
+            self.generator.host(token, text, HOSTS, style, random, meter)
         } else {
-            tokens.spell(Order { symbols: &draft, style, wishes: &[], syntax: None }, random, spent)
+            tokens.spell(Order { symbols: &draft, style, wishes: &[], syntax: None }, random, meter)
         };
         found.map(|(text, _)| text)
     }

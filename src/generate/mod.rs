@@ -20,6 +20,7 @@ mod extreme;
 pub(crate) mod layer;
 mod lengths;
 mod lower;
+mod modes;
 mod near_miss;
 mod ordered;
 mod palette;
@@ -49,6 +50,7 @@ use self::tokens::Tokens;
 use crate::charset::CharSet;
 use crate::grammar::Grammar;
 use crate::limits::{Limit, LimitError, Limits};
+use crate::meter::Meter;
 use crate::parser::{BuildError, Parser};
 use crate::text::Symbols;
 
@@ -125,7 +127,8 @@ impl Generator {
             vocabulary,
         };
         let Some(tokens) = &generator.tokens else { return Ok(generator) };
-        let spelled = |size| generator.spelled(tokens, size, &mut Random::new(size));
+        let spelled =
+            |size| generator.spelled(tokens, size, &mut Random::new(size), &mut generator.meter());
         let first = match FIRST_SIZES.into_iter().find_map(spelled) {
             Some(member) => member,
             None => generator.census(tokens, 0)?.next()?.ok_or(GenerateError::Empty)?,
@@ -142,7 +145,7 @@ impl Generator {
     /// allow. Each `seed` gives a draw of its own.
     pub fn member(&self, seed: u64, size: usize) -> String {
         let Some(tokens) = &self.tokens else { return self.rules.member(seed, size as u64) };
-        let spelled = self.spelled(tokens, size as u64, &mut Random::new(seed));
+        let spelled = self.spelled(tokens, size as u64, &mut Random::new(seed), &mut self.meter());
         spelled.unwrap_or_else(|| self.first.clone())
     }
 
@@ -160,6 +163,11 @@ impl Generator {
     /// Whether the grammar treats the two symbols alike everywhere.
     pub(crate) fn is_alike(&self, left: char, right: char) -> bool {
         self.classes.iter().any(|class| class.contains(left) && class.contains(right))
+    }
+
+    /// A meter for all the drafts of one text.
+    fn meter(&self) -> Meter {
+        Meter::new(self.limits)
     }
 
     /// False also if the parser gives up.

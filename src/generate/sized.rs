@@ -9,6 +9,7 @@ use super::random::Random;
 use super::spell::{Order, Style};
 use super::tokens::Tokens;
 use super::{Generator, SYMBOLS_PER_SPELLED, longest};
+use crate::meter::Meter;
 
 /// The first guess at the characters of a token, with the space after it.
 const PITCH: u64 = 4;
@@ -30,16 +31,20 @@ impl Generator {
         tokens: &Tokens,
         size: u64,
         random: &mut Random,
+        meter: &mut Meter,
     ) -> Option<String> {
         let (size, bounds) =
             (size.min(self.most_spelled()), self.rules.plan.facts(self.rules.grammar.root()));
         let (mut count, mut style) = (size.div_ceil(PITCH), Style::USUAL);
         let mut best: Option<(u64, String)> = None;
         for _ in 0..DRAFTS {
+            if meter.check().is_err() {
+                break;
+            }
             let symbols = self.rules.member(random.bits(), count);
             let order =
                 Order { symbols: &symbols, style, wishes: &[], syntax: Some(&self.rules.parser) };
-            let Some((text, _)) = tokens.spell(order, random, &mut 0) else {
+            let Some((text, _)) = tokens.spell(order, random, meter) else {
                 // The shortest drafts are few, and may be just those that cannot be spelled.
                 count = count.max(bounds.min) * 2 / 3 + random.below(bounds.min / 2 + 8);
                 continue;
@@ -73,11 +78,11 @@ impl Generator {
         length: u64,
         random: &mut Random,
     ) -> Option<String> {
-        let mut nearest: Option<Vec<char>> = None;
+        let (mut nearest, meter) = (None::<Vec<char>>, &mut self.meter());
         let candidates = (self.most_spelled() / length.max(1)).clamp(1, CANDIDATES);
         for attempt in 1..=candidates {
             let size = length - random.below(length / 4 + 1);
-            let text = Vec::from_iter(self.spelled(tokens, size, random)?.chars());
+            let text = Vec::from_iter(self.spelled(tokens, size, random, meter)?.chars());
             let fitting = Some(text).filter(|text| text.len() as u64 <= length);
             nearest = nearest.into_iter().chain(fitting).max_by_key(Vec::len);
             // The longer the search, the more padding is put up with.

@@ -74,22 +74,26 @@ pub(super) struct Order<'a> {
 
 impl Tokens {
     /// The text, and the bytes in it of the last wish. `None` does not prove that there is no text.
-    /// The steps that it takes are added to `spent`.
+    /// It takes no more steps than `meter` has left.
     pub(super) fn spell(
         &self,
         order: Order<'_>,
         random: &mut Random,
-        spent: &mut u64,
+        meter: &mut Meter,
     ) -> Option<(String, Range<usize>)> {
+        let wishes = Vec::from_iter(order.wishes.iter().map(|wish| (wish.place, wish.token)));
+        if order.syntax.is_none() && !self.modes_allow(order.symbols, &wishes) {
+            return None;
+        }
         self.with_scribe(|scribe| {
             let point = scribe.begin(order.symbols.chars().collect())?;
-            let (limits, count) = (self.drafter.limits, scribe.script().len() as u64);
+            let (limits, count) = (meter.limits(), scribe.script().len() as u64);
             let wished = order.wishes.iter().map(|wish| wish.text.len() as u64);
             let least = wished.fold(scribe.weight(0, count as usize), u64::saturating_add);
             let searches = WORK_PER_TOKEN.saturating_mul(count).saturating_add(WORK);
             let letters = least.saturating_add(order.style.slack.saturating_mul(count));
             let work = searches.min(limits.get(Limit::Work) / SHARE_OF_WORK);
-            let work = work.saturating_add(letters.saturating_mul(64)).min(limits.get(Limit::Work));
+            let work = work.saturating_add(letters.saturating_mul(64)).min(meter.left());
             let mut pen = Pen {
                 meter: Meter::new(limits.with(Limit::Work, work)),
                 trail: vec![Mark { point, done: 0, piece: 0..0, is_keyword: false }],
@@ -100,9 +104,10 @@ impl Tokens {
                 scribe,
                 random,
             };
-            pen.meter.spend(usize::try_from(least).unwrap_or(usize::MAX))?;
+            let steps = |work| usize::try_from(work).unwrap_or(usize::MAX);
+            pen.meter.spend(steps(least))?;
             let is_written = pen.write(order);
-            *spent = spent.saturating_add(pen.meter.work());
+            meter.count(steps(pen.meter.work()));
             Ok(is_written?.then(|| (pen.text, pen.trail[pen.floor].piece.clone())))
         })
     }

@@ -20,8 +20,7 @@ mod threads;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-pub(crate) use self::branch::Mark;
-use self::branch::Modes;
+pub(crate) use self::branch::{Mark, Modes};
 pub(crate) use self::dfa::{Context, Dfa, Path, StateId};
 pub(crate) use self::scribe::{Point, Scribe};
 pub(crate) use self::shortest::{Goal, Sample, Way};

@@ -137,6 +137,8 @@ fn an_ambiguous_text_has_two_trees() {
     assert_eq!(search(&format!(r#"s = e $  e = e "+" e | NAME  {tokens}"#)), found("a+a+a"));
     let settled = AmbiguitySearch::Unambiguous;
     assert_eq!(search(&format!(r#"e = NAME > e "or" e  {tokens}"#)), settled);
+    let words = r#"s = p | q  p = "to" "do"  q = "to" "do"  @skip GAP = " ""#;
+    assert_eq!(search(words), found("to do"));
     // With nothing to part them, three names are no text.
     let undecided = AmbiguitySearch::Undecided { checked_length: 2, limit: None };
     assert_eq!(search("e = e e | NAME  @token NAME = [a-z]+"), undecided);
@@ -192,6 +194,22 @@ fn a_cover_reaches_into_tokens_and_names_what_it_misses() {
     assert!("+-18xy".chars().all(|symbol| cover.members.concat().contains(symbol)));
     let cover = generator(r#"s = N ("+" | N)  @token N = [1-8]+"#).cover().unwrap();
     assert_eq!(cover.missed, ["the token `N` of a choice in `s`"]);
+}
+
+#[test]
+fn a_cover_finds_the_mode_of_a_token_and_spends_little_on_one_that_has_none() {
+    // Within brackets a word is spelled otherwise, and there is never a `!`.
+    let text = r#"
+        s = (e | STOP)+  e = WORD | OPEN e CLOSE
+        @token WORD = "a"  @token STOP = "!"  @token OPEN = "(" @push(inside)
+        @mode inside
+        @token B = "b" @as(WORD)  @token ASK = "?" @as(STOP)  @token CLOSE = ")" @pop
+        @token SQUARE = "[" @as(OPEN) @push(inside)  @skip GAP = " "+
+    "#;
+    let limits = Limits::default().with(Limit::Work, 8_000_000);
+    let cover = Generator::new(&grammar(text), limits).unwrap().cover().unwrap();
+    assert!("a!(b[".chars().all(|symbol| cover.members.concat().contains(symbol)), "{cover:?}");
+    assert!(!cover.members.concat().contains('?'), "{cover:?}");
 }
 
 #[test]
