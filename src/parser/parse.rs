@@ -93,6 +93,7 @@ impl Parser {
             else {
                 return Ok(None);
             };
+            let text = self.with_words_apart(text)?;
             let bytes = symbols.encode_all(&text);
             let Some(lexemes) = self.lexemes(&bytes)? else { return Ok(None) };
             Ok(self.0.trees.forest(&bytes, lexemes)?.ambiguity()?.map(|_| text))
@@ -110,6 +111,26 @@ impl Parser {
             }
             (text, shortest) => AmbiguityReport { shortest, text: text.ok().flatten() },
         }
+    }
+
+    /// The text with a space between any two words that touch, if it still has the same tokens.
+    fn with_words_apart(&self, text: String) -> Result<String, LimitError> {
+        let symbols = self.0.config.symbols;
+        let lexemes = |text: &str| self.lexemes(&symbols.encode_all(text));
+        let Some(tight) = lexemes(&text)? else { return Ok(text) };
+        let (mut spaced, mut offset) = (String::new(), 0);
+        for symbol in text.chars() {
+            let starts = tight.binary_search_by_key(&offset, |it| it.start as usize).is_ok();
+            if starts && symbol.is_alphanumeric() && spaced.ends_with(char::is_alphanumeric) {
+                spaced.push(' ');
+            }
+            spaced.push(symbol);
+            offset += symbols.encode(symbol, &mut [0; 4]).len();
+        }
+        let is_same = |found: Vec<Lexeme>| {
+            found.iter().map(|it| it.symbol).eq(tight.iter().map(|it| it.symbol))
+        };
+        Ok(if lexemes(&spaced)?.is_some_and(is_same) { spaced } else { text })
     }
 
     /// The tokens of input that is a member, and that is short enough for a tree.

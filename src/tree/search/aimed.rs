@@ -9,6 +9,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use hashbrown::HashMap;
+
 use super::members::Members;
 use super::network::{Edge, Mask, Network, Symbol};
 use super::pairs::{Pair, Pairs, Step};
@@ -19,10 +21,13 @@ use crate::meter::Meter;
 use crate::tree::machine::Machine;
 
 /// A step adds 1 to the cost of a pair, and this much for each doubling of the steps that it was one
-/// of. So a long keyword is hardly dearer than a token, and no wide choice takes all the work.
+/// of, among those that enter no more rules. So a long keyword is hardly dearer than a token, a whole
+/// expression is cheap to step over, and no wide choice takes all the work.
 const CHOICE: usize = 2;
 /// What each open call adds. It will take a step to end it.
 const CALL: usize = 2;
+/// What each doubling of the pairs in the same two states adds, so that new ground comes first.
+const STALE: usize = 2;
 /// A pair is stepped from in passes, each with its [`Pairs::breadth`] and what it adds to the cost.
 /// Most steps enter like rules on both sides, as do the layers of a rule with levels by the thousand,
 /// and few ambiguities need those. The first pass also leaves out detours.
@@ -36,13 +41,25 @@ enum Origin {
     Pair(usize),
 }
 
+/// How a pair has been reached.
+#[derive(Clone, Copy)]
+struct Path {
+    origin: Origin,
+    symbol: Symbol,
+    cost: usize,
+    /// Whether a side has ended a rule on the way. Few pairs of a nearly deterministic grammar have.
+    has_exit: bool,
+}
+
 struct Search<'a> {
     pairs: Pairs<'a>,
     /// For each state, whether the rest of its rule seems able to end at two places.
     is_elastic: Vec<bool>,
     seen: Numbering<Pair>,
-    /// For each pair that has been seen, how it was reached, and at what cost.
-    paths: Vec<(Origin, Symbol, usize)>,
+    /// One for each pair that has been seen.
+    paths: Vec<Path>,
+    /// The number of those in two states, with an exit and without.
+    visits: HashMap<([usize; 2], bool), usize>,
     /// What is to be stepped from, and in which pass.
     queue: BinaryHeap<Reverse<(usize, Origin, usize)>>,
 }
@@ -57,8 +74,8 @@ pub(super) fn find(
     let is_elastic = elastic(network, &pairs.stacks.first, meter)?;
     let states = (0..network.states.len()).filter(|&state| !network.states[state].edges.is_empty());
     let queue = states.map(|state| Reverse((0, Origin::State(state), 0))).collect();
-    let mut search =
-        Search { pairs, is_elastic, seen: Numbering::default(), paths: Vec::new(), queue };
+    let (seen, paths, visits) = Default::default();
+    let mut search = Search { pairs, is_elastic, seen, paths, visits, queue };
     while let Some(Reverse((priority, origin, pass))) = search.queue.pop() {
         if pass == 0 && search.ends(origin, meter)? {
             let (state, form) = search.form(origin);
@@ -73,10 +90,10 @@ pub(super) fn find(
         let (mut steps, cost) = match origin {
             Origin::State(state) => (search.pairs.starts(state, meter)?, 0),
             Origin::Pair(pair) => {
-                (search.pairs.steps(search.seen.keys()[pair], meter)?, search.paths[pair].2)
+                (search.pairs.steps(search.seen.keys()[pair], meter)?, search.paths[pair].cost)
             }
         };
-        steps.retain(|&(_, pair)| pass > 0 || !search.is_detour(pair));
+        steps.retain(|step| pass > 0 || !search.is_detour(step.pair));
         search.add(origin, steps, cost + added, meter)?;
         let later = |&(_, more): &_| Reverse((priority - added + more, origin, pass + 1));
         search.queue.extend(PASSES.get(pass + 1).map(later));
@@ -92,14 +109,21 @@ impl Search<'_> {
         cost: usize,
         meter: &mut Meter,
     ) -> Result<(), LimitError> {
-        let cost = cost + 1 + CHOICE * steps.len().max(1).ilog2() as usize;
-        for (symbol, pair) in steps {
+        let choices = [0, 1, 2].map(|most| steps.iter().filter(|it| it.entries <= most).count());
+        let had_exit = matches!(origin, Origin::Pair(pair) if self.paths[pair].has_exit);
+        for Step { symbol, pair, entries, has_exit } in steps {
             let number = self.seen.number(pair);
             if number == self.paths.len() {
-                meter.hold::<(Pair, Pair, Origin, Origin)>(2)?;
-                self.paths.push((origin, symbol, cost));
+                meter.hold::<(Pair, Pair, Path, Origin)>(2)?;
+                let cost = cost + 1 + CHOICE * choices[entries].ilog2() as usize;
+                let has_exit = had_exit || has_exit;
+                self.paths.push(Path { origin, symbol, cost, has_exit });
+                let states = pair.places.map(|place| place.state);
+                let visits = self.visits.entry((states, has_exit)).or_default();
+                *visits += 1;
                 let calls: usize = pair.places.iter().map(|&it| self.pairs.stacks.depth(it)).sum();
-                self.queue.push(Reverse((cost + CALL * calls, Origin::Pair(number), 0)));
+                let priority = cost + CALL * calls + STALE * visits.ilog2() as usize;
+                self.queue.push(Reverse((priority, Origin::Pair(number), 0)));
             }
         }
         Ok(())
@@ -124,8 +148,8 @@ impl Search<'_> {
             match origin {
                 Origin::State(state) => return (state, form.into_iter().rev().collect()),
                 Origin::Pair(pair) => {
-                    form.push(self.paths[pair].1);
-                    origin = self.paths[pair].0;
+                    form.push(self.paths[pair].symbol);
+                    origin = self.paths[pair].origin;
                 }
             }
         }

@@ -53,14 +53,14 @@ fn follow(
         if pairs.ends_twice(state) && !goes_on(network.states[state].rule) {
             return Ok(false);
         }
-        pairs.starts(state, meter)?.into_iter().for_each(|(_, pair)| _ = seen.number(pair));
+        pairs.starts(state, meter)?.into_iter().for_each(|step| _ = seen.number(step.pair));
         meter.check_room(2 * size_of_val(seen.keys()) as u64)?;
     }
     while let Some(&pair) = seen.get(next) {
         if !pairs.ends(pair, meter)?.into_iter().all(&mut goes_on) {
             return Ok(false);
         }
-        pairs.steps(pair, meter)?.into_iter().for_each(|(_, pair)| _ = seen.number(pair));
+        pairs.steps(pair, meter)?.into_iter().for_each(|step| _ = seen.number(step.pair));
         meter.check_room(2 * size_of_val(seen.keys()) as u64)?;
         next += 1;
     }

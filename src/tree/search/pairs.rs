@@ -33,8 +33,16 @@ pub(super) struct Pair {
     are_rivals: bool,
 }
 
-/// A symbol, and the pair after it.
-pub(super) type Step = (Symbol, Pair);
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Step {
+    pub symbol: Symbol,
+    /// The pair after the symbol.
+    pub pair: Pair,
+    /// How many of the sides enter a rule to read it.
+    pub entries: usize,
+    /// Whether one of them ends a rule first.
+    pub has_exit: bool,
+}
 
 /// A symbol that two ways can both start with, and for each the state after it, unless it is the
 /// whole of that way's own symbol.
@@ -176,7 +184,12 @@ impl<'a> Pairs<'a> {
             [Some(left), Some(right)] => rule(left) == rule(right),
             _ => false,
         };
-        (symbol, Pair { places, are_twins, are_rivals })
+        Step {
+            symbol,
+            pair: Pair { places, are_twins, are_rivals },
+            entries: states.iter().flatten().count(),
+            has_exit: ways.iter().any(|way| way.trail.has_ended),
+        }
     }
 
     /// How two symbols can start alike, with one symbol for each pair of states.

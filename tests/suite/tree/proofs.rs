@@ -45,6 +45,16 @@ fn a_conflict_is_seen_on_any_of_many_symbols() {
     assert_ne!(search(&with("e"), 0), Unambiguous);
 }
 
+#[test]
+fn an_lalr1_grammar_is_proved_however_many_its_canonical_sets() {
+    // Each pair of quotes gives the levels within it a look-ahead of their own.
+    let quoted = ('\u{400}'..'\u{478}').map(|it| format!(" | '{it}' e0 '{it}'"));
+    let level = |(n, it)| format!("e{n} = e{n} '{it}' e{0} | e{0}\n", n + 1);
+    let levels = String::from_iter(('a'..='t').enumerate().map(level));
+    let grammar = format!("s = '.' {}\n{levels}e20 = 'x' | '(' e0 ')'", String::from_iter(quoted));
+    assert_eq!(search(&grammar.parse().unwrap(), 0), Unambiguous);
+}
+
 /// A random grammar, or an unambiguous one after a mistake.
 #[derive(Clone, Debug)]
 struct Sample(Rules);

@@ -136,6 +136,10 @@ fn the_search_finds_a_text_as_short_as_trying_each_does() {
         let shortest = shortest.map(|text| text.chars().count());
         let limits = Limits::default().with(Limit::Work, 2_000_000);
         let searcher = Parser::builder().limits(limits).build(parser.grammar()).unwrap();
+        // With no text to look for, none can hide an unsound proof.
+        assert!(
+            shortest.is_none() || searcher.find_ambiguity(0) != Ok(AmbiguitySearch::Unambiguous)
+        );
         match searcher.find_ambiguity(LONGEST) {
             Ok(AmbiguitySearch::Ambiguous(text)) => {
                 assert!(is_ambiguous(&text), "{text:?}");
