@@ -80,6 +80,7 @@ fn group(diagnostic: &Diagnostic, has_named_with: &mut bool) -> Group<'static> {
                 Some("--bare terminals or --bare operators settles it".into())
             }
             Some(Setting::Escapes) => Some("--escapes yes or --escapes no settles it".into()),
+            Some(Setting::Start) => Some("--start RULE settles it".into()),
             Some(Setting::Notation) => Some("--notation settles it".into()),
             _ => None,
         },

@@ -37,7 +37,11 @@ pub(super) fn draft<'a>(
         let fits = |other: &Draft<'_>| !other.has_errors();
         draft = match others.into_iter().flatten().map(&read).find(fits) {
             // What W3C EBNF refuses as a class may have been meant as one all the same.
-            Some(other) if other.notation == Iso && (!is_iso || draft.notation == Ebnf) => {
+            Some(other)
+                if other.notation == Iso
+                    && (!is_iso || draft.notation == Ebnf)
+                    && text.contains('[') =>
+            {
                 guessed(other)
             }
             Some(other) => other,

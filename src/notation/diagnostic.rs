@@ -69,6 +69,8 @@ pub enum Setting {
     Escapes,
     /// [`Document::notation`].
     Notation,
+    /// [`Reader::start`](super::Reader::start).
+    Start,
 }
 
 /// An error or a warning about a grammar. It prints as `file:line:column: message`.

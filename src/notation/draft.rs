@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::Notation;
 use super::diagnostic::{Diagnostic, Span};
@@ -28,6 +28,8 @@ pub(super) struct Draft<'a> {
     pub start: Option<Mention<'a>>,
     /// The tokens that are declared and not defined, each with its text if no other document has it.
     pub tokens: HashMap<&'a str, Option<String>>,
+    /// The rules that also take the place of their namesakes within other documents.
+    pub overrides: HashSet<&'a str>,
     /// What a file of ANTLR says beside its rules.
     pub header: Option<Header<'a>>,
     pub diagnostics: Vec<Diagnostic>,
@@ -48,6 +50,9 @@ pub(super) struct Header<'a> {
     pub tokens: Vec<Mention<'a>>,
     /// Each literal, as it is written, that stands for a token; and that token.
     pub aliases: Vec<(&'a str, &'a str)>,
+    /// The names in `channels { … }`, and those in commands.
+    pub channels: Vec<Mention<'a>>,
+    pub used_channels: Vec<Mention<'a>>,
     pub actions: Vec<Span>,
     pub predicates: Vec<Span>,
 }
@@ -202,6 +207,7 @@ impl<'a> Draft<'a> {
             modes,
             start,
             tokens: HashMap::new(),
+            overrides: HashSet::new(),
             header,
             diagnostics,
             gave_up,
@@ -252,6 +258,8 @@ impl<'a> Header<'a> {
             ignores_case,
             tokens,
             aliases,
+            channels: Vec::new(),
+            used_channels: Vec::new(),
             actions,
             predicates,
         }

@@ -5,7 +5,7 @@
 
 use hashbrown::HashSet;
 
-use super::diagnostic::{Diagnostic, Problem, Span};
+use super::diagnostic::{Diagnostic, Problem, Setting, Span};
 use super::{Document, Notation, clues, read};
 use crate::limits::Limits;
 
@@ -126,9 +126,9 @@ fn rfc(text: &str, limits: Limits) -> Excerpt {
     for rule in candidates(text) {
         let source = &text[rule[0].start..rule[rule.len() - 1].end];
         if read::draft(Notation::Abnf, source, limits, read::Choices::default()).has_errors() {
-            if diagnostics.is_empty() {
-                let message =
-                    "this is not well-formed ABNF, so it is passed over, as is any more such text";
+            // What has no name of ABNF, such as `T.path = …`, is plainly not a rule.
+            if clues::head(source).is_some_and(|(name, _)| !name.contains(['.', '_'])) {
+                let message = "this is not well-formed ABNF, so it is passed over";
                 diagnostics.push(Diagnostic::guess(rule[0].clone(), message));
             }
         } else if seen
@@ -137,6 +137,10 @@ fn rfc(text: &str, limits: Limits) -> Excerpt {
             kept.extend(rule);
         }
     }
+    let message =
+        "the first rule of the document is taken for the start, though it may be an example";
+    let doubt = |first: &Span| Diagnostic::guess(first.clone(), message).settled_by(Setting::Start);
+    diagnostics.extend(kept.first().map(doubt));
     Excerpt::new(text, &kept, Some(Notation::Abnf), diagnostics)
 }
 
@@ -161,7 +165,12 @@ fn candidates(text: &str) -> Vec<Vec<Span>> {
             (has_blank, has_page_break) = (true, has_page_break || !content.is_empty());
             continue;
         }
-        let may_go_on = !has_blank || has_page_break || content.starts_with(['/', ';', ')', ']']);
+        let is_unfinished = |line: &Span| essence(&text[line.clone()]).last() == Some('/');
+        let is_unfinished = || rules.last().and_then(|rule| rule.last()).is_some_and(is_unfinished);
+        let may_go_on = !has_blank
+            || has_page_break
+            || open.is_some() && is_unfinished()
+            || content.starts_with(['/', ';', ')', ']']);
         let is_head = matches!(clues::head(content), Some((name, "=")) if !name.ends_with('.'));
         match (rules.last_mut(), open) {
             _ if is_head && (has_blank || open.is_some()) => {

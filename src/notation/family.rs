@@ -73,6 +73,7 @@ pub(super) fn gather<'a>(
     }
     if !family.members.iter().any(|&member| family.drafts[member].gave_up) {
         family.note_code();
+        family.note_channels();
         family.declare_tokens();
         family.resolve_terminals();
     }
@@ -162,6 +163,25 @@ impl<'a> Family<'_, 'a> {
             );
             let warning = Diagnostic::warning(Problem::Code, message).at(span).with_help(help);
             self.drafts[member].diagnostics.push(warning);
+        }
+    }
+
+    /// Warns of each channel that no member declares.
+    fn note_channels(&mut self) {
+        let declared = self.headers().flat_map(|(_, header)| &header.channels);
+        let mut known: HashSet<&str> = declared.map(|channel| channel.name).collect();
+        let used = self
+            .headers()
+            .flat_map(|(at, it)| it.used_channels.iter().map(move |it| (at, it.clone())));
+        for (member, channel) in used.filter(|(_, it)| known.insert(it.name)).collect::<Vec<_>>() {
+            let message = format!(
+                "there is no channel {}, so it is taken for a hidden one",
+                Code(channel.name)
+            );
+            let warning = Diagnostic::guess(channel.span, message);
+            self.drafts[member]
+                .diagnostics
+                .push(warning.with_help("declare it in `channels { … }`"));
         }
     }
 

@@ -31,6 +31,7 @@ mod reader;
 mod resolve;
 mod spacing;
 mod start;
+mod words;
 mod write;
 
 use std::fmt;

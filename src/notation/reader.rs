@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::assemble::{Layout, assemble};
-use super::diagnostic::{Diagnostic, Problem, ReadError};
+use super::diagnostic::{Diagnostic, Problem, ReadError, Setting};
 use super::draft::{Draft, Mark, Op};
 use super::excerpt::Excerpt;
 use super::lexing::Lexing;
@@ -11,7 +11,7 @@ use super::link::{Linker, Slot};
 use super::lint::Lint;
 use super::resolve::Resolver;
 use super::spacing::Spacing;
-use super::{Document, Notation, detect, family, foreign, read, start};
+use super::{Document, Notation, detect, family, foreign, read, start, words};
 use crate::grammar::Grammar;
 use crate::limits::Limits;
 use crate::term::Term;
@@ -113,7 +113,8 @@ impl Reader {
     }
 
     /// Makes a token of each name that is not defined, and of prose. It is spelled by its name, and
-    /// the grammar then has a lexer, as with [`Reader::lexer`].
+    /// the grammar then has a lexer, as with [`Reader::lexer`]. One whose ordinary rules spell words
+    /// letter by letter gets [`Reader::implicit_space`] instead.
     ///
     /// ```
     /// use fixre::notation::Reader;
@@ -198,6 +199,8 @@ impl Reader {
             false => Draft::new(Notation::Abnf),
         });
         let mut found: Vec<_> = drafts.iter().map(|draft| draft.diagnostics.clone()).collect();
+        let settled = found.iter_mut().skip(usize::from(self.start.is_none()));
+        settled.for_each(|found| found.retain(|it| it.setting() != Some(Setting::Start)));
         let mut report = Report {
             grammar: None,
             notation: drafts[0].notation,
@@ -258,7 +261,7 @@ impl Reader {
         let named = start::named(resolver, self.start.as_deref())?.map(|home| linker.slot(home));
         let pass = linker.pass();
         linker.fill();
-        let start = named.or_else(|| start::likeliest(&linker));
+        let start = named.or_else(|| start::likeliest(&linker, &mut found[0]));
         let start = start.unwrap_or_else(|| linker.any_tokens(&any_tokens));
         report.start = Some(linker.slots[start].name.clone());
         let abstracts = linker.slots.iter().filter(|slot| slot.is_abstract());
@@ -289,11 +292,18 @@ impl Reader {
         }
         let has_terminals = linker.resolver.drafts[0].has_mark(Mark::Terminal);
         let has_abstract = linker.slots.iter().any(Slot::is_abstract);
-        let wants_lexer = self.lexer || has_abstract || has_terminals && !self.implicit_space;
-        if !wants_lexer && !self.implicit_space && pass.is_none() {
+        let asks_lexer = self.lexer || has_terminals && !self.implicit_space;
+        if !asks_lexer && !has_abstract && !self.implicit_space && pass.is_none() {
             return Layout::Adjacent;
         }
-        let spacing = Spacing::new(linker, pass);
+        let is_iso = linker.resolver.drafts[0].notation == Notation::Iso;
+        let heeds_words = !has_terminals && (self.lexer || has_abstract || is_iso);
+        let mut spacing = Spacing::new(linker, pass);
+        let mut words = if heeds_words { words::spelled(linker) } else { Vec::new() };
+        words.retain(|&word| !spacing.is_token(word));
+        // Such a grammar was not written for a lexer, and longest match would lose members of it.
+        let wants_lexer = asks_lexer || has_abstract && words.is_empty();
+        spacing.add_tokens(linker, words);
         let lexing = wants_lexer.then(|| Lexing::inferred(linker, start, &spacing)).flatten();
         lexing.map_or(Layout::Spaced(spacing), Layout::Lexed)
     }

@@ -32,9 +32,9 @@ impl<'a> Resolver<'a> {
         family: Vec<usize>,
     ) -> Resolver<'a> {
         let stand_ins = |draft: &Draft<'_>| {
-            let is_abnf = draft.notation == Notation::Abnf;
+            let can_extend = matches!(draft.notation, Notation::Abnf | Notation::Lark);
             let is_stand_in =
-                |entry: &Entry<'_>| is_abnf && entry.only_extends() || is_vague(entry);
+                |entry: &Entry<'_>| can_extend && entry.only_extends() || is_vague(entry);
             draft.entries.iter().map(is_stand_in).collect()
         };
         Resolver { drafts, file_names, family, stand_ins: drafts.iter().map(stand_ins).collect() }
@@ -63,6 +63,7 @@ impl<'a> Resolver<'a> {
     pub(super) fn rule(&self, draft: usize, name: &str) -> Option<Home> {
         let own = match self.family.contains(&draft) {
             true => self.family.iter().find_map(|&member| self.own(member, name)),
+            false if self.drafts[0].overrides.contains(name) => self.own(0, name),
             false => self.own(draft, name),
         };
         match own {

@@ -37,6 +37,14 @@ impl Spacing {
         Spacing { tokens, pass }
     }
 
+    /// Makes tokens of `slots`, and of all that they use.
+    pub(super) fn add_tokens(&mut self, linker: &Linker<'_>, slots: Vec<usize>) {
+        self.tokens
+            .iter_mut()
+            .zip(linker.reached_from(slots))
+            .for_each(|(token, new)| *token |= new);
+    }
+
     pub(super) fn is_token(&self, slot: usize) -> bool {
         self.tokens[slot]
     }

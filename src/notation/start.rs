@@ -1,8 +1,8 @@
 //! Which rule is the start.
 
 use super::Notation;
-use super::diagnostic::{Code, Diagnostic, Problem};
-use super::draft::{Draft, Entry, Mark, Op};
+use super::diagnostic::{Code, Diagnostic, Problem, Setting};
+use super::draft::{Command, Draft, Entry, Mark, Op};
 use super::link::{Linker, Origin};
 use super::lint::suggesting;
 use super::resolve::{Home, Resolver};
@@ -29,15 +29,31 @@ pub(super) fn named(
     let names = || main.entries.iter().map(|entry| &*entry.name);
     let alike: Vec<&str> = names().filter(|other| other.eq_ignore_ascii_case(name)).collect();
     let home = resolver.rule(0, if let [only] = alike[..] { only } else { name });
+    let placed =
+        |error| declared.into_iter().fold(error, |it: Diagnostic, start| it.at(start.span.clone()));
+    if home.is_some_and(|home| is_unseen(resolver.entry(home))) {
+        let message =
+            format!("no rule ever sees the token {}, so it cannot be the start", Code(name));
+        return Err(placed(Diagnostic::error(Problem::Token, message)));
+    }
     home.map(Some).ok_or_else(|| {
         let message = format!("there is no rule {} to start from", Code(name));
-        let error = suggesting(Diagnostic::error(Problem::NoSuchStart, message), name, names());
-        declared.into_iter().fold(error, |error, start| error.at(start.span.clone()))
+        placed(suggesting(Diagnostic::error(Problem::NoSuchStart, message), name, names()))
     })
 }
 
+/// Whether the entry is a token that is skipped, or that is only the start of the next.
+fn is_unseen(entry: &Entry<'_>) -> bool {
+    let is_action =
+        |it: &&Command<'_>| matches!(it, Command::Skip | Command::More | Command::As(_));
+    matches!(
+        entry.definitions[0].commands.iter().rfind(is_action),
+        Some(Command::Skip | Command::More)
+    )
+}
+
 /// The slot to start from if none is named. There is none if all rules are the lexer's.
-pub(super) fn likeliest(linker: &Linker<'_>) -> Option<usize> {
+pub(super) fn likeliest(linker: &Linker<'_>, found: &mut Vec<Diagnostic>) -> Option<usize> {
     let (resolver, slots) = (linker.resolver, &linker.slots);
     let main = &resolver.drafts[0];
     if !main.has_lexer() {
@@ -47,7 +63,12 @@ pub(super) fn likeliest(linker: &Linker<'_>) -> Option<usize> {
         let first =
             main.entries.iter().find(|it| it.only_prose().is_none_or(|name| is_own(it, name)));
         let first = linker.find(0, &first.unwrap_or(&main.entries[0]).name)?;
-        return Some(if main.notation == Notation::Iso { outermost(linker, first) } else { first });
+        let start = if main.notation == Notation::Iso { outermost(linker, first) } else { first };
+        if let Some((0, span)) = linker.place(start).filter(|_| start != first) {
+            let message = "this rule is taken for the start, since the first needs few others";
+            found.push(Diagnostic::guess(span, message).settled_by(Setting::Start));
+        }
+        return Some(start);
     }
     let is_lexical = linker.reached_from(linker.tokens.iter().map(|&(slot, _)| slot));
     let mut ordinary = (0..slots.len()).filter(|&index| {
@@ -82,16 +103,18 @@ fn used(linker: &Linker<'_>) -> Vec<bool> {
     is_used
 }
 
-/// `first`, or else the unused rule that needs it and the most others. ISO EBNF is often written
-/// from the digits up.
+/// `first`, or else the unused or last rule that needs it and the most others. ISO EBNF is often
+/// written from the digits up.
 fn outermost(linker: &Linker<'_>, first: usize) -> usize {
     let is_used = used(linker);
     let roots = (0..is_used.len()).filter(|&index| !is_used[index]).take(MOST_ROOTS);
+    let last = linker.resolver.drafts[0].entries.last().and_then(|it| linker.find(0, &it.name));
     let reach = |root: usize| {
         let reached = linker.reached_from([root]);
         reached[first].then(|| reached.iter().filter(|&&it| it).count())
     };
     let has_most = reach(first) > Some(is_used.len() / 2);
+    let roots = last.into_iter().chain(roots);
     roots.filter(|_| !has_most).chain([first]).max_by_key(|&root| reach(root)).unwrap_or(first)
 }
 

@@ -159,12 +159,12 @@ impl<'a> Lint<'a> {
             self.found[0].push(warning("a grammar with no rule `root`"));
         }
         let flat = self.grammar.flat();
-        if let Some(id) = loops(flat).next() {
-            let what = match flat[id] {
-                Expr::Repeat { .. } => "an endless repetition of what can be empty",
-                _ => "left recursion",
-            };
-            self.report(flat.owner(id).index(), warning(what));
+        let is_idle =
+            |slot: &Slot<'_>| repeats_nothing(slot, |used| flat.is_nullable(ExprId::new(used)));
+        if let Some(slot) = self.linker.slots.iter().position(is_idle) {
+            self.report(slot, warning("an endless repetition of what can be empty"));
+        } else if let Some(id) = loops(flat).next() {
+            self.report(flat.owner(id).index(), warning("left recursion"));
         }
     }
 
@@ -318,4 +318,28 @@ pub(super) fn suggesting<'n>(
         Some((_, other)) => diagnostic.with_help(format!("did you mean {}?", Code(other))),
         None => diagnostic,
     }
+}
+
+/// Whether a rule of GBNF repeats without end what can be empty. This goes by the rule as it is
+/// written, since the laws of terms turn `x*+` into `x*`.
+fn repeats_nothing(slot: &Slot<'_>, is_nullable: impl Fn(usize) -> bool) -> bool {
+    let (mut stack, mut uses) = (Vec::new(), slot.uses());
+    for op in slot.ops() {
+        let mut take = |count: usize| stack.split_off(stack.len() - count);
+        let can_be_empty = match *op {
+            Op::Empty => true,
+            Op::Literal(ref term, _) | Op::Pattern(ref term, _) => term.is_nullable(),
+            Op::Rule { .. } => uses.next().is_some_and(&is_nullable),
+            Op::Cat(count) => !take(count).contains(&false),
+            Op::Alt(count) => take(count).contains(&true),
+            Op::Repeat { min, max } => match take(1)[0] {
+                true if max.is_none() => return true,
+                is_empty => is_empty || min == 0,
+            },
+            // The rule is borrowed from another notation.
+            _ => return false,
+        };
+        stack.push(can_be_empty);
+    }
+    false
 }

@@ -232,6 +232,7 @@ impl<'a> Gbnf<'a> {
     ) {
         let kept = max.filter(|&max| u64::from(max) <= REPETITION_BOUND);
         self.weight = weight.saturating_mul(kept.unwrap_or(min).max(1).into());
+        self.weight *= u64::from(max != Some(0));
         self.made += kept.map_or(1, |max| u64::from(max - min));
         let help = "`fixre show --as gbnf` writes it in a form that llama.cpp takes";
         if builder.text()[span.start + 1..span.end].trim_start().starts_with(',') {

@@ -36,7 +36,11 @@ fn the_text_of_an_rfc() {
     assert_language(&grammar, &["a,1"], &["a"]);
     let found: Vec<_> =
         found.iter().map(|it| (it.problem(), it.location().unwrap().line())).collect();
-    assert_eq!(found, [(Problem::Ambiguous, 22)]);
+    assert_eq!(found, [(Problem::Ambiguous, 9), (Problem::Ambiguous, 22)]);
+    let text = "Request for Comments: 1\n\n  T.p = R.p;\n\n  d = \"0\" /\n\n      \"1\"\n";
+    let (grammar, found) = Reader::new().start("d").read_with_warnings(text).unwrap();
+    assert_language(&grammar, &["1"], &[""]);
+    assert!(found.is_empty(), "{found:?}");
 }
 
 #[test]

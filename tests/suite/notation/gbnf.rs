@@ -74,6 +74,8 @@ fn check_warns_of_what_llama_refuses() {
         (r#"root ::= "a"{0,2001}"#, "reads a maximum above 2000 as none"),
         (r#"root ::= "a" | "b"? root "b""#, "refuses left recursion"),
         (r#"root ::= ("a"? "b"?)*"#, "refuses an endless repetition of what can be empty"),
+        (r#"root ::= "a"*+"#, "refuses an endless repetition of what can be empty"),
+        (r#"root ::= "a"{0}?"#, "refuses a repetition of the empty string"),
         (r#"start ::= "a""#, "refuses a grammar with no rule `root`"),
     ] {
         assert_eq!(refusals(text), expected, "{text}");

@@ -1,6 +1,6 @@
 //! What could be misread is read as meant, refused, or warned of.
 
-use fixre::notation::Notation::{self, Abnf, Bnf, Ebnf, Fix};
+use fixre::notation::Notation::{self, Abnf, Antlr, Bnf, Ebnf, Fix};
 use fixre::notation::{Document, Reader};
 
 use super::{assert_language, means, refuses, warnings};
@@ -117,4 +117,26 @@ fn patterns_as_people_paste_them() {
     refuses(Fix, r"/(a)\1/", "1:5: backreferences are not supported");
     refuses(Fix, "/a^b/", "1:1: word boundaries, and anchors within");
     refuses(Fix, "/(?=a$b*)a/", "1:1: word boundaries, and anchors within");
+}
+
+#[test]
+fn more_habits_of_bnf() {
+    warns(Bnf, "<s> ::=\n  | a\n  | b", "2:3: the alternative before this `|` is empty");
+    warns(Bnf, "<n> ::= 0-9 | a-f", "1:9: `0-9` is read as a range");
+    means(Bnf, "<n> ::= 0-9 | a-f | a-b", &["5", "c", "a-b"], &["0-9"]);
+    means(Bnf, "s ::= t* \"x\" !\nt ::= \"t\"", &["ttx!"], &["t*x!"]);
+}
+
+#[test]
+fn slips_in_antlr() {
+    warns(Antlr, "grammar G; s : 'a' ; /* t : 'b' ;", "1:22: this comment is never closed");
+    let text = "lexer grammar G; channels { A } X : 'x' -> channel(A); Y : 'y' -> channel(B);";
+    let found = warnings(Reader::new(), text);
+    assert_eq!(found, ["1:75: there is no channel `B`, so it is taken for a hidden one"]);
+}
+
+#[test]
+fn a_skipped_token_is_no_start() {
+    let error = Reader::new().start("S").read("s = 'a'  @skip S = ' '").unwrap_err();
+    assert!(error.to_string().starts_with("no rule ever sees the token `S`"), "{error}");
 }

@@ -8,6 +8,7 @@ fn the_standard() {
     let text = "(* a (* nested *) note *)\nsigned number = ['-'], 2 * one digit, {one digit - '0'}-, ;\n\
                 one digit = '0' | '1' | (/ '\\' /), (: '!' :), '2';";
     means(Iso, text, &["-001", "1\\!!21"], &["00", "000", "--001"]);
+    means(Iso, "s = an item;\nan\u{A0}item\u{A0}=\u{A0}'\\'\u{A0}| 'a';", &["\\", "a"], &[""]);
     means(Iso, "s = ? any character ? - 'a' - 'c', ? empty ?;", &["b"], &["a", "c", ""]);
     refuses(
         Iso,
@@ -51,6 +52,7 @@ fn what_is_guessed_gets_a_warning() {
         "3:5: a backslash is read as",
         "3:12: digits",
         "3:14: `/` is read",
+        "4:1: this is not a rule",
     ];
     assert_eq!(found.len(), expected.len(), "{found:?}");
     found
@@ -64,6 +66,7 @@ fn errors_are_located() {
     refuses(Iso, "s = { 'a' ;", "1:5: this `{` is never closed");
     refuses(Iso, "s = 'a' (* b", "1:9: this comment is never closed");
     refuses(Iso, "s = 'a' ; | 'b' ;", "1:11: expected a rule, found `|`");
+    refuses(Iso, "s = 1*'a' ;", "1:5: a count is exact");
     refuses(Iso, "s = 'a' ... ;", "1:9: an ellipsis must stand between");
 }
 
@@ -100,4 +103,36 @@ fn abstract_tokens_are_spelled_by_name() {
     );
     let grammar = reader.read("s = ID NAME  @token NAME = [A-Z]+").unwrap();
     assert_language(&grammar, &["ID IDS"], &["ID ID", "X Y"]);
+}
+
+#[test]
+fn habits_that_could_be_misread() {
+    for (text, member, other, expected) in [
+        ("s =\n | 'a'\n | 'b';", "b", "", "2:2: a `|` that starts the first line"),
+        ("s = 'a' | (* a letter *);", "", "b", "1:10: an alternative that is only a comment"),
+        ("s = 'a' | '...' | 'z';", "k", "...", "1:8: an ellipsis in quotes"),
+        ("s = [+|-], 'a';", "|a", "a", "1:5: `[…]` is read as one of these characters"),
+        ("s = t, 'a' .\nt = 'b';", "ba!", "ba", "1:12: `.` is read as any character"),
+        ("d = '0'; t = d | '(', e, ')'; u = t; e = u, '+', u;", "0+0", "0", "1:38: this rule is"),
+    ] {
+        means(Iso, text, &[member], &[other]);
+        let found = warnings(Reader::new(), Document::new(text).notation(Iso));
+        assert!(matches!(&found[..], [only] if only.starts_with(expected)), "{text}: {found:?}");
+    }
+    let plain = "s = t ?, u ?\n; t = 'a' | (* empty *)\n; u = [+-]? 'b'\n; a remark";
+    means(Iso, plain, &["", "a-b"], &["-"]);
+    assert_eq!(warnings(Reader::new(), Document::new(plain).notation(Iso)), [""; 0]);
+}
+
+#[test]
+fn words_that_are_spelled_by_letters_stay_whole() {
+    let text = "s = 'if', name, NUMBER | name, 'n'; name = letter, {letter}; letter = 'a'..'z';";
+    let read =
+        |reader: Reader| reader.abstract_tokens(true).read(Document::new(text).notation(Iso));
+    assert_language(&read(Reader::new()).unwrap(), &["if n NUMBER", "iffy n"], &["if a b NUMBER"]);
+    assert_language(
+        &read(Reader::new().lexer(true)).unwrap(),
+        &["iffy n"],
+        &["a b n", "ifa NUMBER"],
+    );
 }

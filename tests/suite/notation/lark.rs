@@ -1,7 +1,7 @@
 use fixre::notation::Notation::Lark;
 use fixre::notation::{Document, Reader};
 
-use super::{assert_language, means, native, refuses, tree};
+use super::{assert_language, means, native, refuses, tree, warnings};
 
 #[test]
 fn rules_aliases_and_the_common_library() {
@@ -57,7 +57,10 @@ fn errors_are_located() {
         "%declare _INDENT\nstart: _INDENT",
         "1:1: `%declare` names tokens that come from Python code, such as an indenter",
     );
-    refuses(Lark, "start: /a(?!b)/", "1:10: look-around is supported only");
+    refuses(Lark, "start: /a(?!b)/", "1:10: look-ahead is supported only");
+    refuses(Lark, "start: /.(?<!b)/", "1:10: look-behind is not supported");
+    refuses(Lark, "start: a\n%override a: \"x\"", "2:1: `%override` needs a definition above it");
+    refuses(Lark, "start: /(?P<q>a)(?P=q)/", "1:19: backreferences are not supported");
     refuses(Lark, "start: /^a/", "1:8: a terminal cannot have an anchor");
     refuses(Lark, "start: t{\"a\"}", "1:8: this file has no template `t` of 1 parameters");
     refuses(Lark, "start: \"a\" -> b c", "1:17: an alias must end its alternative");
@@ -85,4 +88,35 @@ fn marks_before_a_rule_shape_its_nodes() {
             "factor(token-1() factor(~ factor(token-2() atom:place(1))))"
         );
     }
+}
+
+#[test]
+fn look_around_that_needs_only_its_own_terminal() {
+    let (members, others) = ([r#""""#, r#""a\"b""c\\""#], [r#""a\""#, r#""a\\"b""#, "\"\n\""]);
+    for string in [
+        r#"S: /".*?(?<!\\)(\\\\)*?"/"#,
+        "S: \"\\\"\" _E \"\\\"\"\n_E: _I /(?<!\\\\)(\\\\\\\\)*?/\n_I: /.*?/",
+        "S: \"\\\"\" _STRING_ESC_INNER \"\\\"\"\n%import common._STRING_ESC_INNER",
+    ] {
+        means(Lark, &format!("start: S+\n{string}"), &members, &others);
+    }
+    means(Lark, r"start: /'.*?(?<!\\)'/s", &["''", "'\n\\\\''"], &[r"'\\'", "'a''"]);
+    let exact = r"start: (/\/(?!\/)[a-z\/]*?\// | /[0-9a-f]+(?![0-9])/ | /(?!z)[x-z]/)+";
+    means(Lark, exact, &["/a/12x"], &["//", "z"]);
+    let found = |text| warnings(Reader::new(), Document::new(text).notation(Lark));
+    assert_eq!(found(exact), [""; 0]);
+    assert!(found("start: /a(?!bb)b+/")[0].starts_with("1:8: look-ahead sees only"));
+}
+
+#[test]
+fn overrides_and_extensions_reach_into_an_import() {
+    let library =
+        Document::new("start: item+\nitem: W | \"-\" N\nW: \"w\"\nN: \"1\"").named("lib.lark");
+    let read = |rest: &str| {
+        let main = Document::new(format!("%import .lib (start, item, W, N)\n{rest}"));
+        Reader::new().with(library.clone()).read(main.named("g.lark")).unwrap()
+    };
+    assert_language(&read("%override item: \"x\" W"), &["xwxw"], &["w"]);
+    assert_language(&read("%extend item: \"x\""), &["xw-1"], &["-x"]);
+    assert_language(&read("%override W: \"v\"\n%extend N: \"2\""), &["v-1-2"], &["w"]);
 }

@@ -73,5 +73,51 @@ fn errors_are_located() {
     refuses(Yacc, "%%\ns : 'a' { ;", "2:9: this block of code is never closed");
     refuses(Yacc, "%%\ns : 'a' ; 'b'", "2:11: expected a rule");
     refuses(Yacc, "%%\ns : 'a' %prec ;", "2:9: expected a token after `%prec`");
+    refuses(Yacc, "%%\ns : 'a' %perc 'a' | 'b' ;", "2:9: `%perc` cannot stand among the rules");
+    refuses(Yacc, "%define a\n\x1B[1m%%\ns : ;", "2:1: terminal control code");
     refuses(Yacc, "%token A", "the grammar has no `%%`");
+}
+
+#[test]
+fn a_dangling_else_goes_to_the_nearest_if() {
+    for rules in [
+        "s : 'i' s 'e' s | 'i' s | X",
+        "s : 'i' s 'e' s | 'i' s %prec THEN | X",
+        "s : s '+' s | 'i' s 'e' s | 'i' s %prec THEN | X",
+    ] {
+        let levels =
+            if rules.contains("THEN") { "%nonassoc THEN %nonassoc 'e' %left '+'" } else { "" };
+        let text = format!("%token X {levels}\n%%\n{rules}");
+        let (grammar, found) = Reader::new().read_with_warnings(&*text).unwrap();
+        assert_eq!((&*tree(&grammar, "i i X e X"), found.len()), ("s(s(s(X) s(X)))", 0), "{rules}");
+    }
+    let grammar = Yacc.read("%token X\n%%\ns : b | a | X ; a : 'i' s ; b : 'i' s 'e' s").unwrap();
+    assert_eq!(tree(&grammar, "i i X e X"), "s:a(s:b(s(X) s(X)))");
+    let grammar = Yacc.read("%token X\n%%\ns : 'i' s t | X ; t : %empty | 'e' s").unwrap();
+    assert_eq!(tree(&grammar, "i i X e X"), "s(s(s(X) t(s(X))) t())");
+}
+
+#[test]
+fn operators_may_have_rules_of_their_own() {
+    let text = "%token N %left '+' %left '*' %left U\n%%\n\
+                e : two | one | N ; two : e '+' e | e '*' e ; one : '-' e %prec U";
+    let report = Reader::new().check(text);
+    assert_eq!(report.diagnostics().len(), 0, "{:?}", report.diagnostics());
+    let expected = "e:two(e:two(e:one(e(N)) e(N)) e:two(e(N) e(N)))";
+    assert_eq!(tree(report.grammar().unwrap(), "- N * N + N * N"), expected);
+}
+
+#[test]
+fn precedence_is_never_lost_in_silence() {
+    for (rules, expected) in [
+        ("e : e op e | 'n' ; op : '+' | '*'", "3:5: the precedence of a token does not reach"),
+        ("e : e op e %prec '+' | 'n' ; op : '+' | '*'", "3:5: this operator gets one level"),
+        ("e : e '-' e | 'n'", "3:5: no operator of this rule has a precedence"),
+        ("e : e '+' e | e '!' | 'n'", "3:15: this operator has no precedence"),
+        ("e : a | 'n' ; a : b ; b : e '+' e", "3:27: the precedence of this alternative is not"),
+        ("e : '*' e | '*' e '+' e | 'n'", "3:5: the precedence of this alternative is not"),
+    ] {
+        let found = warnings(Reader::new(), &*format!("%left '+' %left '*'\n%%\n{rules}"));
+        assert!(matches!(&found[..], [only] if only.starts_with(expected)), "{rules}: {found:?}");
+    }
 }

@@ -338,7 +338,9 @@ impl<'r, 'a> Body<'r, 'a> {
                 ("mode", Some(it)) => commands.push(Command::Set(mode(it))),
                 ("pushMode", Some(it)) => commands.push(Command::Push(mode(it))),
                 ("channel", Some(it)) => {
-                    is_hidden = !matches!(it.name, "0" | "DEFAULT_TOKEN_CHANNEL")
+                    is_hidden = !matches!(it.name, "0" | "DEFAULT_TOKEN_CHANNEL");
+                    let is_named = it.name != "HIDDEN" && !it.name.starts_with(char::is_numeric);
+                    self.header.used_channels.extend((is_hidden && is_named).then_some(it));
                 }
                 (name, _) if is_token(name) => self.template(word),
                 _ => {

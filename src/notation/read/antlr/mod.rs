@@ -39,6 +39,11 @@ pub(super) fn read<'a>(builder: &mut Builder<'a>, options: Options) {
     while !builder.gave_up() {
         skip(&mut file.cursor);
         let start = file.cursor;
+        if file.cursor.eat("/*") {
+            let message = "this comment is never closed, so the rest of the file is passed over";
+            builder.report(Diagnostic::guess(file.cursor.since(start.offset()), message));
+            break;
+        }
         match file.declaration(builder) {
             _ if start.rest().is_empty() => break,
             Ok(true) => {}
@@ -96,7 +101,7 @@ impl<'a> File<'a> {
         } else if opens(cursor, "tokens") {
             self.header.tokens.extend(names(cursor, "}")?);
         } else if opens(cursor, "channels") {
-            names(cursor, "}")?;
+            self.header.channels.extend(names(cursor, "}")?);
         } else if keyword(cursor, "import") {
             self.header.imports.extend(names(cursor, ";")?);
         } else if keyword(cursor, "mode") {

@@ -7,10 +7,10 @@ use crate::notation::draft::{Header, Mention};
 use crate::notation::read::Result;
 use crate::notation::read::cursor::Cursor;
 
-/// Passes blanks and comments. As in ANTLR, a comment that is never closed ends with the file.
+/// Passes blanks and comments, up to one that is never closed.
 pub(super) fn skip(cursor: &mut Cursor<'_>) {
     cursor.skip_blanks();
-    while comment(cursor) {
+    while cursor.rest().strip_prefix("/*").is_none_or(|it| it.contains("*/")) && comment(cursor) {
         cursor.skip_blanks();
     }
 }

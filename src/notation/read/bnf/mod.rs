@@ -62,6 +62,14 @@ struct Words {
 impl Words {
     fn body<'a>(&mut self, tokens: &[Token<'a>], builder: &mut Builder<'a>) -> Result {
         let roles = self.habits.roles(tokens, self.choices.bare_operators);
+        if let Some(Token { kind: Kind::Bar, span }) = tokens.first()
+            && Cursor::within(builder.text(), span.clone()).starts_line()
+            && self.warned.insert('|')
+        {
+            let warning =
+                Diagnostic::guess(span.clone(), "the alternative before this `|` is empty");
+            builder.report(warning.with_help("drop the `|`, or write `ε` before it"));
+        }
         let mut index = 0;
         while let Some(token) = tokens.get(index) {
             if let Some((set, length)) = range(&tokens[index..]) {
@@ -88,6 +96,18 @@ impl Words {
             && self.choices.bare_operators != Some(false)
     }
 
+    /// The characters of `0-9`, `a-z` or `A-F`, unless those are names or the user has ruled it out.
+    fn dashed_range(&self, word: &str) -> Option<CharSet> {
+        let &[low, b'-', high] = word.as_bytes() else { return None };
+        let kinds = [u8::is_ascii_digit, u8::is_ascii_lowercase, u8::is_ascii_uppercase];
+        let is_range = low + 2 < high
+            && b"01aA".contains(&low)
+            && kinds.iter().any(|is| is(&low) && is(&high));
+        let is_name = [word, &word[..1], &word[2..]].iter().any(|it| self.names.contains(*it));
+        let is_meant = is_range && !is_name && self.choices.bare_operators != Some(false);
+        is_meant.then(|| (char::from(low)..=char::from(high)).into())
+    }
+
     /// Warns of how `token` is read, once for each `kind`, unless the user has chosen.
     fn doubt(&mut self, kind: char, reading: &str, token: &Token<'_>, builder: &mut Builder<'_>) {
         if self.choices.bare_operators.is_none() && self.warned.insert(kind) {
@@ -109,6 +129,10 @@ impl Words {
             Kind::Text(text) => builder.literal(text, CharSet::from, span),
             Kind::Class(set) => builder.pattern(Term::set(set.clone()), span),
             Kind::Word(word) => {
+                if let Some(set) = self.dashed_range(word) {
+                    self.doubt('z', "a range", token, builder);
+                    return builder.pattern(Term::set(set), span);
+                }
                 if self.habits.has_angles && self.habits.has_strings && !EMPTY_WORDS.contains(word)
                 {
                     self.doubt('a', "a terminal", token, builder);

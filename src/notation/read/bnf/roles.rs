@@ -79,10 +79,10 @@ impl Habits {
                     roles[at].is_operator = roles[index].is_operator;
                 }
                 (None, _) if is_postfix(tokens, index, false) => {
-                    let follows_name = matches!(
-                        tokens[index - 1].kind,
-                        Kind::Name(_) | Kind::Text(_) | Kind::Class(_)
-                    );
+                    let follows_name = match tokens[index - 1].kind {
+                        Kind::Word(_) => self.has_strings && !self.has_angles,
+                        ref kind => matches!(kind, Kind::Name(_) | Kind::Text(_) | Kind::Class(_)),
+                    };
                     let is_operator = follows_name || roles[index - 1].is_operator;
                     roles[index] = Role { is_operator, is_doubtful: !roles[index - 1].is_operator };
                 }

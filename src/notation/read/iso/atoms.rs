@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::words::quoted_quote;
+use super::words::{quoted_quote, skip};
 use super::{ELLIPSES, Iso, count};
 use crate::charset::CharSet;
 use crate::notation::diagnostic::{Code, Setting, Span};
@@ -46,6 +46,14 @@ impl<'a> Iso<'a> {
             }
         } else if self.is_class(cursor) {
             let set = cursor.class(class_member)?;
+            let inside = &builder.text()[start + 1..cursor.offset() - 1];
+            let is_bare = !inside.contains(|it: char| it.is_alphanumeric() || "^\\".contains(it));
+            let is_spaced = inside.starts_with(' ') && inside.ends_with(' ');
+            if (is_bare || is_spaced) && !cursor.rest().starts_with(['?', '*', '+']) {
+                let message =
+                    "`[…]` is read as one of these characters, and not as an optional part";
+                self.guess(None, message, cursor.since(start), builder);
+            }
             builder.pattern(Term::set(set), cursor.since(start))?;
         } else if let Some(words) =
             cursor.attempt(|it| self.special(it)).or_else(|| cursor.attempt(angled))
@@ -55,6 +63,12 @@ impl<'a> Iso<'a> {
             regex::regex(cursor, builder)?;
         } else if !self.habits.has_full_stops && !cursor.rest().starts_with("..") && cursor.eat(".")
         {
+            let mut ahead = *cursor;
+            skip(&mut ahead);
+            if self.has_operand && ahead.peek() != Some(';') && self.is_over(ahead) {
+                let message = "`.` is read as any character, since most rules do not end in one";
+                self.guess(None, message, cursor.since(start), builder);
+            }
             builder.pattern(Term::any(), cursor.since(start))?;
         } else {
             return Ok(false);
@@ -137,12 +151,19 @@ impl<'a> Iso<'a> {
             all.iter().any(|it| cursor.eat(it))
         };
         cursor.attempt(|cursor| {
-            let has_bar = eat(cursor, &["|"]);
-            (eat(cursor, &ELLIPSES) || !has_bar && !is_excluded && eat(cursor, &["-"]))
-                .then_some(())?;
+            let (start, has_bar) = (cursor.offset(), eat(cursor, &["|"]));
+            let is_quoted = has_bar && low.is_alphanumeric() && eat(cursor, &["\"...\"", "'...'"]);
+            (is_quoted
+                || eat(cursor, &ELLIPSES)
+                || !has_bar && !is_excluded && eat(cursor, &["-"]))
+            .then_some(())?;
             (eat(cursor, &["|"]) || !has_bar).then_some(())?;
             cursor.skip_blanks();
             let high: char = self.terminal(cursor, builder).ok()??.parse().ok()?;
+            if is_quoted && low < high {
+                let message = "an ellipsis in quotes between two characters is read as a range";
+                self.guess(None, message, cursor.since(start), builder);
+            }
             (low < high).then(|| (low..=high).into())
         })
     }
@@ -176,8 +197,9 @@ impl<'a> Iso<'a> {
         let touches = cursor.offset() == self.end;
         cursor.eat("?").then_some(())?;
         let words = up_to(cursor.rest(), '?')?;
-        let is_postfix =
-            touches || words.contains(['|', '(', ')', ';', '"']) || words.trim().is_empty();
+        let is_postfix = touches
+            || words.contains(['|', '(', ')', ';', '"'])
+            || words.trim_start().chars().next().is_none_or(|first| first == ',');
         (!self.has_operand || !is_postfix).then(|| cursor.take(words.len() + 1))?;
         Some(words)
     }

@@ -13,10 +13,12 @@ use self::atoms::prose;
 use self::words::{Habits, skip};
 use super::builder::Builder;
 use super::cursor::Cursor;
+use super::ebnf::is_empty_word;
 use super::frame::{Opener, Prefix};
 use super::{Choices, Head, Result, Syntax};
 use crate::notation::diagnostic::{Diagnostic, Setting, Span};
 
+const PASSED_OVER: &str = "this is not a rule, so it is passed over, up to the next one";
 const ELLIPSES: [&str; 5] = ["...", "..", "…", "⋯", "‥"];
 
 pub(super) fn read(builder: &mut Builder<'_>, choices: Choices) {
@@ -36,6 +38,7 @@ struct Iso<'a> {
     has_operand: bool,
     /// The number of open brackets.
     depth: usize,
+    is_after_head: bool,
     is_after_end: bool,
     /// The guesses that have had their warning.
     warned: HashSet<&'static str>,
@@ -53,17 +56,12 @@ impl<'a> Syntax<'a> for Iso<'a> {
     /// A rule that is only a comment, as Go's `newline = /* U+000A */ .`, is prose.
     fn begun(&mut self, head: Span, builder: &mut Builder<'a>) {
         (self.end, self.has_operand, self.depth, self.is_after_end) = (head.end, false, 0, false);
-        let text = builder.text();
-        let mut cursor = Cursor::within(text, head.end..text.len());
-        skip(&mut cursor);
-        let span = cursor.since(head.end);
-        let words =
-            text[span.clone()].trim_matches(|it: char| it.is_whitespace() || "(*)/#".contains(it));
-        let is_over =
-            cursor.peek().is_none_or(|it| it == ';' || it == '.' && self.habits.has_full_stops)
-                || self.head(&mut cursor).is_some();
-        if is_over && !words.is_empty() {
+        self.is_after_head = true;
+        self.warned.remove(PASSED_OVER);
+        if let Some((words, span, true)) = self.lone_comment(head.end, builder) {
             prose(words, span, builder).unwrap_or_else(|error| builder.abandon(error));
+        } else {
+            self.note_empty(head.end, builder);
         }
     }
 
@@ -72,8 +70,7 @@ impl<'a> Syntax<'a> for Iso<'a> {
         if self.is_prose(cursor, builder) {
             cursor.skip_line();
             builder.end();
-            let message = "this is not a rule, so it is passed over, as is any more such text";
-            self.guess(None, message, cursor.since(start), builder);
+            self.guess(None, PASSED_OVER, cursor.since(start), builder);
             return Ok(());
         }
         self.is_after_end = false;
@@ -81,12 +78,40 @@ impl<'a> Syntax<'a> for Iso<'a> {
             true => true,
             false => self.operator(cursor, builder)?,
         };
-        self.end = cursor.offset();
+        (self.end, self.is_after_head) = (cursor.offset(), false);
         Ok(())
     }
 }
 
 impl<'a> Iso<'a> {
+    /// Whether a rule ends at `cursor`, which is after blanks and comments.
+    fn is_over(&self, mut cursor: Cursor<'a>) -> bool {
+        cursor.peek().is_none_or(|it| it == ';' || it == '.' && self.habits.has_full_stops)
+            || self.head(&mut cursor).is_some()
+    }
+
+    /// If the alternative at `start` is only a comment: its words, their place, and whether the rule ends.
+    fn lone_comment(&self, start: usize, builder: &Builder<'a>) -> Option<(&'a str, Span, bool)> {
+        let text = builder.text();
+        let mut cursor = Cursor::within(text, start..text.len());
+        skip(&mut cursor);
+        let span = cursor.since(start);
+        let words =
+            text[span.clone()].trim_matches(|it: char| it.is_whitespace() || "(*)/#".contains(it));
+        let is_over = !words.is_empty() && self.is_over(cursor);
+        let ends = is_over || !words.is_empty() && cursor.rest().starts_with(['|', ')', ']', '}']);
+        ends.then_some((words, span, is_over))
+    }
+
+    /// Warns if the alternative at `start` is a comment that may stand for more than nothing.
+    fn note_empty(&mut self, start: usize, builder: &mut Builder<'a>) {
+        let Some((words, span, _)) = self.lone_comment(start, builder) else { return };
+        if !words.split_whitespace().any(is_empty_word) {
+            let message = "an alternative that is only a comment is read as the empty string";
+            self.guess(None, message, span, builder);
+        }
+    }
+
     /// Whether the line is a title or the like: above the rules, or words that stand between them.
     fn is_prose(&self, cursor: &Cursor<'a>, builder: &Builder<'a>) -> bool {
         if builder.is_in_rule() {
@@ -107,6 +132,13 @@ impl<'a> Iso<'a> {
     fn operator(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result<bool> {
         let (start, before) = (cursor.offset(), *cursor);
         if let Some(count) = cursor.attempt(count) {
+            if count <= 1 {
+                let error = cursor
+                    .error(start, "a count is exact in ISO EBNF, and not a least one as in ABNF");
+                return Err(
+                    error.with_help("write `{ x }` for any number, and `{ x }-` for at least one")
+                );
+            }
             return builder
                 .prefix(Prefix::Repeat(count, Some(count)), cursor.since(start))
                 .map(|()| false);
@@ -126,7 +158,18 @@ impl<'a> Iso<'a> {
             (spelled.or_else(|| cursor.bump()).unwrap_or_default(), cursor.since(start));
         match symbol {
             ',' if builder.is_in_rule() => {}
-            '|' | '∣' => builder.or(span)?,
+            '|' if self.is_after_head
+                && builder.text()[self.end..start].trim().is_empty()
+                && before.starts_line() =>
+            {
+                let message =
+                    "a `|` that starts the first line of a body adds no empty alternative";
+                self.guess(None, message, span, builder);
+            }
+            '|' | '∣' => {
+                builder.or(span.clone())?;
+                self.note_empty(span.end, builder);
+            }
             '/' => {
                 self.guess(
                     None,
@@ -146,7 +189,8 @@ impl<'a> Iso<'a> {
                 } else {
                     '}'
                 };
-                builder.open(Opener::Bracket(closer), span)?;
+                builder.open(Opener::Bracket(closer), span.clone())?;
+                self.note_empty(span.end, builder);
             }
             ')' | ']' | '}' => {
                 self.depth = self.depth.saturating_sub(1);

@@ -59,8 +59,9 @@ impl<'a> Habits<'a> {
 
     fn pass_string(&mut self, quote: char, cursor: &mut Cursor<'a>) {
         let after = cursor.rest()[1..].strip_prefix('\\').and_then(|it| it.strip_prefix(quote));
-        let is_lone =
-            after.is_some_and(|it| it.chars().next().is_none_or(|it| " \n,;.|)]}".contains(it)));
+        let is_lone = after.is_some_and(|it| {
+            it.chars().next().is_none_or(|it| it.is_whitespace() || ",;.|)]}".contains(it))
+        });
         self.has_lone_backslash |= is_lone && quote != '`';
         if cursor.attempt(quoted_quote).is_none()
             && (is_lone || cursor.attempt(|it| it.escaped_string().ok()).is_none())
@@ -134,7 +135,7 @@ fn rule_number(cursor: &mut Cursor<'_>) -> Option<()> {
     let _ = cursor.eat("[") || cursor.eat("(");
     cursor.name(|it| it.is_ascii_digit(), |it| it.is_ascii_digit())?;
     ["]", ")", "."].iter().any(|closer| cursor.eat(closer)).then_some(())?;
-    cursor.take_while(|it| it == ' ' || it == '\t');
+    cursor.take_while(is_space);
     Some(())
 }
 
@@ -146,6 +147,7 @@ pub(super) fn skip(cursor: &mut Cursor<'_>) -> Option<Span> {
         let is_remark = || {
             cursor.starts_line()
                 && rest[1..].trim_start_matches([' ', '\t']).starts_with(|it: char| it != '\n')
+                && !precedes_rule(*cursor)
         };
         if rest.starts_with("//")
             || rest.starts_with("--")
@@ -162,6 +164,13 @@ pub(super) fn skip(cursor: &mut Cursor<'_>) -> Option<Span> {
             return None;
         }
     }
+}
+
+/// Whether a rule starts after the `;` at `cursor`, which then ends the one before.
+fn precedes_rule(mut cursor: Cursor<'_>) -> bool {
+    cursor.take_while(|symbol| matches!(symbol, ';' | ' ' | '\t'));
+    let name = cursor.attempt(bracketed).or_else(|| word(&mut cursor).map(Cow::from));
+    name.is_some() && SIGNS[..3].iter().any(|sign| cursor.line().trim_start().starts_with(sign))
 }
 
 /// If `rest` starts with a comment in brackets, its length if it is closed. Those of ISO nest.
@@ -201,9 +210,13 @@ fn word<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
     Some(&rest[..cursor.offset() - start])
 }
 
+fn is_space(symbol: char) -> bool {
+    symbol.is_whitespace() && symbol != '\n'
+}
+
 fn next_word<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
     cursor.attempt(|it| {
-        it.take_while(|symbol| symbol == ' ');
+        it.take_while(is_space);
         word(it)
     })
 }
@@ -219,8 +232,8 @@ fn words<'a>(cursor: &mut Cursor<'a>, most: usize) -> Option<Cow<'a, str>> {
 
 fn bracketed<'a>(cursor: &mut Cursor<'a>) -> Option<Cow<'a, str>> {
     let closer = [("<", ">"), ("⟨", "⟩")].into_iter().find(|it| cursor.eat(it.0))?.1;
-    cursor.take_while(|symbol| symbol == ' ');
+    cursor.take_while(is_space);
     let name = words(cursor, MOST_WORDS)?;
-    cursor.take_while(|symbol| symbol == ' ');
+    cursor.take_while(is_space);
     cursor.eat(closer).then_some(name)
 }

@@ -2,7 +2,7 @@
 //!
 //! Invariant: after an error, reading goes on at the next definition.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::items::{Body, Item, eat, item, name, skip};
 use super::library;
@@ -30,10 +30,13 @@ pub(super) struct File<'a> {
     pub positions: HashMap<&'a str, usize>,
     /// The operand of each `%ignore`.
     pub ignored: Vec<Definition<'a>>,
-    /// For each name that comes from another file, what it is called there.
+    /// For each name that comes from another file, what it is called there. A definition of such a
+    /// name extends it.
     pub imported: HashMap<&'a str, &'a str>,
     /// Those files.
     pub needs: Vec<String>,
+    /// The names whose definitions here replace those in such files.
+    pub overrides: HashSet<&'a str>,
 }
 
 impl<'a> File<'a> {
@@ -98,11 +101,20 @@ impl<'a> File<'a> {
                 earlier.body.push((Item::Mark('|'), span));
                 earlier.body.extend(definition.body);
             }
-            (Some("extend"), None) => {
-                return Err(Diagnostic::syntax(
-                    span,
-                    "`%extend` needs a definition above it, in the same file",
-                ));
+            (Some(directive), None) => {
+                let name = definition.name;
+                let is_imported = self.imported.get(name) == Some(&name);
+                self.define(definition)?;
+                if !is_imported {
+                    let message = format!(
+                        "`%{directive}` needs a definition above it, or an import with no alias"
+                    );
+                    return Err(Diagnostic::syntax(span, message));
+                } else if directive == "extend" {
+                    self.imported.insert(name, name);
+                } else {
+                    self.overrides.insert(name);
+                }
             }
             _ => self.define(definition)?,
         }
@@ -143,7 +155,8 @@ impl<'a> File<'a> {
         let alias = if eat(cursor, "->") { Some(name(cursor)?.0) } else { None };
         let module = path.iter().map(|part| part.0).collect::<Vec<_>>().join("/");
         if is_relative || !library::is_built_in(&module) {
-            self.imported.extend(names.iter().map(|&(name, _)| (alias.unwrap_or(name), name)));
+            let pairs = names.iter().map(|&(name, _)| (alias.unwrap_or(name), name));
+            self.imported.extend(pairs.filter(|(name, _)| !self.positions.contains_key(name)));
             self.needs.push(module + ".lark");
             return Ok(());
         }

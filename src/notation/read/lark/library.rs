@@ -25,6 +25,8 @@ pub(super) fn pattern(module: &str, name: &str) -> Option<String> {
         (_, "DECIMAL") => DECIMAL,
         (_, "_EXP") => EXPONENT,
         (_, "ESCAPED_STRING") => r#""(?:[^"\\\n]|\\.)*""#,
+        (_, "_STRING_INNER") => ".*?",
+        (_, "_STRING_ESC_INNER") => r"(?:[^\\\n]|\\.)*?",
         (_, "LCASE_LETTER") => "[a-z]",
         (_, "UCASE_LETTER") => "[A-Z]",
         (_, "LETTER") => "[A-Za-z]",

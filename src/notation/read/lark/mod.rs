@@ -3,6 +3,7 @@
 //! Invariant: a terminal is a token only if a rule uses it or it is ignored, and a pattern within a
 //! rule is a token of its own.
 
+mod around;
 mod file;
 mod items;
 mod library;
@@ -62,6 +63,7 @@ pub(super) fn read(builder: &mut Builder<'_>) {
     let instances = templates::instances(&file, builder).into_iter();
     let (mut rules, mut terminals): (Vec<_>, Vec<_>) =
         instances.partition(|it| !it.name.is_empty() && !is_terminal(&it.name));
+    join_string_idioms(&mut terminals);
     name_patterns(&mut rules, &mut terminals);
     keep_tokens(&mut rules, &terminals);
     let items = rules.iter().flat_map(|rule| &rule.body);
@@ -69,7 +71,8 @@ pub(super) fn read(builder: &mut Builder<'_>) {
         .filter_map(|it| if let Item::Name(name) = &it.0 { Some(&**name) } else { None })
         .collect();
     let skipped = name_ignored(&mut terminals, |name| {
-        file.positions.contains_key(name) && !used.contains(name)
+        let is_own = file.positions.contains_key(name) && !file.imported.contains_key(name);
+        is_own && !used.contains(name)
     });
     terminals.sort_by_cached_key(|it| {
         (
@@ -79,17 +82,16 @@ pub(super) fn read(builder: &mut Builder<'_>) {
         )
     });
     for instance in rules.iter().chain(&terminals) {
-        let mut head = Head::new(instance.name.clone(), instance.span.clone());
+        let name = &*instance.name;
+        let mut head = Head::new(instance.name.clone(), instance.span.clone())
+            .extending(file.imported.contains_key(name));
         head.definition.collapses = instance.collapses;
         if skipped.contains(&instance.name) {
             head = head.marked(Mark::Token);
             head.definition.commands.push(Command::Skip);
         } else if is_terminal(&instance.name) {
-            head = head.marked(if used.contains(&*instance.name) {
-                Mark::Token
-            } else {
-                Mark::Fragment
-            });
+            let is_token = used.contains(name) || file.overrides.contains(name);
+            head = head.marked(if is_token { Mark::Token } else { Mark::Fragment });
         }
         if builder.gave_up() {
             return;
@@ -101,10 +103,10 @@ pub(super) fn read(builder: &mut Builder<'_>) {
     }
     let draft = builder.declarations();
     draft.is_contextual = Some(true);
-    draft.start = file
-        .positions
-        .get("start")
-        .map(|&at| Mention { name: "start", span: file.definitions[at].span.clone() });
+    let own = file.positions.get("start").map(|&at| ("start", file.definitions[at].span.clone()));
+    let start = own.or_else(|| Some((*file.imported.get("start")?, 0..0)));
+    draft.start = start.map(|(name, span)| Mention { name, span });
+    draft.overrides.clone_from(&file.overrides);
     let imported = file.imported.values().filter(|name| is_terminal(name) && used.contains(**name));
     draft.tokens = imported.map(|&name| (name, None)).collect();
 }
@@ -117,6 +119,21 @@ fn is_terminal(name: &str) -> bool {
 fn by_item<'a>(terminals: &[Instance<'a>]) -> HashMap<Item<'a>, Cow<'a, str>> {
     let named = terminals.iter().rev().filter(|it| !it.name.is_empty() && it.body.len() == 1);
     named.map(|it| (it.body[0].0.clone(), it.name.clone())).collect()
+}
+
+/// Makes one pattern of `/.*?/`, or its name, and the look-behind that follows it in a string.
+fn join_string_idioms(terminals: &mut [Instance<'_>]) {
+    let inner = Item::Pattern(".*?".into());
+    let name = by_item(terminals).remove(&inner).map(Item::Name);
+    for terminal in terminals {
+        terminal.body.dedup_by(|(item, _), (before, _)| {
+            let is_idiom = matches!(item, Item::Pattern(it) if it == around::EVEN_BACKSLASHES)
+                && (*before == inner || Some(&*before) == name.as_ref());
+            is_idiom
+                .then(|| *before = Item::Pattern(format!(".*?{}", around::EVEN_BACKSLASHES)))
+                .is_some()
+        });
+    }
 }
 
 /// Gives a leaf to each string and hidden terminal of a `!rule`. It is that of the terminal which is
@@ -205,15 +222,7 @@ fn build<'a>(item: &Item<'a>, span: Span, builder: &mut Builder<'a>) -> Result {
             if ignores_case { CharSet::ignoring_case } else { CharSet::from },
             span,
         ),
-        Item::Pattern(ref pattern) => {
-            let op = regex::translate(pattern, &span, builder)?;
-            if pattern.contains("(?=") || pattern.contains("(?!") {
-                let message =
-                    "look-ahead sees only the text of this pattern, and not what follows it";
-                builder.report(Diagnostic::guess(span.clone(), message));
-            }
-            builder.item(op, span)
-        }
+        Item::Pattern(ref source) => pattern(source, span, builder),
         Item::Repeat(min, max) => builder.postfix((min, max), span),
         Item::Alias(label) => builder.branches(&span).map(|it| it.current.label = Some(label)),
         Item::Mark('|') => builder.or(span),
@@ -225,4 +234,21 @@ fn build<'a>(item: &Item<'a>, span: Span, builder: &mut Builder<'a>) -> Result {
             format!("unexpected {}", Code(&builder.text()[span])),
         )),
     }
+}
+
+fn pattern(source: &str, span: Span, builder: &mut Builder<'_>) -> Result {
+    let pattern = around::simplified(source, &mut |it| regex::parse(it, &span, builder).ok());
+    let op = regex::translate(&pattern, &span, builder).map_err(|error| {
+        match error.message().starts_with("look-") {
+            true => {
+                error.with_help("a terminal takes the longest match here, so it may not need this")
+            }
+            false => error,
+        }
+    })?;
+    if regex::looks_past_end(&pattern, &span, builder)? {
+        let message = "look-ahead sees only the text of this pattern, and not what follows it";
+        builder.report(Diagnostic::guess(span.clone(), message));
+    }
+    builder.item(op, span)
 }

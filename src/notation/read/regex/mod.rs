@@ -98,6 +98,27 @@ pub(super) fn translate<'a>(
     Ok(op(Term::alt(terms), ops, span))
 }
 
+/// Whether a look-ahead of `pattern` could reach past the text that the pattern matches.
+pub(super) fn looks_past_end(
+    pattern: &str,
+    span: &Span,
+    builder: &mut Builder<'_>,
+) -> Result<bool> {
+    let (flags, alternatives) = assertions::split(pattern).unwrap_or_default();
+    let mut parsed = |part| parse(&format!("{flags}{part}"), span, builder);
+    for alternative in alternatives {
+        let least = parsed(alternative.body)?.properties().minimum_len().unwrap_or(usize::MAX);
+        for (condition, _) in alternative.conditions {
+            let hir = parsed(condition)?;
+            let most = if is_one_symbol(&hir) { Some(1) } else { hir.properties().maximum_len() };
+            if most.is_none_or(|most| most > least) {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
+}
+
 fn is_one_symbol(hir: &Hir) -> bool {
     match hir.kind() {
         HirKind::Literal(literal) => String::from_utf8_lossy(&literal.0).chars().count() == 1,
@@ -170,7 +191,7 @@ fn has_only_octal(pattern: &str) -> bool {
 }
 
 /// An error is placed within `span` if the pattern is written there as it is.
-fn parse(pattern: &str, span: &Span, builder: &mut Builder<'_>) -> Result<Hir> {
+pub(super) fn parse(pattern: &str, span: &Span, builder: &mut Builder<'_>) -> Result<Hir> {
     builder.charge(size(pattern), span)?;
     let nesting = builder.limits().get(Limit::Nesting);
     let depth = u32::try_from(nesting).map_or(DEEPEST, |nesting| nesting.min(DEEPEST));
@@ -193,11 +214,19 @@ fn parse(pattern: &str, span: &Span, builder: &mut Builder<'_>) -> Result<Hir> {
                     Diagnostic::limit(builder.limits().exceeded(Limit::Nesting))
                         .at(within(error.span()))
                 }
-                ErrorKind::UnsupportedLookAround => Diagnostic::syntax(
-                    within(error.span()),
-                    "look-around is supported only as look-ahead at the start",
-                )
-                .with_help("`&` and `-` can often say the same"),
+                ErrorKind::UnsupportedLookAround => {
+                    let message = match pattern[error.span().start.offset..].starts_with("(?<") {
+                        true => "look-behind is not supported",
+                        false => "look-ahead is supported only at the start of a pattern",
+                    };
+                    Diagnostic::syntax(within(error.span()), message)
+                        .with_help("`&` and `-` can often say the same")
+                }
+                ErrorKind::FlagUnrecognized
+                    if pattern[error.span().start.offset..].starts_with("P=") =>
+                {
+                    Diagnostic::syntax(within(error.span()), "backreferences are not supported")
+                }
                 kind => Diagnostic::syntax(within(error.span()), kind.to_string()),
             },
             regex_syntax::Error::Translate(error) => {

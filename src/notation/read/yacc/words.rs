@@ -4,7 +4,7 @@ use crate::notation::diagnostic::Span;
 use crate::notation::read::Result;
 use crate::notation::read::cursor::Cursor;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Word<'a> {
     Name(&'a str),
     /// A name, and the `:` after it.
