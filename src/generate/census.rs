@@ -164,8 +164,9 @@ impl<'a> Census<'a> {
     fn enter(&mut self, from: Point) -> Result<(), LimitError> {
         let mut moves = self.scribe.moves(&from, &mut self.meter)?;
         moves.reverse();
-        let points = self.walk.len() * self.classes.len() + 2 * self.barren.len();
-        self.meter.check_room((2 * points * size_of::<Point>()) as u64)?;
+        let [walk, classes, barren] =
+            [self.walk.len(), self.classes.len(), self.barren.len()].map(|count| count as u64);
+        self.meter.check_room(2 * (walk * classes + 2 * barren) * size_of::<Point>() as u64)?;
         self.walk.push(Frame { from, moves, dial: None, is_fruitful: false, has_fruit: false });
         Ok(())
     }

@@ -1,7 +1,8 @@
 //! Turns for methods, with twice the steps in each round, and the time at which all must stop.
 //!
 //! Invariant: turns are measured in steps, and the clock only ever stops a search. So a search that
-//! ends in time ends the same way on every machine.
+//! ends in time ends the same way on every machine. With no deadline the clock is never read, since
+//! some targets have none.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -44,6 +45,11 @@ pub(super) struct Budget {
     stop: Option<Arc<AtomicBool>>,
 }
 
+/// The end of a search that starts now and may take this long.
+pub(super) fn deadline(time: Duration) -> Option<Instant> {
+    if time == Duration::MAX { None } else { Instant::now().checked_add(time) }
+}
+
 impl Budget {
     pub(super) fn new(steps: u64, deadline: Option<Instant>) -> Budget {
         Budget { used: 0, most: steps, next_reading: 0, deadline, stop: None }
@@ -57,6 +63,11 @@ impl Budget {
     pub(super) fn has_time(&self, time: Duration) -> bool {
         self.stop.as_ref().is_none_or(|flag| !flag.load(Ordering::Relaxed))
             && self.deadline.is_none_or(|deadline| deadline.duration_since(Instant::now()) > time)
+    }
+
+    /// The time, if there is a deadline.
+    pub(super) fn now(&self) -> Option<Instant> {
+        self.deadline.map(|_| Instant::now())
     }
 
     pub(super) fn left(&self) -> u64 {

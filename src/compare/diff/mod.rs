@@ -88,7 +88,8 @@ impl Diff {
         Diff { question: if subset { Question::Inclusion } else { Question::Equivalence }, ..self }
     }
 
-    /// How long to search. The default is 10 seconds, and [`Duration::MAX`] is no limit.
+    /// How long to search. The default is 10 seconds, and [`Duration::MAX`] is no limit. Only
+    /// that works on `wasm32-unknown-unknown`, which has no clock.
     pub fn time(self, time: Duration) -> Diff {
         Diff { time, ..self }
     }

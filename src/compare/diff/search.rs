@@ -3,10 +3,10 @@
 //! Invariant: an equivalence is proved by one method, or else by a proof of each inclusion.
 
 use std::cell::OnceCell;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::bnf::Bnf;
-use super::budget::{Budget, Spent, Turns};
+use super::budget::{Budget, Spent, Turns, deadline};
 use super::forms::Forms;
 use super::induction::{Claim, Prover};
 use super::joint::Joint;
@@ -79,8 +79,7 @@ struct Search<'a> {
 
 pub(super) fn run(options: &Diff, grammars: [&Grammar; 2]) -> Result<Verdict, BuildError> {
     let &Diff { question, time, seed, limits, proofs_only, ref stop } = options;
-    let mut budget =
-        Budget::new(limits.get(Limit::Work), Instant::now().checked_add(time)).stop_on(stop);
+    let mut budget = Budget::new(limits.get(Limit::Work), deadline(time)).stop_on(stop);
     let proved = |proof| question.proved(proof);
     let joint = Joint::new(grammars);
     if joint.are_twins {
@@ -205,7 +204,7 @@ impl<'a> Search<'a> {
         if !budget.has_time(2 * self.automata_time) {
             return Err(Spent);
         }
-        let ([left, right], start) = (self.grammars, Instant::now());
+        let ([left, right], start) = (self.grammars, budget.now());
         let limits = self.limits.with(Limit::Work, budget.left().saturating_mul(AUTOMATA_STEPS));
         let witness = match self.question {
             Question::Equivalence => {
@@ -221,7 +220,7 @@ impl<'a> Search<'a> {
                 })
             }
         };
-        self.automata_time = start.elapsed();
+        self.automata_time = start.map_or(Duration::ZERO, |start| start.elapsed());
         match witness {
             Ok(None) => Ok(Outcome::Proved(Proof::Automata)),
             Ok(Some(text)) => Ok(Outcome::Found(text, true)),

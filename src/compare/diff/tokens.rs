@@ -9,7 +9,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::budget::{Budget, Spent, Turns};
+use super::budget::{Budget, Spent, Turns, deadline};
 use super::judge::Judge;
 use super::lexers::Lexers;
 use super::probe::{Probe, STEPS_TO_SPELL};
@@ -77,7 +77,7 @@ struct Search<'a> {
 
 pub(super) fn run(options: &Diff, grammars: [&Grammar; 2]) -> Result<Verdict, BuildError> {
     let &Diff { question, time, limits, proofs_only, .. } = options;
-    let deadline = Instant::now().checked_add(time);
+    let deadline = deadline(time);
     let mut budget = Budget::new(limits.get(Limit::Work), deadline).stop_on(&options.stop);
     let judge = Judge::new(grammars, question, limits)?;
     if !proofs_only

@@ -37,7 +37,7 @@ pub(super) fn of(
     let mut values = vec![Semilinear::default(); equations.len()];
     let mentions = |unknown: usize| equations[unknown].products.iter().flatten().copied();
     for group in Components::new(equations.len(), mentions).iter() {
-        budget.spend(group.len().pow(2) as u64)?;
+        budget.spend((group.len() as u64).pow(2))?;
         let mut products = group.iter().flat_map(|&unknown| &equations[unknown].products);
         let is_linear = products.all(|it| it.iter().filter(|it| group.contains(it)).count() < 2);
         for _ in 0..if is_linear { 1 } else { group.len() + 1 } {

@@ -155,7 +155,7 @@ impl Linear {
     fn addends(&self, budget: &mut Budget) -> Result<BTreeSet<Vector>, Spent> {
         let mut sums = BTreeSet::from([vec![0; self.base.len()]]);
         for period in &self.periods {
-            budget.spend((sums.len() * period.len()) as u64)?;
+            budget.spend(sums.len() as u64 * period.len() as u64)?;
             sums.append(&mut sums.iter().map(|it| sum(it, period)).collect::<Result<_, _>>()?);
         }
         Ok(sums)

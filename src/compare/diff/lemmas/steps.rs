@@ -22,7 +22,7 @@ use crate::compare::diff::budget::Spent;
 const LONGEST_PIECE: usize = 6;
 
 /// A step, and a guess at the work of proving what it assumes.
-type Offer = (usize, Step);
+type Offer = (u64, Step);
 
 impl Attempt<'_, '_> {
     /// The most promising step that keeps the invariant.
@@ -144,7 +144,7 @@ impl Attempt<'_, '_> {
         };
         let cost = match self.users.contains_key(&assumed) {
             true => 1,
-            false => self.size_of(self.trials.goal(assumed)).pow(2),
+            false => (self.size_of(self.trials.goal(assumed)) as u64).pow(2),
         };
         Ok(self.may_assume(id, (assumed, descent))?.then(|| (cost, vec![(assumed, descent)])))
     }
@@ -234,12 +234,12 @@ impl Attempt<'_, '_> {
     }
 
     /// A guess at the work of proving a goal.
-    fn distance(&mut self, id: GoalId) -> Result<usize, Spent> {
+    fn distance(&mut self, id: GoalId) -> Result<u64, Spent> {
         if self.users.contains_key(&id) {
             return Ok(0);
         }
         let goal = self.trials.goal(id).clone();
-        Ok(self.fold(id, &goal)?.map_or(self.size_of(&goal).pow(3), |(cost, _)| cost))
+        Ok(self.fold(id, &goal)?.map_or((self.size_of(&goal) as u64).pow(3), |(cost, _)| cost))
     }
 
     /// Whether only the inner grammar has a symbol.
