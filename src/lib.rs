@@ -42,6 +42,7 @@ mod limits;
 pub mod mask;
 mod meter;
 pub mod notation;
+mod numbering;
 mod parser;
 mod pool;
 mod render;

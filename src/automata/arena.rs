@@ -8,9 +8,9 @@ use std::sync::Arc;
 
 use super::LOOKUP;
 use super::alphabet::{Alphabet, Class};
-use super::numbering::Numbering;
 use crate::limits::{Limit, LimitError};
 use crate::meter::Meter;
+use crate::numbering::Numbering;
 
 /// A list longer than this stays nested within another of its kind. Copying it would make a chain
 /// of rules quadratic, and rules that double each other exponential.

@@ -9,11 +9,11 @@ use super::dfa::Dfa;
 use super::error::AutomatonError;
 use super::labels::Labels;
 use super::nfa::{Nfa, State};
-use super::numbering::Numbering;
 use super::table::{StateId, Table};
 use crate::charset::CharSet;
 use crate::limits::Limits;
 use crate::meter::Meter;
+use crate::numbering::Numbering;
 
 /// Collects the states and edges of a [`Dfa`] or an [`Nfa`].
 ///

@@ -14,9 +14,9 @@ use hashbrown::{HashMap, HashSet};
 use super::LOOKUP;
 use super::alphabet::{Buckets, Class, lookup};
 use super::arena::{Arena, Id, Node};
-use super::numbering::Numbering;
 use super::table::Table;
 use crate::limits::{Limit, LimitError, Limits};
+use crate::numbering::Numbering;
 
 /// The derivatives that are not `∅`, sorted by class.
 pub(super) type Row = Rc<[(Class, Id)]>;

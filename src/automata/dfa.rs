@@ -9,11 +9,11 @@ use super::alphabet::{Alphabet, Class, lookup};
 use super::arena::Arena;
 use super::labels::Labels;
 use super::nfa::{Nfa, State};
-use super::numbering::Numbering;
 use super::table::{StateId, Table};
 use crate::charset::CharSet;
 use crate::limits::{LimitError, Limits};
 use crate::meter::Meter;
+use crate::numbering::Numbering;
 use crate::term::Term;
 
 /// A deterministic finite automaton. It prints as a list of its states and edges.

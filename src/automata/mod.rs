@@ -24,7 +24,6 @@ mod alphabet;
 mod arena;
 mod derive;
 mod expression;
-pub(crate) mod numbering;
 mod simplify;
 
 // The automata.

@@ -11,12 +11,12 @@ use super::alphabet::Alphabet;
 use super::arena::{Arena, Id};
 use super::derive::Equations;
 use super::labels::Labels;
-use super::numbering::Numbering;
 use super::system::System;
 use super::table::{StateId, edges};
 use crate::charset::CharSet;
 use crate::limits::{LimitError, Limits};
 use crate::meter::Meter;
+use crate::numbering::Numbering;
 use crate::term::Term;
 
 /// A nondeterministic finite automaton, with ε-moves and any number of initial states. It prints as

@@ -4,7 +4,7 @@
 
 use super::LOOKUP;
 use super::arena::{Arena, Count, Id, LONGEST_FLATTENED, Node};
-use super::numbering::Numbering;
+use crate::numbering::Numbering;
 
 /// How many unions deep common parts are factored out. This bounds the recursion.
 const FACTORING_DEPTH: usize = 6;

@@ -7,8 +7,8 @@ use std::fmt;
 use std::hash::Hash;
 
 use super::alphabet::Class;
-use super::numbering::Numbering;
 use crate::limits::{Limit, LimitError, Limits};
+use crate::numbering::Numbering;
 
 /// A state of an automaton. It prints as its index.
 ///

@@ -3,10 +3,10 @@
 //! Invariant: a state keeps its id until [`Automaton::collect`], which forgets them all.
 
 use super::stepper::{Place, Stepper};
-use crate::automata::numbering::Numbering;
 use crate::engine::Next;
 use crate::limits::LimitError;
 use crate::meter::Meter;
+use crate::numbering::Numbering;
 
 /// What a miss costs apart from the stepper's own count, in steps of work.
 const STEPS_PER_MISS: usize = 32;

@@ -7,9 +7,9 @@ use std::fmt;
 use hashbrown::HashMap;
 
 use super::dot::{Digraph, Shape};
-use crate::automata::numbering::Numbering;
 use crate::automata::{Dfa, Nfa, Prebase, StateId};
 use crate::charset::CharSet;
+use crate::numbering::Numbering;
 use crate::term::Term;
 use crate::text::Escaped;
 

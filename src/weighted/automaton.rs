@@ -10,7 +10,7 @@ use super::pool::{Id, Pool};
 use super::support::Opened;
 use super::{Expression, Function, Label, Result, Semiring, Support};
 use crate::Limits;
-use crate::automata::numbering::Numbering;
+use crate::numbering::Numbering;
 
 /// A finite weighted automaton whose states are expressions. It prints as a list of them.
 ///

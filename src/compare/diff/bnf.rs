@@ -14,7 +14,7 @@ use std::ops::Index;
 use super::forms::Forms;
 use super::joint::{GREATEST_PLAIN_COUNT, Joint, PartId};
 use super::twins::Operator;
-use crate::automata::numbering::Numbering;
+use crate::numbering::Numbering;
 
 /// A sequence of up to this many items that may all be empty is written out with each present or
 /// absent. A longer one has a production for each item that can be the first present.

@@ -20,8 +20,8 @@ use super::budget::{Budget, Spent};
 use super::forms::Forms;
 use super::split::{LONGEST, Splitter, sequence};
 use super::walk::Pair;
-use crate::automata::numbering::Numbering;
 use crate::engine::graph::{Graph, NodeId};
+use crate::numbering::Numbering;
 
 /// Whether the walk closes. If not, more steps will not help.
 pub(super) fn proves(

@@ -8,10 +8,10 @@
 use std::ops::Index;
 
 use super::twins::{self, Operator, Vertex};
-use crate::automata::numbering::Numbering;
 use crate::charset::CharSet;
 use crate::grammar::Grammar;
 use crate::grammar::flat::{Expr, ExprId};
+use crate::numbering::Numbering;
 
 /// A repetition with a greater count becomes a rule, so that a proof can step over it.
 pub(super) const GREATEST_PLAIN_COUNT: u32 = 16;

@@ -14,12 +14,12 @@ use hashbrown::{HashMap, HashSet};
 
 use super::budget::{Budget, Spent};
 use super::twins::Operator;
-use crate::automata::numbering::Numbering;
 use crate::grammar::flat::{Expr, ExprId};
 use crate::grammar::lexer::{Action, Lexer, Switch};
 use crate::grammar::{Grammar, Role};
 use crate::lexer::{Context, Sample, Scribe, StateId};
 use crate::limits::{LimitError, Limits};
+use crate::numbering::Numbering;
 use crate::term::{Kind, Term};
 
 /// The steps that following one character from a pair of states counts for.

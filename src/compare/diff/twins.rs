@@ -8,9 +8,9 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use crate::automata::numbering::Numbering;
 use crate::charset::CharSet;
 use crate::grammar::flat::Expr;
+use crate::numbering::Numbering;
 
 /// Refinement may look at each edge this often, on average. Contrived grammars make it quadratic.
 const VISITS_PER_EDGE: usize = 64;

@@ -12,9 +12,9 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 
-use crate::automata::numbering::Numbering;
 use crate::limits::LimitError;
 use crate::meter::Meter;
+use crate::numbering::Numbering;
 use crate::tree::arena::{Arena, Id, LOOKUP, reset};
 use crate::tree::chart::{Chart, Item};
 

@@ -15,9 +15,9 @@ use super::members::Members;
 use super::network::{Edge, Mask, Network, Symbol};
 use super::pairs::{Pair, Pairs, Step};
 use super::question::Question;
-use crate::automata::numbering::Numbering;
 use crate::limits::LimitError;
 use crate::meter::Meter;
+use crate::numbering::Numbering;
 use crate::tree::machine::Machine;
 
 /// A step adds 1 to the cost of a pair, and this much for each doubling of the steps that it was one

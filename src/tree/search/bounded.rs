@@ -9,9 +9,9 @@
 
 use super::network::Network;
 use super::pairs::Pairs;
-use crate::automata::numbering::Numbering;
 use crate::limits::LimitError;
 use crate::meter::Meter;
+use crate::numbering::Numbering;
 
 /// The most calls that a stack keeps. The pairs grow exponentially with that.
 const DEEPEST: usize = 6;

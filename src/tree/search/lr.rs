@@ -15,9 +15,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::network::{Mask, Network, Symbol};
-use crate::automata::numbering::Numbering;
 use crate::limits::LimitError;
 use crate::meter::Meter;
+use crate::numbering::Numbering;
 use crate::tree::arena::LOOKUP;
 
 /// A state, and its look-ahead.

@@ -10,10 +10,10 @@
 
 use hashbrown::HashMap;
 
-use crate::automata::numbering::Numbering;
 use crate::charset::CharSet;
 use crate::limits::LimitError;
 use crate::meter::Meter;
+use crate::numbering::Numbering;
 use crate::tree::arena::{Id, LOOKUP};
 use crate::tree::filter::Filter;
 use crate::tree::machine::{self, Callee, Machine, Move};

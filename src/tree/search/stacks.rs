@@ -11,9 +11,9 @@ use std::rc::Rc;
 use hashbrown::HashMap;
 
 use super::network::{Edge, Mask, Network, Symbol};
-use crate::automata::numbering::Numbering;
 use crate::limits::LimitError;
 use crate::meter::Meter;
+use crate::numbering::Numbering;
 use crate::tree::arena::LOOKUP;
 
 /// The calls that a side has made since the *bottom*, which is the rule that it started in.

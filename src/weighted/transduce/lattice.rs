@@ -3,7 +3,7 @@
 //! Invariant: an arc that writes nothing reads something, so those arcs form no cycle.
 
 use crate::CharSet;
-use crate::automata::numbering::Numbering;
+use crate::numbering::Numbering;
 use crate::weighted::budget::{ITEM, footprint};
 use crate::weighted::states::States;
 use crate::weighted::{Result, Semiring, Tape};

@@ -12,9 +12,9 @@ use std::collections::BTreeMap;
 
 use super::Bound;
 use super::semilinear::Semilinear;
-use crate::automata::numbering::Numbering;
 use crate::compare::diff::bnf::{Bnf, Meaning, Symbol};
 use crate::compare::diff::budget::{Budget, Spent};
+use crate::numbering::Numbering;
 use crate::scc::Components;
 
 /// A set of states.

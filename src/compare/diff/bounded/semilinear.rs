@@ -8,8 +8,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::automata::numbering::Numbering;
 use crate::compare::diff::budget::{Budget, Spent};
+use crate::numbering::Numbering;
 
 type Vector = Vec<u64>;
 

@@ -22,11 +22,11 @@ use hashbrown::{HashMap, HashSet};
 
 use super::guess::Fit;
 use super::{Claim, Prover};
-use crate::automata::numbering::Numbering;
 use crate::compare::diff::budget::{Budget, Spent};
 use crate::compare::diff::joint::PartId;
 use crate::compare::diff::twins::Operator;
 use crate::engine::graph::NodeId;
+use crate::numbering::Numbering;
 
 /// The steps that an item is counted as.
 const STEPS_PER_ITEM: u64 = 4;

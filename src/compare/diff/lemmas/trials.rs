@@ -5,7 +5,6 @@
 use hashbrown::HashMap;
 
 use super::{Goal, GoalId};
-use crate::automata::numbering::Numbering;
 use crate::compare::diff::Side;
 use crate::compare::diff::bnf::{Bnf, Form, Meaning, Symbol};
 use crate::compare::diff::budget::{Budget, Spent};
@@ -14,6 +13,7 @@ use crate::compare::diff::joint::Joint;
 use crate::compare::diff::samples::{Word, samples};
 use crate::engine::graph::NodeId;
 use crate::limits::LimitError;
+use crate::numbering::Numbering;
 use crate::term::Term;
 
 /// The most derivatives of an outer form that are followed at once. The first is tried on this many
