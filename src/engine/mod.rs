@@ -8,10 +8,10 @@
 
 mod byteset;
 mod chart;
+mod driver;
 mod expected;
 pub(crate) mod graph;
 pub(crate) mod input;
-mod lane;
 mod open;
 mod program;
 mod residual;

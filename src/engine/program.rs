@@ -53,11 +53,10 @@ pub(crate) struct Program {
     /// The node of each expression of the grammar.
     pub(super) nodes: Vec<NodeId>,
     /// The input is a member if it matches every one of these.
-    pub(super) lanes: Vec<NodeId>,
+    pub(super) conjuncts: Vec<NodeId>,
     pub(super) classes: Classes,
     /// Whether there is an `&` or `~`, so that a node's first bytes may be too many.
     pub(super) is_boolean: bool,
-
     alphabet: OnceLock<Vec<CharSet>>,
     pub(super) outline: Outline,
 }
@@ -66,9 +65,9 @@ impl Program {
     pub(crate) fn new(grammar: &Grammar, config: Config) -> Result<Program, LimitError> {
         let mut graph = Graph::new();
         let nodes = graph.compile(grammar, config.symbols, config.limits)?;
-        let lanes = lanes(&mut graph, nodes[grammar.root().index()]);
+        let conjuncts = conjuncts(&mut graph, nodes[grammar.root().index()]);
         graph.keep_all();
-        let mut sets = graph.sets(&lanes);
+        let mut sets = graph.sets(&conjuncts);
         // Skipping treats the high bytes apart from the others.
         sets.extend((config.symbols == Symbols::Bytes).then_some(ByteSet::ASCII));
         let flat = grammar.flat();
@@ -78,13 +77,20 @@ impl Program {
             config,
             graph,
             nodes,
-            lanes,
+            conjuncts,
             classes: Classes::new(&sets),
             is_boolean: flat.ids().any(|id| matches!(flat[id], Expr::And(_) | Expr::Not(_))),
-
             alphabet: OnceLock::new(),
             outline: Outline::default(),
         })
+    }
+
+    /// Matches by one derivative of the graph for each byte, with no table, chart or limit.
+    #[cfg(feature = "peers")]
+    pub(crate) fn bare_graph(&self) -> impl FnMut(&[u8]) -> Option<bool> + use<> {
+        let (mut graph, root) = (self.graph.clone(), self.nodes[self.grammar.root().index()]);
+        graph.allow(u64::MAX);
+        move |input| graph.derive_all(root, input).ok().map(|rest| graph[rest].nullable)
     }
 
     /// The bytes that an expression can start with. With `&`, there may be too many.
@@ -100,12 +106,12 @@ impl Program {
 
 /// Gives each recursive operand of an outermost `&` a run of its own. Together they would make a new
 /// state for every symbol, since neither could keep its depth on the stack.
-fn lanes(graph: &mut Graph, root: NodeId) -> Vec<NodeId> {
+fn conjuncts(graph: &mut Graph, root: NodeId) -> Vec<NodeId> {
     let Shape::And(list) = graph[root].shape else { return vec![root] };
-    let (regular, mut lanes): (Vec<_>, Vec<_>) =
+    let (regular, mut conjuncts): (Vec<_>, Vec<_>) =
         graph.operands(list).iter().partition(|&&operand| graph[operand].regular);
     if !regular.is_empty() {
-        lanes.push(graph.and(regular.into_iter().chain(graph.full())));
+        conjuncts.push(graph.and(regular.into_iter().chain(graph.full())));
     }
-    lanes
+    conjuncts
 }

@@ -1,8 +1,8 @@
-//! One pass over an input: its lanes, the hand-over to the chart, and reclaiming memory.
+//! One pass over an input: its conjuncts, the hand-over to the chart, and reclaiming memory.
 //!
-//! The chart must not start from a state that has swollen, so a run keeps an *anchor*: its lanes as
+//! The chart must not start from a state that has swollen, so a run keeps an *anchor*: its conjuncts as
 //! they last were when small, and the input since then. That also lets it back up to the start of
-//! a character when a lane fails within one.
+//! a character when a conjunct fails within one.
 //!
 //! Invariant: a run is given whole, valid symbols only.
 
@@ -10,34 +10,36 @@ use std::sync::Arc;
 
 use hashbrown::HashSet;
 
+use super::driver::{Conjunct, Driver, Stop};
 use super::graph::Marks;
-use super::lane::{Lane, Machine, Stop};
 use super::table::{Cursor, Observer, Stack, StateId};
 use super::{ByteSet, Engine, Program, Roots};
 use crate::charset::CharSet;
 use crate::limits::LimitError;
 use crate::text::{Symbols, is_continuation};
 
-/// The anchor moves up after this much input, if the lanes are small.
+/// The anchor moves up after this much input, if the conjuncts are small.
 const ANCHOR_INTERVAL: u64 = 512;
 /// It moves up after this much in any case, or memory would follow the length of the input.
 const LONGEST_ANCHOR_INTERVAL: usize = 256 << 10;
-/// A lane is small if it needs at most this many nodes besides those of the grammar.
-const SMALL_LANE: usize = 500;
+/// A conjunct is small if it needs at most this many nodes besides those of the grammar.
+const SMALL_CONJUNCT: usize = 500;
+/// A run of this many bytes is worth keeping, however small the cache was asked to be.
+const NEVER_BLOATED: usize = 1 << 20;
 
 /// A place in the input that a [`Run`] can come back to.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Position {
-    lanes: Vec<Lane>,
+    conjuncts: Vec<Conjunct>,
     /// Empty for the start of the input.
-    anchor: Vec<Lane>,
+    anchor: Vec<Conjunct>,
     since_anchor: Vec<u8>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Run {
     pub(super) program: Arc<Program>,
-    pub(super) machine: Machine,
+    pub(super) driver: Driver,
     starts: Vec<StateId>,
     position: Position,
     saved: Roots<Position>,
@@ -45,16 +47,11 @@ pub(crate) struct Run {
 
 impl Run {
     pub(crate) fn new(program: Arc<Program>) -> Run {
-        let mut machine = Machine::new(&program);
-        let starts = program.lanes.iter().map(|&node| machine.table.start(&machine.graph, node));
+        let mut driver = Driver::new(&program);
+        let starts = program.conjuncts.iter().map(|&node| driver.table.start(&driver.graph, node));
         let starts = starts.collect();
-        let mut run = Run {
-            program,
-            machine,
-            starts,
-            position: Position::default(),
-            saved: Roots::default(),
-        };
+        let mut run =
+            Run { program, driver, starts, position: Position::default(), saved: Roots::default() };
         run.restart();
         run
     }
@@ -62,21 +59,21 @@ impl Run {
     /// Goes back to the start, for another input. What the table has learned is kept.
     #[inline]
     pub(crate) fn restart(&mut self) {
-        self.machine.restart();
-        self.machine.chart.clear();
+        self.driver.restart();
+        self.driver.chart.clear();
         self.saved.clear();
         self.position.anchor.clear();
         self.position.since_anchor.clear();
-        if self.position.lanes.is_empty() {
-            self.position.lanes.resize(self.starts.len(), Lane::DEAD);
+        if self.position.conjuncts.is_empty() {
+            self.position.conjuncts.resize(self.starts.len(), Conjunct::DEAD);
         }
         for index in 0..self.starts.len() {
-            match &mut self.position.lanes[index] {
-                Lane::Table(cursor) => {
+            match &mut self.position.conjuncts[index] {
+                Conjunct::Table(cursor) => {
                     cursor.state = self.starts[index];
                     cursor.stack.clear();
                 }
-                Lane::Chart(_) => self.position.lanes[index] = self.anchored(index),
+                Conjunct::Chart(_) => self.position.conjuncts[index] = self.anchored(index),
             }
         }
     }
@@ -84,12 +81,12 @@ impl Run {
     /// Whether one input has made this run too large to keep for the next.
     pub(crate) fn is_bloated(&self) -> bool {
         let allowed = self.program.config.cache_size.saturating_add(self.program.graph.memory());
-        self.machine.high_water / 2 > allowed.max(1 << 20)
+        self.driver.high_water / 2 > allowed.max(NEVER_BLOATED)
     }
 
     /// The steps that have gone into derivatives and the chart so far.
     pub(crate) fn work(&self) -> u64 {
-        self.machine.work()
+        self.driver.work()
     }
 
     pub(crate) fn symbols(&self) -> Symbols {
@@ -131,44 +128,50 @@ impl Run {
         block: &[u8],
         observer: &mut impl Observer,
     ) -> Result<usize, LimitError> {
+        debug_assert!(
+            self.symbols() == Symbols::Bytes
+                || !block.first().copied().is_some_and(is_continuation),
+            "a block starts with a symbol"
+        );
         let mut taken = block.len();
         for index in 0..self.starts.len() {
-            let end = self.advance_lane(index, &block[..taken], observer, false)?;
+            let end = self.advance_conjunct(index, &block[..taken], observer, false)?;
             taken = self.program.config.symbols.start_of_symbol(block, end);
         }
-        self.machine.count_input(taken);
+        self.driver.count_input(taken);
         Ok(taken)
     }
 
     /// Records the block that was just taken whole.
     pub(crate) fn remember(&mut self, block: &[u8]) -> Result<(), LimitError> {
         let length = self.position.since_anchor.len() + block.len();
-        let is_small = |lane: &Lane| match lane {
-            Lane::Table(cursor) => {
-                self.machine.graph.is_small(self.machine.table.node(cursor.state), SMALL_LANE)
+        let is_small = |conjunct: &Conjunct| match conjunct {
+            Conjunct::Table(cursor) => {
+                self.driver.graph.is_small(self.driver.table.node(cursor.state), SMALL_CONJUNCT)
             }
-            Lane::Chart(_) => true,
+            Conjunct::Chart(_) => true,
         };
         let is_due = length as u64 >= ANCHOR_INTERVAL.min(self.program.config.table_budget);
-        if length < LONGEST_ANCHOR_INTERVAL && !(is_due && self.position.lanes.iter().all(is_small))
+        if length < LONGEST_ANCHOR_INTERVAL
+            && !(is_due && self.position.conjuncts.iter().all(is_small))
         {
             self.position.since_anchor.extend_from_slice(block);
             return Ok(());
         }
         self.freeze();
-        self.position.anchor.clone_from(&self.position.lanes);
+        self.position.anchor.clone_from(&self.position.conjuncts);
         self.position.since_anchor.clear();
-        self.machine.check_memory(self.held()).or_else(|_| self.collect())
+        self.driver.check_memory(self.held()).or_else(|_| self.collect())
     }
 
-    /// Puts every lane just after the first `taken` bytes of the block that was not taken whole.
+    /// Puts every conjunct just after the first `taken` bytes of the block that was not taken whole.
     fn back_up(&mut self, block: &[u8], taken: usize) -> Result<(), LimitError> {
-        // A lane that fails at the first byte of a symbol stays where it was.
+        // A conjunct that fails at the first byte of a symbol stays where it was.
         if self.starts.len() > 1 || !block[taken].is_ascii() {
             for index in 0..self.starts.len() {
-                self.position.lanes[index] = self.anchored(index);
-                if self.advance_lane(index, &block[..taken], &mut (), true)? < taken {
-                    self.position.lanes[index] = Lane::DEAD;
+                self.position.conjuncts[index] = self.anchored(index);
+                if self.advance_conjunct(index, &block[..taken], &mut (), true)? < taken {
+                    self.position.conjuncts[index] = Conjunct::DEAD;
                 }
             }
         }
@@ -179,15 +182,16 @@ impl Run {
     #[inline]
     pub(crate) fn accepts(&mut self) -> Result<bool, LimitError> {
         self.position
-            .lanes
+            .conjuncts
             .iter()
-            .try_fold(true, |all, lane| Ok(all && self.machine.accepts(lane)?))
+            .try_fold(true, |all, conjunct| Ok(all && self.driver.accepts(conjunct)?))
     }
 
     /// The bytes that can come next. With `&`, there may be too many.
     pub(crate) fn first(&mut self) -> Result<ByteSet, LimitError> {
-        let mut lanes = self.position.lanes.iter();
-        lanes.try_fold(ByteSet::FULL, |first, lane| Ok(first & self.machine.first(lane)?))
+        let mut conjuncts = self.position.conjuncts.iter();
+        conjuncts
+            .try_fold(ByteSet::FULL, |first, conjunct| Ok(first & self.driver.first(conjunct)?))
     }
 
     /// The symbols that can come next, if those are bytes and [`Run::first`] is exact.
@@ -260,12 +264,12 @@ impl Run {
     /// Goes to a place that this run has saved since it last restarted.
     pub(crate) fn restore(&mut self, position: &Position) {
         self.position.clone_from(position);
-        self.machine.renew_work_limit();
+        self.driver.renew_work_limit();
     }
 
-    /// Moves one lane over `block`, and gives the number of bytes taken. If the lane is
+    /// Moves one conjunct over `block`, and gives the number of bytes taken. If the conjunct is
     /// `at_anchor`, it first catches up with the input since then.
-    fn advance_lane(
+    fn advance_conjunct(
         &mut self,
         index: usize,
         block: &[u8],
@@ -280,7 +284,7 @@ impl Run {
             let (stop, taken) = match caught_up {
                 Stop::End => self.drive(index, block, observer)?,
                 Stop::Dead => {
-                    self.position.lanes[index] = Lane::DEAD;
+                    self.position.conjuncts[index] = Conjunct::DEAD;
                     return Ok(0);
                 }
                 stop => (stop, 0),
@@ -289,12 +293,12 @@ impl Run {
                 return Ok(taken);
             }
             let anchored = self.anchored(index);
-            self.position.lanes[index] = self.machine.charted(&anchored);
+            self.position.conjuncts[index] = self.driver.charted(&anchored);
             at_anchor = true;
         }
     }
 
-    /// Advances one lane, and reclaims memory on the way.
+    /// Advances one conjunct, and reclaims memory on the way.
     fn drive(
         &mut self,
         index: usize,
@@ -303,39 +307,45 @@ impl Run {
     ) -> Result<(Stop, usize), LimitError> {
         let mut at = 0;
         loop {
-            match self.machine.advance(&mut self.position.lanes[index], input, &mut at, observer)? {
+            match self.driver.advance(
+                &mut self.position.conjuncts[index],
+                input,
+                &mut at,
+                observer,
+            )? {
                 Stop::Full => self.collect()?,
                 stop => return Ok((stop, at)),
             }
         }
     }
 
-    /// A lane as it was at the anchor.
-    fn anchored(&mut self, index: usize) -> Lane {
+    /// A conjunct as it was at the anchor.
+    fn anchored(&mut self, index: usize) -> Conjunct {
         self.position.anchor.get(index).cloned().unwrap_or_else(|| {
-            let start = Lane::Table(Cursor { state: self.starts[index], stack: Stack::default() });
+            let start =
+                Conjunct::Table(Cursor { state: self.starts[index], stack: Stack::default() });
             match self.program.config.engine {
                 Engine::Auto => start,
-                Engine::Chart => self.machine.charted(&start),
+                Engine::Chart => self.driver.charted(&start),
             }
         })
     }
 
     fn freeze(&mut self) {
-        for lane in &mut self.position.lanes {
-            if let Lane::Table(cursor) = lane {
+        for conjunct in &mut self.position.conjuncts {
+            if let Conjunct::Table(cursor) = conjunct {
                 cursor.stack.freeze();
             }
         }
     }
 
-    /// The bytes that the lanes hold outside the machine.
+    /// The bytes that the conjuncts hold outside the driver.
     fn held(&self) -> usize {
-        let memory = |lane: &Lane| match lane {
-            Lane::Table(cursor) => cursor.stack.memory(),
-            Lane::Chart(items) => size_of_val(&**items),
+        let memory = |conjunct: &Conjunct| match conjunct {
+            Conjunct::Table(cursor) => cursor.stack.memory(),
+            Conjunct::Chart(items) => size_of_val(&**items),
         };
-        self.position.lanes.iter().map(memory).sum()
+        self.position.conjuncts.iter().map(memory).sum()
     }
 
     /// Reclaims all that neither this position nor a saved one needs.
@@ -345,21 +355,23 @@ impl Run {
         let positions = saved.iter().map(|position| &**position).chain([&self.position]);
         let (mut states, mut items) = (self.starts.clone(), Vec::new());
         let mut segments = HashSet::new();
-        for lane in positions.flat_map(|position| position.lanes.iter().chain(&position.anchor)) {
-            match lane {
-                Lane::Table(Cursor { state, stack }) => {
+        for conjunct in
+            positions.flat_map(|position| position.conjuncts.iter().chain(&position.anchor))
+        {
+            match conjunct {
+                Conjunct::Table(Cursor { state, stack }) => {
                     let unseen =
                         stack.segments().take_while(|frames| segments.insert(frames.as_ptr()));
                     states.extend(unseen.flatten().chain([state]));
                 }
-                Lane::Chart(own) => items.extend_from_slice(own),
+                Conjunct::Chart(own) => items.extend_from_slice(own),
             }
         }
-        let Machine { graph, table, chart, .. } = &mut self.machine;
+        let Driver { graph, table, chart, .. } = &mut self.driver;
         let mut marks = Marks::default();
         table.collect(states, &mut marks);
         chart.collect(graph, items, &mut marks);
         graph.collect(marks);
-        self.machine.after_collecting(&self.program, self.held())
+        self.driver.after_collecting(&self.program, self.held())
     }
 }

@@ -136,6 +136,13 @@ impl Parser {
         Constraint::new(&self.0.masks, vocabulary, &self.0.program, self.lexicon())
     }
 
+    /// For the benchmarks: a test of membership that uses the graph of derivatives alone.
+    #[cfg(feature = "peers")]
+    #[doc(hidden)]
+    pub fn bare_graph(&self) -> impl FnMut(&[u8]) -> Option<bool> + use<> {
+        self.0.program.bare_graph()
+    }
+
     /// The compiled tokens, if the grammar has a lexer.
     pub(crate) fn lexicon(&self) -> Option<&Arc<Lexicon>> {
         self.0.lexicon.as_ref()

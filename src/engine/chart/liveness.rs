@@ -2,14 +2,14 @@
 
 use hashbrown::HashMap;
 
-use super::{CONJUNCT, Calls, Chart, Item, ROOT, holds_for_operands};
+use super::{Callee, Calls, Chart, Item, Waiter};
 use crate::engine::graph::{Graph, Marks, NodeId};
 
 /// A set of calls, as a mask of origins for each callee and block.
 type CallSet = HashMap<Calls, u64>;
 
-fn contains(set: &CallSet, callee: NodeId, origin: u64) -> bool {
-    overlaps(set, Item::new(callee, callee, origin))
+fn contains(set: &CallSet, callee: Callee, origin: u64) -> bool {
+    overlaps(set, Item::new(NodeId::EPS, callee, origin))
 }
 
 fn overlaps(set: &CallSet, item: Item) -> bool {
@@ -19,9 +19,14 @@ fn overlaps(set: &CallSet, item: Item) -> bool {
 impl Chart {
     /// Drops the calls that `roots` cannot complete, and marks the nodes that are left.
     pub(crate) fn collect(&mut self, graph: &Graph, roots: Vec<Item>, marks: &mut Marks) {
-        let mut keep = |item: &Item| [item.node, item.calls.callee].map(|node| marks.keep(node));
-        roots.iter().for_each(|item| _ = keep(item));
-        let live = self.live_calls(graph, roots);
+        let mut keep = |item: Item| {
+            [item.node]
+                .into_iter()
+                .chain(item.calls.callee.node())
+                .for_each(|node| marks.keep(node));
+        };
+        roots.iter().copied().for_each(&mut keep);
+        let live = self.live_calls(graph, roots.into_iter().map(Waiter::Item).collect());
         let mut waiters = Vec::new();
         self.calls.retain(|&(callee, origin), _| contains(&live, callee, origin));
         for range in self.calls.values_mut() {
@@ -29,23 +34,23 @@ impl Chart {
             waiters.extend_from_slice(&self.waiters[range.clone()]);
             *range = start..waiters.len();
         }
-        waiters.iter().for_each(|waiter| _ = keep(waiter));
+        waiters.iter().for_each(|waiter| keep(waiter.item()));
         self.waiters = waiters;
     }
 
     /// Drops the shifted items that only serve an intersection of which another operand has failed. Without
     /// this, the other operands would run on to the end of the input.
     pub(super) fn prune(&mut self, graph: &Graph) {
-        let live = self.live_calls(graph, self.shifted.clone());
-        let mut calls: Vec<(u64, NodeId)> = Vec::new();
+        let live = self.live_calls(graph, self.shifted.iter().copied().map(Waiter::Item).collect());
+        let mut calls: Vec<(u64, Callee)> = Vec::new();
         for (&group, &mask) in &live {
-            let origins = Item { node: group.callee, calls: group, mask }.origins();
-            calls.extend(origins.map(|origin| (origin, group.callee)));
+            calls.extend(group.origins(mask).map(|origin| (origin, group.callee)));
         }
         calls.sort_unstable();
 
         // A call is wanted if one of its waiters is. No waiter has a later origin than its call.
-        let mut wanted = CallSet::from_iter(live.get(&ROOT).map(|&mask| (ROOT, mask)));
+        let mut wanted =
+            CallSet::from_iter(live.get(&Calls::ROOT).map(|&mask| (Calls::ROOT, mask)));
         for same_origin in calls.chunk_by(|left, right| left.0 == right.0) {
             let mut changed = true;
             while std::mem::take(&mut changed) {
@@ -53,9 +58,9 @@ impl Chart {
                     let waiters = &self.waiters[self.waiters_of(callee, origin)];
                     self.work += 1 + waiters.len() as u64;
                     if !contains(&wanted, callee, origin)
-                        && waiters.iter().any(|&waiter| overlaps(&wanted, waiter))
+                        && waiters.iter().any(|waiter| overlaps(&wanted, waiter.item()))
                     {
-                        let call = Item::new(callee, callee, origin);
+                        let call = Item::new(NodeId::EPS, callee, origin);
                         *wanted.entry(call.calls).or_insert(0) |= call.mask;
                         changed = true;
                     }
@@ -69,13 +74,14 @@ impl Chart {
     }
 
     /// The calls that `pending` leads to. That of an intersection needs all of its operands.
-    fn live_calls(&mut self, graph: &Graph, mut pending: Vec<Item>) -> CallSet {
+    fn live_calls(&mut self, graph: &Graph, mut pending: Vec<Waiter>) -> CallSet {
         let mut live = CallSet::new();
-        while let Some(item) = pending.pop() {
+        while let Some(waiter) = pending.pop() {
             self.work += 1;
-            if item.node == CONJUNCT && !holds_for_operands(graph, item, |calls| live.get(&calls)) {
+            if !waiter.is_ready(graph, |calls| live.get(&calls)) {
                 continue;
             }
+            let item = waiter.item();
             let known = live.entry(item.calls).or_insert(0);
             let new = Item { mask: item.mask & !*known, ..item };
             *known |= new.mask;

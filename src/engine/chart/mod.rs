@@ -9,58 +9,31 @@
 //! - What is regular and small is derived rather than called, so tokens have no origins of their
 //!   own. A large regular node is not: its partial derivatives can be exponentially many.
 //!
+//! A caller steps over a nullable callee by itself, as in Aycock and Horspool (2002).
+//!
 //! Invariant: a call's waiters never change after the step that made it. So a list of items is all
 //! that it takes to come back to a place in the input.
 
+mod item;
 mod liveness;
 
 use std::ops::Range;
 
 use hashbrown::HashMap;
 
-use super::byteset::{ByteSet, ones};
+pub(crate) use self::item::Item;
+use self::item::{Callee, Calls, Waiter};
+use super::ByteSet;
 use super::graph::{Graph, NodeId, Shape, Stuck};
 
 /// The steps of work that one look-up in a hash table counts for.
 const STEPS_PER_LOOKUP: u64 = 2;
 
-/// Some calls of one node: those whose origins are `64 * block` plus a bit of a mask.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-struct Calls {
-    callee: NodeId,
-    block: u64,
-}
-
-/// The callee of the whole match, which has no waiter.
-const ROOT: Calls = Calls { callee: NodeId::NULL, block: 0 };
-/// The callee that stands for a frame of the table's stack.
-const FRAME: NodeId = NodeId::EPS;
-/// The node of a waiter that is complete when every operand of its callee, an `And`, is.
-const CONJUNCT: NodeId = NodeId::NULL;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Item {
-    node: NodeId,
-    calls: Calls,
-    mask: u64,
-}
-
-impl Item {
-    fn new(node: NodeId, callee: NodeId, origin: u64) -> Item {
-        Item { node, calls: Calls { callee, block: origin / 64 }, mask: 1 << (origin % 64) }
-    }
-
-    fn origins(&self) -> impl Iterator<Item = u64> + use<> {
-        let start = self.calls.block * 64;
-        ones(self.mask).map(move |bit| start + u64::from(bit))
-    }
-}
-
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Chart {
     /// The waiters of each call, by callee and origin.
-    calls: HashMap<(NodeId, u64), Range<usize>>,
-    waiters: Vec<Item>,
+    calls: HashMap<(Callee, u64), Range<usize>>,
+    waiters: Vec<Waiter>,
     /// The origin of the calls that the next step makes. It never goes back, even if the input does.
     origin: u64,
     /// Steps taken so far.
@@ -72,7 +45,7 @@ pub(crate) struct Chart {
     agenda: Vec<Item>,
     seen: HashMap<(NodeId, Calls), u64>,
     /// Each new waiter, with the node that it waits for.
-    waiting: Vec<(NodeId, Item)>,
+    waiting: Vec<(NodeId, Waiter)>,
     shifted: Vec<Item>,
 }
 
@@ -87,15 +60,17 @@ impl Chart {
         }
         self.pruning_due = None;
     }
+
     /// The item that matches `nodes` in sequence, which are given from last to first.
     pub(super) fn start(&mut self, nodes: impl IntoIterator<Item = NodeId>) -> Item {
         let mut nodes = nodes.into_iter();
-        let last = Item::new(nodes.next().unwrap_or(NodeId::EPS), ROOT.callee, 0);
+        let last = Item::new(nodes.next().unwrap_or(NodeId::EPS), Callee::Root, 0);
         nodes.fold(last, |waiter, node| {
-            self.calls.insert((FRAME, self.origin), self.waiters.len()..self.waiters.len() + 1);
-            self.waiters.push(waiter);
+            let position = self.waiters.len();
+            self.calls.insert((Callee::Frame, self.origin), position..position + 1);
+            self.waiters.push(Waiter::Item(waiter));
             self.origin += 1;
-            Item::new(node, FRAME, self.origin - 1)
+            Item::new(node, Callee::Frame, self.origin - 1)
         })
     }
 
@@ -145,7 +120,7 @@ impl Chart {
 
     /// Whether the input could have ended where the last step or look began.
     pub(super) fn accepts(&self) -> bool {
-        self.seen.contains_key(&(NodeId::EPS, ROOT))
+        self.seen.contains_key(&(NodeId::EPS, Calls::ROOT))
     }
 
     /// After a look, the bytes that can come next.
@@ -160,7 +135,7 @@ impl Chart {
         byte: Option<u8>,
         steps: u64,
     ) -> Result<(), Stuck> {
-        // Clearing takes time in proportion to the capacity.
+        // Clearing takes time in proportion to the capacity, so a mostly empty table is replaced.
         if self.seen.capacity() > 64 + 8 * self.seen.len() {
             self.seen = HashMap::with_capacity(2 * self.seen.len());
         }
@@ -207,18 +182,14 @@ impl Chart {
             self.work += STEPS_PER_LOOKUP;
             for position in self.waiters_of(item.calls.callee, origin) {
                 let waiter = self.waiters[position];
-                if waiter.node != CONJUNCT {
-                    self.add(waiter);
-                } else if holds_for_operands(graph, waiter, |calls| {
-                    self.seen.get(&(NodeId::EPS, calls))
-                }) {
-                    self.add(Item { node: NodeId::EPS, ..waiter });
+                if waiter.is_ready(graph, |calls| self.seen.get(&(NodeId::EPS, calls))) {
+                    self.add(waiter.item());
                 }
             }
         }
     }
 
-    fn waiters_of(&self, callee: NodeId, origin: u64) -> Range<usize> {
+    fn waiters_of(&self, callee: Callee, origin: u64) -> Range<usize> {
         self.calls.get(&(callee, origin)).cloned().unwrap_or_default()
     }
 
@@ -239,33 +210,34 @@ impl Chart {
                 if graph[head].is_light() {
                     self.shift(graph, head, then(tail), byte)?;
                 } else if graph[head].first.contains(byte) {
-                    self.call(head, then(tail));
+                    self.call(head, Waiter::Item(then(tail)));
                 }
             }
             shape if graph[item.node].is_light() || matches!(shape, Shape::Not(_)) => {
                 self.shift(graph, item.node, then(NodeId::EPS), byte)?
             }
             Shape::Ref(knot) => self.add(then(graph.body(knot))),
-            Shape::Repeat(body, _) => self.call(body, then(graph.after_one_round(item.node))),
+            Shape::Repeat(body, _) => {
+                self.call(body, Waiter::Item(then(graph.after_one_round(item.node))))
+            }
             // The call was made in this step, so this is where the intersection starts.
-            Shape::And(list) if item.calls.callee == item.node && self.is_new(item) => {
+            Shape::And(list) if item == Item::called(item.node, self.origin) => {
                 self.pruning_due.get_or_insert(0);
                 for &operand in graph.operands(list) {
-                    self.call(operand, Item::new(CONJUNCT, item.node, self.origin));
+                    self.call(
+                        operand,
+                        Waiter::Intersection { and: item.node, origin: self.origin },
+                    );
                 }
             }
-            _ => self.call(item.node, then(NodeId::EPS)),
+            _ => self.call(item.node, Waiter::Item(then(NodeId::EPS))),
         }
         Ok(())
     }
 
-    fn is_new(&self, item: Item) -> bool {
-        item == Item::new(item.node, item.calls.callee, self.origin)
-    }
-
-    fn call(&mut self, callee: NodeId, waiter: Item) {
+    fn call(&mut self, callee: NodeId, waiter: Waiter) {
         self.waiting.push((callee, waiter));
-        self.add(Item::new(callee, callee, self.origin));
+        self.add(Item::called(callee, self.origin));
     }
 
     /// Matches `byte` within the regular `head`, which `rest` follows. Each alternative of the
@@ -292,28 +264,16 @@ impl Chart {
     /// Files the waiters of this step under their calls.
     fn file_waiters(&mut self) {
         self.waiting.sort_unstable();
-        self.waiting.dedup_by(|(callee, waiter), (kept_callee, kept)| {
-            let same =
-                (*callee, waiter.node, waiter.calls) == (*kept_callee, kept.node, kept.calls);
-            kept.mask |= if same { waiter.mask } else { 0 };
-            same
+        self.waiting.dedup_by(|(callee, waiter), (kept_for, kept)| {
+            callee == kept_for && kept.absorb(*waiter)
         });
         for group in self.waiting.chunk_by(|left, right| left.0 == right.0) {
             let start = self.waiters.len();
             self.waiters.extend(group.iter().map(|&(_, waiter)| waiter));
-            self.calls.insert((group[0].0, self.origin), start..self.waiters.len());
+            let call = (Callee::Node(group[0].0), self.origin);
+            let earlier = self.calls.insert(call, start..self.waiters.len());
+            debug_assert!(earlier.is_none(), "a call's waiters are filed once");
         }
         self.origin += u64::from(!self.waiting.is_empty());
     }
-}
-
-/// Whether `mask_of` has the origin of `conjunct` for each operand of its intersection.
-fn holds_for_operands<'a>(
-    graph: &Graph,
-    conjunct: Item,
-    mask_of: impl Fn(Calls) -> Option<&'a u64>,
-) -> bool {
-    graph.children(conjunct.calls.callee).all(|callee| {
-        mask_of(Calls { callee, ..conjunct.calls }).is_some_and(|mask| mask & conjunct.mask != 0)
-    })
 }

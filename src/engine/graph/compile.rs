@@ -14,8 +14,9 @@ use crate::limits::{Limit, LimitError, Limits};
 use crate::scc::Components;
 use crate::text::Symbols;
 
-/// The steps that the laws may spend on one expression, beyond a few for each of its parts.
+/// The steps that the laws may spend on one expression, and for each of its parts besides.
 const STEPS_PER_EXPRESSION: u64 = 20_000;
+const STEPS_PER_PART: u64 = 100;
 /// The steps that may go into finding the dead ends of intersections, in all.
 const STEPS_FOR_DEAD_ENDS: u64 = 200_000;
 
@@ -223,7 +224,7 @@ impl Compiler<'_> {
     /// Builds an expression whose parts have been built.
     fn build(&mut self, id: ExprId) -> Result<(), LimitError> {
         let expr = &self.flat[id];
-        self.graph.allow(STEPS_PER_EXPRESSION + 100 * expr.children().len() as u64);
+        self.graph.allow(STEPS_PER_EXPRESSION + STEPS_PER_PART * expr.children().len() as u64);
         let node_of = |part: &ExprId| self.nodes[part.index()];
         let mut node = match expr {
             Expr::Null => NodeId::NULL,

@@ -1,7 +1,8 @@
 //! The derivative of a node by a byte.
 //!
 //! A derivative comes with the set of bytes that are sure to give the same one. So one miss fills
-//! much of a table's row, and a node's memo is a short list rather than a hash table.
+//! much of a table's row, and a node's memo is a short list rather than a hash table. These sets are
+//! the derivative classes of Owens, Reppy and Turon (2009), found one at a time.
 
 use super::{Graph, NodeId, Shape, narrow};
 use crate::engine::ByteSet;
@@ -122,6 +123,7 @@ impl Graph {
         let depth = depth.checked_sub(1).ok_or(Interrupt::TooDeep(id))?;
         let mut bytes = self[id].first;
         let node = self.derive_afresh(id, byte, &mut bytes, depth)?;
+        debug_assert!(bytes.contains(byte), "a derivative's class holds its own byte");
         let older = std::mem::replace(&mut self.nodes[id.index()].memo, narrow(self.memos.len()));
         self.memos.push(Memo { bytes, node, older });
         *same &= bytes;

@@ -14,8 +14,9 @@ use hashbrown::HashMap;
 use super::{Graph, NodeId, Shape};
 use crate::scc::Components;
 
-/// The steps that one system may take, beyond a few for each unknown. A dense one is cubic.
+/// The steps that one system may take, and for each unknown besides. A dense one is cubic.
 const STEPS: u64 = 200_000;
+const STEPS_PER_UNKNOWN: u64 = 20;
 
 /// `D(x) = D(constant) | D(y) coefficient | …`, with each unknown `y` given by its position.
 struct Equation {
@@ -39,7 +40,7 @@ impl Graph {
                 members.iter().map(|index| NodeId::new(start + index)).collect();
             // Parts before wholes, and rules last: then only a rule's equation can mention itself.
             unknowns.sort_unstable_by_key(|&id| (matches!(self[id].shape, Shape::Ref(_)), id));
-            self.allow(STEPS + 20 * unknowns.len() as u64);
+            self.allow(STEPS + STEPS_PER_UNKNOWN * unknowns.len() as u64);
             let equations = self.eliminate(&unknowns);
             for (position, &unknown) in unknowns.iter().enumerate() {
                 if let Shape::Ref(knot) = self[unknown].shape {

@@ -1,7 +1,8 @@
 //! A grammar and its derivatives, as hash-consed nodes over bytes.
 //!
 //! Rules that are not recursive are just shared nodes. Recursive ones are `Ref`s, whose knots are
-//! tied when the grammar is compiled. A character is the sequence of its bytes.
+//! tied when the grammar is compiled. A character is the sequence of its bytes. Deriving a graph with
+//! memos is due to Might, Darais and Spiewak (2011), and `Ref`s to Grenrus's `rere`.
 //!
 //! Invariants:
 //! - Nodes of equal shape have equal ids, and an id is stable for as long as its node is reachable.
@@ -91,7 +92,7 @@ pub(crate) struct Count {
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
     pub shape: Shape,
-    /// The bytes that a member can start with.
+    /// The FIRST set: the bytes that a member can start with.
     pub first: ByteSet,
     pub nullable: bool,
     /// Whether no `Ref` can be reached.
@@ -142,6 +143,9 @@ impl Graph {
     /// The most memory that one step can take.
     pub(crate) const BYTES_PER_STEP: u64 = size_of::<Node>() as u64 + 16;
 
+    /// Room for a small grammar, such as JSON's, and its first derivatives.
+    const FIRST_CAPACITY: usize = 400;
+
     pub(crate) fn new() -> Graph {
         Graph {
             nodes: vec![
@@ -151,7 +155,7 @@ impl Graph {
             lists: Vec::new(),
             knots: Vec::new(),
             memos: Vec::new(),
-            interned: HashTable::with_capacity(400),
+            interned: HashTable::with_capacity(Graph::FIRST_CAPACITY),
             hasher: DefaultHashBuilder::default(),
             vacant: Vec::new(),
             permanent: 2,
@@ -265,6 +269,7 @@ impl Graph {
     fn intern_list(&mut self, base: usize, is_union: bool) -> NodeId {
         self.work += 1;
         let operands = &self.scratch[base..];
+        debug_assert!(operands.len() > 1, "a list of one operand is that operand");
         let hash = self.hasher.hash_one((is_union, operands)) as u32;
         let same = |node: &Node| match (node.shape, is_union) {
             (Shape::Alt(list), true) | (Shape::And(list), false) => self.operands(list) == operands,
@@ -323,6 +328,7 @@ impl Node {
     pub(crate) fn is_light(&self) -> bool {
         self.weight < u8::MAX
     }
+
     fn leaf(shape: Shape, first: ByteSet, nullable: bool) -> Node {
         Node { shape, first, nullable, regular: true, length: 1, weight: 1, memo: Memo::NONE }
     }

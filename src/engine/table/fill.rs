@@ -10,6 +10,7 @@ use crate::text::Symbols;
 /// At first, a sequence of more items than this is split. Short states are few, so a cold table
 /// fills quickly; long ones seldom need the stack. The length grows as pushes pay for the misses.
 pub(super) const SHORTEST_SPLIT: usize = 8;
+/// This is within what `Graph::cat` copies, so that a state can always be taken apart again.
 const LONGEST_SPLIT: usize = 120;
 /// Filling the row of a state costs about as much as this many pushes and pops.
 const PUSHES_PER_STATE: u64 = 100;
@@ -122,6 +123,7 @@ impl Table {
         let kept = { ends }.find(|&(item, _)| !graph[item].nullable).map_or(least, |(_, end)| end);
         let start = graph.cat_prefix(node, kept, NodeId::EPS);
         let rest = (0..kept).fold(node, |rest, _| graph.split_first(rest).1);
+        debug_assert!(rest != NodeId::EPS, "a frame is never empty");
         let frame = self.state(graph, rest, context);
         let above = Context { first: self.first(graph, frame), nullable: frame.accepts() };
         let above = *self.context_ids.entry(above).or_insert_with(|| {

@@ -7,6 +7,7 @@
 //! Invariant: a skip's set holds only bytes on which its target loops, but perhaps not all of them.
 
 use hashbrown::HashMap;
+use regex_syntax::utf8::{Utf8Range, Utf8Sequences};
 
 use super::entry::Entry;
 use super::skip::SkipSet;
@@ -17,11 +18,20 @@ use crate::text::Symbols;
 
 /// An attempt to skip costs about as much as this many plain steps.
 const CHARGE: i32 = 2;
+/// A new entry may make 16 attempts that skip nothing.
 const FIRST_CREDIT: i16 = 32;
 /// An entry forgets its past gains beyond this many bytes, so that it notices a change.
 const MOST_CREDIT: i16 = 1024;
 /// Entries share this many accounts. Two that fall on the same one only make a worse guess.
 const ACCOUNTS: usize = 2048;
+/// Counting skips slows the scan, so it is done in samples of this many bytes.
+const SAMPLE: u64 = 32 << 10;
+/// The first few samples are all counted, since most entries are new then.
+const FIRST_SAMPLES: u64 = 4;
+/// After those, one sample in this many is counted.
+const SAMPLING_PERIOD: u64 = 16;
+/// Revising looks at every entry, so it waits for this many bytes of input for each.
+const BYTES_PER_REVISED_ENTRY: usize = 4;
 
 #[derive(Clone, Debug)]
 pub(super) struct Runs {
@@ -39,7 +49,7 @@ pub(super) struct Runs {
     credits: [i16; ACCOUNTS],
     /// Bytes of input since the table was last cleared.
     total_read: u64,
-    /// Whether skips are being counted. After the first blocks, a sample is enough.
+    /// Whether skips are being counted.
     pub is_counting: bool,
 }
 
@@ -87,6 +97,7 @@ impl Runs {
     /// Takes note that `entry` of `source` has skipped `length` bytes, and says whether it pays.
     #[inline]
     pub(super) fn pays(&mut self, source: StateId, entry: Entry, length: usize) -> bool {
+        // Any small odd factor would do: it keeps the entries of one row in different accounts.
         let hash = source.0.wrapping_add(entry.bits().wrapping_mul(31));
         let account = &mut self.credits[hash as usize % ACCOUNTS];
         // A block is far shorter than `i32::MAX`.
@@ -101,14 +112,14 @@ impl Runs {
 
 impl Table {
     /// Brings older entries up to date with the loops found since. That goes through the whole
-    /// table, so it waits until more input than that has been read.
+    /// table, so it waits until enough input has been read.
     pub(super) fn revise_skips(&mut self, read: usize) {
         let runs = &mut self.runs;
         runs.read = runs.read.saturating_add(read);
         runs.total_read += read as u64;
-        let block = runs.total_read >> 15;
-        runs.is_counting = block < 4 || block.is_multiple_of(16);
-        if runs.read < 4 * self.entries.len() || runs.changed.is_empty() {
+        let sample = runs.total_read / SAMPLE;
+        runs.is_counting = sample < FIRST_SAMPLES || sample.is_multiple_of(SAMPLING_PERIOD);
+        if runs.read < BYTES_PER_REVISED_ENTRY * self.entries.len() || runs.changed.is_empty() {
             return;
         }
         runs.read = 0;
@@ -143,32 +154,22 @@ pub(super) fn loops_beyond_ascii(
     node: NodeId,
     symbols: Symbols,
 ) -> Result<bool, Stuck> {
-    const MORE: (u8, u8) = (0x80, 0xBF);
-    const UTF8: &[&[(u8, u8)]] = &[
-        &[(0xC2, 0xDF), MORE],
-        &[(0xE0, 0xE0), (0xA0, 0xBF), MORE],
-        &[(0xE1, 0xEC), MORE, MORE],
-        &[(0xED, 0xED), (0x80, 0x9F), MORE],
-        &[(0xEE, 0xEF), MORE, MORE],
-        &[(0xF0, 0xF0), (0x90, 0xBF), MORE, MORE],
-        &[(0xF1, 0xF3), MORE, MORE, MORE],
-        &[(0xF4, 0xF4), (0x80, 0x8F), MORE, MORE],
-    ];
-    let encodings = if symbols == Symbols::Bytes { &[&[(0x80, 0xFF)][..]] } else { UTF8 };
-    encodings
-        .iter()
-        .try_fold(true, |all, ranges| Ok(all && all_lead_to(graph, node, ranges, node)?))
+    if symbols == Symbols::Bytes {
+        return all_lead_to(graph, node, &[Utf8Range { start: 0x80, end: 0xFF }], node);
+    }
+    Utf8Sequences::new('\u{80}', char::MAX)
+        .try_fold(true, |all, ranges| Ok(all && all_lead_to(graph, node, ranges.as_slice(), node)?))
 }
 
 /// Whether every sequence of one byte from each of `ranges` leads from `node` to `goal`.
 fn all_lead_to(
     graph: &mut Graph,
     node: NodeId,
-    ranges: &[(u8, u8)],
+    ranges: &[Utf8Range],
     goal: NodeId,
 ) -> Result<bool, Stuck> {
-    let Some((&(low, high), later)) = ranges.split_first() else { return Ok(node == goal) };
-    let mut bytes = ByteSet::range(low, high);
+    let Some((range, later)) = ranges.split_first() else { return Ok(node == goal) };
+    let mut bytes = ByteSet::range(range.start, range.end);
     while let Some(byte) = bytes.first() {
         let derivative = graph.derive(node, byte)?;
         // A sequence can be split within a character. The rest of it is then on the stack, which a skip

@@ -22,7 +22,7 @@ impl Observer for () {
     fn observe(&mut self, _: Range<usize>, _: bool) {}
 }
 
-/// Keeps the last position at which a run of one lane accepts.
+/// Keeps the last position at which a run of one conjunct accepts.
 impl Observer for Option<usize> {
     const LISTENS: bool = true;
 

@@ -1,4 +1,7 @@
-//! Moves one language over some input, by table or by chart, and counts what that costs.
+//! Moves one conjunct over some input, by table or by chart, and counts what that costs.
+//!
+//! The table works on credit. It starts with a budget, earns a little for each byte that it takes,
+//! and pays for each miss. So it can do only linear work before the chart takes over.
 
 use super::chart::{Chart, Item};
 use super::graph::{Graph, Stuck};
@@ -12,21 +15,29 @@ const BYTES_PER_WORK_LIMIT: usize = 1 << 20;
 const SHORT_INPUT: usize = 1 << 10;
 /// What a miss costs apart from its derivative, in steps.
 const STEPS_PER_MISS: u64 = 4;
+/// A grammar gets one more budget for this many nodes: it has more to derive before its table is warm.
+const NODES_PER_BUDGET: u64 = 25_000;
+/// The table earns its budget again in this many bytes.
+const BYTES_PER_BUDGET: u64 = 1_000;
+/// The same, once it has overflowed on a grammar for which the chart is a small NFA.
+const BYTES_PER_BUDGET_IF_LIGHT: u64 = 10_000;
+/// The table saves at most this many budgets, so that long easy input cannot hide a later blow-up.
+const MOST_BUDGETS: u64 = 10;
 
-/// What is left to match of one language.
+/// What is left to match of one operand of the outermost `&`, or of a whole grammar that has none.
 #[derive(Clone, Debug)]
-pub(super) enum Lane {
+pub(super) enum Conjunct {
     Table(Cursor),
     Chart(Vec<Item>),
 }
 
-impl Lane {
-    /// Matches nothing. With `&`, a second pass over some input can find a lane dead that the first
+impl Conjunct {
+    /// Matches nothing. With `&`, a second pass over some input can find a conjunct dead that the first
     /// did not; it then becomes this, rather than stand at a place that the input has left behind.
-    pub(super) const DEAD: Lane = Lane::Chart(Vec::new());
+    pub(super) const DEAD: Conjunct = Conjunct::Chart(Vec::new());
 }
 
-/// Why [`Machine::advance`] stopped.
+/// Why [`Driver::advance`] stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Stop {
     /// The input is used up.
@@ -39,16 +50,16 @@ pub(super) enum Stop {
     Swollen,
 }
 
-/// Everything that lanes share and fill.
+/// Everything that conjuncts share and fill.
 #[derive(Clone, Debug)]
-pub(super) struct Machine {
+pub(super) struct Driver {
     pub graph: Graph,
     pub table: Table,
     pub chart: Chart,
     config: Config,
     /// Past this many bytes of memory, it is time to reclaim some.
     pub high_water: usize,
-    /// The value of [`Machine::work`] at which the work limit is passed.
+    /// The value of [`Driver::work`] at which the work limit is passed.
     deadline: u64,
     /// Input read since the deadline was set.
     read: usize,
@@ -59,15 +70,14 @@ pub(super) struct Machine {
     income: u64,
 }
 
-impl Machine {
-    pub(super) fn new(program: &Program) -> Machine {
+impl Driver {
+    pub(super) fn new(program: &Program) -> Driver {
         let mut config = program.config;
-        // A large grammar has more to derive before its table is warm.
-        let scale = 1 + program.graph.len() as u64 / 25_000;
+        let scale = 1 + program.graph.len() as u64 / NODES_PER_BUDGET;
         config.table_budget = config.table_budget.saturating_mul(scale);
         let memory = config.limits.get(Limit::Memory).min(Graph::MAX_MEMORY);
         config.limits = config.limits.with(Limit::Memory, memory);
-        let mut machine = Machine {
+        let mut driver = Driver {
             graph: program.graph.clone(),
             table: Table::new(program.classes.clone()),
             chart: Chart::default(),
@@ -76,22 +86,21 @@ impl Machine {
             deadline: 0,
             read: 0,
             credit: 0,
-            most_credit: config.table_budget.saturating_mul(10),
+            most_credit: config.table_budget.saturating_mul(MOST_BUDGETS),
             income: 0,
         };
-        machine.set_high_water(program);
-        machine
+        driver.set_high_water(program);
+        driver
     }
 
     /// Renews the budgets, for another input.
     pub(super) fn restart(&mut self) {
         self.credit = self.config.table_budget;
-        self.income = self.config.table_budget / 1000;
-
+        self.income = self.config.table_budget / BYTES_PER_BUDGET;
         self.renew_work_limit();
     }
 
-    /// Counts input that every lane has read.
+    /// Counts input that every conjunct has read.
     pub(super) fn count_input(&mut self, length: usize) {
         self.read += length;
         if self.read >= SHORT_INPUT {
@@ -111,7 +120,7 @@ impl Machine {
         self.graph.memory() + self.table.memory() + self.chart.memory()
     }
 
-    /// Takes note that memory has been reclaimed, and that lanes hold `held` bytes besides.
+    /// Takes note that memory has been reclaimed, and that conjuncts hold `held` bytes besides.
     pub(super) fn after_collecting(
         &mut self,
         program: &Program,
@@ -119,56 +128,56 @@ impl Machine {
     ) -> Result<(), LimitError> {
         // For a light grammar the chart is a small NFA, which is faster than a table that overflows. For
         // any other it might be quadratic where the table is linear.
-        if program.lanes.iter().all(|&lane| self.graph[lane].is_light()) {
-            self.income = self.config.table_budget / 10_000;
+        if program.conjuncts.iter().all(|&conjunct| self.graph[conjunct].is_light()) {
+            self.income = self.config.table_budget / BYTES_PER_BUDGET_IF_LIGHT;
         }
         self.set_high_water(program);
         // Leave room to work in, or nearly all the time would go into reclaiming.
         self.check_memory(held + self.memory() / 8)
     }
 
-    /// Fails if the machine and `held` bytes besides are past the memory limit.
+    /// Fails if the driver and `held` bytes besides are past the memory limit.
     pub(super) fn check_memory(&self, held: usize) -> Result<(), LimitError> {
         self.config.limits.check(Limit::Memory, (self.memory() + held) as u64)
     }
 
-    /// Moves `lane` over `input` from `at`, which is left at the first byte that was not taken.
+    /// Moves `conjunct` over `input` from `at`, which is left at the first byte that was not taken.
     pub(super) fn advance(
         &mut self,
-        lane: &mut Lane,
+        conjunct: &mut Conjunct,
         input: &[u8],
         at: &mut usize,
         observer: &mut impl Observer,
     ) -> Result<Stop, LimitError> {
-        match lane {
-            Lane::Table(cursor) => self.advance_table(cursor, input, at, observer),
-            Lane::Chart(items) => self.advance_chart(items, input, at, observer),
+        match conjunct {
+            Conjunct::Table(cursor) => self.advance_table(cursor, input, at, observer),
+            Conjunct::Chart(items) => self.advance_chart(items, input, at, observer),
         }
     }
 
-    /// The same language as `lane`, on the chart.
-    pub(super) fn charted(&mut self, lane: &Lane) -> Lane {
-        let Lane::Table(cursor) = lane else { return lane.clone() };
+    /// The same language as `conjunct`, on the chart.
+    pub(super) fn charted(&mut self, conjunct: &Conjunct) -> Conjunct {
+        let Conjunct::Table(cursor) = conjunct else { return conjunct.clone() };
         let states: Vec<_> = [cursor.state].into_iter().chain(cursor.stack.frames()).collect();
-        Lane::Chart(vec![
+        Conjunct::Chart(vec![
             self.chart.start(states.iter().rev().map(|&state| self.table.node(state))),
         ])
     }
 
     /// Whether the input may end here.
     #[inline]
-    pub(super) fn accepts(&mut self, lane: &Lane) -> Result<bool, LimitError> {
-        match lane {
-            Lane::Table(cursor) => Ok(cursor.state.accepts()),
-            Lane::Chart(items) => self.look(items).map(|()| self.chart.accepts()),
+    pub(super) fn accepts(&mut self, conjunct: &Conjunct) -> Result<bool, LimitError> {
+        match conjunct {
+            Conjunct::Table(cursor) => Ok(cursor.state.accepts()),
+            Conjunct::Chart(items) => self.look(items).map(|()| self.chart.accepts()),
         }
     }
 
     /// The bytes that can come next.
-    pub(super) fn first(&mut self, lane: &Lane) -> Result<ByteSet, LimitError> {
-        match lane {
-            Lane::Table(cursor) => Ok(self.table.first(&self.graph, cursor.state)),
-            Lane::Chart(items) => self.look(items).map(|()| self.chart.first(&self.graph)),
+    pub(super) fn first(&mut self, conjunct: &Conjunct) -> Result<ByteSet, LimitError> {
+        match conjunct {
+            Conjunct::Table(cursor) => Ok(self.table.first(&self.graph, cursor.state)),
+            Conjunct::Chart(items) => self.look(items).map(|()| self.chart.first(&self.graph)),
         }
     }
 
@@ -179,6 +188,7 @@ impl Machine {
         at: &mut usize,
         observer: &mut impl Observer,
     ) -> Result<Stop, LimitError> {
+        debug_assert!(*at <= input.len());
         let start = *at;
         loop {
             let from = std::mem::replace(at, self.table.scan(cursor, input, *at, observer));
@@ -244,7 +254,7 @@ impl Machine {
         Ok(steps.min(limits.get(Limit::Memory) / Graph::BYTES_PER_STEP))
     }
 
-    /// The limit that stopped an operation which was given [`Machine::steps_left`].
+    /// The limit that stopped an operation which was given [`Driver::steps_left`].
     fn exhausted(&self) -> LimitError {
         self.steps_left().err().unwrap_or(self.config.limits.exceeded(Limit::Memory))
     }
