@@ -10,8 +10,9 @@
 //!
 //! The last rows time state elimination on complete random automata, to the printed expression.
 
+mod support;
+
 use std::hint::black_box;
-use std::time::{Duration, Instant};
 
 use fixre::automata::{AutomatonBuilder, Dfa};
 use fixre::{Limits, Term};
@@ -20,6 +21,8 @@ use regex_automata::dfa::{Automaton, StartKind, dense};
 use regex_automata::nfa::thompson::{self, WhichCaptures};
 use regex_automata::{Anchored, Input, MatchKind};
 use regex_syntax::hir::Hir;
+
+use crate::support::{is_wanted, least_times};
 
 const OCTET: &str = "(?:25[0-5]|2[0-4][0-9]|1[0-9]{2}|[1-9]?[0-9])";
 
@@ -65,20 +68,6 @@ fn own(term: &Term, minimise: bool) -> Dfa {
     if minimise { dfa.minimal() } else { dfa }
 }
 
-/// The least time of each job, in microseconds.
-fn least_times<const N: usize>(jobs: [&dyn Fn(); N]) -> [f64; N] {
-    let (mut least, began, mut rounds) = ([f64::MAX; N], Instant::now(), 0);
-    while rounds < 3 || began.elapsed() < Duration::from_millis(300) {
-        for (job, least) in jobs.iter().zip(&mut least) {
-            let start = Instant::now();
-            job();
-            *least = least.min(start.elapsed().as_secs_f64() * 1e6);
-        }
-        rounds += 1;
-    }
-    least
-}
-
 fn compare(name: &str, pattern: &str, member: &str) {
     let hir = regex_syntax::parse(pattern).unwrap();
     let term: Term = format!("/{pattern}/").parse().unwrap();
@@ -91,9 +80,9 @@ fn compare(name: &str, pattern: &str, member: &str) {
     }
     print!("{name:<12}{:>7}", ours.state_count());
     for minimise in [false, true] {
-        let [ours, theirs] = least_times([&|| drop(black_box(own(&term, minimise))), &|| {
-            drop(black_box(peer(&hir, minimise)))
-        }]);
+        let mut ours = || drop(black_box(own(&term, minimise)));
+        let times = least_times(&mut [&mut ours, &mut || drop(black_box(peer(&hir, minimise)))]);
+        let (ours, theirs) = (times[0] * 1e6, times[1] * 1e6);
         print!("{ours:>12.1}{theirs:>12.1}{:>8.1}", theirs / ours);
     }
     println!();
@@ -112,21 +101,20 @@ fn eliminate(name: &str, alphabet: &str, g: &mut Gen) {
     }
     let dfa = builder.initial(states[0]).build_dfa(Limits::default()).unwrap();
     let text = || dfa.to_term(Limits::default()).unwrap().to_string();
-    let [time] = least_times([&|| drop(black_box(text()))]);
+    let time = least_times(&mut [&mut || drop(black_box(text()))])[0];
     let (symbols, bytes) = (alphabet.len(), text().len());
-    println!("{name}: 50 states, {symbols:>2} symbols: {:>6.1} ms, {bytes} bytes", time / 1e3);
+    println!("{name}: 50 states, {symbols:>2} symbols: {:>6.1} ms, {bytes} bytes", time * 1e3);
 }
 
 fn main() {
-    let filter = std::env::args().skip(1).find(|arg| !arg.starts_with('-')).unwrap_or_default();
     let mut g = Gen::from_size_and_seed(1, 1);
     println!("{:19}{:^32}{:^32}", "", "build, µs", "build and minimise, µs");
     let columns = format!("{:>12}{:>12}{:>8}", "fixre", "peer", "ratio");
     println!("{:<12}{:>7}{columns}{columns}", "pattern", "states");
-    for (name, pattern, member) in patterns(&mut g).iter().filter(|row| row.0.contains(&filter)) {
+    for (name, pattern, member) in patterns(&mut g).iter().filter(|row| is_wanted(row.0)) {
         compare(name, pattern, member);
     }
-    if "elimination".contains(&filter) {
+    if is_wanted("elimination") {
         for alphabet in ["ab", "abcd", "abcdefghijklmnopqrstuvwxyz"] {
             eliminate("elimination", alphabet, &mut g);
         }

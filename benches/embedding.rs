@@ -6,7 +6,7 @@
 mod support;
 
 use std::io::Read;
-use std::time::Instant;
+use std::time::Duration;
 
 use fixre::{Grammar, Parser};
 use peak_alloc::PeakAlloc;
@@ -67,7 +67,8 @@ fn growth(name: &str, grammar: &Grammar, parts: &[(&str, bool)]) {
     print!("| {name} |");
     for scale in [1, 10] {
         let count = |&(_, repeats): &(&str, bool)| if repeats { scale } else { 1 };
-        let run = |_| {
+        let mut peak = 0;
+        let mut run = || {
             let input =
                 parts.iter().fold(Box::new(std::io::empty()) as Box<dyn Read>, |input, part| {
                     Box::new(input.chain(Copies {
@@ -77,11 +78,11 @@ fn growth(name: &str, grammar: &Grammar, parts: &[(&str, bool)]) {
                     }))
                 });
             HEAP.reset_peak_usage();
-            let (before, start) = (HEAP.current_usage(), Instant::now());
+            let before = HEAP.current_usage();
             parser(grammar).validate_reader(input).unwrap();
-            (start.elapsed(), HEAP.peak_usage() - before)
+            peak = HEAP.peak_usage() - before;
         };
-        let (time, peak) = (0..3).map(run).min().unwrap();
+        let time = Duration::from_secs_f64(least_times(&mut [&mut run])[0]);
         let bytes: usize = parts.iter().map(|part| part.0.len() * count(part)).sum();
         print!(" {:.0} MB | {time:.1?} | {:.2} MB |", bytes as f64 / 1e6, peak as f64 / 1e6);
     }

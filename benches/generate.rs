@@ -10,17 +10,19 @@
 //! The last column is the share of fixre's bytes that are `[]{}:,` outside strings, since long
 //! strings and white space are cheap to write.
 
+mod support;
+
 use std::hint::black_box;
-use std::time::{Duration, Instant};
 
 use fixre::generate::Generator;
 use fixre::{Limits, Parser};
+
+use crate::support::least_times_of;
 
 const TOTAL: usize = 4_000_000;
 /// Bytes that are timed together: too many for a branch predictor to learn, and few enough to run
 /// without a pause on a busy machine.
 const BATCH: usize = 100_000;
-const RUNS: usize = 9;
 
 fn main() {
     let grammar = include_str!("../grammars/json.fix").parse().unwrap();
@@ -33,19 +35,14 @@ fn main() {
         let seeds = || 0..(TOTAL / size) as u64;
         let texts = sides.map(|side| seeds().map(side).collect::<Vec<_>>());
         assert!(texts.iter().flatten().all(|text| parser.is_match(text).unwrap()));
-        let mut least = [Duration::ZERO; 2];
-        for batch in Vec::from_iter(seeds()).chunks(BATCH.div_ceil(size)) {
-            let mut times = [Duration::MAX; 2];
-            for side in (0..2).cycle().take(2 * RUNS) {
-                let start = Instant::now();
-                batch.iter().for_each(|&seed| _ = black_box(sides[side](seed)));
-                times[side] = times[side].min(start.elapsed());
-            }
-            least = [0, 1].map(|side| least[side] + times[side]);
-        }
+        let all = Vec::from_iter(seeds());
+        let times = least_times_of(all.chunks(BATCH.div_ceil(size)).flat_map(|batch| {
+            sides.map(|side| move || batch.iter().for_each(|&seed| _ = black_box(side(seed))))
+        }));
+        let least = [0, 1].map(|side| times.iter().skip(side).step_by(2).sum::<f64>());
         let bytes =
             texts.each_ref().map(|texts| texts.iter().map(String::len).sum::<usize>() as f64);
-        let [own, peer] = [0, 1].map(|side| bytes[side] / least[side].as_secs_f64() / 1e6);
+        let [own, peer] = [0, 1].map(|side| bytes[side] / least[side] / 1e6);
         let marks = texts[0].iter().map(|text| punctuation(text)).sum::<usize>() as f64;
         let (mean, share) = (bytes[0] / texts[0].len() as f64, 100.0 * marks / bytes[0]);
         println!("{size:7} {mean:11.0} {own:11.0} {peer:14.0} {:6.2} {share:11.0}%", own / peer);

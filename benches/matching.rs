@@ -1,6 +1,8 @@
-//! The term engine, the graph and a hand-written parser, side by side under criterion.
+//! The term engine, the bare graph, a `Parser` and a hand-written recogniser, under criterion.
 //!
-//! The term engine is quadratic or worse, so it runs on the short inputs only.
+//! The term engine is quadratic or worse, so it runs on the short inputs only. The bare graph, which
+//! needs `--features peers`, takes one memoised derivative for each byte. It never reclaims a node,
+//! so it does not run on the longest.
 
 mod support;
 
@@ -27,7 +29,14 @@ fn compare(c: &mut Criterion, name: &str, grammar: &Grammar, input: &str, others
         });
     }
     let parser = parser(grammar);
-    group.bench_function("graph", |b| b.iter(|| assert!(accepts(&parser, input))));
+    #[cfg(feature = "peers")]
+    if input.len() <= 3_000_000 {
+        let mut graph = parser.bare_graph();
+        group.bench_function("graph", |b| {
+            b.iter(|| assert_eq!(graph(input.as_bytes()), Some(true)))
+        });
+    }
+    group.bench_function("parser", |b| b.iter(|| assert!(accepts(&parser, input))));
     for (name, recognise) in others {
         group.bench_function(*name, |b| b.iter(|| assert!(recognise(black_box(input)))));
     }

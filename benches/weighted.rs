@@ -7,13 +7,14 @@
 //! "growth" is the time for a symbol of the long word over that for a symbol of the short one, so 1
 //! is linear and 4 is quadratic. Edit distance fills a grid, so its unit is a cell.
 
+mod support;
+
 use std::hint::black_box;
-use std::time::Instant;
 
 use fixre::Limits;
 use fixre::weighted::{Expression, LazyAutomaton, Semiring, Support, Tropical};
 
-const ROUNDS: usize = 7;
+use crate::support::least_times;
 
 fn main() {
     println!("{:<24}{:>10}{:>8}{:>16}", "case", "ns a unit", "growth", "times the loop");
@@ -57,20 +58,15 @@ fn compare<W: Semiring>(
     assert_eq!(weigh(long), Ok(by_loop()), "{name}");
 
     // Four short runs last as long as one long run, so a busy machine interrupts both alike.
-    let quarters = || [short; 4].map(|words| black_box(weigh(words).unwrap()))[0].clone();
-    let runs: [&dyn Fn() -> W; 3] = [&|| weigh(long).unwrap(), &quarters, &by_loop];
-    let mut least = [f64::INFINITY; 3];
-    for _ in 0..ROUNDS {
-        for (run, least) in runs.iter().zip(&mut least) {
-            let start = Instant::now();
-            black_box(black_box(run)());
-            *least = least.min(start.elapsed().as_secs_f64() * 1e9);
-        }
-    }
+    let least = least_times(&mut [
+        &mut || drop(black_box(weigh(long))),
+        &mut || drop(black_box([short; 4].map(weigh))),
+        &mut || drop(black_box(black_box(&by_loop)())),
+    ]);
     let units = |words: &[&str]| words.iter().map(|word| word.len() as f64).product::<f64>();
     let each = least[0] / units(long);
     let (growth, ratio) = (each / (least[1] / (4.0 * units(short))), least[0] / least[2]);
-    println!("{name:<24}{each:>10.1}{growth:>8.2}{ratio:>16.1}");
+    println!("{name:<24}{:>10.1}{growth:>8.2}{ratio:>16.1}", each * 1e9);
 }
 
 /// A random word over `a` and `b`.

@@ -10,14 +10,13 @@ mod peers;
 mod support;
 
 use std::hint::black_box;
-use std::time::Instant;
 
 use fixre::notation::{Document, Notation, Reader};
-use fixre::{Engine, Parser, Status};
+use fixre::{Engine, Limits, Parser, Status, Term};
 
 use crate::support::inputs::{self, JSON_FILES, SHORT_EXPRESSION, published};
 use crate::support::table::{Runner, print_head, row, runner};
-use crate::support::{abnf, accepts, hand, is_wanted, parser, shipped};
+use crate::support::{abnf, accepts, hand, is_wanted, least_times_of, parser, shipped};
 
 fn by_hand<'a>(name: &'static str, recognise: fn(&str) -> bool, input: &'a str) -> Runner<'a> {
     runner(name, move || recognise(black_box(input)))
@@ -84,6 +83,13 @@ fn toml() -> Option<()> {
     Some(())
 }
 
+/// A shipped grammar with one more member, of ten letters. It then has too many classes of bytes
+/// for the table to take several in one step.
+fn widened(name: &str) -> Parser {
+    let term = shipped(name).to_term(Limits::default()).unwrap();
+    Parser::from_term(&Term::alt([term, Term::literal("klmnopqrst")])).unwrap()
+}
+
 fn arithmetic() {
     let input = &inputs::expression(1_000_000);
     for name in ["arithmetic", "arithmetic-left", "arithmetic-ambiguous"] {
@@ -92,6 +98,9 @@ fn arithmetic() {
         others.extend(if name == "arithmetic" { peers!(arithmetic(input)) } else { Vec::new() });
         row(&format!("{name}.fix, 1 MB"), input.len(), || accepts(&warm, input), others);
     }
+    let (wide, others) = (widened("arithmetic"), vec![by_hand("by hand", hand::arithmetic, input)]);
+    row("arithmetic.fix, 1 MB, a byte a step", input.len(), || accepts(&wide, input), others);
+
     // One call is too short for the clock.
     const CALLS: usize = 100;
     let (input, warm) = (SHORT_EXPRESSION, parser(&shipped("arithmetic")));
@@ -113,6 +122,8 @@ fn counting() {
     let mut others = vec![by_hand("a counting loop", hand::anbn, input)];
     others.extend(peers!(anbn(input)));
     row("a^n b^n, n = 10^6", input.len(), || accepts(&warm, input), others);
+    let (wide, others) = (widened("anbn"), vec![by_hand("a counting loop", hand::anbn, input)]);
+    row("a^n b^n, a byte a step", input.len(), || accepts(&wide, input), others);
 
     let as_long = &inputs::runs(&["a", "b"], 1_500_000);
     let (input, both) = (&inputs::runs(&["a", "b", "c"], 1_000_000), parser(&shipped("anbncn")));
@@ -147,27 +158,23 @@ fn chart() {
 
 /// Prints the longest time that a grammar of the corpus takes to read and compile.
 fn loading() {
-    let (mut paths, mut times) = (vec![inputs::corpus()], Vec::new());
+    let (mut paths, mut files) = (vec![inputs::corpus()], Vec::new());
     while let Some(path) = paths.pop() {
         paths.extend(path.read_dir().into_iter().flatten().map(|entry| entry.unwrap().path()));
-        if path.extension().and_then(|it| Notation::from_extension(it.to_str()?)).is_none() {
-            continue;
+        if path.extension().and_then(|it| Notation::from_extension(it.to_str()?)).is_some() {
+            let name = path.file_name().unwrap().to_str().unwrap().to_owned();
+            files.push((name, std::fs::read(&path).unwrap()));
         }
-        let (name, bytes) =
-            (path.file_name().unwrap().to_str().unwrap(), std::fs::read(&path).unwrap());
-        let time = |_| {
-            let start = Instant::now();
-            let grammar = Reader::new().read(Document::new(&bytes).named(name));
-            black_box(grammar.map(|grammar| parser(&grammar)).is_ok());
-            start.elapsed()
-        };
-        times.extend((0..5).map(time).min().map(|time| (time, name.to_owned())));
     }
-    if let Some((time, name)) = times.iter().max() {
-        println!(
-            "\nOf {} grammars, the slowest to load or refuse is {name}: {time:.1?}.",
-            times.len()
-        );
+    let times = least_times_of(files.iter().map(|(name, bytes)| {
+        move || {
+            let grammar = Reader::new().read(Document::new(bytes).named(name));
+            black_box(grammar.map(|grammar| parser(&grammar)).is_ok());
+        }
+    }));
+    if let Some((time, (name, _))) = times.iter().zip(&files).max_by(|a, b| a.0.total_cmp(b.0)) {
+        let (count, time) = (files.len(), time * 1e3);
+        println!("\nOf {count} grammars, the slowest to load or refuse is {name}: {time:.1} ms.");
     }
 }
 

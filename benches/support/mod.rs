@@ -37,6 +37,12 @@ pub fn least_times(tasks: &mut [&mut dyn FnMut()]) -> Vec<f64> {
     least
 }
 
+/// The same, for tasks of one type.
+pub fn least_times_of(tasks: impl IntoIterator<Item = impl FnMut()>) -> Vec<f64> {
+    let mut tasks = Vec::from_iter(tasks);
+    least_times(&mut Vec::from_iter(tasks.iter_mut().map(|task| task as &mut dyn FnMut())))
+}
+
 /// A grammar from `grammars/`.
 pub fn shipped(name: &str) -> Grammar {
     std::fs::read_to_string(format!("grammars/{name}.fix")).unwrap().parse().unwrap()

@@ -1,6 +1,6 @@
 //! A Markdown table of speeds, and of their ratios.
 
-use super::{is_wanted, least_times};
+use super::{is_wanted, least_times_of};
 
 /// A name, and a run that says whether it accepted.
 pub type Runner<'a> = (&'static str, Box<dyn FnMut() -> bool + 'a>);
@@ -16,9 +16,8 @@ pub fn row<'a>(name: &str, bytes: usize, ours: impl FnMut() -> bool + 'a, others
     }
     let runners = [runner("fixre", ours)].into_iter().chain(others);
     let checked = |(name, mut run): Runner<'a>| (name, move || assert!(run(), "{name} rejects"));
-    let (names, mut runs): (Vec<_>, Vec<_>) = runners.map(checked).unzip();
-    let times =
-        least_times(&mut Vec::from_iter(runs.iter_mut().map(|run| run as &mut dyn FnMut())));
+    let (names, runs): (Vec<_>, Vec<_>) = runners.map(checked).unzip();
+    let times = least_times_of(runs);
     let speed = |time: f64| three_digits(bytes as f64 / time / 1e6);
     let mut start = format!("{name} | {}", speed(times[0]));
     for (other, &time) in names.iter().zip(&times).skip(1) {
