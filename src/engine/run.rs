@@ -84,6 +84,11 @@ impl Run {
         self.driver.high_water / 2 > allowed.max(NEVER_BLOATED)
     }
 
+    /// The bytes that its graph, table and chart take.
+    pub(crate) fn memory(&self) -> usize {
+        self.driver.memory()
+    }
+
     /// The steps that have gone into derivatives and the chart so far.
     pub(crate) fn work(&self) -> u64 {
         self.driver.work()

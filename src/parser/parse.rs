@@ -2,8 +2,10 @@
 //!
 //! Invariant: the recogniser judges the input first, so a rejection is that of [`Parser::validate`].
 
+use std::cell::RefCell;
+
 use super::{MatchError, Parser};
-use crate::lexer::{Lexeme, Way};
+use crate::lexer::{Lexeme, Scribe, Way};
 use crate::limits::{Limit, LimitError};
 use crate::meter::Meter;
 use crate::tree::{AmbiguityReport, AmbiguitySearch, Forest, Tree};
@@ -49,7 +51,8 @@ impl Parser {
     /// [`AmbiguitySearch::Undecided`]. It is an error to reach a limit before any length is settled.
     ///
     /// With a lexer, lengths count the tokens that are not skipped, and each `$`. If the first
-    /// ambiguous sequence of tokens is one that no text lexes as, the answer is `Undecided`.
+    /// ambiguous sequence of tokens is one that no text lexes as, the answer is `Undecided`, and only
+    /// [`Parser::examine_ambiguity`] can give a longer one.
     ///
     /// ```
     /// use fixre::Parser;
@@ -62,7 +65,7 @@ impl Parser {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn find_ambiguity(&self, longest: usize) -> Result<AmbiguitySearch, LimitError> {
-        Ok(self.spelled(self.0.trees.examine_ambiguity(longest, true)?).shortest)
+        Ok(self.search_ambiguity(longest, true)?.shortest)
     }
 
     /// As [`Parser::find_ambiguity`], but it also gives a text that is not known to be a shortest
@@ -76,41 +79,48 @@ impl Parser {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn examine_ambiguity(&self, longest: usize) -> Result<AmbiguityReport, LimitError> {
-        Ok(self.spelled(self.0.trees.examine_ambiguity(longest, false)?))
+        self.search_ambiguity(longest, false)
     }
 
-    /// With a lexer, the report with text in place of its tokens.
-    fn spelled(&self, report: AmbiguityReport) -> AmbiguityReport {
-        let symbols = self.0.config.symbols;
-        let (Some(tokens), Some(mut scribe)) = (&report.text, self.scribe(&symbols.all())) else {
-            return report;
+    fn search_ambiguity(
+        &self,
+        longest: usize,
+        insists: bool,
+    ) -> Result<AmbiguityReport, LimitError> {
+        let Some(scribe) = self.scribe(&self.0.config.symbols.all()).map(RefCell::new) else {
+            return self.0.trees.examine_ambiguity(longest, insists, &|_, _| Ok(true));
         };
-        let kinds = scribe.lexer().alphabet();
-        let script = tokens.chars().filter(|&symbol| kinds.contains(symbol)).collect();
-        let confirmed = || -> Result<Option<String>, LimitError> {
-            let Way::Found(text, _) =
-                scribe.spell(script, &mut Meter::new(self.0.config.limits))?
-            else {
-                return Ok(None);
-            };
-            let text = self.with_words_apart(text)?;
-            let bytes = symbols.encode_all(&text);
-            let Some(lexemes) = self.lexemes(&bytes)? else { return Ok(None) };
-            Ok(self.0.trees.forest(&bytes, lexemes)?.ambiguity()?.map(|_| text))
+        let spell = |tokens: &str, meter: &mut Meter| {
+            self.ambiguous_spelling(tokens, &mut scribe.borrow_mut(), meter)
         };
-        match (confirmed(), report.shortest) {
-            (Ok(Some(text)), AmbiguitySearch::Ambiguous(_)) => {
+        let is_real = |tokens: &str, meter: &mut Meter| Ok(spell(tokens, meter)?.is_some());
+        let report = self.0.trees.examine_ambiguity(longest, insists, &is_real)?;
+        let Some(tokens) = &report.text else { return Ok(report) };
+        Ok(match (spell(tokens, &mut Meter::new(self.0.config.limits))?, report.shortest) {
+            (Some(text), AmbiguitySearch::Ambiguous(_)) => {
                 AmbiguityReport::new(AmbiguitySearch::Ambiguous(text))
             }
-            (failure, AmbiguitySearch::Ambiguous(_)) => {
-                let checked_length = tokens.chars().count().saturating_sub(1);
-                AmbiguityReport::new(AmbiguitySearch::Undecided {
-                    checked_length,
-                    limit: failure.err(),
-                })
+            (None, AmbiguitySearch::Ambiguous(_)) => {
+                AmbiguityReport::new(AmbiguitySearch::Undecided { checked_length: 0, limit: None })
             }
-            (text, shortest) => AmbiguityReport { shortest, text: text.ok().flatten() },
-        }
+            (text, shortest) => AmbiguityReport { shortest, text },
+        })
+    }
+
+    /// A text that has these tokens and several trees, if the shortest with these tokens has.
+    fn ambiguous_spelling(
+        &self,
+        tokens: &str,
+        scribe: &mut Scribe,
+        meter: &mut Meter,
+    ) -> Result<Option<String>, LimitError> {
+        let kinds = scribe.lexer().alphabet();
+        let script = tokens.chars().filter(|&symbol| kinds.contains(symbol)).collect();
+        let Way::Found(text, _) = scribe.spell(script, meter)? else { return Ok(None) };
+        let text = self.with_words_apart(text)?;
+        let bytes = self.0.config.symbols.encode_all(&text);
+        let Some(lexemes) = self.lexemes(&bytes)? else { return Ok(None) };
+        Ok(self.0.trees.forest(&bytes, lexemes)?.ambiguity()?.map(|_| text))
     }
 
     /// The text with a space between any two words that touch, if it still has the same tokens.

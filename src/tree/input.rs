@@ -80,8 +80,9 @@ pub(super) fn keys_of_tokens(lexemes: &[Lexeme]) -> Vec<u8> {
     lexemes.iter().map(|lexeme| key(lexeme.symbol.into())).collect()
 }
 
+/// A code below [`END`] is its own key. Scouts rely on that, since they read keys as tokens.
 fn key(code: u32) -> u8 {
-    (if code < 128 { code } else { 128 + code % SHARED_KEYS }) as u8
+    code.checked_sub(128).map_or(code, |beyond| 128 + beyond % SHARED_KEYS) as u8
 }
 
 /// Whether two sets of keys have one in common.

@@ -37,6 +37,7 @@ use self::lower::{Goal, Lowered};
 use self::machine::Machine;
 pub use self::node::{Children, Node, Nodes};
 use self::plan::Plan;
+use self::search::Confirm;
 pub use self::search::{AmbiguityReport, AmbiguitySearch};
 pub use self::shape::{OwnedTree, Tree};
 use self::shape::{Record, Source};
@@ -95,7 +96,7 @@ impl Cache {
         self.with_machine(Goal::AllTrees, |machine| {
             let source = self.source(machine, bytes, &lexemes);
             self.with_input(machine, bytes, &lexemes, |machine, input, meter| {
-                Forest::new(machine, source.clone(), input, meter)
+                Forest::new(machine, source.clone(), input, &mut { meter })
             })
         })
     }
@@ -106,10 +107,11 @@ impl Cache {
         &self,
         longest: usize,
         insists: bool,
+        is_real: Confirm<'_>,
     ) -> Result<AmbiguityReport, LimitError> {
         let symbols = if self.grammar.has_lexer() { Symbols::Chars } else { self.config.symbols };
         self.with_machine(Goal::Search, |machine| {
-            let question = search::Question { symbols, longest };
+            let question = search::Question { symbols, longest, is_real };
             search::examine(&machine.plan, question, insists, self.config.limits)
         })
     }
@@ -165,12 +167,16 @@ fn preferred(
     machine: &mut Machine,
     input: Input<'_>,
     config: &Config,
-    fresh: Meter,
+    mut fresh: Meter,
 ) -> Result<Option<Box<[Record]>>, LimitError> {
     let (plan, mut care) = (machine.plan.clone(), Care::default());
     let (mut doubts, mut suspicions) = (0, 0);
     loop {
-        match descent::descend(machine, input, &care, config, &mut fresh.clone())? {
+        // A descent's memory ends with it, but its work counts against the later ones.
+        let mut meter = fresh.clone();
+        let descended = descent::descend(machine, input, &care, config, &mut meter)?;
+        fresh.catch_up(&meter);
+        match descended {
             Descended::Failed => return Ok(None),
             Descended::Cut => care.keeps_choices = true,
             Descended::Suspects(rules) => {
@@ -183,7 +189,6 @@ fn preferred(
                 }
             }
             Descended::Log(log) => {
-                // What the descent held is gone, but for its log.
                 let mut meter = fresh.clone();
                 meter.hold::<Record>(log.len() as usize)?;
                 match build::build(log, &plan.lowered, input, &mut meter)? {

@@ -32,7 +32,9 @@ pub fn search(
             None => {
                 let stop = match limit {
                     Some(error) => flag(error.limit()).unwrap_or("a limit"),
-                    None if checked_length < longest => "tokens for which it found no text",
+                    None if checked_length < longest => {
+                        "tokens for which it found no text with two trees"
+                    }
                     None => "--max-length",
                 };
                 write!(out, "ambiguous: unknown, but not up to length {checked_length}")?;

@@ -114,6 +114,7 @@ impl Descent<'_> {
     pub(super) fn finish(&mut self) -> Result<Outcome, LimitError> {
         let Frame { callee, step, parent, start, first, memo, .. } =
             self.frames[self.frame as usize];
+        self.meter.spend(1)?;
         if self.frame == 0 {
             return Ok(Outcome::Finished);
         } else if self.position < self.frontier {
@@ -121,6 +122,9 @@ impl Descent<'_> {
                 return Ok(Outcome::Failed);
             }
             self.note_closed(callee);
+        }
+        if step.is_some_and(|step| self.machine.instruction(step).is_wary) && !self.may_return()? {
+            return Ok(Outcome::Failed);
         }
         if !self.close(callee, start, first)? {
             return Ok(Outcome::Failed);

@@ -75,11 +75,13 @@ impl Descent<'_> {
             }
             Next::Return(step) => {
                 self.waste(waste);
+                self.note_vain_return();
                 self.log.rewind(choice.log, self.meter)?;
                 self.return_to(step)
             }
             Next::Move(step, start) => {
                 self.waste(waste);
+                self.note_vain_return();
                 if start < choice.position {
                     self.choices.push(Choice { position: choice.position - 1, ..choice });
                 } else {

@@ -21,6 +21,7 @@ mod memo;
 mod order;
 mod prune;
 mod run;
+mod tails;
 
 use hashbrown::HashMap;
 
@@ -115,6 +116,8 @@ struct Descent<'a> {
     /// The positions before this one are behind the frontier.
     frontier: u32,
     closed: Option<Closed>,
+    /// The chain of tail calls that is being returned from, by its top and the position.
+    returning: Option<(u32, u32)>,
     memos: Memos,
     trails: Trails,
     /// The innermost group, or an empty one.
@@ -134,7 +137,7 @@ pub(super) fn descend(
     meter: &mut Meter,
 ) -> Result<Descended, LimitError> {
     let root = machine.root(meter)?;
-    let (position, frame, furthest, frontier, closed, open_groups) = Default::default();
+    let (position, frame, furthest, frontier, closed, returning, open_groups) = Default::default();
     let window = (config.cache_size / BYTES_PER_CHOICE).clamp(1, 1 << 16);
     let log = Log::with_room(input.bytes.len().min(LONGEST_GUESSED) * NODES_PER_SYMBOL, meter);
     let (choices, has_cut, allowance, scouted, suspects) = Default::default();
@@ -159,6 +162,7 @@ pub(super) fn descend(
         furthest,
         frontier,
         closed,
+        returning,
         memos,
         trails,
         group,

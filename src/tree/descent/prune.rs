@@ -1,16 +1,14 @@
-//! Two ways to see at once that a move behind the frontier cannot lead to a new tree.
+//! Sees at once that an operator behind the frontier cannot lead to a new tree.
 //!
-//! A chain of tail calls ends only where the caller above it can go on, as in Leo's refinement of
-//! Earley's method. And an operator that an operand could have taken is not offered to the operands
-//! around it, since all that follows from it has been tried.
+//! An operator that an operand could have taken is not offered to the operands around it, since all
+//! that follows from it has been tried.
 //!
-//! Invariant: no memo, and no call that shares its match, loses a match to either.
+//! Invariant: no memo, and no call that shares its match, loses a match to this.
 
-use super::{Descent, Frame};
-use crate::limits::LimitError;
+use super::Descent;
 use crate::tree::arena::Id;
 use crate::tree::lower::{Effect, Level};
-use crate::tree::machine::{Callee, Move};
+use crate::tree::machine::Callee;
 
 /// Operands that have just ended, with no call since.
 #[derive(Clone, Copy, Debug)]
@@ -21,45 +19,6 @@ pub(super) struct Closed {
 }
 
 impl Descent<'_> {
-    /// False only if no one could go on, were the current call to end here.
-    #[inline(never)]
-    pub(super) fn is_awaited(&mut self) -> Result<bool, LimitError> {
-        let mut known = self.frame;
-        while self.frames[known as usize].top == 0
-            && let Some(caller) = self.tail_caller(known)
-        {
-            known = caller;
-        }
-        let top = Some(self.frames[known as usize].top).filter(|&top| top != 0).unwrap_or(known);
-        let mut below = self.frame;
-        while below != known {
-            let frame = &mut self.frames[below as usize];
-            (frame.top, below) = (top, frame.parent);
-        }
-        match self.only_step(top) {
-            Some(step) if top != self.frame => {
-                self.is_useful(step, self.frames[top as usize].start, self.position)
-            }
-            _ => Ok(true),
-        }
-    }
-
-    /// The frame that must end whenever this one does, if the match has no other use.
-    fn tail_caller(&self, frame: u32) -> Option<u32> {
-        let after = self.machine.after_call(self.only_step(frame)?, false);
-        let parent = self.frames[frame as usize].parent;
-        (parent != 0 && self.machine[self.frames[parent as usize].callee].end == after)
-            .then_some(parent)
-    }
-
-    /// The move that made a frame, if the frame's further matches are for that move alone.
-    fn only_step(&self, frame: u32) -> Option<Id<Move>> {
-        let Frame { callee, step, memo, has_matched, .. } = self.frames[frame as usize];
-        step.filter(|step| {
-            memo.is_none() && (has_matched || !self.machine.calls(step.next(), callee))
-        })
-    }
-
     /// Notes that a call of `callee` has ended here.
     #[inline(never)]
     pub(super) fn note_closed(&mut self, callee: Id<Callee>) {
@@ -80,6 +39,16 @@ impl Descent<'_> {
         let closed = self.closed.take().filter(|closed| closed.position == self.position);
         closed.is_some_and(|closed| {
             self.level(callee, &Effect::Wrap).is_some_and(|level| closed.reach.admits(level))
+        })
+    }
+
+    /// Whether `operator` ends with an operand that takes every operator of `scope`, as `^` does in
+    /// its own right operand. Nothing is then left for the scope to do.
+    pub(super) fn exhausts(&self, operator: Id<Callee>, scope: Id<Callee>) -> bool {
+        let lowered = &self.machine.plan.lowered;
+        let operand = self.machine[operator].shown.and_then(|rule| lowered.part(rule).operand);
+        operand.is_some_and(|reach| {
+            self.level(scope, &Effect::Scope).is_some_and(|it| reach.admits(it))
         })
     }
 

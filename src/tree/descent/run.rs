@@ -16,7 +16,7 @@ impl Descent<'_> {
         let (frames, choices, log) = (&mut self.frames, &mut self.choices, &mut self.log);
         let (mut position, mut frame) = (self.position, self.frame);
         let mut pinned = choices.last().map_or(0, |choice| choice.frames);
-        let mut fuel = self.window;
+        let (mut fuel, mut returns) = (self.window, 0);
         let outcome = 'run: loop {
             let (mut step, width) = match machine.follow(&mut state, bytes, &mut position) {
                 Some(step) => (step, 1),
@@ -70,7 +70,7 @@ impl Descent<'_> {
                     if let Some(rule) = call.shown {
                         log.enclose(first, rule, start..position, meter)?;
                     }
-                    frame = parent;
+                    (frame, returns) = (parent, returns + 1);
                     // After a tail call, whether the next symbol can follow is left for the caller to see.
                     if !call.is_tail {
                         state = if start == position { call.next_if_empty } else { call.next };
@@ -82,7 +82,7 @@ impl Descent<'_> {
             }
         };
         (self.position, self.frame) = (position, frame);
-        self.meter.spend(STEPS_PER_CALL * (self.window - fuel))?;
+        self.meter.spend(STEPS_PER_CALL * (self.window - fuel) + returns)?;
         outcome.map_or_else(|| self.moves(state, position).map(Outcome::Attempt), Ok)
     }
 }

@@ -1,5 +1,7 @@
 //! All the trees of an input: how many there are, each in turn, and where they differ.
 //!
+//! The pruned chart is a shared packed parse forest, or SPPF (Tomita, 1985; Scott, 2008).
+//!
 //! Invariant: two derivations are the same tree if they have the same rule nodes with the same
 //! labels and spans, hidden ones included. Nothing here tells such derivations apart.
 
@@ -87,12 +89,13 @@ impl<'i> Forest<'i> {
         machine: &mut Machine,
         source: Source<'i>,
         input: Input<'_>,
-        mut meter: Meter,
+        meter: &mut Meter,
     ) -> Result<Option<Forest<'i>>, LimitError> {
-        let Some((mut chart, root)) = chart::fill(machine, input, &mut meter)? else {
+        let Some((mut chart, root)) = chart::fill(machine, input, meter)? else {
             return Ok(None);
         };
-        let root = chart.prune(root, &mut meter)?;
+        let root = chart.prune(root, meter)?;
+        let mut meter = meter.clone();
         meter.renew();
         let (lexemes, may_loop) = (input.lexemes.map(Box::from), machine.plan.may_loop);
         Ok(Some(Forest { source, lexemes, chart, root, may_loop, meter }))

@@ -43,6 +43,8 @@ impl Lowering<'_> {
                 tails.push((operator.level, self.nested(&operator.path, &Effect::Wrap, body)?));
                 if let Some(outermost) = self.parts[count..].last_mut() {
                     outermost.level = Some(Level(id, operator.level));
+                    let operand = reach(operator.bound).filter(|_| operator.has_right);
+                    outermost.operand = operand.map(|reach| Level(id, reach));
                 }
             } else {
                 primaries.push(self.nested(&operator.path, &Effect::Node, body)?);

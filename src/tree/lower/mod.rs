@@ -77,6 +77,8 @@ pub(super) struct Part {
     pub effect: Effect,
     /// That of an operator with a left operand, or of the loosest operators that a scope takes.
     pub level: Option<Level>,
+    /// For an infix operator, that of the scope which is its right operand.
+    pub operand: Option<Level>,
 }
 
 /// A level of precedence of a rule. The tightest is 0.
@@ -129,7 +131,7 @@ struct Lowering<'a> {
 
 impl Part {
     fn node(rule: RuleId) -> Part {
-        Part { rule, label: None, effect: Effect::Node, level: None }
+        Part { rule, label: None, effect: Effect::Node, level: None, operand: None }
     }
 }
 

@@ -17,6 +17,8 @@ pub(in crate::tree) struct Instruction {
     pub lookahead: Option<Row>,
     /// Its scout, if it has often failed beyond the reach of that.
     pub scout: Option<Scout>,
+    /// Whether it is a tail call, and a long chain of those has been returned from in vain.
+    pub is_wary: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -41,7 +43,7 @@ pub(in crate::tree) struct Call {
     pub next_if_empty: State,
     pub shown: Option<RuleId>,
     /// Whether to return is just to add the node and go on. It is not if the next move makes the
-    /// same call, or if the callee stands in for another.
+    /// same call, if the callee stands in for another, or if the instruction is wary.
     pub returns_plainly: bool,
     /// Whether nothing is left after it but to return.
     pub is_tail: bool,
@@ -73,7 +75,17 @@ impl Machine {
             Move::Return => Action::Return,
             Move::Stop => Action::Stop,
         };
-        Instruction { action, is_choice: later != Move::Stop, lookahead: None, scout: None }
+        let is_choice = later != Move::Stop;
+        Instruction { action, is_choice, lookahead: None, scout: None, is_wary: false }
+    }
+
+    /// Has each later call that `step` makes look ahead before it returns.
+    pub(in crate::tree) fn make_wary(&mut self, step: Id<Move>) {
+        let instruction = &mut self.instructions[step.index()];
+        instruction.is_wary = true;
+        if let Action::Call(call) = &mut instruction.action {
+            call.returns_plainly = false;
+        }
     }
 
     #[inline(always)]

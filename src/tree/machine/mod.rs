@@ -265,7 +265,7 @@ impl Machine {
     pub(super) fn memory(&self) -> usize {
         let tables = size_of_val(&self.table[..]) + 2 * size_of_val(self.moves.values());
         let tables = tables + size_of_val(&self.instructions[..]) + self.lookahead.memory();
-        tables + self.rests.memory() + self.filters.memory()
+        tables + self.rests.memory() + self.filters.memory() + self.scouts.memory()
     }
 
     #[inline]

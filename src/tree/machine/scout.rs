@@ -20,7 +20,7 @@ use crate::text::Symbols;
 use crate::tree::arena::Id;
 use crate::tree::filter::term_of;
 
-/// A machine has at most this many scouts. Each has half of its share of the cache and the limits.
+/// A machine has at most this many scouts. Together they have half of the cache and of the limits.
 const MOST_SCOUTS: usize = 8;
 /// A scout is compiled once its move has wasted this many symbols for each expression of the grammar.
 /// By then the two have taken about as long.
@@ -43,6 +43,12 @@ pub(super) struct Scouts {
     calls: HashMap<(ExprId, State), Result<Scout, usize>>,
     /// Each with what it has gained. It is gone if that has fallen too low, or a limit has stopped it.
     runs: Vec<Option<(Run, i64)>>,
+}
+
+impl Scouts {
+    pub(super) fn memory(&self) -> usize {
+        self.runs.iter().flatten().map(|(run, _)| run.memory()).sum()
+    }
 }
 
 impl Machine {

@@ -66,7 +66,7 @@ struct Search<'a> {
 
 pub(super) fn find(
     network: &Network,
-    question: Question,
+    question: Question<'_>,
     machine: &mut Machine,
     meter: &mut Meter,
 ) -> Result<Option<String>, LimitError> {
@@ -80,7 +80,7 @@ pub(super) fn find(
         if pass == 0 && search.ends(origin, meter)? {
             let (state, form) = search.form(origin);
             if let Some(text) = members.text(state, &form, question.longest, meter)?
-                && question.is_ambiguous(&text, machine, meter)?
+                && question.confirms(&text, machine, meter)?
             {
                 return Ok(Some(text));
             }

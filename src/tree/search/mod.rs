@@ -1,8 +1,8 @@
 //! Whether some text has two trees.
 //!
 //! The question is undecidable, so methods take turns, each with a share of the limit on work. Two
-//! give proofs: `lr` and `bounded`. One finds long texts: `aimed`. The last, `shortest`, goes by
-//! length, and proves too if it runs out of ways to go on.
+//! give proofs: `lr` and `bounded`. Two find long texts: `aimed` and `ends`. The last, `shortest`, goes
+//! by length, and proves too if it runs out of ways to go on.
 //!
 //! Invariant: [`AmbiguitySearch::Unambiguous`] rests on a proof, and the file of each kind of proof
 //! opens with the argument for its soundness.
@@ -16,6 +16,7 @@ mod stacks;
 // The methods, and what they are asked.
 mod aimed;
 mod bounded;
+mod ends;
 mod lr;
 mod question;
 mod shortest;
@@ -25,7 +26,7 @@ use std::sync::Arc;
 
 use self::network::Network;
 pub use self::question::AmbiguitySearch;
-pub(super) use self::question::Question;
+pub(super) use self::question::{Confirm, Question};
 use super::lower::Goal;
 use super::machine::Machine;
 use super::plan::Plan;
@@ -65,7 +66,7 @@ impl AmbiguityReport {
 /// Once a text is known, the search for a shortest one is cut short unless it `insists`.
 pub(super) fn examine(
     plan: &Arc<Plan>,
-    question: Question,
+    question: Question<'_>,
     insists: bool,
     limits: Limits,
 ) -> Result<AmbiguityReport, LimitError> {
@@ -84,17 +85,25 @@ pub(super) fn examine(
         return Ok(AmbiguityReport::new(AmbiguitySearch::Unambiguous));
     }
     // A method that ends within its turn has no use for another.
-    let (mut may_find, mut may_prove) = (true, true);
+    let (mut may_find, mut may_prove, mut by_length) = (true, true, None);
     for share in TURNS {
-        if may_find {
+        if by_length.is_none() {
             match turns.by_length(share, question.longest) {
-                AmbiguitySearch::Undecided { limit, .. } => may_find = limit.is_some(),
+                AmbiguitySearch::Undecided { limit: Some(_), .. } => {}
+                answer @ AmbiguitySearch::Undecided { checked_length, .. } => {
+                    may_find &= checked_length < question.longest;
+                    by_length = Some(answer);
+                }
                 answer => return Ok(AmbiguityReport::new(answer)),
             }
         }
-        let aim = |machine: &mut _, meter: &mut _| aimed::find(&network, question, machine, meter);
-        if may_find && let Ok(Some(text)) = turns.take(share, aim) {
-            return Ok(turns.shorten(text, if insists { 1 } else { second }));
+        if may_find {
+            match turns
+                .take(share, |machine, meter| aimed::find(&network, question, machine, meter))
+            {
+                Ok(Some(text)) => return Ok(turns.shorten(text, if insists { 1 } else { second })),
+                result => may_find = result.is_err(),
+            }
         }
         if may_prove {
             match turns.take(share, |_, meter| bounded::proves(&network, meter)) {
@@ -103,12 +112,16 @@ pub(super) fn examine(
             }
         }
     }
-    Ok(AmbiguityReport::new(turns.by_length(1, question.longest)))
+    let from_ends = |machine: &mut _, meter: &mut _| ends::find(&network, question, machine, meter);
+    if may_find && let Ok(Some(text)) = turns.take(last, from_ends) {
+        return Ok(turns.shorten(text, if insists { 1 } else { second }));
+    }
+    Ok(AmbiguityReport::new(by_length.unwrap_or_else(|| turns.by_length(1, question.longest))))
 }
 
 struct Turns<'a> {
     plan: &'a Arc<Plan>,
-    question: Question,
+    question: Question<'a>,
     limits: Limits,
 }
 
@@ -130,7 +143,13 @@ impl Turns<'_> {
         let question = Question { longest, ..self.question };
         let mut checked_length = 0;
         let answer = self.take(share, |machine, meter| {
-            shortest::search(question, machine, meter, &mut checked_length)
+            match shortest::search(question, machine, meter, &mut checked_length)? {
+                // This one text has stood for all that lead to the same pair, so the search must end.
+                AmbiguitySearch::Ambiguous(text) if !(question.is_real)(&text, meter)? => {
+                    Ok(AmbiguitySearch::Undecided { checked_length, limit: None })
+                }
+                answer => Ok(answer),
+            }
         });
         answer.unwrap_or_else(|error| AmbiguitySearch::Undecided {
             checked_length,

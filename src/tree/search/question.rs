@@ -10,7 +10,7 @@ use crate::tree::input::Input;
 use crate::tree::machine::Machine;
 use crate::tree::shape::Source;
 
-/// The steps that each byte of a forest is counted as.
+/// The steps that each byte of a forest is counted as, besides those of its chart.
 const STEPS_PER_BYTE: usize = 2_000;
 
 /// The answer of [`Parser::find_ambiguity`](crate::Parser::find_ambiguity).
@@ -30,14 +30,28 @@ pub enum AmbiguitySearch {
     },
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(in crate::tree) struct Question {
+/// Says whether symbols that have several trees stand for a text that has. Tokens may stand for none.
+pub(crate) type Confirm<'a> = &'a dyn Fn(&str, &mut Meter) -> Result<bool, LimitError>;
+
+#[derive(Clone, Copy)]
+pub(in crate::tree) struct Question<'a> {
     pub symbols: Symbols,
     /// The most symbols in a text.
     pub longest: usize,
+    pub is_real: Confirm<'a>,
 }
 
-impl Question {
+impl Question<'_> {
+    /// Whether `text` has several trees, and stands for a text that has.
+    pub(super) fn confirms(
+        self,
+        text: &str,
+        machine: &mut Machine,
+        meter: &mut Meter,
+    ) -> Result<bool, LimitError> {
+        Ok(self.is_ambiguous(text, machine, meter)? && (self.is_real)(text, meter)?)
+    }
+
     pub(super) fn is_ambiguous(
         self,
         text: &str,
@@ -45,11 +59,11 @@ impl Question {
         meter: &mut Meter,
     ) -> Result<bool, LimitError> {
         meter.spend(STEPS_PER_BYTE * text.len())?;
-        let mut bytes = Vec::new();
-        text.chars().for_each(|symbol| bytes.extend(self.symbols.encode(symbol, &mut [0; 4])));
+        let bytes = self.symbols.encode_all(text);
         let source = Source::new(machine.plan.lowered.clone(), &bytes, self.symbols);
-        let forest =
-            Forest::new(machine, source, Input::text(&bytes, self.symbols), meter.clone())?;
+        let mut own = meter.clone();
+        let forest = Forest::new(machine, source, Input::text(&bytes, self.symbols), &mut own)?;
+        meter.catch_up(&own);
         forest.map_or(Ok(false), |forest| Ok(forest.count()?.to_u64() != Some(1)))
     }
 }

@@ -56,7 +56,7 @@ struct Scope {
 struct Search<'a> {
     machine: &'a mut Machine,
     meter: &'a mut Meter,
-    question: Question,
+    question: Question<'a>,
     root: Id<Callee>,
     /// One symbol of each class that the grammar tells apart, once a filter needs them.
     alphabet: Vec<char>,
@@ -71,7 +71,7 @@ struct Search<'a> {
 
 /// The empty text must not be ambiguous. Nor is any of up to `checked_length` symbols, at any time.
 pub(super) fn search(
-    question: Question,
+    question: Question<'_>,
     machine: &mut Machine,
     meter: &mut Meter,
     checked_length: &mut usize,

@@ -22,18 +22,18 @@ impl Rules {
 
     /// The grammar, with `start` before its start rule and `each` before every letter.
     pub fn behind(&self, start: &str, each: &str) -> Grammar {
+        Grammar::from_str(&self.text(start, each)).unwrap()
+    }
+
+    /// The same in the native notation.
+    pub fn text(&self, start: &str, each: &str) -> String {
         let symbol =
             |c: char| if c.is_uppercase() { format!(" {c}") } else { format!(" {each} '{c}'") };
         let body = |body: &String| format!("''{}", String::from_iter(body.chars().map(symbol)));
         let rule = |(name, bodies): &(char, Vec<String>)| {
             format!("{name} = {}\n", Vec::from_iter(bodies.iter().map(body)).join(" | "))
         };
-        Grammar::from_str(&format!(
-            "top = {start} {}\n{}",
-            self.0[0].0,
-            String::from_iter(self.0.iter().map(rule))
-        ))
-        .unwrap()
+        format!("top = {start} {}\n{}", self.0[0].0, String::from_iter(self.0.iter().map(rule)))
     }
 
     pub fn grammar(&self) -> Grammar {

@@ -113,6 +113,50 @@ fn a_text_that_is_called_shortest_is() {
 }
 
 #[test]
+fn tokens_that_are_no_ambiguous_text_do_not_hide_those_that_are() {
+    for (grammar, text) in [
+        (r#"s = a | b | t; a = N N; b = N N; t = t "+" t | "1"; @token N = [a-z]+"#, "1+1+1"),
+        (r#"s = X $? | e; e = e "+" e | "n"; @token X = "x""#, "n+n+n"),
+    ] {
+        assert_eq!(super::parser(grammar).examine_ambiguity(100).unwrap().text(), Some(text));
+    }
+}
+
+#[test]
+fn rules_that_nest_are_searched_from_both_ends() {
+    // Post's problem for 001/0, 01/011, 01/101 and 10/001, whose shortest solution has 66 tiles.
+    let tiles = [["001", "0"], ["01", "011"], ["01", "101"], ["10", "001"]];
+    for is_mirrored in [false, true] {
+        let rule = |side: usize| {
+            let alternatives = tiles.iter().zip('a'..).map(|(tile, name)| match is_mirrored {
+                false => format!("'{}' r{side}? '{name}'", tile[side]),
+                true => format!("'{name}' r{side}? '{}'", tile[side]),
+            });
+            format!("r{side} = {}\n", Vec::from_iter(alternatives).join(" | "))
+        };
+        let grammar = format!("s = r0 | r1\n{}{}", rule(0), rule(1));
+        let parser = super::limited(&grammar, Limit::Work, 100_000_000);
+        let report = parser.examine_ambiguity(1_000).unwrap();
+        assert_eq!(
+            parser.forest(report.text().unwrap()).unwrap().count().unwrap().to_u64(),
+            Some(2)
+        );
+    }
+}
+
+#[test]
+fn an_ambiguity_of_tokens_is_never_proved_away() {
+    fn property(Sample(rules): Sample) -> TestResult {
+        if rules.trees(7).values().all(|&count| count == 1) {
+            return TestResult::discard();
+        }
+        let text = rules.text("", "") + "@skip BLANK = ' '";
+        TestResult::from_bool(search(&text.parse().unwrap(), 0) != Unambiguous)
+    }
+    check(100, property as fn(_) -> _);
+}
+
+#[test]
 fn every_lr1_grammar_is_proved() {
     fn property(Sample(rules): Sample) -> TestResult {
         if !is_lr1(&rules) {

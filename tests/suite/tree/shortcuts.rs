@@ -68,3 +68,54 @@ fn a_loop_does_not_stand_in_for_a_rule_that_another_has_taken_apart() {
     let parser = parser(r#"a = a a | b; b = b a | "x" | "y""#);
     assert_eq!(outline(&parser.parse("xyx").unwrap()), "a(a(a(b(x))a(b(y)))a(b(x)))");
 }
+
+#[test]
+fn a_scout_reads_tokens_as_the_descent_does() {
+    let deep = format!("{}a{};", "(a+".repeat(20), "+b)".repeat(20));
+    let input = deep.repeat(200) + &deep.replace(';', ">z;");
+    for count in [10, 125, 140, 245, 300] {
+        let words = Vec::from_iter((0..count).map(|number| format!("'k{number}'"))).join(" | ");
+        let parser = parser(&format!(
+            r#"file = (e ";")* | word
+            word = {words}
+            e    = arrow: sum ">" e | plain: sum (">" e)?
+            sum  = atom ("+" atom)*
+            atom = NAME | "(" e ")"
+            @token NAME = [a-z]+"#
+        ));
+        let tree = parser.parse(&input).unwrap();
+        assert_eq!(tree.nodes().filter(|node| node.label() == Some("arrow")).count(), 1, "{count}");
+    }
+}
+
+#[test]
+fn a_chain_of_tail_calls_is_not_returned_from_after_each_item() {
+    let list = format!("[x{}]", ",x".repeat(10_000));
+    for (grammar, input, rule) in [
+        (r#"s = "[" _l ","? "]"; _l = i | i "," _l; i = "x""#, &list, "i"),
+        (
+            r#"s = "[" m "]"; m = l comma?; l = "x" | "x" comma l; comma = " "* "," " "*"#,
+            &list,
+            "l",
+        ),
+        (r#"s = "[" l "]" | "(" l "," ")"; l = "x" | "x" "," l"#, &list, "l"),
+        (r#"p = s*; s = "i" s | "i" s "e" s | x; x = "x""#, &("ixe".repeat(10_000) + "x"), "x"),
+        (
+            r#"s = e "=" e ";" | e ";"; e = x > @right e "^" e; x = "x""#,
+            &("x^".repeat(10_000) + "x;"),
+            "x",
+        ),
+    ] {
+        let tree = limited(grammar, Limit::Work, 300 * input.len()).parse(input);
+        assert_eq!(tree.map(|tree| count(&tree, rule)).ok(), Some(10_001), "{grammar}");
+    }
+}
+
+#[test]
+fn a_chain_of_tail_calls_still_ends_at_the_first_place_that_it_can() {
+    let parser = parser(r#"s = l tail; l = "x" | "x" "," l; tail = ",x"{0,3} "." | ",x"{200} "!""#);
+    for (end, left) in [(".", 3), ("!", 200)] {
+        let input = format!("x{}{end}", ",x".repeat(500));
+        assert_eq!(count(&parser.parse(&input).unwrap(), "l"), 501 - left);
+    }
+}
