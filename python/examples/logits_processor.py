@@ -42,8 +42,10 @@ class GrammarProcessor:
         if not masks.any():
             raise ValueError("no row can go on within the grammar")
         bits = np.unpackbits(masks.astype("<u4").view(np.uint8), axis=1, bitorder="little")
-        scores[bits[:, :width] == 0] = -np.inf
-        return scores
+        # `generate` may keep what it gave, as the raw logits. This copies an array or a tensor.
+        masked = scores * 1
+        masked[bits[:, :width] == 0] = -np.inf
+        return masked
 
     def follow(self, ids: list[int]) -> fixre.Constraint | None:
         """The constraint after `ids`, or `None` for a beam that was filled with a masked piece."""

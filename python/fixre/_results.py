@@ -6,8 +6,6 @@ from typing import AnyStr, Generic, Literal, NoReturn, TypeAlias
 
 from ._errors import LimitError, ParseError
 
-_Side: TypeAlias = Literal["left", "right"]
-
 
 class _NoTruth:
     """`if` would take any such answer for a yes, so it is refused."""
@@ -38,7 +36,7 @@ class Different(_NoTruth):
     """Only one grammar accepts `text`. `rejection` says where the other stops."""
 
     text: str
-    accepted_by: _Side
+    accepted_by: Literal["left", "right"]
     is_shortest: bool
     rejection: ParseError = field(repr=False, compare=False)
 
@@ -67,7 +65,7 @@ class Undecided(_NoTruth):
 
     checked_length: int
     samples: int
-    included: _Side | None
+    included: Literal["left", "right"] | None
     limit: LimitError | None = field(compare=False)
 
 

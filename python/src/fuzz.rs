@@ -7,8 +7,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use fixre::Symbols;
 use fixre::compare::fuzz::{Finding, Fuzzer, Outcome, Report};
-use pyo3::exceptions::{PyException, PyTypeError};
+use pyo3::exceptions::{PyBaseException, PyException, PyKeyboardInterrupt, PyTypeError};
 use pyo3::prelude::*;
+use pyo3::types::{PyTuple, PyType};
 
 use crate::call::released;
 use crate::error::{self, record};
@@ -97,7 +98,7 @@ impl Subject {
         if !function.is_callable() {
             return Err(PyTypeError::new_err("the function to fuzz is not callable"));
         }
-        if rejects.as_ref().is_some_and(|it| function.is_instance(it).is_err()) {
+        if rejects.as_ref().is_some_and(|it| !can_be_caught(it)) {
             return Err(PyTypeError::new_err(
                 "rejects must be a class of exception, or a tuple of them",
             ));
@@ -118,6 +119,7 @@ impl Subject {
                      say with what, as in rejects=ValueError",
                 )
             }),
+            (Err(error), _) if error.is_instance_of::<PyKeyboardInterrupt>(py) => Err(error),
             (Err(error), Some(rejects)) if error.is_instance(py, rejects.bind(py)) => {
                 Ok(Outcome::Rejected(error.to_string()))
             }
@@ -126,6 +128,19 @@ impl Subject {
             }
             (Err(error), _) => Err(error),
         }
+    }
+}
+
+/// Whether `classes` may follow `except`.
+fn can_be_caught(classes: &Bound<'_, PyAny>) -> bool {
+    let is_exception = |class: &Bound<'_, PyAny>| {
+        class
+            .cast::<PyType>()
+            .is_ok_and(|it| it.is_subclass_of::<PyBaseException>().unwrap_or(false))
+    };
+    match classes.cast::<PyTuple>() {
+        Ok(classes) => classes.iter().all(|class| is_exception(&class)),
+        Err(_) => is_exception(classes),
     }
 }
 

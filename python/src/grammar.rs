@@ -27,7 +27,10 @@ impl Grammar {
     #[new]
     #[pyo3(signature = (text, **options))]
     fn new(py: Python<'_>, text: Input, options: Option<&Bound<'_, PyDict>>) -> PyResult<Grammar> {
-        Options::new(options)?.read(py, |_| Ok(Document::new(&text)))
+        // A byte order mark keeps a lone surrogate from passing for three letters of a code page.
+        let mark = if text.is_str() { "\u{FEFF}" } else { "" };
+        let document = |_| Ok(Document::new([mark.as_bytes(), text.as_ref()].concat()));
+        Options::new(options)?.read(py, document)
     }
 
     /// Reads a file in any common encoding, and the files beside it that it imports.

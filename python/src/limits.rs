@@ -1,5 +1,6 @@
 //! `Limits`, and limits on time.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::time::Duration;
 
 use fixre::Limit;
@@ -75,6 +76,11 @@ impl Limits {
     #[getter]
     fn states(&self) -> u64 {
         self.0.get(Limit::States)
+    }
+
+    fn __hash__(&self) -> u64 {
+        let all = [self.work(), self.memory(), self.grammar_size(), self.nesting(), self.states()];
+        BuildHasherDefault::<DefaultHasher>::new().hash_one(all)
     }
 
     fn __repr__(&self) -> String {

@@ -108,8 +108,8 @@ fn to_enum(py: Python<'_>, status: Result<Status, LimitError>) -> PyResult<Bound
 }
 
 /// A set of characters. It prints as a class of the native notation.
-#[pyclass(frozen, eq, module = "fixre")]
-#[derive(PartialEq)]
+#[pyclass(frozen, eq, hash, module = "fixre")]
+#[derive(PartialEq, Hash)]
 pub struct CharSet(fixre::CharSet);
 
 #[pymethods]

@@ -87,6 +87,8 @@ def test_a_binary_generator_fuzzes_with_bytes() -> None:
         (int, None, "rejects=ValueError"),
         (None, None, "not callable"),
         (int, [ValueError], "class of exception"),
+        (int, ValueError | KeyError, "class of exception"),
+        (int, (ValueError, int), "class of exception"),
     ],
 )
 def test_a_wrong_argument_is_no_finding(function: Any, rejects: Any, message: str) -> None:
@@ -105,3 +107,11 @@ def test_an_exit_ends_the_run_unless_it_is_how_the_function_rejects() -> None:
         fixre.fuzz(NUMBER, leave)
     assert len(calls) == 1
     assert fixre.fuzz(NUMBER, leave, rejects=SystemExit).findings[0].fault is Fault.REJECTS_MEMBER
+
+
+def test_ctrl_c_is_never_a_rejection() -> None:
+    def interrupted(text: str) -> None:
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        fixre.fuzz(NUMBER, interrupted, rejects=BaseException)

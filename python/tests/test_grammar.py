@@ -81,6 +81,11 @@ def test_a_guess_is_a_warning_at_the_line_of_the_caller() -> None:
     assert fixre.Parser(grammar).is_match("é")
 
 
+def test_the_encoding_of_a_str_is_not_guessed() -> None:
+    with pytest.raises(fixre.GrammarError, match=r"1:7: .* not valid UTF-8"):
+        fixre.Grammar('s = "a\ud800"')
+
+
 def test_an_error_has_its_place_and_lists_the_others(tmp_path: Path) -> None:
     path = tmp_path / "sum.fix"
     path.write_text('term = [0-9]\nsum = term "+" tern | nothing')

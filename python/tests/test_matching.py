@@ -86,6 +86,7 @@ def test_limits_keep_what_they_are_given() -> None:
     limits = fixre.Limits(work=1, memory=2, grammar_size=3, nesting=4, states=5)
     assert repr(limits) == "Limits(work=1, memory=2, grammar_size=3, nesting=4, states=5)"
     assert fixre.Limits(work=1).memory == 2 << 30
+    assert len({limits, fixre.Limits(work=1), fixre.Limits(work=1)}) == 2
 
 
 def test_exceptions_can_come_back_from_another_process() -> None:
@@ -136,6 +137,7 @@ def test_a_status_is_not_taken_for_a_yes() -> None:
 def test_the_next_symbols_are_a_set() -> None:
     symbols = parser("[a-cé]").matcher().next_symbols()
     assert (list(symbols), len(symbols), str(symbols)) == (["a", "b", "c", "é"], 4, "[a-cé]")
+    assert symbols in {parser("[éa-c]").matcher().next_symbols()}
     assert symbols.ranges == [("a", "c"), ("é", "é")]
     assert [it in symbols for it in ("a", 97, "d", "ab", None)] == [True, True] + [False] * 3
 
