@@ -5,10 +5,11 @@ python python/benches/beside_lark.py [JSON_FILE...]
 
 import gc
 import json
+import math
 import random
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,8 @@ import fixre
 
 HERE = Path(__file__).parent
 SIZE = 1_000_000
-ROUNDS = 5
+ROUNDS = 3
+TASKS = ["tree", "every node", "transformer"]
 
 
 def records(size: int) -> str:
@@ -73,11 +75,13 @@ def fixre_nodes(root: fixre.Node[str]) -> list[str]:
 
 
 class LarkCounter(lark.Transformer[lark.Token, int]):
-    def __default__(self, data: str, children: list[int], meta: object) -> int:
-        return 1 + sum(children)
+    """Lark calls this as it parses, and so builds no tree. Tokens come as they are."""
 
-    def __default_token__(self, token: lark.Token) -> int:
-        return 1
+    def __default__(self, data: str, children: list[Any], meta: object) -> int:
+        count = 1
+        for child in children:
+            count += child if type(child) is int else 1
+        return count
 
 
 class FixreCounter(fixre.Transformer):
@@ -88,28 +92,43 @@ class FixreCounter(fixre.Transformer):
 Task = Callable[[str], object]
 
 
-def tasks(grammar: Path) -> Iterator[tuple[str, Task, Task]]:
-    """What is timed, with Lark's way to do it and fixre's. All but the first give equal values."""
-    theirs = lark.Lark.open(str(grammar), parser="lalr").parse
-    ours = fixre.Parser(fixre.Grammar.load(grammar)).parse
-    yield "tree", theirs, ours
-    yield "every node", lambda text: lark_nodes(theirs(text)), lambda text: fixre_nodes(ours(text))
-    yield (
-        "transformer",
-        lambda text: LarkCounter().transform(theirs(text)),
-        lambda text: FixreCounter().transform(ours(text)),
-    )
+def lark_task(name: str, grammar: Path, lexer: str) -> Task:
+    transformer = LarkCounter() if name == "transformer" else None
+    parse = lark.Lark.open(str(grammar), parser="lalr", lexer=lexer, transformer=transformer).parse
+    return (lambda text: lark_nodes(parse(text))) if name == "every node" else parse
 
 
-def seconds(task: Task, encoded: bytes) -> float:
+def fixre_task(name: str, grammar: Path) -> Task:
+    parse = fixre.Parser(fixre.Grammar.load(grammar)).parse
+    if name == "transformer":
+        return lambda text: FixreCounter().transform(parse(text))
+    return (lambda text: fixre_nodes(parse(text))) if name == "every node" else parse
+
+
+def timed(task: Task, encoded: bytes) -> tuple[float, object]:
+    """The milliseconds that `task` takes, and its value."""
     # A `str` keeps its UTF-8 once that is asked for, so each run gets a new one.
     text = encoded.decode()
     gc.collect()
+    # The collector would go over Lark's tree again and again as it grows.
+    gc.disable()
     start = time.perf_counter()
-    result = task(text)
+    value = task(text)
     elapsed = time.perf_counter() - start
-    del result
-    return elapsed
+    gc.enable()
+    return 1000 * elapsed, value
+
+
+def least_times(task: str, grammar: Path, encoded: bytes) -> tuple[float, float]:
+    """Lark's, with the quicker of its lexers, and fixre's. Each run has a new parser."""
+    slow = fast = math.inf
+    for lexer in ["basic", "contextual"] * ROUNDS:
+        theirs, expected = timed(lark_task(task, grammar, lexer), encoded)
+        ours, value = timed(fixre_task(task, grammar), encoded)
+        if task != "tree" and value != expected:
+            sys.exit(f"the values of the task {task!r} differ for {grammar.name}")
+        slow, fast = min(slow, theirs), min(fast, ours)
+    return slow, fast
 
 
 def main() -> None:
@@ -118,15 +137,10 @@ def main() -> None:
     print("| input | MB | task | Lark, ms | fixre, ms | times as fast |\n|---|--:|---|--:|--:|--:|")
     for name, grammar, text in inputs:
         encoded = text.encode()
-        for task, theirs, ours in tasks(HERE / f"{grammar}.lark"):
-            if task != "tree" and theirs(text) != ours(text):
-                sys.exit(f"the trees of {name} differ")
-            times = [(seconds(theirs, encoded), seconds(ours, encoded)) for _ in range(ROUNDS)]
-            slow, fast = (1000 * min(side) for side in zip(*times, strict=True))
-            size = len(encoded) / 1e6
-            print(
-                f"| {name} | {size:.1f} | {task} | {slow:,.0f} | {fast:.1f} | {slow / fast:.0f} |"
-            )
+        for task in TASKS:
+            slow, fast = least_times(task, HERE / f"{grammar}.lark", encoded)
+            times = f"{slow:,.0f} | {fast:.1f} | {slow / fast:.1f}"
+            print(f"| {name} | {len(encoded) / 1e6:.1f} | {task} | {times} |", flush=True)
 
 
 if __name__ == "__main__":

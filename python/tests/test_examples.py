@@ -51,7 +51,9 @@ def test_only_what_cannot_come_next_loses_its_score() -> None:
 
     def kept(*rows: list[int]) -> list[list[int]]:
         scores = np.tile(np.arange(10.0), (len(rows), 1))
-        return [row[row > -np.inf].tolist() for row in processor(np.array(rows), scores)]
+        masked = processor(np.array(rows), scores)
+        assert np.isfinite(scores).all()
+        return [row[row > -np.inf].tolist() for row in masked]
 
     assert kept([7]) == [[OPEN]]
     assert kept([7, OPEN], [7, COMMA]) == [[CLOSE, ONE], []]
@@ -92,5 +94,9 @@ def test_the_strategy_finds_a_short_example_and_runs_as_a_script() -> None:
     ids=["json", "expressions"],
 )
 def test_the_benchmark_visits_the_same_nodes_as_lark(grammar: str, text: str) -> None:
-    _, *visits = beside_lark.tasks(beside_lark.HERE / f"{grammar}.lark")
-    assert [ours(text) for _, _, ours in visits] == [theirs(text) for _, theirs, _ in visits] != []
+    path = beside_lark.HERE / f"{grammar}.lark"
+    nodes = beside_lark.lark_task("every node", path, "basic")(text)
+    assert isinstance(nodes, list)
+    assert beside_lark.fixre_task("every node", path)(text) == nodes
+    assert beside_lark.fixre_task("transformer", path)(text) == len(nodes) > 500
+    assert beside_lark.lark_task("transformer", path, "contextual")(text) == len(nodes)
