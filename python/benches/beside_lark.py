@@ -74,10 +74,16 @@ def fixre_nodes(root: fixre.Node[str]) -> list[str]:
     return [node.text if node.is_token else node.label or node.name for node in root.nodes()]
 
 
-class LarkCounter(lark.Transformer[lark.Token, int]):
-    """Lark calls this as it parses, and so builds no tree. Tokens come as they are."""
+class LarkCounter:
+    """Has a method for each visible rule. Lark calls them as it parses, and so builds no tree."""
 
-    def __default__(self, data: str, children: list[Any], meta: object) -> int:
+    def __getattr__(self, name: str) -> Callable[[list[object]], int]:
+        if name.startswith("_") or name.isupper():
+            raise AttributeError(name)
+        return self.count
+
+    @staticmethod
+    def count(children: list[object]) -> int:
         count = 1
         for child in children:
             count += child if type(child) is int else 1

@@ -83,8 +83,13 @@ def test_the_strategy_gives_members(text: str) -> None:
     json.loads(text)
 
 
-def test_the_strategy_finds_a_short_example_and_runs_as_a_script() -> None:
-    assert len(find(members(JSON), lambda text: text.count("[") > 1)) < 30
+def test_the_strategy_finds_an_example_that_shrinks_and_runs_as_a_script() -> None:
+    def is_nested(text: str) -> bool:
+        value = json.loads(text)
+        return isinstance(value, list) and any(isinstance(item, list) for item in value)
+
+    example = find(members(JSON), is_nested)
+    assert fixre.Generator(JSON).shrink(example, is_nested) == "[[]]"
     runpy.run_path(str(PROJECT / "python/examples/strategies.py"), run_name="__main__")
 
 
