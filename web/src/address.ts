@@ -12,39 +12,42 @@ const PAUSE_MS = 350;
 
 export class Address {
   readonly store: Store;
-  /** The state that the address stands for. */
-  private saved: State;
+  /** The fragment that was last read or written, and the state that it stands for. */
+  private saved: { hash: string; state: State };
 
   static async open(warn: (message: string) => void) {
-    return new Address(await read(warn), warn);
+    const { hash } = location;
+    return new Address(hash, await read(hash, warn), warn);
   }
 
   private constructor(
+    hash: string,
     state: State,
     private readonly warn: (message: string) => void,
   ) {
     this.store = new Store(state);
-    this.saved = state;
+    this.saved = { hash, state };
     this.store.watch(
       (state) => [state],
       (_, signal) => pause(PAUSE_MS, signal).then(() => this.save()),
     );
     addEventListener("hashchange", async () => {
-      this.store.update(await read(warn));
-      this.saved = this.store.state;
+      const { hash } = location;
+      const state = await read(hash, warn);
+      if (hash === location.hash) this.show(state);
     });
   }
 
   /** Brings the address up to date, and says whether it could be. */
   async save(): Promise<boolean> {
-    const [{ state }, { hash }] = [this.store, location];
-    if (state === this.saved) return true;
+    const { state } = this.store;
+    if (state === this.saved.state) return true;
     try {
-      const fragment = await toFragment(state);
-      // The reader may have gone elsewhere meanwhile.
-      if (state !== this.store.state || hash !== location.hash) return state === this.saved;
-      history.replaceState(null, "", fragment);
-      this.saved = state;
+      const hash = await toFragment(state);
+      // The reader may have typed on, or gone to another link that is still being read.
+      if (state !== this.store.state || location.hash !== this.saved.hash) return false;
+      history.replaceState(null, "", hash);
+      this.saved = { hash, state };
       return true;
     } catch {
       this.warn("This is too long to keep in a link.");
@@ -55,14 +58,19 @@ export class Address {
   async openExample(name: string, state: State) {
     await this.save();
     history.pushState(null, "", `#example=${name}`);
+    this.show(state);
+  }
+
+  /** Shows the state that the address has come to stand for. */
+  private show(state: State) {
     this.store.update(state);
-    this.saved = this.store.state;
+    this.saved = { hash: location.hash, state: this.store.state };
   }
 }
 
-async function read(warn: (message: string) => void): Promise<State> {
+async function read(hash: string, warn: (message: string) => void): Promise<State> {
   try {
-    return location.hash ? await fromFragment(location.hash) : opening.state;
+    return hash ? await fromFragment(hash) : opening.state;
   } catch {
     warn("This link is damaged or cut short, so an example is shown instead.");
     return opening.state;

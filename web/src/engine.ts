@@ -1,18 +1,29 @@
-// Questions to the library, which runs in two workers.
+// Questions to the library, which runs in workers.
 //
 // Invariant: what each keystroke needs has a worker of its own, so it never waits for a search.
 
 import { Lane } from "./lane.ts";
 import type { Outcome, Questions } from "./protocol.ts";
 
-const quick = new Lane("workers/engine.js");
-const slow = new Lane("workers/engine.js");
+type Module = () => Promise<Outcome<WebAssembly.Module>>;
 
-/** Compiled once, and shared with each new worker. Streaming would need the host to know the type. */
-const compiled: Promise<Outcome<WebAssembly.Module>> = fetch("engine.wasm")
-  .then((response) => (response.ok ? response.arrayBuffer() : Promise.reject(`status ${response.status}`)))
-  .then(async (bytes) => ({ value: await WebAssembly.compile(bytes) }))
-  .catch((error) => ({ error: `the engine could not be loaded: ${error}` }));
+/** A module that is fetched when first needed, and compiled once. Streaming would need the host to know the type. */
+function module(file: string): Module {
+  let compiled: ReturnType<Module> | undefined;
+  return () =>
+    (compiled ??= fetch(file)
+      .then((response) => (response.ok ? response.arrayBuffer() : Promise.reject(`status ${response.status}`)))
+      .then(async (bytes) => ({ value: await WebAssembly.compile(bytes) }))
+      .catch((error) => {
+        // The next question tries again.
+        compiled = undefined;
+        return { error: `the engine could not be loaded: ${error}` };
+      }));
+}
+
+const engine = (load: Module) => ({ load, lane: new Lane("workers/engine.js") });
+const tree = module("tree.wasm");
+const [typing, forests, views] = [engine(tree), engine(tree), engine(module("views.wasm"))];
 
 /** The reply to a question. It throws if the signal is aborted first. */
 export async function ask<K extends keyof Questions>(
@@ -20,9 +31,9 @@ export async function ask<K extends keyof Questions>(
   request: Questions[K][0],
   signal: AbortSignal,
 ): Promise<Outcome<Questions[K][1]>> {
-  const module = await compiled;
+  const { load, lane } = kind === "check" || kind === "parse" ? typing : kind === "readings" ? forests : views;
+  const compiled = await load();
   signal.throwIfAborted();
-  if ("error" in module) return module;
-  const lane = kind === "check" || kind === "parse" ? quick : slow;
-  return lane.run({ module: module.value, request: { [kind]: request } }, signal);
+  if ("error" in compiled) return compiled;
+  return lane.run({ module: compiled.value, request: { [kind]: request } }, signal);
 }

@@ -40,8 +40,8 @@ const results = tabs(store, {
   tree: treeView(store, input),
   derivative: derivativeView(store, input.editor),
   railroad: railroadView(store),
-  generate: generateView(store),
-  diff: diffView(store),
+  generate: generateView(store, input),
+  diff: diffView(store, input),
   automaton: automatonView(store),
   weighted: weightedView(store, weighted),
 });

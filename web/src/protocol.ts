@@ -20,9 +20,9 @@ export const notations = {
 };
 export const spacings = {
   exact: "As written",
-  implicit: "Implicit space",
-  lexer: "Add a lexer",
-  abstract: "Abstract tokens",
+  implicit: "Implicit",
+  lexer: "By a lexer",
+  abstract: "Abstract",
 };
 export const methods = { random: "Random", shortest: "Shortest", cover: "A cover" };
 export const constructions = {
@@ -98,6 +98,8 @@ export interface Step {
   term: string | null;
   status: "member" | "viable" | "dead";
   next: string | null;
+  /** With a lexer, what must follow, in the words of the grammar. */
+  expected: string[];
 }
 
 export interface Texts {

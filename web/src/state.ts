@@ -61,7 +61,8 @@ export class Store {
       try {
         await task(this.state, signal);
       } catch (error) {
-        if (error !== signal.reason) throw error;
+        const isAbort = error instanceof DOMException && error.name === "AbortError";
+        if (!(isAbort && signal.aborted)) throw error;
       }
     };
     this.watchers.push(watcher);

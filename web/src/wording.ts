@@ -31,23 +31,29 @@ export function failure(error: string, title = "No answer") {
 
 export const reasons = ({ message, notes }: Rejection) => [message, ...notes].map(sentence).join(" ");
 
-const pictures: Record<string, string> = { "\n": "↵", "\t": "⇥", "\r": "␍" };
+const pictures: Record<string, string> = { "\n": "↵", "\t": "⇥", "\r": "⇤" };
+const GLYPHLESS = /((?! )[\p{C}\p{Z}])/gu;
 
 /** The text on one line, with a picture or an escape for each character that has no glyph. */
 export function visible(text: string): string {
   const escaped = (symbol: string) => `\\u{${symbol.codePointAt(0)?.toString(16)}}`;
-  return text.replace(/(?! )[\p{C}\p{Z}]/gu, (symbol) => pictures[symbol] ?? escaped(symbol));
+  return text.replace(GLYPHLESS, (symbol) => pictures[symbol] ?? escaped(symbol));
 }
+
+/** The same with those faint, so that they are not taken for the text's own. */
+const shaded = (text: string): Child[] =>
+  text.split(GLYPHLESS).map((part, index) => (index % 2 ? h("span", { class: "picture" }, visible(part)) : part));
 
 /** The start of a text, cut between characters. */
 export function clipped(text: string, most: number): string {
   return text.length <= most ? text : `${text.slice(0, most).replace(/[\uD800-\uDBFF]$/, "")}…`;
 }
 
-/** A text, with the place at which it goes wrong marked. */
-export function specimen(text: string, fault?: Span) {
+/** The start of a text, with the place at which it goes wrong marked if that is within it. */
+export function specimen(whole: string, most: number, span?: Span) {
+  const [text, fault] = [clipped(whole, most), span && span[0] < most ? span : undefined];
   if (!text && !fault) return h("span", { class: "faint" }, "the empty text");
   const [from, to] = fault ?? [0, 0];
-  const mark = fault && h("mark", {}, visible(text.slice(from, to)));
-  return h("code", { class: "specimen" }, visible(text.slice(0, from)), mark, visible(text.slice(to)));
+  const mark = fault && h("mark", {}, ...shaded(text.slice(from, to)));
+  return h("code", { class: "specimen" }, ...shaded(text.slice(0, from)), mark, ...shaded(text.slice(to)));
 }

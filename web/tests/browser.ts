@@ -21,6 +21,14 @@ const types: Record<string, string> = {
   ".svg": "image/svg+xml",
 };
 
+/** Drops the page's time limit, so that no result depends on how busy the machine is. `page.clock` restores it. */
+const UNTIMED = `{
+  const wait = setTimeout;
+  setTimeout = (task, milliseconds) => (milliseconds >= 10_000 ? 0 : wait(task, milliseconds));
+}`;
+/** No test measures time: this only ends one that has hung. */
+const PATIENCE_MS = 180_000;
+
 export async function launch() {
   /** The files that the latest page has asked for. */
   const fetched = new Set<string>();
@@ -49,7 +57,8 @@ export async function launch() {
   async function visit(fragment: string, task: (page: Page) => Promise<void>, options: BrowserContextOptions = {}) {
     const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, ...options });
     const faults: string[] = [];
-    page.setDefaultTimeout(60_000);
+    page.setDefaultTimeout(PATIENCE_MS);
+    await page.addInitScript(UNTIMED);
     page.on("pageerror", (error) => faults.push(`${error}`));
     page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
     page.on("request", (request) => request.url().startsWith(url) || faults.push(request.url()));

@@ -1,15 +1,16 @@
 // The editors, links, limits, and the page as a whole.
 
 import assert from "node:assert/strict";
+import { readFile } from "node:fs/promises";
 import { after, test } from "node:test";
-import { editor, launch, link, paste, press, rows, settled, text, texts, write } from "./browser.ts";
+import { dist, editor, launch, link, paste, press, rows, settled, text, texts, write } from "./browser.ts";
 
 const { visit, close } = await launch();
 after(close);
 
 const views = ["Tree", "Derivative", "Railroad", "Generate", "Diff", "Automaton", "Weighted"];
 
-test("every example is accepted, without a warning", () =>
+test("every example has an answer", () =>
   visit("", async (page) => {
     const menu = page.getByRole("combobox", { name: "Examples" });
     const names = await menu.locator("optgroup option").evaluateAll((all) => all.map((it) => it.getAttribute("value")));
@@ -18,8 +19,13 @@ test("every example is accepted, without a warning", () =>
       await menu.selectOption(name);
       await page.waitForURL(new RegExp(`#example=${name}$`));
       await settled(page);
-      assert.match(await text(page, "#grammar .status"), /^No problems/, `${name}`);
-      assert.match(await text(page, "#input .status"), name === "regular" ? /^Rejected/ : /^Accepted/, `${name}`);
+      // Lua's grammar has a token that is there only to be rejected, which earns a warning.
+      assert.match(
+        await text(page, "#grammar .status"),
+        name === "lua" ? /^(No problems|1 warning)/ : /^No problems/,
+        `${name}`,
+      );
+      assert.match(await text(page, "#input .status"), /^Accepted/, `${name}`);
       assert.deepEqual(await texts(page, ".view:not([hidden]) .notice.warn"), [], `${name}`);
     }
   }));
@@ -40,7 +46,7 @@ test("an undefined name is underlined in each notation", () =>
     for (const [notation, grammar] of Object.entries(grammars)) {
       await page.locator("#grammar select").first().selectOption({ label: notation });
       await write(page, "Grammar", grammar);
-      assert.equal(await text(page, "#grammar .status"), `1 errorRead as ${notation}`);
+      assert.match(await text(page, "#grammar .status"), new RegExp(`^1 errorRead as ${notation}`));
       assert.equal(await text(page, "#grammar .cm-lintRange-error"), notation === "BNF" ? "<gone>" : "gone");
     }
   }));
@@ -126,7 +132,7 @@ test("markup in a literal, a name or an input stays text in every view", () => {
     await press(page, "Tree", "tab");
     await page.locator("#grammar").getByLabel("Start").fill(markup);
     await settled(page);
-    assert.ok((await text(page, "#grammar .problems")).includes(markup));
+    assert.match(await text(page, "#grammar .problems"), /<img id=planted src=x>&amp;/);
     assert.equal(await page.locator("#planted").count(), 0);
   });
 });
@@ -148,17 +154,41 @@ test("a grammar that hits a limit gets no verdict, and the page goes on", () =>
     assert.deepEqual(await rows(page), ["s xx", " s x", " s x"]);
   }));
 
-test("stale work is dropped, with its worker", () =>
-  visit(
-    link({ view: "diff", grammar: { text: 's = "" | "a" s "a" s "b" s | "a" s "b" s "a" s | "b" s "a" s "a" s' } }),
-    async (page) => {
-      const dropped = Promise.race(page.workers().map((worker) => worker.waitForEvent("close")));
-      await paste(page, "Second grammar", 's = "" | s s | "aa" s "b" | "b" s "aa" | "a" s "b" s "a"');
-      await write(page, "Second grammar", 's = ""');
-      await dropped;
-      assert.equal(await text(page, "#diff-view h3"), "Different");
-    },
-  ));
+test("work that never ends leaves the page alive, and is ended when stale or at the time limit", () =>
+  visit("#example=edit", async (page) => {
+    // No real question is sure to be still running, so the worker is made to hang on one.
+    const hang = `addEventListener("message", ({ data }) => {
+      if (data.request.diff?.right.text === "'hang'") for (console.log("hanging"); ; );
+    });`;
+    const body = `${hang}\n${await readFile(new URL("workers/engine.js", dist))}`;
+    await page.route("**/workers/engine.js", (route) => route.fulfill({ contentType: "text/javascript", body }));
+    await page.clock.install();
+    await page.reload();
+    await settled(page);
+    const startHanging = () => Promise.all([page.waitForEvent("console"), paste(page, "Second grammar", "'hang'")]);
+
+    await startHanging();
+    await paste(page, "Input", "[1,]");
+    await page.locator("#input").getByText("Rejected").waitFor();
+    const ended = Promise.any(page.workers().map((worker) => worker.waitForEvent("close")));
+    await write(page, "Second grammar", "'[]'");
+    await ended;
+    assert.match(await text(page, ".witness"), /^\[\d\]$/);
+
+    await startHanging();
+    await page.clock.fastForward(20_000);
+    await settled(page);
+    assert.match(await text(page, "#diff-view .notice"), /^No answerGave up at the time limit of 20 seconds/);
+  }));
+
+test("a module that cannot be loaded gives no answer, and is tried again", () =>
+  visit("#example=json", async (page) => {
+    await page.route("**/views.wasm", (route) => route.fulfill({ body: "cut short" }), { times: 1 });
+    await press(page, "Railroad", "tab");
+    assert.match(await text(page, "#railroad-view .notice"), /^No diagramThe engine could not be loaded/);
+    await write(page, "Grammar", 's = "a"');
+    assert.deepEqual(await texts(page, ".railroad text"), ["s", '"a"']);
+  }));
 
 test("a deep tree and half a surrogate pair do no harm", () =>
   visit(

@@ -91,6 +91,7 @@ test("a grammar with tokens is stepped by its matcher", () =>
     link({ view: "derivative", grammar: { text: 's = "(" N ")"  @token N = [0-9]+' }, input: "(1)", step: 2 }),
     async (page) => {
       assert.equal(await text(page, "#derivative-view .next .term"), "[)0-9]");
+      assert.equal(await text(page, "#derivative-view .expected .term"), '")"');
     },
   ));
 
@@ -140,11 +141,12 @@ test("a diff gives a witness that opens as the input, a proof, or neither", () =
     assert.equal(await verdict(), "Undecided");
   }));
 
-test("an automaton is drawn, and only then is the layout package fetched", () =>
+test("an automaton is drawn, and only then is its code fetched", () =>
   visit(link({ grammar: { text: '[ab]* "abb"' }, input: "bab" }), async (page) => {
-    assert.ok(!fetched.has("workers/layout.js"));
+    const late = () => ["views.wasm", "workers/layout.js"].map((file) => fetched.has(file));
+    assert.deepEqual(late(), [false, false]);
     await press(page, "Automaton", "tab");
-    assert.ok(fetched.has("workers/layout.js"));
+    assert.deepEqual(late(), [true, true]);
     assert.deepEqual(await texts(page, ".state .name"), ["0", "1", "2", "3"]);
     assert.equal(await page.locator(".automaton .edge").count(), 8);
     assert.equal(await text(page, ".state.reached title"), '"b" | [ab]* "abb"');

@@ -2,7 +2,7 @@
 //!
 //! Invariant: the steps end at the end of the input, at a dead one, or with the reason why not.
 
-use fixre::{LimitError, Matcher, Parser, Status, Term};
+use fixre::{MatchError, Matcher, Parser, Rejection, Status, Term};
 use serde_json::{Value, json};
 
 use crate::bounds::{Result, limits};
@@ -40,7 +40,7 @@ pub fn steps(parser: &Parser, input: &str) -> Result<Value> {
     Ok(json!({"steps": steps, "stop": stop}))
 }
 
-fn step(term: Option<&Term>, matcher: &mut Matcher) -> std::result::Result<Value, LimitError> {
+fn step(term: Option<&Term>, matcher: &mut Matcher) -> Result<Value> {
     let printed = |term: &Term| match term.size() {
         ..=LARGEST_PRINTED => clipped(term, MOST_TERM_BYTES),
         size => format!("… a term of size {size}, which is too large to show"),
@@ -51,8 +51,14 @@ fn step(term: Option<&Term>, matcher: &mut Matcher) -> std::result::Result<Value
         _ => "viable",
     };
     let next = Some(matcher.next_symbols()?).filter(|next| !next.is_empty());
+    // Between tokens nearly any symbol can come next, so the grammar's own words say more.
+    let unfinished =
+        if term.is_none() && status == "viable" { matcher.finish().err() } else { None };
+    let expected =
+        unfinished.iter().filter_map(MatchError::rejection).flat_map(Rejection::expected);
     Ok(json!({
         "term": term.map(printed),
+        "expected": Vec::from_iter(expected.map(|it| clipped(it, MOST_CLASS_BYTES))),
         "status": status,
         "next": next.map(|next| clipped(&Term::set(next), MOST_CLASS_BYTES)),
     }))

@@ -57,9 +57,8 @@ impl Graph {
     pub fn finish(self) -> Result<Value> {
         check(self.edges.len(), MOST_EDGES, "edges")?;
         let edge = |((from, to), label)| json!({"from": from, "to": to, "label": label});
-        Ok(
-            json!({"nodes": self.nodes, "edges": Value::from_iter(self.edges.into_iter().map(edge))}),
-        )
+        let edges = Value::from_iter(self.edges.into_iter().map(edge));
+        Ok(json!({"nodes": self.nodes, "edges": edges}))
     }
 }
 

@@ -1,7 +1,10 @@
 //! The library behind the playground: JSON requests and replies, through the module's memory.
 //!
-//! The page calls [`reserve`], writes a request there, and calls [`answer`]. The reply is then at
+//! The page calls [`reserve`], writes a request there, and calls `answer`. The reply is then at
 //! [`message`]. `../src/protocol.ts` has the types of both.
+//!
+//! Each file of `bin/` is a module with an `answer` of its own, and the linker keeps only what that
+//! needs. So the first view does not wait for the code of the others.
 //!
 //! Invariant: every place in a reply counts UTF-16 units, as JavaScript does.
 
@@ -19,8 +22,11 @@ mod weighted;
 
 use std::cell::RefCell;
 
-use crate::bounds::outcome;
-use crate::request::Request;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use crate::bounds::{Result, outcome};
+use crate::request::{TreeRequest, ViewRequest};
 use crate::source::Shelf;
 
 thread_local! {
@@ -36,17 +42,25 @@ pub extern "C" fn reserve(length: usize) -> *mut u8 {
     message()
 }
 
-/// Replaces the request by its reply, and gives the length of that.
-#[unsafe(no_mangle)]
-pub extern "C" fn answer() -> usize {
-    let request = serde_json::from_slice::<Request>(&MESSAGE.take()).map_err(Into::into);
-    let reply = outcome(request.and_then(|it| SHELF.with_borrow_mut(|shelf| it.answer(shelf))));
-    MESSAGE.set(reply.to_string().into_bytes());
-    MESSAGE.with_borrow(Vec::len)
-}
-
 /// The address of the request or the reply.
 #[unsafe(no_mangle)]
 pub extern "C" fn message() -> *mut u8 {
     MESSAGE.with_borrow_mut(Vec::as_mut_ptr)
+}
+
+/// Answers a request of the editors or the tree, and gives the length of the reply.
+pub fn answer_for_tree() -> usize {
+    reply(TreeRequest::answer)
+}
+
+/// Answers a request of any other view, and gives the length of the reply.
+pub fn answer_for_views() -> usize {
+    reply(ViewRequest::answer)
+}
+
+fn reply<R: DeserializeOwned>(answer: fn(R, &mut Shelf) -> Result<Value>) -> usize {
+    let request = serde_json::from_slice(&MESSAGE.take()).map_err(Into::into);
+    let reply = outcome(request.and_then(|it| SHELF.with_borrow_mut(|shelf| answer(it, shelf))));
+    MESSAGE.set(reply.to_string().into_bytes());
+    MESSAGE.with_borrow(Vec::len)
 }

@@ -15,10 +15,15 @@ const MOST_DIAGRAM_BYTES: u64 = 8 << 20;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub enum Request {
+pub enum TreeRequest {
     Check { source: Source },
     Parse { source: Source, input: String },
     Readings { source: Source, input: String },
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub enum ViewRequest {
     Railroad { source: Source },
     Derivatives { source: Source, input: String },
     Generate { source: Source, method: generate::Method, seed: u32, size: usize },
@@ -27,31 +32,42 @@ pub enum Request {
     Weigh(weighted::Question),
 }
 
-impl Request {
+impl TreeRequest {
     pub fn answer(self, shelf: &mut Shelf) -> Result<Value> {
         match self {
-            Request::Check { source } => Ok(shelf.load(source).findings()),
-            Request::Parse { source, input } => tree::parse(shelf.load(source).parser()?, &input),
-            Request::Readings { source, input } => {
+            Self::Check { source } => Ok(shelf.load(source).findings()),
+            Self::Parse { source, input } => tree::parse(shelf.load(source).parser()?, &input),
+            Self::Readings { source, input } => {
                 tree::readings(shelf.load(source).parser()?, &input)
             }
-            Request::Railroad { source } => {
+        }
+    }
+}
+
+impl ViewRequest {
+    pub fn answer(self, shelf: &mut Shelf) -> Result<Value> {
+        match self {
+            Self::Railroad { source } => {
                 let limits = limits().with(Limit::Memory, MOST_DIAGRAM_BYTES);
                 Ok(shelf.load(source).grammar()?.to_svg(limits)?.into())
             }
-            Request::Derivatives { source, input } => {
+            Self::Derivatives { source, input } => {
                 derivative::steps(shelf.load(source).parser()?, &input)
             }
-            Request::Generate { source, method, seed, size } => {
+            Self::Generate { source, method, seed, size } => {
                 generate::texts(shelf.load(source).parser()?, method, seed, size)
             }
-            Request::Diff { left, right } => {
-                diff::compare(shelf.load(left).grammar()?, shelf.load(right).grammar()?)
+            Self::Diff { left, right } => {
+                let (left, right) = (shelf.load(left), shelf.load(right));
+                diff::compare(
+                    left.grammar().or(Err("the first grammar has errors"))?,
+                    right.grammar().or(Err("the second grammar has errors"))?,
+                )
             }
-            Request::Automaton { source, construction, input } => {
+            Self::Automaton { source, construction, input } => {
                 automaton::draw(shelf.load(source).grammar()?, construction, &input)
             }
-            Request::Weigh(question) => Ok(question.answer()),
+            Self::Weigh(question) => Ok(question.answer()),
         }
     }
 }

@@ -104,7 +104,7 @@ export const examples = [
     view: "diff",
     other: source(list('(item ",")* item?')),
   }),
-  grammar("regular", "A regular language", regular, "abab", { view: "automaton" }),
+  grammar("regular", "A regular language", regular, "ababb", { view: "automaton" }),
   grammar("abnf", "A date in ABNF", date, "2026-12-20T09:30", { view: "railroad" }),
   grammar("antlr", "Settings in ANTLR", settings, 'width = 80;\ntags = ["a", "b"];'),
   weighted(

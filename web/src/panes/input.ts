@@ -10,7 +10,7 @@ import { Editor } from "../editor.ts";
 import { ask } from "../engine.ts";
 import type { Outcome, Rejection } from "../protocol.ts";
 import { Rows } from "../rows.ts";
-import type { Store } from "../state.ts";
+import type { State, Store } from "../state.ts";
 import { badge, counted, reasons, sentence } from "../wording.ts";
 import { pane } from "./pane.ts";
 
@@ -33,14 +33,15 @@ const between = Decoration.mark({ class: "tok-operator" });
 export class InputPane {
   readonly element: HTMLElement;
   readonly editor: Editor;
-  /** Is given each result, with a signal for when that is stale. */
-  onParse?: (parsed: Parsed, signal: AbortSignal) => Promise<void>;
+  /** The result for the current state. It is rejected if an edit comes first. */
+  parsed!: Promise<Parsed>;
   /** Is given the place under the pointer, or that of the cursor when it is moved. */
   onPoint?: (offset: number | undefined, isCursor: boolean) => void;
+  private readonly crlf = h("input", { type: "checkbox" });
   private readonly status = h("div", { class: "status", role: "status" }, badge("plain", "Loading…"));
 
-  constructor(store: Store) {
-    const crlf = h("input", { type: "checkbox" });
+  constructor(private readonly store: Store) {
+    const { crlf } = this;
     crlf.addEventListener("change", () => {
       store.update({ input: store.state.input.replace(/\r?\n/g, crlf.checked ? "\r\n" : "\n") });
     });
@@ -71,19 +72,30 @@ export class InputPane {
 
     store.watch(
       ({ grammar, input }) => [grammar, input],
-      async ({ grammar, input }, signal) => {
-        if (input.includes("\n")) crlf.checked = input.includes("\r\n");
-        this.status.ariaBusy = "true";
-        const outcome = await ask("parse", { source: grammar, input }, signal);
-        const parsed: Parsed =
-          "error" in outcome
-            ? outcome
-            : { value: "tree" in outcome.value ? new Rows(outcome.value.tree, input) : outcome.value.rejection };
-        this.report(parsed);
-        this.status.ariaBusy = "false";
-        await this.onParse?.(parsed, signal);
+      (state, signal) => {
+        this.parsed = this.parse(state, signal);
+        return this.parsed;
       },
     );
+  }
+
+  /** Makes a text the input. On a narrow screen the editor may be out of sight. */
+  open(input: string) {
+    this.store.update({ input });
+    this.element.scrollIntoView({ block: "nearest" });
+  }
+
+  private async parse({ grammar, input }: State, signal: AbortSignal): Promise<Parsed> {
+    if (input.includes("\n")) this.crlf.checked = input.includes("\r\n");
+    this.status.ariaBusy = "true";
+    const outcome = await ask("parse", { source: grammar, input }, signal);
+    const parsed: Parsed =
+      "error" in outcome
+        ? outcome
+        : { value: "tree" in outcome.value ? new Rows(outcome.value.tree, input) : outcome.value.rejection };
+    this.report(parsed);
+    this.status.ariaBusy = "false";
+    return parsed;
   }
 
   private report(parsed: Parsed) {

@@ -6,7 +6,7 @@ import type { Problem } from "../protocol.ts";
 import { prose } from "../wording.ts";
 
 export function pane(id: string, title: string, controls: Child[], ...body: Child[]) {
-  const bar = h("header", { class: "bar" }, h("h2", {}, title), ...controls);
+  const bar = h("header", { class: "bar" }, h("h2", {}, title), h("div", { class: "controls" }, ...controls));
   return h("section", { id, class: "pane", "aria-label": title }, bar, ...body);
 }
 

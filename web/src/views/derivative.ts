@@ -8,7 +8,7 @@ import { ask } from "../engine.ts";
 import { coloured } from "../highlight.ts";
 import type { Step } from "../protocol.ts";
 import type { Store } from "../state.ts";
-import { badge, clipped, failure, sentence, visible } from "../wording.ts";
+import { badge, failure, sentence, visible } from "../wording.ts";
 
 const PLAY_MS = 700;
 /** The symbols that the tape shows on each side of the step. */
@@ -84,12 +84,16 @@ export function derivativeView(store: Store, input: Editor) {
     const earlier = steps
       .slice(Math.max(0, step - HISTORY), step)
       .reverse()
-      .map(({ term, next }, index) =>
+      .map(({ term, expected, next }, index) =>
         button(
           { class: "entry" },
-          () => jump(step - 1 - index),
+          () => {
+            // This button is about to go.
+            slider.focus({ preventScroll: true });
+            jump(step - 1 - index);
+          },
           h("b", {}, title(step - 1 - index)),
-          coloured(clipped(term ?? next ?? "", 200), "fix"),
+          h("span", { class: "ending" }, coloured(term ?? (expected.join(" | ") || (next ?? "")), "fix")),
         ),
       );
     const strip = tape(symbols, step);
@@ -111,6 +115,8 @@ export function derivativeView(store: Store, input: Editor) {
           )
         : coloured(now.term, "fix", true),
       h("div", { class: "summary" }, ...verdicts[now.status]()),
+      now.expected.length > 0 &&
+        h("div", { class: "summary expected" }, badge("plain", "Needs"), coloured(now.expected.join(" | "), "fix")),
       now.next && h("div", { class: "summary next" }, badge("plain", "Next"), coloured(now.next, "fix")),
       stop && step === last() && h("div", { class: "summary" }, badge("warn", "Stopped"), sentence(stop)),
     );

@@ -4,16 +4,17 @@
 
 import { button, fill, h } from "../dom.ts";
 import { ask } from "../engine.ts";
+import type { InputPane } from "../panes/input.ts";
 import type { Side, Verdict } from "../protocol.ts";
 import type { Store } from "../state.ts";
-import { clipped, counted, failure, notice, reasons, sentence, specimen } from "../wording.ts";
+import { counted, failure, notice, reasons, sentence, specimen } from "../wording.ts";
 
 const LONGEST_SHOWN = 2_000;
 
 const named = (side: Side) => (side === "left" ? "first" : "second");
 const opposite = (side: Side) => named(side === "left" ? "right" : "left");
 
-export function diffView(store: Store) {
+export function diffView(store: Store, input: InputPane) {
   const bar = h(
     "div",
     { class: "bar" },
@@ -25,12 +26,12 @@ export function diffView(store: Store) {
   const element = h("div", {}, bar, body);
   store.watchIn("diff", element, ["grammar", "other"], async ({ grammar, other }, signal) => {
     const outcome = await ask("diff", { left: grammar, right: other }, signal);
-    fill(body, "error" in outcome ? failure(outcome.error) : describe(outcome.value, store));
+    fill(body, "error" in outcome ? failure(outcome.error) : describe(outcome.value, input));
   });
   return element;
 }
 
-function describe(found: Verdict, store: Store) {
+function describe(found: Verdict, input: InputPane) {
   switch (found.verdict) {
     case "different": {
       const { witness, acceptedBy, isShortest, rejection } = found;
@@ -38,15 +39,9 @@ function describe(found: Verdict, store: Store) {
         "bad",
         "Different",
         [`Only the ${named(acceptedBy)} grammar accepts this text${isShortest ? ", and no witness is shorter" : ""}.`],
-        [
-          h(
-            "span",
-            { class: "witness" },
-            specimen(clipped(witness, LONGEST_SHOWN), witness ? rejection.span : undefined),
-          ),
-        ],
+        [h("span", { class: "witness" }, specimen(witness, LONGEST_SHOWN, witness ? rejection.span : undefined))],
         [`The ${opposite(acceptedBy)} stops at ${rejection.place}. ${reasons(rejection)}`],
-        [button({ class: "primary" }, () => store.update({ input: witness }), "Open as the input")],
+        [button({ class: "primary" }, () => input.open(witness), "Open as the input")],
       );
     }
     case "equivalent":

@@ -3,14 +3,15 @@
 import { field, menu, show } from "../controls.ts";
 import { button, fill, h } from "../dom.ts";
 import { ask } from "../engine.ts";
+import type { InputPane } from "../panes/input.ts";
 import { methods, type Texts } from "../protocol.ts";
 import { LARGEST_SIZE, type Store } from "../state.ts";
-import { clipped, failure, sentence, specimen } from "../wording.ts";
+import { failure, sentence, specimen } from "../wording.ts";
 
 /** A member can be far longer than the size asked for, if the grammar has none shorter. */
 const LONGEST_SHOWN = 1_000;
 
-export function generateView(store: Store) {
+export function generateView(store: Store, input: InputPane) {
   const size = h("input", { type: "range", min: 1, max: LARGEST_SIZE });
   size.addEventListener("input", () => store.update({ size: size.valueAsNumber }));
   show(store, size, (state) => state.size);
@@ -37,8 +38,8 @@ export function generateView(store: Store) {
     const entries = texts.map(({ text, rejection }) =>
       button(
         { class: "entry", title: rejection?.message ?? "Open as the input" },
-        () => store.update({ input: text }),
-        specimen(clipped(text, LONGEST_SHOWN), rejection?.span),
+        () => input.open(text),
+        specimen(text, LONGEST_SHOWN, rejection?.span),
       ),
     );
     return h("div", { id }, h("h3", {}, title), ...entries, note && h("p", { class: "faint" }, sentence(note)));

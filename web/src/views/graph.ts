@@ -34,7 +34,7 @@ export async function drawn(
   const loops = new Map(
     outcome.value.edges.filter(({ from, to }) => from === to).map(({ from, label }) => [from, label]),
   );
-  // A box has room for the loop and the weight of its state, and an edge runs beneath its label.
+  // A box has room for the loop and the weight of its state, and an edge for a label on either side.
   const sketch: Sketch = {
     nodes: nodes.map((node, index) => ({
       width: Math.max(2 * reachOf(node), widthOf(loops.get(index) ?? ""), widthOf(weightOf(node))),
@@ -51,7 +51,12 @@ export async function drawn(
     const [source, target, route] = [placed[from], placed[to], laid.value.edges[index]];
     if (!source || !target || !route) return [];
     const ends = [rim(source, route.bends[0] ?? target), rim(target, route.bends.at(-1) ?? source)] as const;
-    return [arrow(curve([ends[0], ...route.bends, ends[1]])), text("edge", route.x, route.y - LINE / 2 - 2, label)];
+    // The label is on the outside of the bend, where the edge does not cross it.
+    const side = route.y > (ends[0].y + ends[1].y) / 2 + 1 ? 1 : -1;
+    return [
+      arrow(curve([ends[0], ...route.bends, ends[1]])),
+      text("edge", route.x, route.y + side * (LINE / 2 + 2), label),
+    ];
   });
   const head = svg(
     "marker",
@@ -107,14 +112,23 @@ function rim(node: GraphNode & Point, towards: Point): Point {
   return { x: node.x + dx / far, y: node.y + dy / far };
 }
 
-/** A Catmull-Rom spline, which passes through each point. */
+/**
+ * A curve through points that go from one side to the other. Its slope at each is the harmonic mean of
+ * those of the chords, or level at a turn, so it never overshoots (Fritsch and Butland, 1984).
+ */
 function curve(points: Point[]): string {
+  const chord = (from?: Point, to?: Point) => (from && to ? (to.y - from.y) / (to.x - from.x || 1) : undefined);
+  const slope = (index: number) => {
+    const [before, after] = [chord(points[index - 1], points[index]), chord(points[index], points[index + 1])];
+    if (before === undefined || after === undefined) return before ?? after ?? 0;
+    return before * after > 0 ? (2 * before * after) / (before + after) : 0;
+  };
   const parts = points.map((to, index) => {
     const from = points[index - 1];
     if (!from) return `M${to.x} ${to.y}`;
-    const [before, after] = [points[index - 2] ?? from, points[index + 1] ?? to];
-    const first = `${from.x + (to.x - before.x) / 6} ${from.y + (to.y - before.y) / 6}`;
-    return `C${first} ${to.x - (after.x - from.x) / 6} ${to.y - (after.y - from.y) / 6} ${to.x} ${to.y}`;
+    const third = (to.x - from.x) / 3;
+    const first = `${from.x + third} ${from.y + third * slope(index - 1)}`;
+    return `C${first} ${to.x - third} ${to.y - third * slope(index)} ${to.x} ${to.y}`;
   });
   return parts.join("");
 }

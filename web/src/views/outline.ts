@@ -52,6 +52,7 @@ export class Outline {
   }
 
   set(rows: Rows) {
+    if (rows === this.rows) return;
     this.rows = rows;
     this.selected = this.pointed = undefined;
     this.folded.clear();

@@ -8,7 +8,7 @@ import type { InputPane, Parsed } from "../panes/input.ts";
 import type { Readings, Span } from "../protocol.ts";
 import { Rows } from "../rows.ts";
 import { pause, type Store } from "../state.ts";
-import { badge, clipped, failure, notice, reasons, specimen } from "../wording.ts";
+import { badge, failure, notice, reasons, specimen } from "../wording.ts";
 import { Outline } from "./outline.ts";
 
 /** The search waits for a pause in the typing. */
@@ -30,7 +30,7 @@ export function treeView(store: Store, input: InputPane) {
     arrange();
   });
   const bar = h("div", { class: "bar" }, summary, turn);
-  const element = h("div", { "aria-busy": true }, bar, whole.element, pair, message);
+  const element = h("div", {}, bar, whole.element, pair, message);
 
   function arrange() {
     bar.hidden = !hasTree;
@@ -42,9 +42,8 @@ export function treeView(store: Store, input: InputPane) {
   }
   arrange();
 
-  function show(parsed: Parsed): Rows | undefined {
-    const rows = "value" in parsed && parsed.value instanceof Rows ? parsed.value : undefined;
-    hasTree = rows !== undefined;
+  function show(parsed: Parsed) {
+    hasTree = "value" in parsed && parsed.value instanceof Rows;
     if (!hasTree) isAmbiguous = false;
     arrange();
     if ("error" in parsed) fill(message, failure(parsed.error));
@@ -54,36 +53,31 @@ export function treeView(store: Store, input: InputPane) {
       const go = button({}, () => input.editor.select(span), "Go there");
       fill(message, notice("bad", `Rejected at ${place}`, [reasons(parsed.value)], [go]));
     }
-    return rows;
   }
 
-  input.onParse = async (parsed, signal) => {
-    if (store.state.view === "tree") light(undefined, false);
-    const rows = show(parsed);
-    summary.ariaBusy = `${hasTree}`;
-    element.ariaBusy = "false";
-    if (!rows) {
-      fill(summary);
-      return;
-    }
+  store.watchIn("tree", element, ["grammar", "input"], async (_, signal) => {
+    const parsed = await input.parsed;
+    signal.throwIfAborted();
+    light(undefined, false);
+    show(parsed);
+  });
+
+  store.watchIn("tree", summary, ["grammar", "input"], async ({ grammar }, signal) => {
+    const parsed = await input.parsed;
+    if ("error" in parsed || !(parsed.value instanceof Rows)) return void fill(summary);
+    const { text } = parsed.value;
     await pause(PAUSE_MS, signal);
-    const outcome = await ask("readings", { source: store.state.grammar, input: rows.text }, signal);
+    const outcome = await ask("readings", { source: grammar, input: text }, signal);
     const found = "value" in outcome ? outcome.value : null;
     isAmbiguous = found !== null;
     arrange();
     if (found) {
-      for (const [index, tree] of found.trees.entries()) readings[index]?.outline.set(new Rows(tree, rows.text));
-      fill(summary, ...describe(found, rows.text));
+      for (const [index, tree] of found.trees.entries()) readings[index]?.outline.set(new Rows(tree, text));
+      fill(summary, ...describe(found, text));
     } else if ("error" in outcome) {
       fill(summary, badge("warn", "Unknown"), `There may be other trees: the search ${outcome.error}.`);
     } else fill(summary, badge("plain", "One tree"), "This input has no other reading.");
-    summary.ariaBusy = "false";
-  };
-
-  store.watch(
-    ({ grammar, input }) => [grammar, input],
-    () => element.setAttribute("aria-busy", "true"),
-  );
+  });
 
   input.onPoint = (offset, isCursor) => {
     if (store.state.view !== "tree" || !hasTree) return;
@@ -95,6 +89,6 @@ export function treeView(store: Store, input: InputPane) {
 
 function describe({ count, rule, span }: Readings, text: string) {
   const many = count === "infinite" ? "Endless trees" : count ? `${count} trees` : "Ambiguous";
-  const part = specimen(clipped(text.slice(...span), 40));
+  const part = specimen(text.slice(...span), 40);
   return [badge("warn", many), h("span", {}, h("code", {}, rule), " can read ", part, " in more than one way.")];
 }

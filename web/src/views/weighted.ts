@@ -6,7 +6,7 @@ import { problemLine } from "../panes/pane.ts";
 import type { weightedPanes } from "../panes/weighted.ts";
 import type { Outcome, Weighing } from "../protocol.ts";
 import type { Store } from "../state.ts";
-import { clipped, failure, sentence, specimen } from "../wording.ts";
+import { failure, sentence, specimen } from "../wording.ts";
 import { drawn } from "./graph.ts";
 
 const LONGEST_SHOWN = 200;
@@ -34,14 +34,14 @@ export function weightedView(store: Store, { editor, problems }: ReturnType<type
 
 function describe(outcome: Outcome<Weighing>, words: string[]) {
   if ("error" in outcome) return failure(outcome.error, "No weight");
-  const listed = words.flatMap((word, index) => [index > 0 && " beside ", specimen(clipped(word, LONGEST_SHOWN))]);
+  const listed = words.flatMap((word, index) => [index > 0 && " beside ", specimen(word, LONGEST_SHOWN)]);
   if ("weight" in outcome.value) {
     const weight = h("output", { class: "weight" }, outcome.value.weight);
     return h("div", { class: "card" }, h("h3", {}, "The weight of ", ...listed), weight);
   }
   const { outputs, isBestFirst, stop } = outcome.value;
   const lines = outputs.map(([text, weight]) =>
-    h("tr", {}, h("td", {}, specimen(clipped(text, LONGEST_SHOWN))), h("td", {}, weight)),
+    h("tr", {}, h("td", {}, specimen(text, LONGEST_SHOWN)), h("td", {}, weight)),
   );
   const note = stop ?? (outputs.length === 0 && "there is none");
   return h(
