@@ -4,7 +4,7 @@
 
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { bracketMatching, syntaxHighlighting } from "@codemirror/language";
-import { type Diagnostic, lintKeymap, setDiagnostics } from "@codemirror/lint";
+import { type Diagnostic, diagnosticCount, lintKeymap, setDiagnostics } from "@codemirror/lint";
 import { Compartment, type Extension, StateEffect, StateField } from "@codemirror/state";
 import {
   Decoration,
@@ -78,6 +78,7 @@ export class Editor {
   }
 
   underline(problems: Problem[]) {
+    if (problems.length === 0 && diagnosticCount(this.view.state) === 0) return;
     const diagnostics = problems.flatMap(({ span, isError, message, help }): Diagnostic[] => {
       if (!span) return [];
       const [from, to] = this.within(span);
@@ -92,6 +93,7 @@ export class Editor {
 
   /** Lights a span up, or none. */
   light(span: Span | undefined, scroll = false) {
+    if (!span && this.view.state.field(light.field).size === 0) return;
     const [from, to] = this.within(span ?? [0, 0]);
     const marks = light.effect.of(from < to ? Decoration.set(lit.range(from, to)) : Decoration.none);
     this.view.dispatch({ effects: span && scroll ? [marks, EditorView.scrollIntoView(from)] : marks });

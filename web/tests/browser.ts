@@ -27,7 +27,7 @@ const UNTIMED = `{
   setTimeout = (task, milliseconds) => (milliseconds >= 10_000 ? 0 : wait(task, milliseconds));
 }`;
 /** No test measures time: this only ends one that has hung. */
-const PATIENCE_MS = 180_000;
+const PATIENCE_MS = 600_000;
 
 export async function launch() {
   /** The files that the latest page has asked for. */

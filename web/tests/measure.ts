@@ -45,7 +45,7 @@ await visit("#example=lua", async (page) => {
   const rank = (share: number) => times[Math.ceil(share * KEYSTROKES) - 1]?.toFixed(1);
   console.log(`${program.length} bytes of Lua: ${await text(page, "#input .badge")}`);
   console.log(
-    `Keystroke to tree, in ms: first ${first?.toFixed(1)}, median ${rank(0.5)}, 95th percentile ${rank(0.95)}, most ${rank(1)}`,
+    `Keystroke to tree, in ms: first ${first?.toFixed(1)}, least ${rank(1 / KEYSTROKES)}, median ${rank(0.5)}, 95th percentile ${rank(0.95)}, most ${rank(1)}`,
   );
 });
 

@@ -13,6 +13,8 @@ import { badge, failure, sentence, visible } from "../wording.ts";
 const PLAY_MS = 700;
 /** The symbols that the tape shows on each side of the step. */
 const REACH = 40;
+/** The symbols that the heading quotes. */
+const QUOTED = 24;
 /** The earlier steps that are listed. */
 const HISTORY = 8;
 
@@ -96,6 +98,12 @@ export function derivativeView(store: Store, input: Editor) {
           h("span", { class: "ending" }, coloured(term ?? (expected.join(" | ") || (next ?? "")), "fix")),
         ),
       );
+    const read =
+      (step > QUOTED ? "…" : "") +
+      symbols
+        .slice(Math.max(0, step - QUOTED), step)
+        .map(pictured)
+        .join("");
     const strip = tape(symbols, step);
     const card = h(
       "div",
@@ -103,9 +111,7 @@ export function derivativeView(store: Store, input: Editor) {
       h(
         "h3",
         {},
-        ...(step === 0
-          ? ["The grammar, before any symbol"]
-          : ["What is left to match after ", h("code", {}, title(step))]),
+        ...(step === 0 ? ["The grammar, before any symbol"] : ["What is left to match after ", h("code", {}, read)]),
       ),
       now.term === null
         ? h(
