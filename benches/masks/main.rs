@@ -40,6 +40,10 @@ const GBNF: [&str; 14] = [
     "vllm-sql",
 ];
 const RUNS: usize = 3;
+/// llguidance tries each form on this many pieces, and drops one that is `HOPELESS` times slower than
+/// another. Such forms would take most of the benchmark's time.
+const TRIAL: usize = 30;
+const HOPELESS: f64 = 5.0;
 
 struct Model {
     name: &'static str,
@@ -129,10 +133,21 @@ impl Model {
         members.take_while(is_needed).collect()
     }
 
+    /// The forms that may be llguidance's best.
+    fn contenders<'a>(&self, case: &'a Case, members: &[Vec<u32>]) -> Vec<&'a String> {
+        let trial = [Vec::from_iter(members[0].iter().copied().take(TRIAL))];
+        let mean =
+            |form: &str| (0..RUNS).map(|_| self.run_peer(form, &trial).mean()).reduce(f64::min);
+        let means = Vec::from_iter(case.forms.iter().filter_map(|form| mean(form)));
+        let is_contender = |mean: f64| means.iter().all(|other| mean < HOPELESS * other);
+        case.forms.iter().zip(&means).filter(|it| is_contender(*it.1)).map(|it| it.0).collect()
+    }
+
     fn print_row(&self, case: &Case) {
         let members = self.members(case);
+        let forms = self.contenders(case, &members);
         let run = || {
-            let peers = case.forms.iter().map(|form| self.run_peer(form, &members));
+            let peers = forms.iter().map(|form| self.run_peer(form, &members));
             Vec::from_iter([self.run_ours(case, &members)].into_iter().chain(peers))
         };
         let mut sides = run();

@@ -239,6 +239,7 @@ impl Residuals {
         byte: u8,
         meter: &mut Meter,
     ) -> Result<Next<Residual>, LimitError> {
+        self.chart.prune_next();
         match self
             .on_chart(meter, |chart, graph, steps| chart.step(graph, &mut items, byte, steps))?
         {

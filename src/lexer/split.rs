@@ -17,6 +17,7 @@ use crate::engine::{Classes, Next, Program, Residual, Residuals};
 use crate::grammar::lexer::Action;
 use crate::limits::LimitError;
 use crate::meter::Meter;
+use crate::text::{Symbols, is_continuation};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Split {
@@ -129,6 +130,19 @@ impl Splitter {
             }
         }
         Ok(if current == Next::Unknown { Next::Unknown } else { Next::Dead })
+    }
+
+    /// Whether several branches are open within a character. The rest of it may then let one that the
+    /// rules do not take push the others aside, as the name `ifé` does `if` and `é`.
+    pub(crate) fn is_forked_within_char(&mut self, split: &Split) -> Result<bool, LimitError> {
+        if self.lexicon.config.symbols == Symbols::Chars && split.branches().nth(1).is_some() {
+            for byte in (0..=u8::MAX).filter(|&byte| is_continuation(byte)) {
+                if self.dfa.after(split.earlier[0].state, &[byte])?.is_some() {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
     }
 
     /// Whether the input may end here. The split has not been cut.

@@ -7,6 +7,7 @@ use crate::engine::Next;
 use crate::limits::LimitError;
 use crate::meter::Meter;
 use crate::numbering::Numbering;
+use crate::text::is_continuation;
 
 /// What a miss costs apart from the stepper's own count, in steps of work.
 const STEPS_PER_MISS: usize = 32;
@@ -143,6 +144,9 @@ impl Automaton {
         let place = &self.places.keys()[from.index()];
         let (next, same) = self.stepper.step(place, byte, &mut self.meter)?;
         let next = match next {
+            Next::To(place) if !byte.is_ascii() && self.stepper.is_in_doubt(&place)? => {
+                self.unless_stuck(place)?
+            }
             Next::To(place) => self.state(place)?,
             Next::Dead => StateId::DEAD,
             Next::Unknown => StateId::UNKNOWN,
@@ -152,5 +156,19 @@ impl Automaton {
         row[classes.column(byte)] = next;
         classes.within(same).for_each(|column| row[column] = next);
         Ok(next)
+    }
+
+    /// The state of a place within a character, if that character can be finished. It recurses once
+    /// for each byte that is missing.
+    fn unless_stuck(&mut self, place: Place) -> Result<StateId, LimitError> {
+        let (state, mut otherwise) = (self.state(place)?, StateId::DEAD);
+        for byte in (0..=u8::MAX).filter(|&byte| is_continuation(byte)) {
+            match self.step(state, byte)? {
+                StateId::DEAD => {}
+                StateId::UNKNOWN => otherwise = StateId::UNKNOWN,
+                _ => return Ok(state),
+            }
+        }
+        Ok(otherwise)
     }
 }

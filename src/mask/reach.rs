@@ -111,7 +111,9 @@ impl Reaches {
                         self.met[state.index()] = self.searches;
                         queue.push(state);
                     }
-                    known => reach = reach.min(known.saturating_add(depth)),
+                    ENOUGH => {}
+                    // However far that is from the start, it is nearer to the states on the way.
+                    known => reach = reach.min(known.saturating_add(depth)).min(ENOUGH - 1),
                 }
             }
             if done == queue.len() || depth >= reach.min(height) {

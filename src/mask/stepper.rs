@@ -85,6 +85,14 @@ impl Stepper {
         })
     }
 
+    /// Whether `place` is within a character, and may turn out dead however that ends.
+    pub(super) fn is_in_doubt(&mut self, place: &Place) -> Result<bool, LimitError> {
+        match self {
+            Stepper::Symbols(_) => Ok(false),
+            Stepper::Tokens(splitter) => splitter.is_forked_within_char(place.split()),
+        }
+    }
+
     /// The bytes that can come next, and perhaps more.
     pub(super) fn first(&self, place: &Place) -> ByteSet {
         match self {

@@ -108,6 +108,11 @@ impl Chart {
         Ok(is_alive)
     }
 
+    /// Makes the next step prune, so that what it leaves does not depend on the steps before it.
+    pub(super) fn prune_next(&mut self) {
+        self.pruning_due = self.pruning_due.map(|_| 0);
+    }
+
     /// Finds what `items` complete, for [`Chart::accepts`] and [`Chart::first`].
     pub(super) fn look(
         &mut self,

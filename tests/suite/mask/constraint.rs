@@ -1,7 +1,7 @@
 //! The calls on a constraint, their errors, and their limits.
 
 use fixre::mask::{Constraint, MaskError, Vocabulary, VocabularyError};
-use fixre::{Limit, Limits, Parser, Symbols};
+use fixre::{Engine, Limit, Limits, Parser, Symbols};
 
 use super::{EOS, allowed, parser, stretches, vocabulary};
 use crate::support::{on_small_stack, strings};
@@ -70,6 +70,40 @@ fn pieces_that_are_not_utf_8_are_for_grammars_of_bytes() {
     assert_eq!(allowed(&constraint), [EOS, 2]);
     constraint.advance(2).unwrap();
     assert_eq!(allowed(&constraint), [3]);
+}
+
+#[test]
+fn a_character_is_not_started_if_it_would_make_a_keyword_a_name() {
+    let parser = parser("s = 'if' N\n@token N = [a-zé語]+ | 'ß'\n@skip S = ' '");
+    let pieces = vocabulary([&b"if"[..], b"\xC3", b"\xE8", b"\xE8\xAA", b"if\xE8", b" \xE8"]);
+    let mut constraint = parser.constraint(&pieces).unwrap();
+    assert_eq!(allowed(&constraint), [1]);
+    constraint.advance(1).unwrap();
+    assert_eq!(allowed(&constraint), [2, 6]);
+    assert_eq!(constraint.advance(3), Err(MaskError::NotAllowed(3)));
+}
+
+#[test]
+fn on_the_chart_a_difference_is_dead_once_its_first_operand_is() {
+    let grammar = "s = t - (.* 'xx' .*)\nt = '(' (t | 'x')* ')'".parse().unwrap();
+    let parser = Parser::builder().engine(Engine::Chart).build(&grammar).unwrap();
+    let pieces = vocabulary([&b"("[..], b"x", b"xx", b"y", b"(y", b"\xFF", b"x\xFF"]);
+    let mut constraint = parser.constraint(&pieces).unwrap();
+    for _ in 0..20 {
+        constraint.advance(1).unwrap();
+        assert_eq!(allowed(&constraint), [1, 2]);
+    }
+}
+
+#[test]
+fn what_is_learned_far_from_the_end_of_a_count_is_not_believed_near_it() {
+    let pieces = stretches(&"a".repeat(200), 200);
+    let mut constraint = parser("[a-z]{0,260}").constraint(&pieces).unwrap();
+    for taken in [110, 0, 109] {
+        constraint.rollback(constraint.taken()).unwrap();
+        (0..taken).for_each(|_| constraint.advance(1).unwrap());
+        assert_eq!(allowed(&constraint), Vec::from_iter(0..=(260 - taken).min(200)));
+    }
 }
 
 #[test]

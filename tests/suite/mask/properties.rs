@@ -43,7 +43,7 @@ fn wander(
                 assert_eq!(constraint.clone().advance(id), Ok(()), "{name}");
             }
             mask.retain(|&id| id != EOS);
-            if choice % 4 == 0 || mask.is_empty() || text.len() > 8 {
+            if choice % 4 == 0 || mask.is_empty() || text.len() > 5 {
                 let count = usize::from(choice / 4) % (taken.len() + 1);
                 constraint.rollback(count).unwrap();
                 taken.truncate(taken.len() - count);
@@ -125,26 +125,44 @@ fn with_a_lexer_a_mask_agrees_with_the_matcher() {
 }
 
 /// With many pieces, whole slices are allowed at once and painted by blocks.
+fn stride(grammar: &Grammar, moves: &Moves) {
+    let vocabulary = vocabulary(strings("abéA", 4).into_iter().rev());
+    let parser = Parser::new(grammar).unwrap();
+    let (mut constraint, mut matcher) =
+        (parser.constraint(&vocabulary).unwrap(), parser.quick_matcher());
+    let mut places = vec![matcher.checkpoint()];
+    for &choice in moves {
+        let mask = allowed(&constraint);
+        assert_eq!(mask, tried(&mut matcher, &vocabulary));
+        let id = (vocabulary.len() - 2 - usize::from(choice % 20)) as u32;
+        if choice % 7 == 0 && constraint.rollback(1).is_ok() {
+            places.pop();
+            matcher.rollback(&places[constraint.taken()]).unwrap();
+        } else if mask.contains(&id) {
+            constraint.advance(id).unwrap();
+            matcher.feed(vocabulary.piece(id).unwrap()).unwrap();
+            places.push(matcher.checkpoint());
+        } else {
+            assert_eq!(constraint.advance(id), Err(MaskError::NotAllowed(id)));
+        }
+    }
+}
+
 #[test]
 fn a_large_vocabulary_gives_the_masks_of_trying_every_piece() {
     fn property(model: Model<false>, moves: Moves) {
-        let vocabulary = vocabulary(strings("abéA", 4).into_iter().rev());
-        let parser = Parser::new(&model.grammar()).unwrap();
-        let (mut constraint, mut matcher) =
-            (parser.constraint(&vocabulary).unwrap(), parser.quick_matcher());
-        for &choice in &moves {
-            let mask = allowed(&constraint);
-            assert_eq!(mask, tried(&mut matcher, &vocabulary));
-            let id = (vocabulary.len() - 2 - usize::from(choice % 20)) as u32;
-            if mask.contains(&id) {
-                constraint.advance(id).unwrap();
-                matcher.feed(vocabulary.piece(id).unwrap()).unwrap();
-            } else {
-                assert_eq!(constraint.advance(id), Err(MaskError::NotAllowed(id)));
-            }
-        }
+        stride(&model.grammar(), &moves);
     }
     check(150, property as fn(Model<false>, Moves));
+}
+
+#[test]
+fn with_a_lexer_a_large_vocabulary_gives_the_masks_of_trying_every_piece() {
+    fn property(bodies: Bodies, model: Model<false>, moves: Moves) {
+        let grammar = grammar(&model.0, &Lexer::bodies(bodies), moves.len() % 2 == 0);
+        grammar.iter().for_each(|grammar| stride(grammar, &moves));
+    }
+    check(60, property as fn(Bodies, Model<false>, Moves));
 }
 
 #[test]
