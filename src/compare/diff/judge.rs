@@ -49,7 +49,7 @@ impl<'a> Judge<'a> {
     /// False only if no witness starts with the text.
     pub(super) fn may_extend(&self, text: &str) -> Result<bool, LimitError> {
         for side in self.question.sides() {
-            if self.parsers[side.index()].matcher().feed(text)? != Status::Dead {
+            if self.parsers[side.index()].quick_matcher().feed(text)? != Status::Dead {
                 return Ok(true);
             }
         }
