@@ -16,6 +16,9 @@ const ENOUGH: u8 = u8::MAX - 1;
 const UNASKED: u8 = u8::MAX;
 /// A search stops at this many states. The keywords of a programming language make a few hundred.
 const MOST_STATES: usize = 1_000;
+/// Nor does one go on once the call has taken this many steps, which is several walks of a large
+/// vocabulary. On the chart states seldom recur, so searching can cost far more than walking.
+const MOST_WORK: u64 = 5_000_000;
 
 #[derive(Debug, Default)]
 pub(super) struct Reaches {
@@ -120,7 +123,8 @@ impl Reaches {
                 break;
             }
             for &state in &queue[done..] {
-                if queue.len() > MOST_STATES || !samples.step(automaton, state, &mut successors)? {
+                let is_spent = queue.len() > MOST_STATES || automaton.meter.work() > MOST_WORK;
+                if is_spent || !samples.step(automaton, state, &mut successors)? {
                     self.note(start, alphabet, depth);
                     return Ok(());
                 }

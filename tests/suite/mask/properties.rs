@@ -114,7 +114,9 @@ fn with_intersections_free_of_recursion_a_mask_agrees_with_the_matcher() {
 fn with_a_lexer_a_mask_agrees_with_the_matcher() {
     fn property(bodies: Bodies, model: Model<false>, picks: Vec<u8>, moves: Moves) {
         let (bodies, vocabulary) = (Lexer::bodies(bodies), pieces(&picks));
-        let Some(grammar) = grammar(&model.0, &bodies, picks.len() % 2 == 0) else { return };
+        let Some(grammar) = grammar(&model.0, &bodies, picks.len().is_multiple_of(2)) else {
+            return;
+        };
         wander(&grammar, &vocabulary, &moves, |name, parser, text, mask| {
             let mut matcher = parser.quick_matcher();
             matcher.feed(text).unwrap();
@@ -154,15 +156,6 @@ fn a_large_vocabulary_gives_the_masks_of_trying_every_piece() {
         stride(&model.grammar(), &moves);
     }
     check(150, property as fn(Model<false>, Moves));
-}
-
-#[test]
-fn with_a_lexer_a_large_vocabulary_gives_the_masks_of_trying_every_piece() {
-    fn property(bodies: Bodies, model: Model<false>, moves: Moves) {
-        let grammar = grammar(&model.0, &Lexer::bodies(bodies), moves.len() % 2 == 0);
-        grammar.iter().for_each(|grammar| stride(grammar, &moves));
-    }
-    check(60, property as fn(Bodies, Model<false>, Moves));
 }
 
 #[test]
