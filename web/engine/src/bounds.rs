@@ -16,7 +16,7 @@ pub fn outcome(result: Result<Value>) -> Value {
     }
 }
 
-/// Limits that are reached within a second or two, and that a phone has the memory for.
+/// Limits that are reached within seconds, and that a phone has the memory for.
 pub fn limits() -> Limits {
     Limits::default()
         .with(Limit::Work, 100_000_000)

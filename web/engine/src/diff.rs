@@ -12,7 +12,8 @@ use crate::bounds::{Result, limits};
 use crate::text::rejection;
 
 /// A step of the search is slower than one of matching, and an undecided pair takes them all.
-const STEPS: u64 = 20_000_000;
+/// That must end well within the page's time limit, or its verdict would be lost.
+const STEPS: u64 = 4_000_000;
 
 pub fn compare(left: &Grammar, right: &Grammar) -> Result<Value> {
     let diff = Diff::new().time(Duration::MAX).limits(limits().with(Limit::Work, STEPS));
