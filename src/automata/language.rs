@@ -10,7 +10,7 @@ use super::arena::{Arena, Id};
 use super::dfa::Dfa;
 use super::error::AutomatonError;
 use super::linear::Recursion;
-use super::lower::Trimmed;
+use super::lower::Regular;
 use super::nfa::Nfa;
 use crate::charset::CharSet;
 use crate::grammar::Grammar;
@@ -90,18 +90,15 @@ pub(super) fn lower_compactly<const N: usize>(
 }
 
 enum Form<'a> {
-    Rules(Trimmed),
+    Rules(Regular),
     States(Cow<'a, Nfa>),
 }
 
 impl<'a> Form<'a> {
     fn new(language: Language<'a>) -> Result<Form<'a>, AutomatonError> {
         Ok(match language.0 {
-            Source::Term(term) => Form::Rules(Trimmed::new(Grammar::from_term(term.clone())?)),
-            Source::Grammar(grammar) => {
-                grammar.require_no_lexer()?;
-                Form::Rules(Trimmed::new(grammar.clone()))
-            }
+            Source::Term(term) => Form::Rules(Regular::new(Grammar::from_term(term.clone())?)?),
+            Source::Grammar(grammar) => Form::Rules(Regular::new(grammar.clone())?),
             Source::Dfa(dfa) => Form::States(Cow::Owned(dfa.to_nfa())),
             Source::Nfa(nfa) => Form::States(Cow::Borrowed(nfa)),
         })

@@ -1,7 +1,6 @@
-//! Mutually recursive rules as an automaton, if they recur at only one end.
+//! Mutually recursive rules that recur at only one end, as an automaton.
 //!
-//! Invariant: recursion is refused only if it has text on both sides, in one step or in several, or
-//! if it passes through `&`.
+//! Invariant: a path between two members spells the text that stands beside the one within the other.
 
 use hashbrown::HashMap;
 
@@ -9,6 +8,7 @@ use super::arena::{Arena, Id};
 use super::expression::READABLE;
 use super::system::System;
 use crate::grammar::flat::{Expr, ExprId, Flat};
+use crate::grammar::regular::Stratum;
 use crate::limits::LimitError;
 
 /// The solution of more equations than this is unlikely to be readable.
@@ -35,54 +35,27 @@ pub(super) struct Linear {
 }
 
 impl Linear {
-    /// `values` has every expression that `members` use, apart from themselves. The error is a
-    /// member that makes the group self-embedding.
-    pub(super) fn new(
-        flat: &Flat,
-        members: &[usize],
-        values: &[Id],
-        arena: &mut Arena,
-    ) -> Result<Linear, ExprId> {
-        let states: HashMap<ExprId, usize> =
-            members.iter().copied().map(ExprId::new).zip(0..).collect();
+    /// `values` has every expression that the members use, apart from themselves.
+    pub(super) fn new(flat: &Flat, stratum: &Stratum, values: &[Id], arena: &mut Arena) -> Linear {
+        let &Stratum { ref members, recurs_on_left, .. } = stratum;
+        let states: HashMap<ExprId, usize> = members.iter().copied().zip(0..).collect();
         let exit = members.len();
         let edge = |id: &ExprId| match states.get(id) {
             Some(&state) => (Id::EPS, state),
             None => (values[id.index()], exit),
         };
-        let mut sequence = |items: &[ExprId]| {
-            arena.sequence(&Vec::from_iter(items.iter().map(|item| values[item.index()])))
-        };
-        let (mut edges, mut on_left, mut on_right) = (Vec::new(), None, None);
-        for id in members.iter().copied().map(ExprId::new) {
-            edges.push(match &flat[id] {
-                Expr::Rule { body, .. } | Expr::Fix { body } => vec![edge(body)],
-                Expr::Alt(items) => items.iter().map(edge).collect(),
-                Expr::Repeat { body, min: 0, max: Some(1) } => vec![edge(body), (Id::EPS, exit)],
-                Expr::Cat(items) => {
-                    let mut recursive =
-                        (0..items.len()).filter(|&at| states.contains_key(&items[at]));
-                    let (Some(at), None) = (recursive.next(), recursive.next()) else {
-                        return Err(id);
-                    };
-                    let (before, after) = (sequence(&items[..at]), sequence(&items[at + 1..]));
-                    match (before, after) {
-                        (Id::EPS, Id::EPS) => {}
-                        (Id::EPS, _) => on_left = Some(id),
-                        (_, Id::EPS) => on_right = Some(id),
-                        _ => return Err(id),
-                    }
-                    vec![(if before == Id::EPS { after } else { before }, states[&items[at]])]
-                }
-                _ => return Err(id),
-            });
-        }
-        if let Some((left, right)) = on_left.zip(on_right) {
-            return Err(left.min(right));
-        }
-        edges.push(Vec::new());
+        let rows = members.iter().map(|&id| match &flat[id] {
+            Expr::Repeat { body, .. } => vec![edge(body), (Id::EPS, exit)],
+            // One item recurs, and those on one side of it read nothing.
+            Expr::Cat(items) => {
+                let (labels, targets): (Vec<_>, Vec<_>) = items.iter().map(edge).unzip();
+                vec![(arena.sequence(&labels), targets.into_iter().fold(exit, usize::min))]
+            }
+            expr => expr.children().iter().map(edge).collect(),
+        });
+        let edges = rows.chain([Vec::new()]).collect();
         let system = System { edges, initial: Vec::new(), accepting: vec![exit] };
-        Ok(Linear { system, recurs_on_left: on_left.is_some(), references: Vec::new() })
+        Linear { system, recurs_on_left, references: Vec::new() }
     }
 
     /// The language of the member at this position.

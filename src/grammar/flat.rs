@@ -69,7 +69,6 @@ pub(crate) struct Flat {
     exprs: Vec<Expr>,
     owners: Vec<RuleId>,
     components: Components,
-    component_numbers: Vec<usize>,
     /// For each expression, its parents within its own component.
     cyclic_parents: Vec<Vec<ExprId>>,
     recursive: Vec<bool>,
@@ -110,16 +109,8 @@ impl Flat {
             }
         }
         let (recursive, nullable, productive) = Default::default();
-        let mut flat = Flat {
-            exprs,
-            owners,
-            components,
-            component_numbers,
-            cyclic_parents,
-            recursive,
-            nullable,
-            productive,
-        };
+        let mut flat =
+            Flat { exprs, owners, components, cyclic_parents, recursive, nullable, productive };
         let any = |id, known: &[bool], flat: &Flat| flat.children(id).any(|child| known[child]);
         let holds = |id, known: &[bool], flat: &Flat| match flat[id] {
             Expr::Null => false,
@@ -172,11 +163,6 @@ impl Flat {
     /// The groups of mutually recursive expressions, by index, each after all that it refers to.
     pub(crate) fn components(&self) -> impl Iterator<Item = &[usize]> {
         self.components.iter()
-    }
-
-    /// The position in [`Flat::components`] of the expression's group.
-    pub(crate) fn component(&self, id: ExprId) -> usize {
-        self.component_numbers[id.index()]
     }
 
     /// Whether the expression can reach itself.

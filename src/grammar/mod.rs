@@ -18,7 +18,7 @@ pub(crate) mod lexer;
 pub(crate) mod names;
 pub(crate) mod plain;
 pub(crate) mod printed;
-mod regular;
+pub(crate) mod regular;
 mod rule;
 mod shortest;
 mod syntax;
@@ -167,8 +167,13 @@ impl Grammar {
 
     /// For each expression, whether the start rule or the lexer needs it.
     pub(crate) fn needed(&self) -> Vec<bool> {
+        self.flat.reachable_from(self.roots())
+    }
+
+    /// The tokens and the start rule.
+    fn roots(&self) -> impl Iterator<Item = ExprId> {
         let tokens = self.lexer.iter().flat_map(|lexer| &lexer.tokens);
-        self.flat.reachable_from(tokens.map(|token| token.rule.into()).chain([self.root()]))
+        tokens.map(|token| token.rule.into()).chain([self.root()])
     }
 
     pub(crate) fn checked(self) -> Result<Grammar, GrammarError> {

@@ -1,8 +1,24 @@
 //! Whether a grammar is regular by construction.
+//!
+//! The test is that the grammar is strongly regular (Mohri and Nederhof, 2001): each group of
+//! mutually recursive rules is only left-linear or only right-linear.
+//!
+//! Invariant: only what takes part in some derivation is looked at. So a self-embedding rule that
+//! is unused, or that derives nothing, does not stop a grammar from being regular.
 
-use super::flat::{Expr, ExprId};
+use super::flat::{Expr, ExprId, Flat};
 use super::lexer::{Switch, Token};
 use super::{Grammar, RuleId};
+use crate::scc::Components;
+
+/// Expressions that are mutually recursive at one end, or a single one that is on no cycle.
+#[derive(Debug)]
+pub(crate) struct Stratum {
+    pub members: Vec<ExprId>,
+    /// The positions of the members that are a root, or that another stratum uses.
+    pub entries: Vec<usize>,
+    pub recurs_on_left: bool,
+}
 
 impl Grammar {
     /// A rule that the start rule needs, and whose recursion is neither only left-linear nor only
@@ -17,30 +33,87 @@ impl Grammar {
     /// # Ok::<(), fixre::notation::ReadError>(())
     /// ```
     pub fn self_embedding_rule(&self) -> Option<RuleId> {
-        let flat = self.flat();
-        let needed = self.needed();
-        // For each group, whether something precedes its recursion, and whether something follows.
-        let mut sides = vec![(false, false); flat.len()];
-        // What has no member embeds nothing.
-        let is_live = |id: ExprId| needed[id.index()] && flat.is_productive(id);
-        let mut cyclic = flat.ids().filter(|&id| is_live(id) && flat.is_cyclic(id));
-        let embedding = cyclic.find(|&id| {
-            let recurs = |&child: &_| flat.component(child) == flat.component(id);
-            let (before, after) = &mut sides[flat.component(id)];
-            match &flat[id] {
-                Expr::Cat(items) => {
-                    *before |= items[1..].iter().any(recurs);
-                    *after |= items[..items.len() - 1].iter().any(recurs);
-                }
-                Expr::Repeat { max: Some(1), .. } => {}
-                Expr::Repeat { .. } | Expr::And(_) => return true,
-                _ => {}
-            }
-            *before && *after
-        });
         // A stack of modes can count as recursion can.
         let pushes = |token: &&Token| token.switches.iter().any(|it| matches!(it, Switch::Push(_)));
         let pushing = || self.lexer()?.tokens.iter().find(pushes).map(|token| token.rule);
-        embedding.map(|id| flat.owner(id)).or_else(pushing)
+        self.strata().err().or_else(pushing)
     }
+
+    /// All that takes part in a derivation, each stratum after those that it uses. The error is a
+    /// rule that embeds itself.
+    pub(crate) fn strata(&self) -> Result<Vec<Stratum>, RuleId> {
+        let flat = self.flat();
+        let uses = |id: ExprId| flat[id].children().iter().filter(|&&it| flat.is_productive(it));
+        let components =
+            Components::new(flat.len(), |index| uses(ExprId::new(index)).map(|it| it.index()));
+        let mut numbers = vec![0; flat.len()];
+        for (number, members) in components.iter().enumerate() {
+            members.iter().for_each(|&member| numbers[member] = number);
+        }
+        let is_beside = |id: ExprId, other: ExprId| numbers[id.index()] == numbers[other.index()];
+
+        let (mut is_used, mut is_entry) = (vec![false; flat.len()], vec![false; flat.len()]);
+        let mut pending = Vec::from_iter(self.roots().filter(|&root| flat.is_productive(root)));
+        pending.iter().for_each(|root| is_entry[root.index()] = true);
+        while let Some(id) = pending.pop() {
+            if !std::mem::replace(&mut is_used[id.index()], true) {
+                uses(id).for_each(|&child| is_entry[child.index()] |= !is_beside(id, child));
+                pending.extend(uses(id));
+            }
+        }
+
+        let reads = self.reads();
+        let strata = components.iter().filter(|members| is_used[members[0]]).map(|members| {
+            let entries = (0..members.len()).filter(|&at| is_entry[members[at]]).collect();
+            let members = Vec::from_iter(members.iter().copied().map(ExprId::new));
+            let recurs_on_left = members.len() > 1
+                && recurs_on_left(flat, &members, is_beside, &reads)
+                    .map_err(|id| flat.owner(id))?;
+            Ok(Stratum { members, entries, recurs_on_left })
+        });
+        strata.collect()
+    }
+
+    /// For each expression, false only if it has no member but the empty text.
+    fn reads(&self) -> Vec<bool> {
+        let flat = self.flat();
+        flat.solve(false, |id, known| match flat[id] {
+            _ if !flat.is_productive(id) => false,
+            Expr::Set(_) | Expr::Not(_) => true,
+            // To an ordinary rule even an empty token is a symbol.
+            Expr::Rule { rule, .. } if self[rule].is_token() => true,
+            Expr::And(ref operands) => operands.iter().all(|operand| known[operand.index()]),
+            ref expr => expr.children().iter().any(|child| known[child.index()]),
+        })
+    }
+}
+
+/// Whether text follows the recursion of a group, rather than precedes it. The error is a member at
+/// which it has text on both sides, in one step or in several, or at which it passes through `&`.
+fn recurs_on_left(
+    flat: &Flat,
+    members: &[ExprId],
+    is_beside: impl Fn(ExprId, ExprId) -> bool,
+    reads: &[bool],
+) -> Result<bool, ExprId> {
+    let has_text = |items: &[ExprId]| items.iter().any(|item| reads[item.index()]);
+    let (mut on_left, mut on_right) = (None, None);
+    for &id in members {
+        match &flat[id] {
+            Expr::Rule { .. } | Expr::Fix { .. } | Expr::Alt(_) => {}
+            Expr::Repeat { min: 0, max: Some(1), .. } => {}
+            Expr::Cat(items) => {
+                let mut recursive = (0..items.len()).filter(|&at| is_beside(id, items[at]));
+                let (Some(at), None) = (recursive.next(), recursive.next()) else { return Err(id) };
+                match (has_text(&items[..at]), has_text(&items[at + 1..])) {
+                    (false, false) => {}
+                    (false, true) => on_left = Some(id),
+                    (true, false) => on_right = Some(id),
+                    (true, true) => return Err(id),
+                }
+            }
+            _ => return Err(id),
+        }
+    }
+    on_left.zip(on_right).map_or(Ok(on_left.is_some()), |(left, right)| Err(left.min(right)))
 }

@@ -55,6 +55,24 @@ fn any_grammar_is_either_refused_or_right() {
 }
 
 #[test]
+fn a_grammar_is_refused_just_if_it_has_a_self_embedding_rule() {
+    let agree = |grammar: Grammar| {
+        let rule = grammar.self_embedding_rule().map(|rule| grammar[rule].name().to_owned());
+        let refusal = rule.map(|rule| AutomatonError::NotRegular { rule });
+        assert_eq!(Dfa::new(&grammar, limits()).err(), refusal);
+        refusal.is_some()
+    };
+    for text in [
+        r#"s = "a" | t; t = "(" t ")""#,
+        r#"s = "a" s nothing | "b"  nothing = """#,
+        r#"s = "a" s | "b" | dead s s  dead = "(" dead ")""#,
+    ] {
+        assert!(!agree(grammar(text)), "{text}");
+    }
+    assert!(agree(grammar(r#"s = "a" | t; t = "(" t? ")""#)));
+}
+
+#[test]
 fn a_label_is_the_language_of_its_state() {
     let property: fn(Extended) = |model| {
         let dfa = Dfa::new(&model.grammar(), limits()).unwrap();
