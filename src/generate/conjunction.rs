@@ -6,7 +6,6 @@ use std::collections::VecDeque;
 
 use hashbrown::HashMap;
 
-use super::lower::part;
 use super::palette::Palette;
 use super::plan::{Node, Plan};
 use super::random::Random;
@@ -14,6 +13,7 @@ use super::recipe::Recipe;
 use super::write::Writer;
 use super::{GenerateError, parser_of};
 use crate::charset::CharSet;
+use crate::grammar::Grammar;
 use crate::grammar::flat::{ExprId, Flat};
 use crate::limits::{Limit, LimitError, Limits};
 use crate::parser::{Matcher, Parser, Status};
@@ -45,7 +45,7 @@ impl Conjunctions {
         limits: Limits,
     ) -> Result<Conjunctions, GenerateError> {
         let ids = plan.ids().filter(|&id| plan.is_live(id) && matches!(plan[id], Node::And { .. }));
-        let parsers = ids.map(|id| Ok((id, parser_of(&part(flat, id), limits)?)));
+        let parsers = ids.map(|id| Ok((id, parser_of(&Grammar::part(flat, id), limits)?)));
         let parsers = parsers.collect::<Result<_, LimitError>>()?;
         Ok(Conjunctions { parsers, alphabet: alphabet.clone() })
     }

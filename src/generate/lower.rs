@@ -3,15 +3,12 @@
 //! An `&` or `~` with no recursion in it becomes its minimal automaton, which is exact. Any other,
 //! and one whose automaton is too large, becomes an `And` of its operands that are not complements.
 
-use hashbrown::HashMap;
-
 use super::plan::Node;
 use crate::automata::{Dfa, StateId};
 use crate::charset::CharSet;
+use crate::grammar::Grammar;
 use crate::grammar::flat::{Expr, ExprId, Flat};
-use crate::grammar::{Grammar, Rule, RuleId};
 use crate::limits::{Limit, LimitError, Limits};
-use crate::term::Term;
 
 /// An automaton gets this many states and steps at most, since there is another way to generate.
 const MOST_STATES: u64 = 5_000;
@@ -49,35 +46,6 @@ pub(super) fn lower(
     Ok(lower.nodes)
 }
 
-/// The grammar of one expression, with a rule for each expression that it can reach.
-pub(super) fn part(flat: &Flat, root: ExprId) -> Grammar {
-    let (mut order, mut numbers) = (vec![root], HashMap::new());
-    numbers.insert(root, 0);
-    let mut rules = Vec::new();
-    while let Some(&id) = order.get(rules.len()) {
-        let mut children = flat[id].children().iter().map(|&child| {
-            Term::var(*numbers.entry(child).or_insert_with(|| {
-                order.push(child);
-                order.len() - 1
-            }))
-        });
-        let mut only = || children.next().expect("the expression has a child");
-        let body = match flat[id] {
-            Expr::Null => Term::null(),
-            Expr::Eps => Term::eps(),
-            Expr::Set(ref set) => Term::set(set.clone()),
-            Expr::Not(_) => only().complement(),
-            Expr::Repeat { min, max, .. } => only().repeat(min, max),
-            Expr::Rule { .. } | Expr::Fix { .. } => only(),
-            Expr::Cat(_) => Term::cat(children),
-            Expr::Alt(_) => Term::alt(children),
-            Expr::And(_) => Term::and(children),
-        };
-        rules.push(Rule::new("part", Some(body)));
-    }
-    Grammar::new(rules, RuleId::new(0)).expect("a part of a grammar is a grammar")
-}
-
 struct Lower<'a> {
     nodes: Vec<Node>,
     alphabet: &'a CharSet,
@@ -98,7 +66,7 @@ impl Lower<'_> {
     }
 
     fn boolean(&mut self, flat: &Flat, id: ExprId) -> Result<Node, LimitError> {
-        let part = part(flat, id);
+        let part = Grammar::part(flat, id);
         self.work += WORK_PER_EXPRESSION * part.rules().len() as u64;
         self.limits.check(Limit::Work, self.work)?;
         if !flat.is_recursive(id) {

@@ -61,6 +61,21 @@ impl Expr {
             | Expr::Fix { body } => std::slice::from_ref(body),
         }
     }
+
+    /// The term of this expression, given one for each child. A rule or a `fix` is just its body.
+    pub(crate) fn term(&self, children: impl IntoIterator<Item = Term>) -> Term {
+        let mut children = children.into_iter();
+        let mut only = || children.next().expect("the expression has a child");
+        match *self {
+            Expr::Set(ref set) => Term::set(set.clone()),
+            Expr::Eps | Expr::Cat(_) => Term::cat(children),
+            Expr::Rule { .. } | Expr::Fix { .. } => only(),
+            Expr::Null | Expr::Alt(_) => Term::alt(children),
+            Expr::And(_) => Term::and(children),
+            Expr::Not(_) => only().complement(),
+            Expr::Repeat { min, max, .. } => only().repeat(min, max),
+        }
+    }
 }
 
 /// The expressions of every rule, whether or not the start rule needs it.
@@ -199,6 +214,12 @@ impl Flat {
             }
         }
         reached
+    }
+
+    /// The term of an expression, if its children have theirs among `terms`.
+    pub(crate) fn term(&self, id: ExprId, terms: &[Option<Term>]) -> Option<Term> {
+        let children = self.children(id).map(|child| terms[child].clone());
+        Some(self[id].term(children.collect::<Option<Vec<_>>>()?))
     }
 
     /// The children that can start where the whole does.

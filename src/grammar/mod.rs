@@ -34,6 +34,7 @@ use self::lexer::Lexer;
 pub(crate) use self::rule::{Alternative, Role};
 pub use self::rule::{Rule, RuleId};
 use crate::limits::{Limit, LimitError, Limits};
+use crate::numbering::Numbering;
 use crate::term::Term;
 
 /// A set of rules, one of which is the start. Cloning one is cheap.
@@ -92,6 +93,17 @@ impl Grammar {
         lexer.iter_mut().for_each(|lexer| lexer.attach(&mut rules, &flat));
         let (lexer, syntax) = (lexer.map(Arc::new), Arc::default());
         Ok(Grammar { rules: rules.into(), flat, start, lexer, syntax })
+    }
+
+    /// The grammar of one expression, with a rule for each expression that it can reach.
+    pub(crate) fn part(flat: &Flat, root: ExprId) -> Grammar {
+        let (mut ids, mut rules) = (Numbering::default(), Vec::new());
+        ids.number(root);
+        while let Some(&id) = ids.get(rules.len()) {
+            let children = flat[id].children().iter().map(|&child| Term::var(ids.number(child)));
+            rules.push(Rule::new("part", Some(flat[id].term(children))));
+        }
+        Grammar::new(rules, RuleId(0)).expect("a part of a grammar is a grammar")
     }
 
     /// This grammar with other rules, of which all but the ordinary ones are as and where they were.

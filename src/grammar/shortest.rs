@@ -65,15 +65,7 @@ fn is_boolean(expr: &Expr) -> bool {
 fn regular_terms(flat: &Flat) -> Vec<Term> {
     flat.solve(Term::null(), |id, known| {
         let parts = flat[id].children().iter().map(|child| known[child.index()].clone());
-        match flat[id] {
-            _ if flat.is_recursive(id) => Term::null(),
-            Expr::Set(ref set) => Term::set(set.clone()),
-            Expr::Null | Expr::Alt(_) => Term::alt(parts),
-            Expr::And(_) => Term::and(parts),
-            Expr::Not(_) => !Term::cat(parts),
-            Expr::Repeat { min, max, .. } => Term::cat(parts).repeat(min, max),
-            Expr::Eps | Expr::Cat(_) | Expr::Rule { .. } | Expr::Fix { .. } => Term::cat(parts),
-        }
+        if flat.is_recursive(id) { Term::null() } else { flat[id].term(parts) }
     })
 }
 

@@ -60,7 +60,7 @@ impl Filters {
         if self.terms.is_empty() {
             self.terms = flat.solve(None, |id, terms| match flat.is_recursive(id) {
                 true => None,
-                false => term_of(flat, id, terms),
+                false => flat.term(id, terms),
             });
         }
         let regular = operands.iter().filter_map(|operand| self.terms[operand.index()].clone());
@@ -172,21 +172,4 @@ impl Trails {
             .checked_sub(1)
             .map_or(filter, |index| trail.get(index).copied().unwrap_or(last)))
     }
-}
-
-/// The term of an expression, if its children have theirs.
-pub(super) fn term_of(flat: &Flat, id: ExprId, terms: &[Option<Term>]) -> Option<Term> {
-    let children = flat[id].children().iter().map(|child| terms[child.index()].clone());
-    let mut children = children.collect::<Option<Vec<_>>>()?.into_iter();
-    Some(match flat[id] {
-        Expr::Null => Term::null(),
-        Expr::Eps => Term::eps(),
-        Expr::Set(ref set) => Term::set(set.clone()),
-        Expr::Cat(_) => Term::cat(children),
-        Expr::Alt(_) => Term::alt(children),
-        Expr::And(_) => Term::and(children),
-        Expr::Not(_) => children.next()?.complement(),
-        Expr::Repeat { min, max, .. } => children.next()?.repeat(min, max),
-        Expr::Rule { .. } | Expr::Fix { .. } => children.next()?,
-    })
 }

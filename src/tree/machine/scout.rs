@@ -18,7 +18,6 @@ use crate::limits::{Limit, LimitError};
 use crate::term::Term;
 use crate::text::Symbols;
 use crate::tree::arena::Id;
-use crate::tree::filter::term_of;
 
 /// A machine has at most this many scouts. Together they have half of the cache and of the limits.
 const MOST_SCOUTS: usize = 8;
@@ -134,7 +133,7 @@ fn open_terms(flat: &Flat) -> Vec<Option<Term>> {
     flat.solve(None, |id, terms| match flat[id] {
         Expr::Rule { rule, .. } => Some(Term::var(rule.index())),
         Expr::Fix { .. } => None,
-        _ => term_of(flat, id, terms),
+        _ => flat.term(id, terms),
     })
 }
 
