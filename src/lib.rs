@@ -61,6 +61,9 @@ pub use crate::parser::{
     ParserBuilder, Rejection, Reserved, Status, Unclosed,
 };
 pub use crate::term::Term;
+#[cfg(feature = "json")]
+#[doc(hidden)]
+pub use crate::text::escaped_json;
 pub use crate::text::{Location, Symbols};
 
 /// Runs the snippets of the README and the manual as doctests.

@@ -90,6 +90,23 @@ pub(crate) fn write_escaped(out: &mut impl Write, symbol: char, special: &str) -
     }
 }
 
+/// JSON with more escapes than it needs: one for each character that would not show, and if
+/// `is_ascii` for each beyond ASCII too. It is public only for the binary.
+#[cfg(feature = "json")]
+#[doc(hidden)]
+pub fn escaped_json(value: &serde_json::Value, is_ascii: bool) -> String {
+    let mut text = String::new();
+    for symbol in value.to_string().chars() {
+        if symbol < '\u{7F}' || !is_ascii && is_printable(symbol) {
+            text.push(symbol);
+        } else {
+            let mut units = [0; 2];
+            text.extend(symbol.encode_utf16(&mut units).iter().map(|it| format!("\\u{it:04x}")));
+        }
+    }
+    text
+}
+
 /// Shows text as a string literal of the native notation, which is safe on a terminal.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Quoted<'a>(pub &'a str);

@@ -14,7 +14,7 @@ use super::nfa::Nfa;
 use super::table::StateId;
 use crate::charset::CharSet;
 use crate::limits::{Limit, Limits};
-use crate::text::is_printable;
+use crate::text::escaped_json;
 
 const FORMAT: &str = "fixre-automaton";
 const VERSION: u64 = 1;
@@ -72,9 +72,7 @@ impl fmt::Display for Saved<'_> {
         write_array(f, nfa.states().zip(&nfa.states), |f, (id, state)| {
             f.write_char('{')?;
             if let Some(label) = nfa.label(id) {
-                f.write_str(r#""label":"#)?;
-                write_string(f, &label)?;
-                f.write_char(',')?;
+                write!(f, r#""label":{},"#, escaped_json(&label.into(), false))?;
             }
             write!(f, r#""accepting":{},"edges":"#, state.accepting)?;
             write_array(f, &state.edges, |f, &(set, target)| {
@@ -97,16 +95,6 @@ fn write_array<T>(
         write_item(f, item)?;
     }
     f.write_char(']')
-}
-
-/// Escapes more than JSON asks for, so that the text is also safe on a terminal.
-fn write_string(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
-    Value::from(text).to_string().chars().try_for_each(|symbol| {
-        if is_printable(symbol) {
-            return f.write_char(symbol);
-        }
-        symbol.encode_utf16(&mut [0; 2]).iter().try_for_each(|unit| write!(f, "\\u{unit:04x}"))
-    })
 }
 
 fn read(text: &str, limits: Limits) -> Result<AutomatonBuilder, AutomatonError> {

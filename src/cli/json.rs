@@ -4,24 +4,9 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
-/// `value` as text, with an escape for each character beyond ASCII that `is_plain` turns down.
-pub fn escaped(value: &Value, is_plain: fn(char) -> bool) -> String {
-    let mut text = String::new();
-    for symbol in value.to_string().chars() {
-        if symbol < '\u{7F}' || is_plain(symbol) {
-            text.push(symbol);
-        } else {
-            text.extend(
-                symbol.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04x}")),
-            );
-        }
-    }
-    text
-}
-
 /// `value` as text in which everything shows.
 pub fn text(value: &Value) -> String {
-    escaped(value, |symbol| symbol.escape_debug().len() == 1)
+    fixre::escaped_json(value, false)
 }
 
 pub fn print(out: &mut dyn Write, object: &Value) -> io::Result<()> {

@@ -11,7 +11,6 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, bail};
 
 use super::child::Child;
-use crate::json;
 
 /// Waiting looks this often, at least, at the clock and for Ctrl-C.
 pub const TICK: Duration = Duration::from_millis(10);
@@ -65,7 +64,7 @@ impl Server {
             self.expect_silence(Duration::ZERO)?;
         }
         // A JSON string in ASCII is one line, whatever the reader takes for an encoding or a line end.
-        let question = json::escaped(&String::from_utf8_lossy(input).into(), |_| false);
+        let question = fixre::escaped_json(&String::from_utf8_lossy(input).into(), true);
         // If the program has gone, the lack of an answer will say so.
         _ = self.questions.send(question + "\n");
         let (start, mut has_exited) = (Instant::now(), false);
