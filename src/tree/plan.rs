@@ -5,14 +5,14 @@
 
 use std::sync::Arc;
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 
 use super::input::{END, keys};
 use super::lower::{Lowered, Twins};
-use crate::charset::{CharSet, Partition};
-use crate::engine::ByteSet;
+use crate::engine::{ByteSet, Classes};
 use crate::grammar::Grammar;
 use crate::grammar::flat::{Expr, ExprId, Flat};
+use crate::numbering::Numbering;
 
 /// An expression with several uses is called, not copied, if it is larger than this. Copies of
 /// copies could be exponentially many.
@@ -239,15 +239,9 @@ fn follow(
 
 /// The column of each key, and the number of columns.
 fn columns(first: &[ByteSet]) -> ([u8; 256], usize) {
-    let fixed = [ByteSet::ASCII, ByteSet::range(END, END), ByteSet::FULL];
-    let sets: HashSet<ByteSet> = first.iter().copied().chain(fixed).collect();
-    let sets: Vec<CharSet> = sets.iter().map(|set| set.iter().map(char::from).collect()).collect();
-    let partition = Partition::new(&sets);
-    // The last class holds the characters that are no key.
-    let classes = &partition.classes()[..partition.classes().len() - 1];
-    let mut columns = [0; 256];
-    for (class, column) in classes.iter().zip(0..=u8::MAX) {
-        class.chars().for_each(|key| columns[key as usize] = column);
-    }
-    (columns, classes.len())
+    let fixed = [ByteSet::ASCII, ByteSet::range(END, END)];
+    let mut sets = Numbering::default();
+    first.iter().copied().chain(fixed).for_each(|set| _ = sets.number(set));
+    let classes = Classes::new(sets.keys());
+    (classes.columns_by_byte(), classes.leaders().len())
 }
