@@ -5,6 +5,14 @@
 
 use crate::limits::{Limit, LimitError, Limits};
 
+/// What the operations that many modules share count for, in steps of [`Limit::Work`].
+pub(crate) mod cost {
+    /// One step of a search of `diff`: a node of a derivative, or an item of a proof.
+    pub(crate) const SEARCH: usize = 16;
+    /// Copying one expression of a flat grammar into another grammar, and compiling it.
+    pub(crate) const EXPRESSION: usize = 500;
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Meter {
     limits: Limits,
@@ -53,9 +61,10 @@ impl Meter {
         self.work = 0;
     }
 
+    /// Counts steps, which may be of any type of integer.
     #[inline]
-    pub(crate) fn count(&mut self, steps: usize) {
-        self.work = self.work.saturating_add(steps as u64);
+    pub(crate) fn count(&mut self, steps: impl TryInto<u64>) {
+        self.work = self.work.saturating_add(steps.try_into().unwrap_or(u64::MAX));
     }
 
     /// Counts `count` values that last until the operation ends, and the work of writing them.
@@ -71,7 +80,7 @@ impl Meter {
 
     /// Counts steps, and fails if they were too many.
     #[inline]
-    pub(crate) fn spend(&mut self, steps: usize) -> Result<(), LimitError> {
+    pub(crate) fn spend(&mut self, steps: impl TryInto<u64>) -> Result<(), LimitError> {
         self.count(steps);
         if self.work > self.allowance { Err(self.limits.exceeded(Limit::Work)) } else { Ok(()) }
     }

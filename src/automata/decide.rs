@@ -14,7 +14,9 @@ use super::arena::{Arena, Id};
 use super::derive::Deriver;
 use super::error::AutomatonError;
 use super::language::{Language, lower_compactly};
+use crate::grammar::Grammar;
 use crate::limits::{Limit, LimitError, Limits};
+use crate::meter::Meter;
 
 /// A new pair is compared with this many earlier ones. Comparing with all would be quadratic.
 const MOST_COMPARED: usize = 8;
@@ -67,6 +69,23 @@ pub fn emptiness<'a>(
     let (mut arena, [root]) = lower_compactly([language.into()], limits)?;
     let found = search(&[(root, Id::NULL)], &mut arena)?;
     Ok(found.map_or(Emptiness::Empty, |(_, member)| Emptiness::Member(member)))
+}
+
+/// [`emptiness`] as a part of a larger operation. It builds no automaton, so any states are allowed.
+pub(crate) fn shortest_member(
+    grammar: &Grammar,
+    meter: &mut Meter,
+) -> Result<Option<String>, AutomatonError> {
+    let limits = meter.limits().with(Limit::Work, meter.left()).with(Limit::States, u64::MAX);
+    let found = lower_compactly([grammar.into()], limits).and_then(|(mut arena, [root])| {
+        let found = search(&[(root, Id::NULL)], &mut arena)?;
+        meter.count(arena.meter.work());
+        Ok(found.map(|(_, member)| member))
+    });
+    found.map_err(|error| match error {
+        AutomatonError::Limit(error) => meter.limits().exceeded(error.limit()).into(),
+        other => other,
+    })
 }
 
 /// Whether every member of `left` is a member of `right`.

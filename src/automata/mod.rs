@@ -52,6 +52,7 @@ mod system;
 mod thompson;
 
 pub use self::builder::AutomatonBuilder;
+pub(crate) use self::decide::shortest_member;
 pub use self::decide::{Emptiness, Equivalence, Inclusion, emptiness, equivalence, inclusion};
 pub use self::dfa::Dfa;
 pub use self::error::AutomatonError;

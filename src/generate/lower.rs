@@ -9,12 +9,11 @@ use crate::charset::CharSet;
 use crate::grammar::Grammar;
 use crate::grammar::flat::{Expr, ExprId, Flat};
 use crate::limits::{Limit, LimitError, Limits};
+use crate::meter::cost;
 
 /// An automaton gets this many states and steps at most, since there is another way to generate.
 const MOST_STATES: u64 = 5_000;
 const MOST_WORK: u64 = 20_000_000;
-/// The steps that it takes to copy and compile one expression.
-const WORK_PER_EXPRESSION: u64 = 500;
 
 /// The nodes of `grammar`, with every set cut down to `alphabet`.
 pub(super) fn lower(
@@ -67,7 +66,7 @@ impl Lower<'_> {
 
     fn boolean(&mut self, flat: &Flat, id: ExprId) -> Result<Node, LimitError> {
         let part = Grammar::part(flat, id);
-        self.work += WORK_PER_EXPRESSION * part.rules().len() as u64;
+        self.work += (cost::EXPRESSION * part.rules().len()) as u64;
         self.limits.check(Limit::Work, self.work)?;
         if !flat.is_recursive(id) {
             let at_most =

@@ -46,6 +46,7 @@ pub use self::exact::OfLength;
 pub use self::near_miss::NearMiss;
 use self::random::Random;
 pub use self::shortest::Shortest;
+pub(crate) use self::shortest::shortest_text;
 use self::tokens::Tokens;
 use crate::charset::CharSet;
 use crate::grammar::Grammar;

@@ -3,12 +3,11 @@
 //! Invariant: node `i` has the language of expression `i` of the flat grammar, wherever generation
 //! can reach it. Only an `And` may derive more than that, so what it derives must be checked.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::ops::Index;
 
 use crate::charset::CharSet;
 use crate::grammar::flat::ExprId;
+use crate::least::{Least, Measure, least_lengths};
 use crate::scc::Components;
 
 /// Lengths stop here, so that a few of them can be added without overflow.
@@ -107,40 +106,21 @@ impl Plan {
         children.iter().copied().filter(|&child| self.is_live(child))
     }
 
-    /// Knuth's generalisation of Dijkstra's algorithm.
     fn find_least_lengths(&mut self) {
-        let mut parents = vec![Vec::new(); self.nodes.len()];
-        let mut missing = vec![0_usize; self.nodes.len()];
-        let mut queue = BinaryHeap::new();
-        for id in self.ids() {
-            let known = match &self[id] {
-                Node::Text(text) | Node::And { witness: Some(text), .. } => text.chars().count(),
-                Node::Set(_) => 1,
-                Node::Repeat { min: 0, .. } => 0,
-                node => {
-                    node.children().iter().for_each(|child| parents[child.index()].push(id));
-                    let is_choice = matches!(node, Node::Alt(_));
-                    missing[id.index()] = if is_choice { 1 } else { node.children().len() };
-                    continue;
-                }
-            };
-            queue.push(Reverse((known as u64, id, id)));
-        }
-        while let Some(Reverse((min, id, best))) = queue.pop() {
-            self.facts[id.index()] = Some(Facts { min, max: 0, best, rank: 0, component: 0 });
-            for &parent in &parents[id.index()] {
-                missing[parent.index()] = missing[parent.index()].wrapping_sub(1);
-                if missing[parent.index()] == 0 {
-                    let min = match &self[parent] {
-                        Node::Cat(items) => {
-                            items.iter().map(|&item| self.facts(item).min).fold(0, add)
-                        }
-                        &Node::Repeat { min: count, .. } => times(min, count),
-                        _ => min,
-                    };
-                    queue.push(Reverse((min, parent, id)));
-                }
+        let measure = |index: usize| match &self.nodes[index] {
+            Node::Text(text) | Node::And { witness: Some(text), .. } => {
+                Measure::Fixed(text.chars().count() as u64)
             }
+            Node::Set(_) => Measure::Fixed(1),
+            Node::Link(_) | Node::Cat(_) => Measure::Sum,
+            Node::Dead | Node::Alt(_) => Measure::Min,
+            Node::And { .. } => Measure::Max,
+            &Node::Repeat { min, .. } => Measure::Times(min),
+        };
+        let children = |index: usize| self.nodes[index].children().iter().map(|it| it.index());
+        for (index, Least { length, best }) in least_lengths(self.nodes.len(), measure, children) {
+            let (min, best) = (length.min(HUGE), ExprId::new(best));
+            self.facts[index] = Some(Facts { min, max: 0, best, rank: 0, component: 0 });
         }
     }
 

@@ -23,38 +23,20 @@ enum Source<'a> {
     Ended(Option<LimitError>),
 }
 
-impl Grammar {
-    /// A member with the fewest symbols, or `None` if the language is empty. With a lexer, the symbols
-    /// are characters all the same, and a space that is needed counts.
-    ///
-    /// With `&` over recursive rules emptiness is undecidable, so the search may end only at
-    /// [`Limit::Work`]. So it may with a lexer.
-    /// [`Limit::GrammarSize`] bounds the length of the member.
-    ///
-    /// ```
-    /// use fixre::{Grammar, Limits};
-    ///
-    /// let grammar: Grammar = r#"s = "(" s ")" | ("if" | "else") - "if""#.parse()?;
-    /// assert_eq!(grammar.shortest_member(Limits::default())?.as_deref(), Some("else"));
-    /// let grammar: Grammar = r#"s = "if" NAME  @token NAME = [a-z]+  @skip GAP = " ""#.parse()?;
-    /// assert_eq!(grammar.shortest_member(Limits::default())?.as_deref(), Some("if a"));
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn shortest_member(&self, limits: Limits) -> Result<Option<String>, LimitError> {
-        if !self.has_lexer() || self.is_nullable() {
-            return self.syntax().shortest_derivation(limits);
+/// A shortest member of a grammar that has a lexer, and no empty member.
+pub(crate) fn shortest_text(
+    grammar: &Grammar,
+    limits: Limits,
+) -> Result<Option<String>, LimitError> {
+    let mut scribe =
+        parser_of(grammar, limits)?.scribe(&CharSet::full()).expect("there is a lexer");
+    match padded_rules(grammar, &mut scribe, limits) {
+        Ok(padded) => {
+            limits.check(Limit::GrammarSize, padded.relaxed.facts(padded.grammar.root()).min)?;
+            Census::new(&padded, scribe, 0).next()
         }
-        let mut scribe =
-            parser_of(self, limits)?.scribe(&CharSet::full()).expect("there is a lexer");
-        match padded_rules(self, &mut scribe, limits) {
-            Ok(padded) => {
-                limits
-                    .check(Limit::GrammarSize, padded.relaxed.facts(padded.grammar.root()).min)?;
-                Census::new(&padded, scribe, 0).next()
-            }
-            Err(GenerateError::Limit(error)) => Err(error),
-            Err(_) => Ok(None),
-        }
+        Err(GenerateError::Limit(error)) => Err(error),
+        Err(_) => Ok(None),
     }
 }
 

@@ -11,6 +11,7 @@ use std::ops::Index;
 
 use super::{GrammarError, Rule, RuleId};
 use crate::charset::{CharSet, Partition};
+use crate::least::Measure;
 use crate::scc::Components;
 use crate::term::fold::Fold;
 use crate::term::{Kind, Term};
@@ -59,6 +60,18 @@ impl Expr {
             | Expr::Repeat { body, .. }
             | Expr::Rule { body, .. }
             | Expr::Fix { body } => std::slice::from_ref(body),
+        }
+    }
+
+    /// How its least length follows from those of its children. Of `&` and `~` that is a lower bound.
+    pub(crate) fn measure(&self) -> Measure {
+        match *self {
+            Expr::Set(_) => Measure::Fixed(1),
+            Expr::Eps | Expr::Not(_) => Measure::Fixed(0),
+            Expr::Cat(_) | Expr::Rule { .. } | Expr::Fix { .. } => Measure::Sum,
+            Expr::Null | Expr::Alt(_) => Measure::Min,
+            Expr::And(_) => Measure::Max,
+            Expr::Repeat { min, .. } => Measure::Times(min),
         }
     }
 

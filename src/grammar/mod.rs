@@ -20,7 +20,6 @@ pub(crate) mod plain;
 pub(crate) mod printed;
 pub(crate) mod regular;
 mod rule;
-mod shortest;
 mod syntax;
 
 use std::fmt;

@@ -12,6 +12,7 @@ use super::lower::{Lowered, Twins};
 use crate::engine::{ByteSet, Classes};
 use crate::grammar::Grammar;
 use crate::grammar::flat::{Expr, ExprId, Flat};
+use crate::least::least_lengths;
 use crate::numbering::Numbering;
 
 /// An expression with several uses is called, not copied, if it is larger than this. Copies of
@@ -171,15 +172,13 @@ fn spanning_parts(flat: &Flat, id: ExprId) -> &[ExprId] {
 }
 
 fn shortest(flat: &Flat) -> Vec<u32> {
-    flat.solve(u32::MAX, |id, known| {
-        let lengths = parts(flat, id).iter().map(|part| known[part.index()]);
-        match flat[id] {
-            Expr::Set(_) => 1,
-            Expr::Null | Expr::Alt(_) => lengths.min().unwrap_or(u32::MAX),
-            Expr::Repeat { body, min, .. } => known[body.index()].saturating_mul(min),
-            _ => lengths.fold(0, u32::saturating_add),
-        }
-    })
+    let measure = |index| flat[ExprId::new(index)].measure();
+    let parts = |index| parts(flat, ExprId::new(index)).iter().map(|part| part.index());
+    let mut lengths = vec![u32::MAX; flat.len()];
+    for (index, least) in least_lengths(flat.len(), measure, parts) {
+        lengths[index] = least.length.try_into().unwrap_or(u32::MAX);
+    }
+    lengths
 }
 
 fn first(flat: &Flat) -> Vec<ByteSet> {

@@ -3,8 +3,7 @@
 use std::io::Write;
 
 use anyhow::Result;
-use fixre::automata::{Emptiness, emptiness};
-use fixre::{Grammar, Limit, LimitError, Limits};
+use fixre::{Grammar, Limit, Limits};
 
 use super::{Answer, ambiguity};
 use crate::grammar::GrammarArgs;
@@ -65,13 +64,7 @@ pub fn run(args: Args, out: &mut dyn Write) -> Result<Answer> {
 
 fn shortest(grammar: &Grammar, limits: Limits) -> String {
     let limits = limits.with(Limit::Work, limits.get(Limit::Work) / SHARE_OF_WORK);
-    // Automata cope with larger intersections, if the grammar is regular. None is kept here.
-    let any_states = limits.with(Limit::States, u64::MAX);
-    let by_automata = |error| match emptiness(grammar, any_states).map_err(|_| error)? {
-        Emptiness::Empty => Ok(None),
-        Emptiness::Member(member) => Ok::<_, LimitError>(Some(member)),
-    };
-    match grammar.shortest_member(limits).or_else(by_automata) {
+    match grammar.shortest_member(limits) {
         Ok(None) => "none, the language is empty".into(),
         Ok(Some(member)) => match member.char_indices().nth(LONGEST_SHOWN) {
             Some((end, _)) => format!("{:?}… ({} symbols)", &member[..end], member.chars().count()),

@@ -38,6 +38,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 pub use self::verdict::{Proof, Side, Undecided, Verdict, Witness};
+pub(crate) use self::walk::shortest_member;
 use crate::grammar::Grammar;
 use crate::limits::Limits;
 use crate::parser::BuildError;

@@ -2,11 +2,10 @@
 //!
 //! Invariant: the words of a part are members of it, unless it has an intersection or a complement.
 
-use std::collections::VecDeque;
-
 use super::forms::Forms;
 use super::joint::{Joint, Part, PartId};
 use super::twins::Operator;
+use crate::least::{Least, Measure, least_lengths};
 
 /// The most symbols in a sample.
 const LONGEST: usize = 48;
@@ -27,30 +26,25 @@ pub(super) fn samples(joint: &Joint<'_>, forms: &Forms) -> Vec<Vec<Word>> {
 
 /// A short word of each part, unless all are too long.
 fn shortest(joint: &Joint<'_>, forms: &Forms) -> Vec<Option<Word>> {
-    let mut parents = vec![Vec::new(); joint.parts().len()];
-    for (id, part) in joint.parts() {
-        part.children.iter().for_each(|child| parents[child.index()].push(id));
-    }
-    let mut words: Vec<Option<Word>> = vec![None; parents.len()];
-    let mut is_queued = vec![true; parents.len()];
-    let mut queue: VecDeque<PartId> = joint.parts().map(|(id, _)| id).collect();
-    while let Some(id) = queue.pop_front() {
-        is_queued[id.index()] = false;
-        let mut operands = joint[id].children.iter().map(|child| words[child.index()].as_deref());
-        let word = match joint[id].operator {
+    let parts = Vec::from_iter(joint.parts().map(|(_, part)| part));
+    let measure = |index: usize| match parts[index].operator {
+        Operator::Eps | Operator::Not => Measure::Fixed(0),
+        Operator::Set(_) => Measure::Fixed(1),
+        Operator::Cat => Measure::Sum,
+        Operator::Alt => Measure::Min,
+        Operator::And => Measure::Max,
+        Operator::Repeat { min, .. } => Measure::Times(min),
+    };
+    let children = |index: usize| parts[index].children.iter().map(|child| child.index());
+    let mut words: Vec<Option<Word>> = vec![None; parts.len()];
+    for (index, Least { best, .. }) in least_lengths(parts.len(), measure, children) {
+        words[index] = match parts[index].operator {
             Operator::Eps | Operator::Not | Operator::Repeat { min: 0, .. } => Some(Vec::new()),
             Operator::Set(set) => forms.classes(set).next().map(|class| vec![class]),
-            Operator::Cat => join(operands),
-            Operator::Alt => operands.flatten().min_by_key(|word| word.len()).map(Vec::from),
-            Operator::And => operands.flatten().max_by_key(|word| word.len()).map(Vec::from),
-            Operator::Repeat { min, .. } => repeat(operands.next().flatten(), min),
+            Operator::Cat => join(children(index).map(|child| words[child].as_deref())),
+            Operator::Alt | Operator::And => words[best].clone(),
+            Operator::Repeat { min, .. } => repeat(words[best].as_deref(), min),
         };
-        let known = words[id.index()].as_ref().map_or(usize::MAX, Vec::len);
-        if word.as_ref().is_some_and(|word| word.len() < known) {
-            words[id.index()] = word;
-            let parents = parents[id.index()].iter();
-            queue.extend(parents.filter(|id| !std::mem::replace(&mut is_queued[id.index()], true)));
-        }
     }
     words
 }

@@ -19,12 +19,11 @@ use super::{Diff, Proof, Question, Side, Undecided, Verdict, bounded, cancel};
 use crate::automata::{self, AutomatonError, Equivalence, Inclusion};
 use crate::grammar::Grammar;
 use crate::limits::{Limit, LimitError, Limits};
+use crate::meter::cost;
 use crate::parser::BuildError;
 
 /// The most bytes that a step of a proof takes, with those of the earlier rounds.
 const BYTES_PER_STEP: u64 = 128;
-/// A step of a search takes about as long as this many steps of the automata.
-const AUTOMATA_STEPS: u64 = 16;
 /// The steps that preparing for a proof is counted as, for each part of the grammars.
 const STEPS_TO_PREPARE: u64 = 100;
 
@@ -205,7 +204,8 @@ impl<'a> Search<'a> {
             return Err(Spent);
         }
         let ([left, right], start) = (self.grammars, budget.now());
-        let limits = self.limits.with(Limit::Work, budget.left().saturating_mul(AUTOMATA_STEPS));
+        let limits =
+            self.limits.with(Limit::Work, budget.left().saturating_mul(cost::SEARCH as u64));
         let witness = match self.question {
             Question::Equivalence => {
                 automata::equivalence(left, right, limits).map(|answer| match answer {

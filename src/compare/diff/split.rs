@@ -16,6 +16,8 @@ use super::budget::{Budget, Spent};
 use super::forms::Forms;
 use super::walk::Pair;
 use crate::engine::graph::{Graph, NodeId, Shape};
+use crate::least::{Measure, least_lengths};
+use crate::numbering::Numbering;
 
 /// Longer sequences are left whole: each look at one costs its length.
 pub(super) const LONGEST: u8 = 128;
@@ -27,7 +29,7 @@ const LONGEST_MEMBER: usize = 1024;
 #[derive(Debug, Default)]
 pub(super) struct Splitter {
     /// No member of the node is shorter.
-    lengths: HashMap<NodeId, usize>,
+    lengths: HashMap<NodeId, u64>,
     members: HashMap<NodeId, Option<Vec<u8>>>,
     factored: HashMap<NodeId, NodeId>,
 }
@@ -161,28 +163,25 @@ impl Splitter {
         Ok(Some(member))
     }
 
-    fn length(&mut self, root: NodeId, graph: &Graph, budget: &mut Budget) -> Result<usize, Spent> {
-        let (mut fresh, mut pending) = (Vec::new(), vec![root]);
-        while let Some(node) = pending.pop() {
-            if self.lengths.try_insert(node, usize::MAX).is_ok() {
-                fresh.push(node);
-                pending.extend(graph.children(node));
-            }
+    fn length(&mut self, root: NodeId, graph: &Graph, budget: &mut Budget) -> Result<u64, Spent> {
+        let (mut nodes, mut parts) = (Numbering::default(), Vec::<(Measure, Vec<usize>)>::new());
+        nodes.number(root);
+        while let Some(&node) = nodes.get(parts.len()) {
+            let measure = match (self.lengths.get(&node), graph[node].shape) {
+                (Some(&known), _) => Measure::Fixed(known),
+                _ if graph[node].nullable => Measure::Fixed(0),
+                (_, Shape::Set | Shape::Not(_)) => Measure::Fixed(1),
+                (_, Shape::Cat(..)) => Measure::Sum,
+                _ => Measure::Min,
+            };
+            let children = graph.children(node).filter(|_| !matches!(measure, Measure::Fixed(_)));
+            parts.push((measure, children.map(|child| nodes.number(child)).collect()));
         }
-        let mut is_stable = false;
-        while !std::mem::replace(&mut is_stable, true) {
-            budget.spend(fresh.len() as u64)?;
-            for &node in fresh.iter().rev() {
-                let parts = graph.children(node).map(|child| self.lengths[&child]);
-                let length = match graph[node].shape {
-                    _ if graph[node].nullable => 0,
-                    Shape::Set | Shape::Not(_) => 1,
-                    Shape::Cat(..) => parts.fold(0, usize::saturating_add),
-                    _ => parts.min().unwrap_or(usize::MAX),
-                };
-                is_stable &= self.lengths.insert(node, length) == Some(length);
-            }
-        }
+        budget.spend(parts.len() as u64)?;
+        self.lengths.extend(nodes.keys().iter().map(|&node| (node, u64::MAX)));
+        let settled =
+            least_lengths(parts.len(), |at| parts[at].0, |at| parts[at].1.iter().copied());
+        self.lengths.extend(settled.iter().map(|&(at, least)| (nodes.keys()[at], least.length)));
         Ok(self.lengths[&root])
     }
 }

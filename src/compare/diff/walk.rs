@@ -12,8 +12,14 @@ use hashbrown::HashSet;
 use super::Question;
 use super::budget::{Budget, Spent};
 use super::forms::Forms;
+use super::joint::Joint;
 use super::judge::Judge;
 use crate::engine::graph::{Graph, NodeId};
+use crate::grammar::Grammar;
+use crate::limits::{Limit, LimitError};
+use crate::meter::{Meter, cost};
+use crate::parser::BuildError;
+use crate::term::Term;
 
 /// The derivatives of the left and the right grammar by one text.
 pub(super) type Pair = [NodeId; 2];
@@ -121,6 +127,30 @@ impl Walk {
         let prefixes = std::iter::successors(Some(text), |text| Some(self.texts[text.parent]));
         let backwards: Vec<char> = prefixes.take(text.length).map(|text| text.last).collect();
         backwards.into_iter().rev().collect()
+    }
+}
+
+/// A shortest member of a grammar that has no lexer and no empty member, which is a shortest witness
+/// that it is not within the empty language.
+pub(crate) fn shortest_member(
+    grammar: &Grammar,
+    meter: &Meter,
+) -> Result<Option<String>, LimitError> {
+    let nothing = Grammar::from_term(Term::null()).expect("the term is closed");
+    let (grammars, limits) = ([grammar, &nothing], meter.limits());
+    let judge = Judge::new(grammars, Question::Inclusion, limits).map_err(|error| match error {
+        BuildError::Limit(error) => limits.exceeded(error.limit()),
+        BuildError::Grammar(error) => unreachable!("a grammar was checked when made: {error}"),
+    })?;
+    let joint = Joint::new(grammars);
+    let forms = Forms::new(&joint, limits)?;
+    let root = joint.roots.map(|root| forms.plain(joint.rule(root)));
+    let mut walk = Walk::new(forms, root, Question::Inclusion, limits.get(Limit::Memory) / 2);
+    match walk.resume(&judge, &mut Budget::new(meter.left() / cost::SEARCH as u64, None)) {
+        Ok(End::Witness(member)) => Ok(Some(member)),
+        Ok(End::Closed) => Ok(None),
+        Ok(End::Halted) if walk.memory_used() > walk.memory => Err(limits.exceeded(Limit::Memory)),
+        Ok(End::Halted) | Err(Spent) => Err(limits.exceeded(Limit::Work)),
     }
 }
 
