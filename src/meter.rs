@@ -6,7 +6,17 @@
 use crate::limits::{Limit, LimitError, Limits};
 
 /// What the operations that many modules share count for, in steps of [`Limit::Work`].
+///
+/// A step is about one load and one branch. What only one module does has its cost beside it.
 pub(crate) mod cost {
+    /// Looking up a key in a hash table, or in a short sorted list.
+    pub(crate) const LOOKUP: usize = 8;
+    /// One item's share of collecting a list and sorting it.
+    pub(crate) const SORT: usize = 16;
+    /// Adding an entry to a table, which may grow.
+    pub(crate) const INSERT: usize = 24;
+    /// Building one constructor of a term, with its laws.
+    pub(crate) const CONSTRUCTOR: usize = 160;
     /// One step of a search of `diff`: a node of a derivative, or an item of a proof.
     pub(crate) const SEARCH: usize = 16;
     /// Copying one expression of a flat grammar into another grammar, and compiling it.
@@ -27,6 +37,11 @@ impl Meter {
         Meter { limits, allowance: limits.get(Limit::Work), work: 0, memory: 0 }
     }
 
+    /// A meter for a side matter, which has these steps whatever the user's limits are.
+    pub(crate) fn of(steps: u64) -> Meter {
+        Meter::new(Limits::default().with(Limit::Work, steps))
+    }
+
     pub(crate) fn limits(&self) -> Limits {
         self.limits
     }
@@ -38,6 +53,17 @@ impl Meter {
     /// The work that is still allowed.
     pub(crate) fn left(&self) -> u64 {
         self.allowance.saturating_sub(self.work)
+    }
+
+    /// A meter for a part of the work, which may take `steps` if so many are left. The caller counts
+    /// the [`work`](Meter::work) of that here, and its errors name the whole limit.
+    pub(crate) fn share(&self, steps: u64) -> Meter {
+        Meter { allowance: steps.min(self.left()), work: 0, ..*self }
+    }
+
+    /// Allows no more work.
+    pub(crate) fn stop(&mut self) {
+        self.allowance = 0;
     }
 
     /// Changes the limits, and starts to count work afresh.
@@ -87,7 +113,10 @@ impl Meter {
 
     /// Counts `count` values until they are released, unless there is no room for them.
     pub(crate) fn hold<T>(&mut self, count: usize) -> Result<(), LimitError> {
-        let bytes = count.saturating_mul(size_of::<T>()) as u64;
+        self.hold_bytes(count.saturating_mul(size_of::<T>()) as u64)
+    }
+
+    pub(crate) fn hold_bytes(&mut self, bytes: u64) -> Result<(), LimitError> {
         self.check_room(bytes)?;
         self.memory += bytes;
         Ok(())
@@ -95,6 +124,10 @@ impl Meter {
 
     pub(crate) fn release<T>(&mut self, count: usize) {
         self.memory = self.memory.saturating_sub(count.saturating_mul(size_of::<T>()) as u64);
+    }
+
+    pub(crate) fn release_all(&mut self) {
+        self.memory = 0;
     }
 
     /// Fails unless there is room for `bytes` that the caller counts for itself.

@@ -4,10 +4,9 @@
 
 use hashbrown::HashSet;
 
-use super::LOOKUP;
 use crate::charset::{CharSet, Partition};
 use crate::limits::LimitError;
-use crate::meter::Meter;
+use crate::meter::{Meter, cost};
 
 /// The number of a class in its [`Alphabet`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -39,7 +38,7 @@ impl Alphabet {
         ends.sort_unstable();
         ends.dedup();
         let rank = |symbol| ends.partition_point(|&end| end < symbol);
-        ranges.for_each(|(low, high)| meter.count(LOOKUP * (rank(high) - rank(low))));
+        ranges.for_each(|(low, high)| meter.count(cost::SORT * (rank(high) - rank(low))));
         meter.check()?;
 
         let partition = Partition::new(sets);

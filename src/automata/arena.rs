@@ -6,10 +6,9 @@
 use std::ops::Index;
 use std::sync::Arc;
 
-use super::LOOKUP;
 use super::alphabet::{Alphabet, Class};
 use crate::limits::{Limit, LimitError};
-use crate::meter::Meter;
+use crate::meter::{Meter, cost};
 use crate::numbering::Numbering;
 
 /// A list longer than this stays nested within another of its kind. Copying it would make a chain
@@ -311,7 +310,7 @@ impl Arena {
             Node::Alt(items) | Node::And(items) => items.len(),
             _ => 0,
         };
-        self.meter.count(LOOKUP + width);
+        self.meter.count(cost::LOOKUP + width);
         let id = Id(self.nodes.number(node) as u32);
         if id.index() == self.facts.len() {
             let (length, own_size) = match self[id] {

@@ -8,7 +8,6 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::LOOKUP;
 use super::alphabet::{Class, lookup};
 use super::arena::{Arena, Id};
 use super::derive::Deriver;
@@ -16,7 +15,7 @@ use super::error::AutomatonError;
 use super::language::{Language, lower_compactly};
 use crate::grammar::Grammar;
 use crate::limits::{Limit, LimitError, Limits};
-use crate::meter::Meter;
+use crate::meter::{Meter, cost};
 
 /// A new pair is compared with this many earlier ones. Comparing with all would be quadratic.
 const MOST_COMPARED: usize = 8;
@@ -170,7 +169,7 @@ fn search(roots: &[(Id, Id)], arena: &mut Arena) -> Result<Option<(usize, String
                     }
                 }
                 let count = classes.len();
-                arena.meter.count(2 * LOOKUP * count);
+                arena.meter.count((cost::LOOKUP + cost::INSERT) * count);
                 arena.check()?;
                 limits.check(Limit::Memory, (known.seen.len() * size_of::<Pair>()) as u64)?;
             }
@@ -208,7 +207,7 @@ impl Known {
         let members = arena.members(&outside);
         let mut steps = 0;
         let mut is_within = |id: &Id| {
-            let mut own = arena.members(id).iter().inspect(|_| steps += LOOKUP);
+            let mut own = arena.members(id).iter().inspect(|_| steps += cost::LOOKUP);
             own.all(|member| members.binary_search(member).is_ok())
         };
         let is_new =

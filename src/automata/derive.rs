@@ -11,11 +11,11 @@ use std::rc::Rc;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::LOOKUP;
 use super::alphabet::{Buckets, Class, lookup};
 use super::arena::{Arena, Id, Node};
 use super::table::Table;
 use crate::limits::{Limit, LimitError, Limits};
+use crate::meter::cost;
 use crate::numbering::Numbering;
 
 /// The derivatives that are not `∅`, sorted by class.
@@ -45,7 +45,7 @@ pub(super) struct Deriver<'a> {
 impl<'a> Deriver<'a> {
     pub(super) fn new(arena: &'a mut Arena) -> Deriver<'a> {
         let buckets = Buckets::new(arena.alphabet());
-        arena.meter.count(LOOKUP * arena.alphabet().classes().len());
+        arena.meter.count(cost::LOOKUP * arena.alphabet().classes().len());
         let (rows, head_moves, missing) = Default::default();
         Deriver { arena, rows, head_moves, missing, buckets }
     }
@@ -186,7 +186,7 @@ impl<'a> Deriver<'a> {
                 let part = lookup(row, class).unwrap_or(Id::NULL);
                 parts.push(if negated { self.arena.not(part) } else { part });
             }
-            self.arena.meter.count(LOOKUP * parts.len());
+            self.arena.meter.count(cost::SORT * parts.len());
             self.arena.check()?;
             result.extend(Some((class, self.arena.and(&parts))).filter(|&(_, id)| id != Id::NULL));
         }
@@ -198,7 +198,7 @@ impl<'a> Deriver<'a> {
         self.arena.begin_walk();
         let (mut moves, mut pending) = (Vec::new(), vec![root]);
         while let Some(id) = pending.pop() {
-            self.arena.meter.count(LOOKUP / 2);
+            self.arena.meter.count(cost::LOOKUP);
             if !self.arena.visit(id) {
                 continue;
             }
@@ -214,7 +214,7 @@ impl<'a> Deriver<'a> {
                         Some(known) => moves.extend_from_slice(known),
                         None => moves.extend(self.attempt_head_moves(id)?),
                     }
-                    self.arena.meter.count(LOOKUP * (moves.len() - before));
+                    self.arena.meter.count(cost::SORT * (moves.len() - before));
                     self.arena.meter.check()?;
                     pending.extend(self.arena.is_nullable(head).then_some(tail));
                 }
@@ -231,7 +231,7 @@ impl<'a> Deriver<'a> {
         // Each entry is a part that is to read the symbol, and what follows that part.
         let mut pending = vec![arena.split(sequence)];
         while let Some((id, rest)) = pending.pop() {
-            arena.meter.count(2 * LOOKUP);
+            arena.meter.count(cost::LOOKUP + cost::INSERT);
             arena.check()?;
             match arena[id] {
                 Node::Null | Node::Eps => {}
@@ -268,7 +268,7 @@ impl<'a> Deriver<'a> {
 /// Counts what `moves` will cost as edges of an automaton.
 pub(super) fn hold_edges(moves: &[Move], arena: &mut Arena) -> Result<(), LimitError> {
     let classes = moves.iter().map(|step| arena.classes(step.set).len()).sum::<usize>();
-    arena.meter.count(LOOKUP * (classes + 4 * moves.len()));
+    arena.meter.count(cost::SORT * classes + (cost::SORT + 2 * cost::INSERT) * moves.len());
     arena.meter.count_written::<(Move, Option<usize>, Id)>(moves.len());
     arena.check()
 }

@@ -4,7 +4,6 @@
 
 use std::sync::Arc;
 
-use super::LOOKUP;
 use super::alphabet::{Alphabet, Class, lookup};
 use super::arena::Arena;
 use super::labels::Labels;
@@ -12,7 +11,7 @@ use super::nfa::{Nfa, State};
 use super::table::{StateId, Table};
 use crate::charset::CharSet;
 use crate::limits::{LimitError, Limits};
-use crate::meter::Meter;
+use crate::meter::{Meter, cost};
 use crate::numbering::Numbering;
 use crate::term::Term;
 
@@ -122,7 +121,7 @@ impl Dfa {
         };
         let start = sides.map(|dfa| Some(dfa.start()));
         let (table, _) = Table::explore(start, limits, |states, row| {
-            meter.count(LOOKUP * classes.len());
+            meter.count(sides.len() * cost::LOOKUP * classes.len());
             meter.check()?;
             for (class, own) in alphabet.classes().zip(&classes) {
                 let targets =

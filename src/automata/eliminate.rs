@@ -8,12 +8,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::mem;
 
-use super::LOOKUP;
 use super::arena::{Arena, Id};
 use super::derive::Deriver;
 use super::system::System;
 use super::table::Table;
 use crate::limits::LimitError;
+use crate::meter::cost;
 
 /// A larger table is not tried backwards, which can take time quadratic in its states.
 const LARGEST_REVERSED: usize = 1_000;
@@ -110,7 +110,7 @@ struct Graph<'a> {
 
 impl Graph<'_> {
     fn connect(&mut self, from: usize, label: Id, to: usize) {
-        self.arena.meter.count(4 * LOOKUP);
+        self.arena.meter.count(2 * cost::INSERT + cost::SORT);
         let size = self.size(&[label]);
         if from == to {
             self.vertices[from].loops.push(label);

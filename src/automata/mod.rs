@@ -60,6 +60,3 @@ pub use self::language::Language;
 pub use self::nfa::Nfa;
 pub use self::prebase::Prebase;
 pub use self::table::StateId;
-
-/// The steps of work that one look-up in a hash table counts for.
-const LOOKUP: usize = 16;

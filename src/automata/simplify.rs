@@ -2,8 +2,8 @@
 //!
 //! Invariant: each gives the same language as the plain constructor of the arena.
 
-use super::LOOKUP;
 use super::arena::{Arena, Count, Id, LONGEST_FLATTENED, Node};
+use crate::meter::cost;
 use crate::numbering::Numbering;
 
 /// How many unions deep common parts are factored out. This bounds the recursion.
@@ -127,7 +127,7 @@ impl Arena {
         let mut groups: Vec<(Id, Vec<Vec<Id>>)> = Vec::new();
         for &member in members {
             let items = turned(self.factors(member).collect());
-            self.meter.count(LOOKUP * items.len());
+            self.meter.count(cost::LOOKUP * items.len());
             match groups.get_mut(outermost.number(items[0])) {
                 Some((_, group)) => group.push(items),
                 None => groups.push((member, vec![items])),

@@ -5,14 +5,13 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::LOOKUP;
 use super::alphabet::{Alphabet, Buckets, Class};
 use super::dfa::Dfa;
 use super::labels::Labels;
 use super::nfa::{Closure, Nfa};
 use super::table::{StateId, Table};
 use crate::limits::{LimitError, Limits};
-use crate::meter::Meter;
+use crate::meter::{Meter, cost};
 
 /// A subset of more states than this is no help as a label.
 const LARGEST_LABELLED: usize = 16;
@@ -41,7 +40,7 @@ impl Nfa {
             let mut subset = closure.of(seeds.iter().copied());
             subset.sort_unstable();
             let edges = subset.iter().map(|state| self.states[state.index()].edges.len());
-            meter.count(LOOKUP * subset.len() + edges.sum::<usize>());
+            meter.count(cost::SORT * subset.len() + edges.sum::<usize>());
             Rc::<[StateId]>::from(subset)
         };
         let start = close(&self.initial, &mut meter);
@@ -61,7 +60,7 @@ impl Nfa {
                 if targets != last.0 {
                     last = (targets, close(targets, &mut meter));
                 }
-                meter.count(LOOKUP + last.1.len());
+                meter.count(cost::LOOKUP + last.1.len());
                 meter.check()?;
                 row.push((class, last.1.clone()));
             }

@@ -13,12 +13,13 @@ use super::Generator;
 use super::random::Random;
 use super::shrink::shrink;
 use crate::charset::CharSet;
+use crate::meter::Meter;
 use crate::term::{Kind, Term};
 
 /// A random term has at most this many constructors, which bounds the recursion that builds it.
 const LARGEST_TERM: usize = 200;
-/// The symbols, in all, of the texts that are looked at for one round of shrinking.
-const SHRINK_BUDGET: u64 = 2_000_000;
+/// The steps for one round of shrinking, which looks at some two million symbols.
+const STEPS_TO_SHRINK: u64 = 40_000_000;
 
 /// Names a grammar by a type, for [`Member`].
 pub trait Source: 'static {
@@ -71,7 +72,7 @@ impl<S: Source> Arbitrary for Member<S> {
     fn shrink(&self) -> Box<dyn Iterator<Item = Member<S>>> {
         let (generator, mut members, mut seen) = (S::generator(), Vec::new(), HashSet::new());
         // A shrinker that is always refused offers each simpler text in turn.
-        shrink(&self.text, generator.vocabulary(), SHRINK_BUDGET, &mut |text| {
+        shrink(&self.text, generator.vocabulary(), Meter::of(STEPS_TO_SHRINK), &mut |text| {
             if generator.is_member(text) && seen.insert(text.to_owned()) {
                 members.push(Member::new(text.to_owned()));
             }

@@ -146,7 +146,7 @@ impl<'a> Census<'a> {
     fn next_sequence(&mut self) -> Result<Option<(Vec<char>, u64)>, LimitError> {
         while self.due.is_empty() {
             let padded = self.sequences.next_up_to(self.length)?;
-            self.meter.spend(self.sequences.take_work() as usize)?;
+            self.meter.spend(self.sequences.take_work())?;
             let Some(padded) = padded else { break };
             let kinds = self.scribe.weights().len();
             let sequence = Vec::from_iter(padded.chars().filter(|&it| (it as usize) < kinds));

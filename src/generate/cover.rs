@@ -22,7 +22,7 @@ const ROOM: u64 = 48;
 /// In search of open goals, this many nodes below a choice are looked at.
 const LOOKAHEAD: usize = 32;
 /// The steps that one node of a derivation costs.
-const WORK_PER_NODE: usize = 16;
+const STEPS_PER_NODE: usize = 16;
 
 /// Members that cover a grammar. See [`Generator::cover`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -157,7 +157,7 @@ impl<'a> Tour<'a> {
             Some(Aim { expr: parent, choice })
         });
         self.met = on_route.chain([goal]).collect();
-        self.meter.spend(WORK_PER_NODE * route.len())?;
+        self.meter.spend(STEPS_PER_NODE * route.len())?;
         self.visited.clear();
         self.promised.clear();
         self.room = ROOM.max(drafter.plan.facts(drafter.grammar.root()).min);
@@ -187,7 +187,7 @@ impl<'a> Tour<'a> {
         // Each entry is a node, and how many times to write it.
         let mut pending: Vec<(ExprId, u32)> = pieces.iter().rev().map(|&id| (id, 1)).collect();
         while let Some((id, count)) = pending.pop() {
-            self.meter.spend(WORK_PER_NODE)?;
+            self.meter.spend(STEPS_PER_NODE)?;
             let expr = ExprId::new(recipe.step_of(id));
             let untried = self.next_untried(expr).or_else(|| self.promising(expr));
             // The empty string can have more derivations than there is time for.
@@ -274,7 +274,7 @@ impl<'a> Tour<'a> {
         for index in 0..LOOKAHEAD {
             let Some(&id) = near.get(index) else { break };
             let expr = ExprId::new(recipe.step_of(id));
-            self.meter.count(WORK_PER_NODE);
+            self.meter.count(STEPS_PER_NODE);
             if self.open_goal(expr).is_some() {
                 return true;
             }

@@ -13,9 +13,12 @@ use super::tokens::Tokens;
 use super::{GenerateError, Generator, NearMiss};
 use crate::grammar::flat::ExprId;
 use crate::limits::{Limit, LimitError};
+use crate::meter::Meter;
 
 /// The steps that one node of a derivation costs.
-const WORK_PER_NODE: u64 = 8;
+const STEPS_PER_NODE: u64 = 8;
+/// The steps for one symbol of a draft that the matcher mends.
+const STEPS_PER_MENDED_SYMBOL: u64 = 128;
 /// With `&`, this many texts are tried for each symbol of the length.
 const TRIES_PER_SYMBOL: u64 = 64;
 
@@ -98,7 +101,7 @@ impl<'a> Table<'a> {
             return Err(GenerateError::NoSuchLength(length));
         }
         let mut lengths = Lengths::new(&drafter.relaxed);
-        lengths.extend(root, wanted, &mut 0, drafter.limits)?;
+        lengths.extend(root, wanted, &mut Meter::new(drafter.limits))?;
         if !lengths.has(root, wanted) {
             return Err(GenerateError::NoSuchLength(length));
         }
@@ -112,14 +115,14 @@ impl<'a> Table<'a> {
 
     fn member(&self, seed: u64) -> Result<String, GenerateError> {
         let Drafter { conjunctions, parser, limits, .. } = self.drafter;
-        let (mut random, mut work) = (Random::new(seed), 0);
+        let (mut random, mut meter) = (Random::new(seed), Meter::new(*limits));
         for attempt in 0..TRIES_PER_SYMBOL * (self.length as u64 + 16) {
             // Mended drafts often have the length by luck, where one operand seldom suits the rest.
             let text = if attempt % 8 == 7 {
-                work += 16 * WORK_PER_NODE * self.length as u64;
+                meter.count(STEPS_PER_MENDED_SYMBOL * self.length as u64);
                 self.drafter.member(random.bits(), self.length as u64)
             } else {
-                self.derive(attempt > 0, &mut random, &mut work)?
+                self.derive(attempt > 0, &mut random, &mut meter)?
             };
             if conjunctions.is_empty()
                 || text.chars().count() == self.length && parser.is_match(&text)?
@@ -135,20 +138,19 @@ impl<'a> Table<'a> {
         &self,
         even: bool,
         random: &mut Random,
-        work: &mut u64,
+        meter: &mut Meter,
     ) -> Result<String, LimitError> {
         let mut text = String::with_capacity(self.length);
         let mut pending = vec![(self.drafter.grammar.root(), self.length as u64)];
         while let Some((id, length)) = pending.pop() {
-            *work += WORK_PER_NODE;
-            self.drafter.limits.check(Limit::Work, *work)?;
+            meter.spend(STEPS_PER_NODE)?;
             match self.lengths.pairs[id] {
                 _ if length == 0 => {}
                 Node::Set(_) => {
                     text.extend(self.palettes[id.index()].iter().map(|p| p.draw(random)))
                 }
                 Node::Cat(ref pair) => {
-                    let split = self.split([pair[0], pair[1]], length, even, random, work);
+                    let split = self.split([pair[0], pair[1]], length, even, random, meter);
                     pending.extend([(pair[1], length - split), (pair[0], split)]);
                 }
                 ref node => pending.push((self.way(node.children(), length, even, random), length)),
@@ -175,7 +177,7 @@ impl<'a> Table<'a> {
         length: u64,
         even: bool,
         random: &mut Random,
-        work: &mut u64,
+        meter: &mut Meter,
     ) -> u64 {
         let splits = self.lengths.splits(left, right, length);
         let count = splits.end - splits.start;
@@ -189,7 +191,7 @@ impl<'a> Table<'a> {
             false => splits.end - 1 - offset,
         };
         let found = (first..count).chain(0..first).map(from_lesser_side).find(|&split| {
-            *work += 1;
+            meter.count(1);
             self.lengths.has(left, split) && self.lengths.has(right, length - split)
         });
         found.expect("the table says that the pair has this length")

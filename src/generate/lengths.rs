@@ -7,10 +7,11 @@
 
 use super::plan::{Node, Plan};
 use crate::grammar::flat::ExprId;
-use crate::limits::{Limit, LimitError, Limits};
+use crate::limits::LimitError;
+use crate::meter::Meter;
 
 /// The steps that one node costs at each length, its splits apart.
-const WORK_PER_NODE: u64 = 4;
+const STEPS_PER_NODE: usize = 4;
 
 #[derive(Debug)]
 pub(super) struct Lengths {
@@ -57,7 +58,7 @@ impl Lengths {
         left.min.max(length.saturating_sub(right.max))..left.max.min(length - right.min) + 1
     }
 
-    /// The bytes that the table holds.
+    /// The bytes that the table holds. A row has up to as much room again as it uses.
     pub(super) fn memory(&self) -> u64 {
         2 * self.cells
     }
@@ -67,18 +68,17 @@ impl Lengths {
         &mut self,
         root: ExprId,
         length: u64,
-        work: &mut u64,
-        limits: Limits,
+        meter: &mut Meter,
     ) -> Result<(), LimitError> {
         while self.known < length.saturating_sub(self.pairs.facts(root).min) {
             let slack = self.known + 1;
             self.growing.retain(|&id| self.pairs.facts(id).spread() >= slack);
             self.cells += self.growing.len() as u64;
-            *work += WORK_PER_NODE * (self.growing.len() as u64 + 1);
+            meter.count(STEPS_PER_NODE * (self.growing.len() + 1));
             let mut found = Vec::new();
             for &id in &self.growing {
                 self.table[id.index()].push(false);
-                found.extend(self.follows_from_less(id, slack, work).then_some(id));
+                found.extend(self.follows_from_less(id, slack, meter).then_some(id));
             }
             while let Some(id) = found.pop() {
                 let cell = self.table[id.index()].get_mut(slack as usize);
@@ -87,8 +87,8 @@ impl Lengths {
                 }
             }
             self.known = slack;
-            limits.check(Limit::Work, *work)?;
-            limits.check(Limit::Memory, self.memory())?;
+            meter.check()?;
+            meter.check_room(self.memory())?;
         }
         Ok(())
     }
@@ -98,15 +98,15 @@ impl Lengths {
     }
 
     /// Whether the node can take up `slack` with each of its children taking less.
-    fn follows_from_less(&self, id: ExprId, slack: u64, work: &mut u64) -> bool {
+    fn follows_from_less(&self, id: ExprId, slack: u64, meter: &mut Meter) -> bool {
         let length = self.pairs.facts(id).min + slack;
         match self.pairs[id] {
             Node::Cat(ref pair) => self.splits(pair[0], pair[1], length).any(|split| {
-                *work += 1;
+                meter.count(1);
                 self.has(pair[0], split) && self.has(pair[1], length - split)
             }),
             ref node => node.children().iter().any(|&child| {
-                *work += 1;
+                meter.count(1);
                 self.has(child, length)
             }),
         }

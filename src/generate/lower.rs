@@ -9,11 +9,13 @@ use crate::charset::CharSet;
 use crate::grammar::Grammar;
 use crate::grammar::flat::{Expr, ExprId, Flat};
 use crate::limits::{Limit, LimitError, Limits};
-use crate::meter::cost;
+use crate::meter::{Meter, cost};
 
 /// An automaton gets this many states and steps at most, since there is another way to generate.
 const MOST_STATES: u64 = 5_000;
 const MOST_WORK: u64 = 20_000_000;
+/// However low the limit on work is, this many automata may fail before it is reached.
+const FEWEST_FAILURES: u64 = 8;
 
 /// The nodes of `grammar`, with every set cut down to `alphabet`.
 pub(super) fn lower(
@@ -28,7 +30,8 @@ pub(super) fn lower(
     for id in flat.ids().filter(|&id| !matches!(flat[id], Expr::And(_))) {
         flat[id].children().iter().for_each(|child| stands_alone[child.index()] = true);
     }
-    let mut lower = Lower { nodes: vec![Node::Dead; flat.len()], alphabet, limits, work: 0 };
+    let mut lower =
+        Lower { nodes: vec![Node::Dead; flat.len()], alphabet, meter: Meter::new(limits) };
     for id in flat.ids().filter(|id| reachable[id.index()]) {
         lower.nodes[id.index()] = match flat[id] {
             Expr::Null => Node::Dead,
@@ -48,8 +51,7 @@ pub(super) fn lower(
 struct Lower<'a> {
     nodes: Vec<Node>,
     alphabet: &'a CharSet,
-    limits: Limits,
-    work: u64,
+    meter: Meter,
 }
 
 impl Lower<'_> {
@@ -66,15 +68,14 @@ impl Lower<'_> {
 
     fn boolean(&mut self, flat: &Flat, id: ExprId) -> Result<Node, LimitError> {
         let part = Grammar::part(flat, id);
-        self.work += (cost::EXPRESSION * part.rules().len()) as u64;
-        self.limits.check(Limit::Work, self.work)?;
+        self.meter.spend(cost::EXPRESSION * part.rules().len())?;
         if !flat.is_recursive(id) {
-            let at_most =
-                |limits: Limits, limit, most: u64| limits.with(limit, most.min(limits.get(limit)));
-            let limits = at_most(self.limits, Limit::States, MOST_STATES);
-            match Dfa::new(&part, at_most(limits, Limit::Work, MOST_WORK)) {
+            let limits = self.meter.limits();
+            let states = MOST_STATES.min(limits.get(Limit::States));
+            let work = MOST_WORK.min(limits.get(Limit::Work));
+            match Dfa::new(&part, limits.with(Limit::States, states).with(Limit::Work, work)) {
                 Ok(dfa) => return self.automaton(&dfa.minimal()),
-                Err(_) => self.work += MOST_WORK.min(self.limits.get(Limit::Work) / 8),
+                Err(_) => self.meter.count(work.min(limits.get(Limit::Work) / FEWEST_FAILURES)),
             }
         }
         let operands = if matches!(flat[id], Expr::And(_)) { flat[id].children() } else { &[] };
@@ -100,7 +101,7 @@ impl Lower<'_> {
             }
             self.nodes[node_of(state).index()] = Node::Alt(ways.into());
         }
-        self.limits.check(Limit::GrammarSize, self.nodes.len() as u64)?;
+        self.meter.limits().check(Limit::GrammarSize, self.nodes.len() as u64)?;
         Ok(Node::Link(node_of(dfa.start())))
     }
 }

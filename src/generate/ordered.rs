@@ -16,10 +16,20 @@ use super::plan::Node;
 use super::shrink::oddness;
 use crate::charset::CharSet;
 use crate::grammar::flat::ExprId;
-use crate::limits::{Limit, LimitError};
+use crate::limits::LimitError;
+use crate::meter::Meter;
 
-/// The steps, and the bytes, that a pattern or an entry costs beyond its symbols.
+/// The bytes that a pattern or an entry holds beyond its symbols.
 const OVERHEAD: u64 = 64;
+/// The steps for making a pattern and finding its place among the others, its symbols apart.
+const STEPS_PER_PATTERN: u64 = 256;
+/// The steps for looking at an entry, and for trying one way to split its length.
+const STEPS_PER_ENTRY: usize = 64;
+const STEPS_PER_SPLIT: usize = 4;
+/// The steps for one symbol of a text that the parser turns down.
+const STEPS_PER_MATCHED_SYMBOL: u64 = 64;
+/// The patterns that an entry has at first. Most callers want only a few members.
+const FIRST_KEPT: usize = 16;
 
 /// Positions in [`Ordered::classes`].
 type Pattern = Arc<[u32]>;
@@ -40,8 +50,8 @@ pub(super) struct Ordered<'a> {
     begun: usize,
     /// The last text.
     dials: Vec<Dial>,
-    work: u64,
-    memory: u64,
+    /// It holds the patterns.
+    meter: Meter,
 }
 
 /// A symbol that can be turned through its class.
@@ -79,12 +89,11 @@ impl<'a> Ordered<'a> {
             lengths: Lengths::new(&drafter.relaxed),
             classes,
             patterns: HashMap::new(),
-            kept: 16,
+            kept: FIRST_KEPT,
             length: drafter.relaxed.facts(drafter.grammar.root()).min,
             begun: 0,
             dials: Vec::new(),
-            work: 0,
-            memory: 0,
+            meter: Meter::new(drafter.limits),
         }
     }
 
@@ -107,7 +116,9 @@ impl<'a> Ordered<'a> {
 
     /// The work since the last call. What comes next has the limit to itself.
     pub(super) fn take_work(&mut self) -> u64 {
-        std::mem::take(&mut self.work)
+        let work = self.meter.work();
+        self.meter.renew();
+        work
     }
 
     fn text(&self) -> String {
@@ -116,10 +127,10 @@ impl<'a> Ordered<'a> {
 
     /// The first text of the next pattern of members.
     fn next_pattern(&mut self, longest: u64) -> Result<Option<String>, LimitError> {
-        let Drafter { grammar, parser, conjunctions, limits, .. } = self.drafter;
+        let Drafter { grammar, parser, conjunctions, .. } = self.drafter;
         let root = grammar.root();
         while self.length <= longest && !self.is_done() {
-            self.lengths.extend(root, self.length, &mut self.work, *limits)?;
+            self.lengths.extend(root, self.length, &mut self.meter)?;
             if self.lengths.has(root, self.length) {
                 self.fill((root, self.length))?;
             }
@@ -132,9 +143,10 @@ impl<'a> Ordered<'a> {
                 if conjunctions.is_empty() || parser.is_match(&text)? {
                     return Ok(Some(text));
                 }
-                self.spend(OVERHEAD * self.length, 0)?;
+                self.meter.spend(STEPS_PER_MATCHED_SYMBOL * self.length)?;
             } else if self.begun == self.kept {
-                (self.kept, self.memory) = (2 * self.kept, 0);
+                self.kept *= 2;
+                self.meter.release_all();
                 self.patterns.clear();
             } else {
                 (self.length, self.begun) = (self.length + 1, 0);
@@ -160,10 +172,12 @@ impl<'a> Ordered<'a> {
             }
             for pair in pairs {
                 let made = self.add_products(pair, &mut patterns);
-                self.spend(made.saturating_mul(entry.1 + 4 * OVERHEAD), 0)?;
+                self.meter.spend(made.saturating_mul(entry.1 + STEPS_PER_PATTERN))?;
             }
             let patterns: Vec<Pattern> = patterns.into_iter().take(self.kept).collect();
-            self.spend(0, OVERHEAD + patterns.len() as u64 * (4 * entry.1 + OVERHEAD))?;
+            let bytes = size_of::<u32>() as u64 * entry.1 + OVERHEAD;
+            self.meter.hold_bytes(OVERHEAD + patterns.len() as u64 * bytes)?;
+            self.meter.check_room(self.lengths.memory())?;
             self.patterns.insert(entry, patterns);
         }
         Ok(())
@@ -194,23 +208,23 @@ impl<'a> Ordered<'a> {
         (id, length): Entry,
     ) -> Result<(BTreeSet<Pattern>, Vec<[Entry; 2]>), LimitError> {
         let (mut patterns, mut pairs) = (BTreeSet::new(), Vec::new());
-        let (mut pending, mut seen, mut work) = (vec![id], HashSet::new(), 0);
+        let (mut pending, mut seen) = (vec![id], HashSet::new());
         if length == 0 {
             return Ok(([Pattern::default()].into(), pairs));
         }
         while let Some(id) = pending.pop() {
-            work += OVERHEAD;
+            self.meter.count(STEPS_PER_ENTRY);
             match self.lengths.pairs[id] {
                 _ if !self.lengths.has(id, length) || !seen.insert(id) => {}
                 Node::Set(ref set) => {
-                    work += self.classes.len() as u64;
+                    self.meter.count(self.classes.len());
                     let within =
                         (0..).zip(&self.classes).filter(|(_, class)| set.contains(class[0].0));
                     patterns.extend(within.map(|(class, _)| Pattern::from([class])));
                 }
                 Node::Cat(ref pair) => {
                     for split in self.lengths.splits(pair[0], pair[1], length) {
-                        work += 4;
+                        self.meter.count(STEPS_PER_SPLIT);
                         let sides = [(pair[0], split), (pair[1], length - split)];
                         match sides {
                             _ if !sides
@@ -224,14 +238,8 @@ impl<'a> Ordered<'a> {
                 ref node => pending.extend(node.children()),
             }
         }
-        self.spend(work + OVERHEAD * pairs.len() as u64, 0)?;
+        self.meter.spend(STEPS_PER_ENTRY * pairs.len())?;
         Ok((patterns, pairs))
-    }
-
-    fn spend(&mut self, work: u64, memory: u64) -> Result<(), LimitError> {
-        (self.work, self.memory) = (self.work + work, self.memory + memory);
-        self.drafter.limits.check(Limit::Work, self.work)?;
-        self.drafter.limits.check(Limit::Memory, self.memory + self.lengths.memory())
     }
 }
 

@@ -10,7 +10,7 @@ use super::draft::Drafter;
 use super::plan::Node;
 use crate::charset::CharSet;
 use crate::grammar::flat::ExprId;
-use crate::limits::Limit;
+use crate::meter::Meter;
 
 /// Pairs of places are tried in texts of at most this many symbols.
 const SHORT: usize = 64;
@@ -22,21 +22,24 @@ const NARROW: usize = 12;
 /// The vocabulary has at most this many symbols, and as many words of up to `NARROW` symbols.
 const MOST_WORDS: usize = 96;
 /// Making and matching one symbol of a candidate takes about this many steps of work.
-const STEPS_PER_SYMBOL: u64 = 20;
+const STEPS_PER_SYMBOL: usize = 20;
+/// Asking about a candidate at all costs as much as this many symbols.
+const SYMBOLS_PER_CALL: usize = 16;
+/// Comparing this many symbols with those of the last candidate costs as much as matching one.
+const COMPARED_PER_SYMBOL: usize = 64;
 
 /// The simplest text found for which `holds` is true, as it must be of `text`.
 ///
-/// `words` may stand in for any stretch of the text. `holds` is asked about `budget` symbols at
-/// most, in all; each call counts as 16 more.
+/// `words` may stand in for any stretch of the text. It stops when `meter` has no steps left.
 pub(crate) fn shrink(
     text: &str,
     words: &[String],
-    budget: u64,
+    meter: Meter,
     holds: &mut dyn FnMut(&str) -> bool,
 ) -> String {
     let words: Vec<Vec<char>> = words.iter().map(|word| word.chars().collect()).collect();
     let mut shrinker =
-        Shrinker { best: text.chars().collect(), refused: None, words: &words, budget, holds };
+        Shrinker { best: text.chars().collect(), refused: None, words: &words, meter, holds };
     let passes: [fn(&mut Shrinker<'_>); 11] = [
         |shrinker| shrinker.remove_a_few_blocks(),
         |shrinker| shrinker.flatten_blocks(),
@@ -52,7 +55,7 @@ pub(crate) fn shrink(
     ];
     // The cheap passes come first, and run again as soon as a dearer one has made headway.
     let mut next = 0;
-    while next < passes.len() && shrinker.budget > 0 {
+    while next < passes.len() && !shrinker.is_over() {
         let before = shrinker.best.clone();
         passes[next](&mut shrinker);
         next = if shrinker.best == before { next + 1 } else { 0 };
@@ -80,8 +83,7 @@ impl Generator {
     /// A short and plain text for which `holds` is true, as it must be of `text`. Members and
     /// non-members alike are tried.
     pub(crate) fn shrink_text(&self, text: &str, holds: &mut dyn FnMut(&str) -> bool) -> String {
-        let budget = self.rules.limits.get(Limit::Work) / STEPS_PER_SYMBOL;
-        shrink(text, self.vocabulary(), budget, holds)
+        shrink(text, self.vocabulary(), self.meter(), holds)
     }
 
     /// A symbol of each class, and a shortest member of each token or else each rule and alternative,
@@ -139,21 +141,25 @@ struct Shrinker<'a> {
     /// The last candidate that was refused. A run of one symbol gives the same at each place.
     refused: Option<Vec<char>>,
     words: &'a [Vec<char>],
-    budget: u64,
+    meter: Meter,
     holds: &'a mut dyn FnMut(&str) -> bool,
 }
 
 impl Shrinker<'_> {
+    fn is_over(&self) -> bool {
+        self.meter.left() == 0
+    }
+
     /// Takes `candidate` as the best, if it is simpler and the property holds of it.
     fn offer(&mut self, candidate: Vec<char>) -> bool {
         if self.refused.as_ref() == Some(&candidate) {
-            self.budget = self.budget.saturating_sub(candidate.len() as u64 / 64 + 1);
+            self.meter.count(STEPS_PER_SYMBOL * (candidate.len() / COMPARED_PER_SYMBOL + 1));
             return false;
         }
         let odd = |symbol: &char| oddness(*symbol);
         let by_symbols = || candidate.iter().map(odd).cmp(self.best.iter().map(odd));
-        self.budget = self.budget.saturating_sub(candidate.len() as u64 + 16);
-        let is_better = self.budget > 0
+        self.meter.count(STEPS_PER_SYMBOL * (candidate.len() + SYMBOLS_PER_CALL));
+        let is_better = !self.is_over()
             && candidate.len().cmp(&self.best.len()).then_with(by_symbols).is_lt()
             && (self.holds)(&String::from_iter(&candidate));
         match is_better {
@@ -165,7 +171,7 @@ impl Shrinker<'_> {
 
     /// Offers the best with `word` in place of each of the stretches, which are in order.
     fn splice(&mut self, stretches: &[Range<usize>], word: &[char]) -> bool {
-        if self.budget == 0 || stretches.iter().any(|stretch| stretch.end > self.best.len()) {
+        if self.is_over() || stretches.iter().any(|stretch| stretch.end > self.best.len()) {
             return false;
         }
         let mut candidate = self.best.clone();
@@ -257,7 +263,7 @@ impl Shrinker<'_> {
     /// Tries `word` in place of each stretch of `width` symbols, `stride` apart.
     fn slide(&mut self, width: usize, stride: usize, word: &[char]) {
         let mut start = 0;
-        while start < self.best.len() && self.budget > 0 {
+        while start < self.best.len() && !self.is_over() {
             if !self.replace(start..self.best.len().min(start + width), word) {
                 start += stride;
             }
@@ -272,7 +278,7 @@ impl Shrinker<'_> {
     fn keep_a_stretch(&mut self) {
         for width in 1..self.widest() {
             for start in 0..=self.best.len() - width {
-                if self.budget == 0 || self.offer(self.best[start..start + width].to_vec()) {
+                if self.is_over() || self.offer(self.best[start..start + width].to_vec()) {
                     return;
                 }
             }
@@ -310,7 +316,7 @@ impl Shrinker<'_> {
                     true => new,
                     false => std::slice::from_ref(symbol),
                 });
-                if self.budget == 0 || self.offer(replaced.copied().collect()) {
+                if self.is_over() || self.offer(replaced.copied().collect()) {
                     break;
                 }
             }

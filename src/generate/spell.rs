@@ -27,6 +27,10 @@ const MOST_POINTS: u64 = 300;
 /// A text may take this much work, and so much more for each token. That allows a search for each.
 const WORK: u64 = 8_000_000;
 const WORK_PER_TOKEN: u64 = 40_000;
+/// Each character that is to be written has these steps besides, so that a long token is no failure.
+const STEPS_PER_LETTER: u64 = 64;
+/// Copying and matching one token of a script that has been cut takes this many.
+const STEPS_PER_CUT_TOKEN: usize = 16;
 /// One member takes several drafts, so the searches of each get only this fraction of the limit.
 const SHARE_OF_WORK: u64 = 8;
 /// At most this many tokens are left out to get past one that cannot be spelled.
@@ -93,9 +97,9 @@ impl Tokens {
             let searches = WORK_PER_TOKEN.saturating_mul(count).saturating_add(WORK);
             let letters = least.saturating_add(order.style.slack.saturating_mul(count));
             let work = searches.min(limits.get(Limit::Work) / SHARE_OF_WORK);
-            let work = work.saturating_add(letters.saturating_mul(64)).min(meter.left());
+            let work = work.saturating_add(letters.saturating_mul(STEPS_PER_LETTER));
             let mut pen = Pen {
-                meter: Meter::new(limits.with(Limit::Work, work)),
+                meter: meter.share(work),
                 trail: vec![Mark { point, done: 0, piece: 0..0, is_keyword: false }],
                 tokens: self,
                 style: order.style,
@@ -104,10 +108,9 @@ impl Tokens {
                 scribe,
                 random,
             };
-            let steps = |work| usize::try_from(work).unwrap_or(usize::MAX);
-            pen.meter.spend(steps(least))?;
+            pen.meter.spend(least)?;
             let is_written = pen.write(order);
-            meter.count(steps(pen.meter.work()));
+            meter.count(pen.meter.work());
             Ok(is_written?.then(|| (pen.text, pen.trail[pen.floor].piece.clone())))
         })
     }
@@ -311,7 +314,7 @@ impl Pen<'_> {
         });
         let mut found = None;
         for cut in cuts {
-            self.meter.spend(16 * script.len())?;
+            self.meter.spend(STEPS_PER_CUT_TOKEN * script.len())?;
             let rest = String::from_iter(script[..cut.start].iter().chain(&script[cut.end..]));
             if syntax.is_match(&rest)? {
                 found = Some((cut.start, rest));

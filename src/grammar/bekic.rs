@@ -54,7 +54,7 @@ impl Grammar {
                     let body = scope.open(rule.body(), |used| expanded(&terms[used]));
                     let term = scope.tie_knot(rule.name().into(), body);
                     size = size.saturating_add(term.size());
-                    limits.check(Limit::GrammarSize, size.max(scope.work()))?;
+                    limits.check(Limit::GrammarSize, size.max(scope.built()))?;
                     scope.cost(0).check(limits)?;
                     terms[index] = Some(scope.bind(rule.name().into(), term));
                 }

@@ -18,6 +18,7 @@ use super::build::flattened_length;
 use super::scope::{Cost, Scope};
 use super::{Kind, Name, Term};
 use crate::limits::{Limit, LimitError, Limits};
+use crate::meter::Meter;
 
 /// An item that is copied to a new list takes this many bytes, with the table that finds repeats.
 const BYTES_PER_COPY: u64 = 24;
@@ -39,12 +40,12 @@ impl Term {
     #[must_use]
     pub fn derivative(&self, symbol: char) -> Term {
         let unlimited = Limits::default().with(Limit::Work, u64::MAX).with(Limit::Memory, u64::MAX);
-        derive(self, symbol, unlimited, &mut 0).expect("there is no limit to pass")
+        derive(self, symbol, &mut Meter::new(unlimited)).expect("there is no limit to pass")
     }
 
     /// Each symbol of `text`, with the derivative by the text up to and including it.
     pub fn trace<'a>(&self, text: &'a str, limits: Limits) -> Trace<'a> {
-        Trace { term: self.clone(), symbols: text.chars(), limits, work: 0 }
+        Trace { term: self.clone(), symbols: text.chars(), meter: Meter::new(limits) }
     }
 
     /// Whether the term matches all of `text`, by taking derivatives of the term itself.
@@ -68,8 +69,7 @@ impl Term {
 pub struct Trace<'a> {
     term: Term,
     symbols: Chars<'a>,
-    limits: Limits,
-    work: u64,
+    meter: Meter,
 }
 
 impl Iterator for Trace<'_> {
@@ -77,7 +77,7 @@ impl Iterator for Trace<'_> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let symbol = self.symbols.next()?;
-        let derived = derive(&self.term, symbol, self.limits, &mut self.work);
+        let derived = derive(&self.term, symbol, &mut self.meter);
         match &derived {
             Ok(term) => self.term = term.clone(),
             Err(_) => self.symbols = "".chars(),
@@ -88,20 +88,24 @@ impl Iterator for Trace<'_> {
 
 impl FusedIterator for Trace<'_> {}
 
-/// Takes one derivative, and adds its cost to `work`.
-fn derive(term: &Term, symbol: char, limits: Limits, work: &mut u64) -> Result<Term, LimitError> {
+fn derive(term: &Term, symbol: char, meter: &mut Meter) -> Result<Term, LimitError> {
     let mut scope = Scope::new();
     let root = scope.open(term, |_| Term::null());
     let tasks = vec![Task::Enter(root.clone())];
     let mut step = Step { symbol, scope, memo: HashMap::new(), tasks, built: 0, copied: 0 };
+    let mut paid = 0;
+    let mut pay = |Cost { steps, bytes }| {
+        meter.spend(steps - std::mem::replace(&mut paid, steps))?;
+        meter.check_room(bytes)
+    };
     while let Some(task) = step.tasks.pop() {
         if let Task::Combine(term) = &task {
             step.charge(term);
         }
-        step.check(limits, *work)?;
+        pay(step.cost())?;
         step.run(task);
     }
-    *work = step.check(limits, *work)?;
+    pay(step.cost())?;
     let derived = step.of(&root);
     Ok(step.scope.close(derived))
 }
@@ -144,13 +148,10 @@ impl Step {
         self.copied += parts.iter().map(|part| width(&self.memo[part])).sum::<u64>();
     }
 
-    /// Fails if the step is past a limit. Gives its work, added to that of the `earlier` ones.
-    fn check(&self, limits: Limits, earlier: u64) -> Result<u64, LimitError> {
+    /// What the step has taken so far.
+    fn cost(&self) -> Cost {
         let Cost { steps, bytes } = self.scope.cost(self.built);
-        let work = earlier.saturating_add(steps + self.copied);
-        limits.check(Limit::Work, work)?;
-        limits.check(Limit::Memory, bytes + self.copied * BYTES_PER_COPY)?;
-        Ok(work)
+        Cost { steps: steps + self.copied, bytes: bytes + self.copied * BYTES_PER_COPY }
     }
 
     fn run(&mut self, task: Task) {

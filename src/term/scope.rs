@@ -15,10 +15,9 @@ use hashbrown::{HashMap, HashSet};
 use super::fold::Fold;
 use super::{Kind, Name, Term, Var};
 use crate::limits::{Limit, LimitError, Limits};
+use crate::meter::cost;
 
-/// Building one constructor takes about as long as this many steps of [`Limit::Work`].
-const STEPS_PER_CONSTRUCTOR: u64 = 160;
-/// Copying one to put it under a binder applies no law, and takes about this many.
+/// Copying a constructor to put it under a binder applies no law, and takes about this many steps.
 const STEPS_PER_MOVE: u64 = 32;
 /// A constructor and its entries in the tables of a scope take about this many bytes.
 const BYTES_PER_CONSTRUCTOR: u64 = 128;
@@ -34,7 +33,7 @@ impl Cost {
     /// The cost of this many constructors.
     pub(crate) fn of(constructors: u64) -> Cost {
         Cost {
-            steps: constructors.saturating_mul(STEPS_PER_CONSTRUCTOR),
+            steps: constructors.saturating_mul(cost::CONSTRUCTOR as u64),
             bytes: constructors.saturating_mul(BYTES_PER_CONSTRUCTOR),
         }
     }
@@ -54,7 +53,8 @@ pub(crate) struct Scope {
     variables: HashMap<Term, Term>,
     /// Bound lists, by their first two items: flattening hides them within longer lists.
     lists: HashMap<[u64; 2], Vec<Term>>,
-    work: u64,
+    /// The constructors that have been opened or built.
+    built: u64,
     /// The constructors that have been copied to put them under binders.
     moved: u64,
 }
@@ -73,19 +73,19 @@ impl Scope {
             bindings: HashMap::new(),
             variables: HashMap::new(),
             lists: HashMap::new(),
-            work: 0,
+            built: 0,
             moved: 0,
         }
     }
 
     /// The number of constructors opened or built so far.
-    pub(crate) fn work(&self) -> u64 {
-        self.work
+    pub(crate) fn built(&self) -> u64 {
+        self.built
     }
 
     /// The cost so far, with that of some `other` constructors.
     pub(crate) fn cost(&self, other: u64) -> Cost {
-        let Cost { steps, bytes } = Cost::of(self.work + other);
+        let Cost { steps, bytes } = Cost::of(self.built + other);
         Cost {
             steps: steps + self.moved * STEPS_PER_MOVE,
             bytes: bytes + self.moved * BYTES_PER_CONSTRUCTOR,
@@ -124,7 +124,7 @@ impl Scope {
 
     /// `term`, or the variable that is bound to it: `let x = a in f x a` is `let x = a in f x x`.
     pub(super) fn share(&mut self, mut term: Term) -> Term {
-        self.work += 1 + items(&term).len() as u64;
+        self.built += 1 + items(&term).len() as u64;
         if !self.variables.contains_key(&term) && items(&term).len() > 2 && !self.lists.is_empty() {
             term = self.share_runs(&term);
         }
@@ -215,7 +215,7 @@ impl Scope {
             lets.push((name.clone(), placed(value, &positions)));
             positions.insert(*var, positions.len());
         }
-        self.work += lets.len() as u64;
+        self.built += lets.len() as u64;
         Term::raw_lets(lets, placed(&body, &positions))
     }
 }

@@ -12,9 +12,6 @@ use std::ops::{Index, IndexMut};
 use crate::limits::{Limit, LimitError, Limits};
 use crate::meter::Meter;
 
-/// The steps of work that one look-up in a hash table counts for.
-pub(super) const LOOKUP: usize = 8;
-
 /// Positions and indices take 32 bits, so no input or array may be longer than this.
 const LONGEST: usize = u32::MAX as usize - 1;
 

@@ -7,12 +7,13 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 
-use super::arena::{Arena, Id, LOOKUP};
+use super::arena::{Arena, Id};
 use super::input::Input;
 use crate::automata::{Emptiness, emptiness};
 use crate::grammar::flat::{Expr, ExprId, Flat};
 use crate::limits::{Limit, LimitError};
 use crate::meter::Meter;
+use crate::meter::cost::LOOKUP;
 use crate::term::Term;
 
 /// Only this many filters are tested for emptiness, since a counted repeat has one for each count.

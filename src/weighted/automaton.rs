@@ -80,7 +80,7 @@ impl Found {
         if support.opens(pool, term) && self.states.get(0) != Some(&term) {
             return Ok(Target::Call(self.calls.number(term)));
         }
-        Ok(Target::State(self.states.state(term, pool.budget.limits())?))
+        Ok(Target::State(self.states.state(term, pool.meter.limits())?))
     }
 }
 

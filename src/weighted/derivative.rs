@@ -7,12 +7,13 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::budget::{ITEM, footprint};
+use super::arithmetic::footprint;
 use super::label::classes;
 use super::pool::{Id, Kind, Pool};
 use super::support::Monomials;
 use super::{Function, Label, Result, Semiring, Support, Tape};
 use crate::CharSet;
+use crate::meter::cost;
 
 /// One monomial of the derivative by a label.
 #[derive(Clone, Debug)]
@@ -72,7 +73,7 @@ impl<W: Semiring> Deriver<W> {
                     self.derive(weight, *part, &mut edges)?;
                 }
                 let edges = self.gather(edges, self.pool[term].tapes)?;
-                self.pool.budget.hold(2 * size_of::<(Id, Edges<W>)>() as u64)?;
+                self.pool.meter.hold_bytes(2 * size_of::<(Id, Edges<W>)>() as u64)?;
                 self.known.insert(term, edges);
             }
         }
@@ -99,7 +100,7 @@ impl<W: Semiring> Deriver<W> {
             Kind::Star(body) | Kind::Plus(body) => {
                 let star = self.pool.star(body)?;
                 let laps = self.pool[star].constant.clone();
-                let weight = self.pool.budget.times(weight, &laps)?;
+                let weight = self.pool.meter.times(weight, &laps)?;
                 self.map(&weight, body, out, |pool, target| pool.product(target, star))
             }
             Kind::Copy(body) => {
@@ -124,7 +125,7 @@ impl<W: Semiring> Deriver<W> {
         wrap: impl Fn(&mut Pool<W>, Id) -> Result<Id>,
     ) -> Result<()> {
         for edge in &*self.known[&body].clone() {
-            let weight = self.pool.budget.times(weight, &edge.weight)?;
+            let weight = self.pool.meter.times(weight, &edge.weight)?;
             let target = wrap(&mut self.pool, edge.target)?;
             self.push(out, edge.label.clone(), weight, target)?;
         }
@@ -136,10 +137,10 @@ impl<W: Semiring> Deriver<W> {
         let (firsts, seconds) = (self.moves(pair[0])?, self.moves(pair[1])?);
         let ends = |edge: &Edge<W>| edge.label.tapes().iter().all(|tape| *tape == Tape::Empty);
         for first in &firsts {
-            let weight = self.pool.budget.times(weight, &first.weight)?;
+            let weight = self.pool.meter.times(weight, &first.weight)?;
             for second in seconds.iter().filter(|second| !(ends(first) && ends(second))) {
                 let label = Label::join(first.label.tapes(), second.label.tapes());
-                let weight = self.pool.budget.times(&weight, &second.weight)?;
+                let weight = self.pool.meter.times(&weight, &second.weight)?;
                 let target = self.pool.tuple(first.target, second.target)?;
                 self.push(out, label, weight, target)?;
             }
@@ -168,10 +169,10 @@ impl<W: Semiring> Deriver<W> {
     ) -> Result<()> {
         let operands: Vec<_> = arguments.iter().map(|term| self.known[term].clone()).collect();
         let sets = operands.iter().flat_map(|edges| edges.iter()).map(|edge| edge.label.set());
-        for (symbol, class) in classes(sets.chain([&CharSet::full()]), &mut self.pool.budget)? {
+        for (symbol, class) in classes(sets.chain([&CharSet::full()]), &mut self.pool.meter)? {
             let mut derivatives = Vec::with_capacity(operands.len());
             for edges in &operands {
-                self.pool.budget.spend(edges.len() as u64)?;
+                self.pool.meter.spend(edges.len())?;
                 derivatives.push(self.pool.expression(by_symbol(edges, symbol))?);
             }
             let target = self.pool.apply(function, derivatives)?;
@@ -181,9 +182,9 @@ impl<W: Semiring> Deriver<W> {
     }
 
     fn push(&mut self, out: &mut Vec<Edge<W>>, label: Label, weight: W, target: Id) -> Result<()> {
-        self.pool.budget.spend(ITEM * (1 + label.tapes().len() as u64))?;
+        self.pool.meter.spend(cost::INSERT * (1 + label.tapes().len()))?;
         let edge = Edge { label, weight, target };
-        self.pool.budget.borrow(out.len() as u64 * edge.footprint())?;
+        self.pool.meter.check_room(out.len() as u64 * edge.footprint())?;
         out.push(edge);
         Ok(())
     }
@@ -194,15 +195,15 @@ impl<W: Semiring> Deriver<W> {
         let mut add = |pool: &mut Pool<W>, label: Label, monomials| -> Result<()> {
             for (weight, target) in self.support.gather(pool, monomials)? {
                 let edge = Edge { label: label.clone(), weight, target };
-                pool.budget.hold(edge.footprint())?;
+                pool.meter.hold_bytes(edge.footprint())?;
                 gathered.push(edge);
             }
             Ok(())
         };
         if self.support == Support::Optional && tapes == 1 {
             let sets = edges.iter().map(|edge| edge.label.set());
-            for (symbol, class) in classes(sets, &mut self.pool.budget)? {
-                self.pool.budget.spend(edges.len() as u64)?;
+            for (symbol, class) in classes(sets, &mut self.pool.meter)? {
+                self.pool.meter.spend(edges.len())?;
                 add(&mut self.pool, Label::new(class), by_symbol(&edges, symbol))?;
             }
         } else {

@@ -85,7 +85,7 @@ impl<W: Semiring> Polynomial<W> {
     fn new(pool: &Arc<Pool<W>>, monomials: Monomials<W>, size: &mut u64) -> Result<Polynomial<W>> {
         *size =
             monomials.iter().fold(*size, |size, &(_, term)| size.saturating_add(pool[term].size));
-        pool.budget.limits().check(Limit::GrammarSize, *size)?;
+        pool.meter.limits().check(Limit::GrammarSize, *size)?;
         let monomial = |(weight, root)| (weight, Expression { pool: pool.clone(), root });
         let mut monomials: Vec<_> = monomials.into_iter().map(monomial).collect();
         monomials.sort_by_cached_key(|(_, expression)| expression.to_string());

@@ -150,7 +150,7 @@ impl<W: Semiring> Expression<W> {
 }
 
 fn renew<W>(mut pool: Pool<W>, limits: Limits) -> Pool<W> {
-    pool.budget.set_limits(limits);
+    pool.meter.set_limits(limits);
     pool
 }
 

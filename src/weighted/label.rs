@@ -6,8 +6,8 @@ use std::fmt::{self, Write};
 use std::sync::Arc;
 
 use super::Result;
-use super::budget::{Budget, ITEM};
 use crate::charset::{CharSet, Partition};
+use crate::meter::{Meter, cost};
 use crate::text::write_escaped;
 
 /// The characters that are letters only after a backslash.
@@ -97,7 +97,7 @@ pub(super) fn write_set(out: &mut impl Write, set: &CharSet) -> fmt::Result {
 /// Disjoint classes that cover just `sets` and split none of them, each with its least member.
 pub(super) fn classes<'a>(
     sets: impl IntoIterator<Item = &'a CharSet>,
-    budget: &mut Budget,
+    meter: &mut Meter,
 ) -> Result<Vec<(char, CharSet)>> {
     let mut sets: Vec<&CharSet> = sets.into_iter().collect();
     sets.sort_unstable();
@@ -108,7 +108,7 @@ pub(super) fn classes<'a>(
     }
     // Each set may cover a part of every range.
     let ranges: u64 = sets.iter().map(|set| set.ranges().len() as u64).sum();
-    budget.spend((ranges * (ITEM + sets.len() as u64)).saturating_mul(4))?;
+    meter.spend((ranges * (cost::INSERT + sets.len()) as u64).saturating_mul(4))?;
     let covered: CharSet = sets.iter().flat_map(|set| set.ranges()).collect();
     let partition = Partition::new(sets);
     let classes = partition.classes().iter().filter_map(with_member);

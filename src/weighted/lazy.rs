@@ -4,12 +4,13 @@
 
 use std::collections::BTreeMap;
 
-use super::budget::{ITEM, footprint};
+use super::arithmetic::footprint;
 use super::derivative::Deriver;
 use super::states::States;
 use super::table::Table;
 use super::{Expression, Order, Outputs, Result, Semiring, Support, WeightErrorKind};
 use crate::Limits;
+use crate::meter::cost;
 
 /// An automaton that builds a state when a word first needs it, and so may be infinite.
 ///
@@ -86,7 +87,7 @@ impl<W: Semiring> LazyAutomaton<W> {
     fn begin(&mut self, words: &[&str], unread: usize) -> Result<()> {
         let pool = &mut self.states.deriver.pool;
         let (expected, found) = (pool[self.states.start].tapes - unread, words.len());
-        pool.budget.restart(words);
+        pool.meter.restart(words.iter().map(|word| word.len()).sum());
         if expected == found {
             Ok(())
         } else {
@@ -106,25 +107,25 @@ impl<W: Semiring> LazyAutomaton<W> {
                 if is_end {
                     let pool = &mut self.states.deriver.pool;
                     let constant = pool[*state].constant.clone();
-                    pool.budget.add_product(&mut total, weight, &constant)?;
+                    pool.meter.add_product(&mut total, weight, &constant)?;
                     continue;
                 }
                 let edges = self.states.edges(*state)?;
-                let budget = &mut self.states.deriver.pool.budget;
-                budget.spend(edges.len() as u64 * words.len() as u64)?;
+                let meter = &mut self.states.deriver.pool.meter;
+                meter.spend(edges.len() as u64 * words.len() as u64)?;
                 // The cells ahead are taken to be like this one, at the size of a node of the map.
                 let slots = cells.len() as u64 * cell.len().max(6) as u64;
-                budget.borrow(slots * footprint::<(usize, W)>(weight))?;
+                meter.check_room(slots * footprint::<(usize, W)>(weight))?;
                 for edge in &*edges {
                     next.copy_from_slice(&offsets);
                     if edge.label.read(words, &mut next) {
-                        budget.spend(ITEM / 2)?;
+                        meter.spend(cost::LOOKUP)?;
                         let ahead = match cells.get_mut(&next) {
                             Some(ahead) => ahead,
                             None => cells.entry(next.clone()).or_default(),
                         };
                         let sum = ahead.entry(edge.target).or_insert_with(W::zero);
-                        budget.add_product(sum, weight, &edge.weight)?;
+                        meter.add_product(sum, weight, &edge.weight)?;
                     }
                 }
             }

@@ -20,8 +20,8 @@
 //! - A weight that its type cannot hold is an error, never another weight.
 //! - Nothing here recurses on the depth of an expression.
 
+mod arithmetic;
 mod automaton;
-mod budget;
 mod derivative;
 mod error;
 mod expansion;

@@ -11,8 +11,9 @@ use std::ops::Index;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use super::budget::{Budget, ITEM, footprint};
+use super::arithmetic::footprint;
 use super::{Function, Result, Semiring, WeightErrorKind};
+use crate::meter::{Meter, cost};
 use crate::{CharSet, Limit, Limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -69,7 +70,7 @@ pub(super) struct Pool<W> {
     nodes: Vec<Node<W>>,
     ids: HashTable<Id>,
     hasher: DefaultHashBuilder,
-    pub budget: Budget,
+    pub meter: Meter,
 }
 
 impl<W> Index<Id> for Pool<W> {
@@ -83,7 +84,7 @@ impl<W> Index<Id> for Pool<W> {
 impl<W: Semiring> Pool<W> {
     pub(super) fn new(limits: Limits) -> Pool<W> {
         let hasher = DefaultHashBuilder::default();
-        Pool { nodes: Vec::new(), ids: HashTable::new(), hasher, budget: Budget::new(limits) }
+        Pool { nodes: Vec::new(), ids: HashTable::new(), hasher, meter: Meter::new(limits) }
     }
 
     pub(super) fn nodes(&self) -> &[Node<W>] {
@@ -133,14 +134,14 @@ impl<W: Semiring> Pool<W> {
         }
         let tapes = self[first].tapes + self[second].tapes;
         // A label grows by one tape at each level, so tapes cost what nesting does.
-        self.budget.limits().check(Limit::Nesting, tapes as u64)?;
+        self.meter.limits().check(Limit::Nesting, tapes as u64)?;
         let ((left, first), (right, second)) = (self.split(first), self.split(second));
         let tuple = match (&self[first].kind, &self[second].kind) {
             (Kind::Zero(_), _) | (_, Kind::Zero(_)) => self.zero(tapes)?,
             (Kind::One(_), Kind::One(_)) => self.one(tapes)?,
             _ => self.intern(Kind::Tuple([first, second]))?,
         };
-        let weight = self.budget.times(&left, &right)?; // (<k>E)|(<h>F) = <kh>(E|F)
+        let weight = self.meter.times(&left, &right)?; // (<k>E)|(<h>F) = <kh>(E|F)
         self.left(&weight, tuple)
     }
 
@@ -149,7 +150,7 @@ impl<W: Semiring> Pool<W> {
             return Ok(body); // <1>E = E, <k>0 = 0
         }
         let (inner, body) = self.split(body); // <k><h>E = <kh>E
-        let weight = self.budget.times(weight, &inner)?;
+        let weight = self.meter.times(weight, &inner)?;
         self.weighted(body, weight, |weight| Kind::Left(weight, body))
     }
 
@@ -159,7 +160,7 @@ impl<W: Semiring> Pool<W> {
         }
         let (outer, body) = self.split(body); // (<h>E)<k> = <h>(E<k>)
         let (body, inner) = self.split_right(body); // E<h><k> = E<hk>
-        let weight = self.budget.times(&inner, weight)?;
+        let weight = self.meter.times(&inner, weight)?;
         let weighted = match self[body].kind {
             Kind::Zero(_) | Kind::One(_) | Kind::Set(_) => self.left(&weight, body)?, // a<k> = <k>a
             _ => self.weighted(body, weight, |weight| Kind::Right(body, weight))?,
@@ -264,7 +265,7 @@ impl<W: Semiring> Pool<W> {
     }
 
     fn intern(&mut self, mut kind: Kind<W>) -> Result<Id> {
-        self.budget.spend(ITEM + kind.parts_mut().len() as u64)?;
+        self.meter.spend(cost::INSERT + kind.parts_mut().len())?;
         let hash = self.hasher.hash_one(&kind);
         if let Some(&id) = self.ids.find(hash, |&id| self[id].kind == kind) {
             return Ok(id);
@@ -275,7 +276,7 @@ impl<W: Semiring> Pool<W> {
             Kind::Set(set) => 8 * set.ranges().len() as u64,
             _ => size_of_val(kind.parts_mut()) as u64,
         };
-        self.budget.hold(footprint::<Node<W>>(&constant) + own)?;
+        self.meter.hold_bytes(footprint::<Node<W>>(&constant) + own)?;
         let (mut size, mut tapes) = (1_u64, 1);
         let mut has_function = matches!(kind, Kind::Apply(..));
         for &part in &*kind.parts_mut() {
@@ -289,7 +290,7 @@ impl<W: Semiring> Pool<W> {
             _ => {}
         }
         let id = u32::try_from(self.nodes.len());
-        let id = Id(id.map_err(|_| self.budget.limits().exceeded(Limit::Memory))?);
+        let id = Id(id.map_err(|_| self.meter.limits().exceeded(Limit::Memory))?);
         self.nodes.push(Node { kind, tapes, constant, size, has_function });
         let Pool { nodes, ids, hasher, .. } = self;
         ids.insert_unique(hash, id, |id| hasher.hash_one(&nodes[id.0 as usize].kind));
@@ -297,22 +298,22 @@ impl<W: Semiring> Pool<W> {
     }
 
     fn constant(&mut self, kind: &Kind<W>) -> Result<W> {
-        let Pool { nodes, budget, .. } = self;
+        let Pool { nodes, meter, .. } = self;
         let of = |id: &Id| &nodes[id.0 as usize].constant;
         let star = |id| of(id).star().ok_or_else(|| WeightErrorKind::NoStar(of(id).to_string()));
         match kind {
             Kind::Zero(_) | Kind::Set(_) => Ok(W::zero()),
             Kind::One(_) => Ok(W::one()),
             Kind::Sum(parts) => {
-                parts.iter().try_fold(W::zero(), |sum, id| budget.plus(&sum, of(id)))
+                parts.iter().try_fold(W::zero(), |sum, id| meter.plus(&sum, of(id)))
             }
             Kind::Product([first, second]) | Kind::Tuple([first, second]) => {
-                budget.times(of(first), of(second))
+                meter.times(of(first), of(second))
             }
-            Kind::Left(weight, body) => budget.times(weight, of(body)),
-            Kind::Right(body, weight) => budget.times(of(body), weight),
+            Kind::Left(weight, body) => meter.times(weight, of(body)),
+            Kind::Right(body, weight) => meter.times(of(body), weight),
             Kind::Star(body) => Ok(star(body)?),
-            Kind::Plus(body) => budget.times(of(body), &star(body)?),
+            Kind::Plus(body) => meter.times(of(body), &star(body)?),
             Kind::Copy(body) => Ok(of(body).clone()),
             Kind::Apply(function, arguments) => {
                 function.call(&arguments.iter().map(of).cloned().collect::<Vec<_>>())

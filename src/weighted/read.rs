@@ -88,7 +88,7 @@ impl<'a, W: Semiring> Reader<'a, W> {
             } else {
                 break;
             }
-            self.pool.budget.limits().check(Limit::GrammarSize, tokens)?;
+            self.pool.meter.limits().check(Limit::GrammarSize, tokens)?;
         }
         if !self.enclosing.is_empty() {
             let open = self.text[self.group.start..].find('(').unwrap_or(0);
@@ -223,7 +223,7 @@ impl<'a, W: Semiring> Reader<'a, W> {
 
     fn open(&mut self, function: Option<Function<W>>) -> Result<()> {
         self.enclosing.push(mem::replace(&mut self.group, Group::new(self.start, function)));
-        Ok(self.pool.budget.limits().check(Limit::Nesting, self.enclosing.len() as u64)?)
+        Ok(self.pool.meter.limits().check(Limit::Nesting, self.enclosing.len() as u64)?)
     }
 
     fn close(&mut self) -> Result<()> {

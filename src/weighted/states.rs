@@ -31,7 +31,7 @@ impl<W: Semiring> States<W> {
             let Deriver { pool, support, .. } = &self.deriver;
             let is_linear = matches!(support, Support::Linear | Support::Graded);
             if !is_linear || pool[self.start].has_function {
-                pool.budget.limits().check(Limit::States, self.expanded.len() as u64 + 1)?;
+                pool.meter.limits().check(Limit::States, self.expanded.len() as u64 + 1)?;
             }
             self.expanded.insert(state);
         }

@@ -8,9 +8,10 @@
 
 use std::collections::BTreeMap;
 
-use super::budget::{ITEM, footprint};
+use super::arithmetic::footprint;
 use super::pool::{Id, Kind, Pool};
 use super::{Function, Result, Semiring};
+use crate::meter::cost;
 
 /// What a derivative is, and so which automaton an expression gives.
 ///
@@ -85,7 +86,7 @@ impl<W: Semiring> Pool<W> {
         for term in terms {
             let mut argument = Vec::new();
             for (weight, term) in self.summands(vec![(W::one(), term)], false)? {
-                self.budget.hold(footprint::<(W, T)>(&weight))?;
+                self.meter.hold_bytes(footprint::<(W, T)>(&weight))?;
                 argument.push((weight, number(self, term)?));
             }
             arguments.push(argument);
@@ -117,9 +118,9 @@ impl<W: Semiring> Pool<W> {
         let mut summands = Vec::new();
         loop {
             for (factor, part) in parts.drain(..) {
-                self.budget.spend(ITEM)?;
+                self.meter.spend(cost::INSERT)?;
                 let sum = pending.entry(part).or_insert_with(W::zero);
-                self.budget.add_product(sum, &weight, &factor)?;
+                self.meter.add_product(sum, &weight, &factor)?;
             }
             // The highest id is part of nothing that is pending, so a shared part is visited once.
             let Some((term, total)) = pending.pop_last() else { return Ok(summands) };
@@ -143,7 +144,7 @@ impl<W: Semiring> Pool<W> {
         let mut sums = BTreeMap::new();
         for (weight, term) in monomials {
             let (factor, term) = self.split(term);
-            self.budget.add_product(sums.entry(term).or_insert_with(W::zero), &weight, &factor)?;
+            self.meter.add_product(sums.entry(term).or_insert_with(W::zero), &weight, &factor)?;
         }
         Ok(sums
             .into_iter()

@@ -8,13 +8,14 @@ use std::ops::Range;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::budget::{Budget, footprint};
+use super::arithmetic::footprint;
 use super::derivative::{Deriver, by_symbol};
 use super::pool::{Id, Kind, Pool};
 use super::states::States;
 use super::support::{Monomials, Opened};
 use super::{Result, Semiring, Support};
 use crate::charset::Partition;
+use crate::meter::Meter;
 
 /// The index of a [`Vertex`]. There are no more of them than there are expressions.
 type Index = u32;
@@ -64,7 +65,7 @@ impl<W: Semiring> Table<W> {
 
     pub(super) fn weigh(&mut self, states: &mut States<W>, word: &str) -> Result<W> {
         let Deriver { pool, support, .. } = &mut states.deriver;
-        let start = self.index(states.start, &mut pool.budget)?;
+        let start = self.index(states.start, &mut pool.meter)?;
         if *support == Support::Graded && pool[states.start].has_function {
             self.weigh_backwards(states, start, word)
         } else {
@@ -78,13 +79,13 @@ impl<W: Semiring> Table<W> {
         for symbol in word.chars() {
             for (weight, state) in &live {
                 let steps = self.steps(states, *state, symbol)?;
-                let budget = &mut states.deriver.pool.budget;
+                let meter = &mut states.deriver.pool.meter;
                 for (factor, target) in &self.steps[steps] {
-                    let product = budget.times(weight, factor)?;
+                    let product = meter.times(weight, factor)?;
                     let slot = &mut self.vertices[*target as usize].slot;
                     match next.get_mut(*slot) {
                         Some((sum, owner)) if owner == target => {
-                            *sum = budget.plus(sum, &product)?
+                            *sum = meter.plus(sum, &product)?
                         }
                         _ => {
                             *slot = next.len();
@@ -98,7 +99,7 @@ impl<W: Semiring> Table<W> {
             }
             let held = next.iter().map(|(weight, _)| weight.heap_size()).sum::<u64>();
             if held > 0 {
-                states.deriver.pool.budget.borrow(2 * held)?;
+                states.deriver.pool.meter.check_room(2 * held)?;
             }
             mem::swap(&mut live, &mut next);
             next.clear();
@@ -107,7 +108,7 @@ impl<W: Semiring> Table<W> {
         let mut total = W::zero();
         for (weight, state) in &live {
             let constant = pool[self.vertices[*state as usize].term].constant.clone();
-            pool.budget.add_product(&mut total, weight, &constant)?;
+            pool.meter.add_product(&mut total, weight, &constant)?;
         }
         Ok(total)
     }
@@ -128,15 +129,15 @@ impl<W: Semiring> Table<W> {
             for &vertex in layer {
                 here[vertex as usize] =
                     if let Some(Some(call)) = &self.vertices[vertex as usize].call {
-                        let budget = &mut states.deriver.pool.budget;
+                        let meter = &mut states.deriver.pool.meter;
                         arguments.clear();
                         for argument in &call.arguments {
-                            arguments.push(evaluate(argument, &here, budget)?);
+                            arguments.push(evaluate(argument, &here, meter)?);
                         }
-                        budget.times(&call.function.call(&arguments)?, &call.right)?
+                        meter.times(&call.function.call(&arguments)?, &call.right)?
                     } else {
                         let steps = self.steps(states, vertex, symbol)?;
-                        evaluate(&self.steps[steps], &after, &mut states.deriver.pool.budget)?
+                        evaluate(&self.steps[steps], &after, &mut states.deriver.pool.meter)?
                     };
             }
             mem::swap(&mut here, &mut after);
@@ -157,7 +158,7 @@ impl<W: Semiring> Table<W> {
         loop {
             let (first, symbol) = (live.len(), symbols.next());
             while let Some(vertex) = pending.pop() {
-                states.deriver.pool.budget.spend(2)?;
+                states.deriver.pool.meter.spend(2)?;
                 let slot = &mut self.vertices[vertex as usize].slot;
                 if live[first..].get(*slot) == Some(&vertex) {
                     continue;
@@ -174,7 +175,7 @@ impl<W: Semiring> Table<W> {
             live[first..].sort_unstable_by_key(|&vertex| self.vertices[vertex as usize].term);
             ends.push(live.len());
             let held = size_of_val(&*live) + size_of_val(&*ends);
-            states.deriver.pool.budget.borrow(2 * held as u64)?;
+            states.deriver.pool.meter.check_room(2 * held as u64)?;
             if symbol.is_none() {
                 return Ok((live, ends));
             }
@@ -189,7 +190,7 @@ impl<W: Semiring> Table<W> {
     ) -> Result<Option<&Opened<W, Index>>> {
         if let Vertex { term, call: None, .. } = self.vertices[index as usize] {
             let Deriver { pool, support, .. } = deriver;
-            let number = |pool: &mut Pool<W>, term| self.index(term, &mut pool.budget);
+            let number = |pool: &mut Pool<W>, term| self.index(term, &mut pool.meter);
             let call = support.opens(pool, term).then(|| pool.open(term, number)).transpose()?;
             self.vertices[index as usize].call = Some(call.map(Box::new));
         }
@@ -223,30 +224,30 @@ impl<W: Semiring> Table<W> {
     #[cold]
     fn fill(&mut self, states: &mut States<W>, state: Index, symbol: char) -> Result<Range<usize>> {
         let edges = states.edges(self.vertices[state as usize].term)?;
-        let budget = &mut states.deriver.pool.budget;
-        budget.spend(edges.len() as u64)?;
+        let meter = &mut states.deriver.pool.meter;
+        meter.spend(edges.len())?;
         let start = self.steps.len();
         for (weight, target) in by_symbol(&edges, symbol) {
-            budget.hold(footprint::<(W, Index)>(&weight))?;
-            let target = self.index(target, budget)?;
+            meter.hold_bytes(footprint::<(W, Index)>(&weight))?;
+            let target = self.index(target, meter)?;
             self.steps.push((weight, target));
         }
         let steps = start..self.steps.len();
         if let Some(cell) = self.cell(state, symbol) {
             self.rows[cell] = Some(steps.clone());
         } else {
-            budget.hold(2 * size_of::<((Index, char), Range<usize>)>() as u64)?;
+            meter.hold_bytes(2 * size_of::<((Index, char), Range<usize>)>() as u64)?;
             self.others.insert((state, symbol), steps.clone());
         }
         Ok(steps)
     }
 
-    fn index(&mut self, term: Id, budget: &mut Budget) -> Result<Index> {
+    fn index(&mut self, term: Id, meter: &mut Meter) -> Result<Index> {
         if let Some(&index) = self.indices.get(&term) {
             return Ok(index);
         }
         let row = self.width * size_of::<Option<Range<usize>>>();
-        budget.hold(2 * (size_of::<Vertex<W>>() + row) as u64)?;
+        meter.hold_bytes(2 * (size_of::<Vertex<W>>() + row) as u64)?;
         let index = self.vertices.len() as Index;
         self.indices.insert(term, index);
         self.vertices.push(Vertex { term, slot: 0, call: None });
@@ -256,10 +257,10 @@ impl<W: Semiring> Table<W> {
 }
 
 /// The value of a linear combination of vertices.
-fn evaluate<W: Semiring>(monomials: &[(W, Index)], values: &[W], budget: &mut Budget) -> Result<W> {
+fn evaluate<W: Semiring>(monomials: &[(W, Index)], values: &[W], meter: &mut Meter) -> Result<W> {
     let mut sum = W::zero();
     for (weight, vertex) in monomials {
-        budget.add_product(&mut sum, weight, &values[*vertex as usize])?;
+        meter.add_product(&mut sum, weight, &values[*vertex as usize])?;
     }
     Ok(sum)
 }

@@ -9,7 +9,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use crate::limits::{Limit, LimitError, Limits};
+use crate::limits::{Limit, LimitError};
+use crate::meter::Meter;
 
 /// The steps of a turn in the first round.
 const FIRST_TURN: u64 = 20_000;
@@ -35,10 +36,10 @@ impl<M> Turns<M> {
     }
 }
 
+/// A [`Meter`] that also heeds the clock, and shares its steps out in turns.
 #[derive(Debug)]
 pub(super) struct Budget {
-    used: u64,
-    most: u64,
+    meter: Meter,
     next_reading: u64,
     deadline: Option<Instant>,
     /// Once this is set, the time is up.
@@ -51,8 +52,8 @@ pub(super) fn deadline(time: Duration) -> Option<Instant> {
 }
 
 impl Budget {
-    pub(super) fn new(steps: u64, deadline: Option<Instant>) -> Budget {
-        Budget { used: 0, most: steps, next_reading: 0, deadline, stop: None }
+    pub(super) fn new(meter: Meter, deadline: Option<Instant>) -> Budget {
+        Budget { meter, next_reading: 0, deadline, stop: None }
     }
 
     pub(super) fn stop_on(self, flag: &Option<Arc<AtomicBool>>) -> Budget {
@@ -71,20 +72,20 @@ impl Budget {
     }
 
     pub(super) fn left(&self) -> u64 {
-        self.most.saturating_sub(self.used)
+        self.meter.left()
     }
 
     /// Counts steps that have been taken, and fails if no more may be.
     #[inline]
-    pub(super) fn spend(&mut self, steps: u64) -> Result<(), Spent> {
-        self.used = self.used.saturating_add(steps);
-        if self.used >= self.next_reading {
-            self.next_reading = self.used.saturating_add(STEPS_PER_READING);
+    pub(super) fn spend(&mut self, steps: impl TryInto<u64>) -> Result<(), Spent> {
+        self.meter.count(steps);
+        if self.meter.work() >= self.next_reading {
+            self.next_reading = self.meter.work().saturating_add(STEPS_PER_READING);
             if !self.has_time(Duration::ZERO) {
-                self.most = 0;
+                self.meter.stop();
             }
         }
-        if self.used > self.most { Err(Spent) } else { Ok(()) }
+        self.meter.check().map_err(|_| Spent)
     }
 
     /// Counts steps that are about to be taken, unless there are not so many left.
@@ -98,9 +99,9 @@ impl Budget {
         steps: u64,
         task: impl FnOnce(&mut Budget) -> Result<T, Spent>,
     ) -> Result<Option<T>, Spent> {
-        let mut share = Budget::new(steps.min(self.left()), self.deadline).stop_on(&self.stop);
+        let mut share = Budget::new(self.meter.share(steps), self.deadline).stop_on(&self.stop);
         let result = task(&mut share);
-        let spent = self.spend(share.used);
+        let spent = self.spend(share.meter.work());
         // An answer is good however late it comes.
         result.map(Some).or(spent.map(|()| None))
     }
@@ -122,7 +123,8 @@ impl Budget {
     }
 
     /// The error of the limit on work, if it is the steps that have run out and not the time.
-    pub(super) fn exceeded(&self, limits: Limits) -> Option<LimitError> {
+    pub(super) fn exceeded(&self) -> Option<LimitError> {
+        let limits = self.meter.limits();
         (self.left() == 0 && self.has_time(Duration::ZERO)).then(|| limits.exceeded(Limit::Work))
     }
 }

@@ -92,7 +92,7 @@ fn cancel(pair: Pair, graph: &mut Graph, budget: &mut Budget) -> Result<Pair, Sp
         return Ok(pair);
     }
     let [left, right] = pair.map(|node| Vec::from_iter(graph.items(node)));
-    budget.spend((left.len() + right.len()) as u64)?;
+    budget.spend(left.len() + right.len())?;
     let is_same = |(left, right): &(&NodeId, &NodeId)| left == right;
     let head = left.iter().zip(&right).take_while(is_same).count();
     let (left, right) = (&left[head..], &right[head..]);

@@ -18,13 +18,14 @@ use crate::generate::tokens::bodies;
 use crate::grammar::Grammar;
 use crate::grammar::flat::{Expr, ExprId};
 use crate::limits::{Limit, Limits};
+use crate::meter::Meter;
 
 /// The most steps for preparing a generator. It does not read the clock, so it must not take long.
 const STEPS_TO_PREPARE: u64 = 8_000_000;
 /// The steps that spelling a sequence of tokens is counted as.
 pub(super) const STEPS_TO_SPELL: u64 = 2_000;
-/// The most symbols that are matched in shrinking a witness.
-const SYMBOLS_TO_SHRINK: u64 = 2_000_000;
+/// The most steps for shrinking a witness, which match some two million symbols.
+const STEPS_TO_SHRINK: u64 = 40_000_000;
 /// Texts may grow by one symbol in this many trials, from the first size to the greatest.
 const TRIALS_PER_SYMBOL: u64 = 32;
 const FIRST_SIZE: u64 = 8;
@@ -112,7 +113,7 @@ impl Probe {
     ) -> String {
         let holds =
             &mut |text: &str| budget.has_time(Duration::ZERO) && judge.is_witness(text) == Ok(true);
-        shrink(text, generator.vocabulary(), SYMBOLS_TO_SHRINK, holds)
+        shrink(text, generator.vocabulary(), Meter::of(STEPS_TO_SHRINK), holds)
     }
 
     /// The number of texts that both matchers have judged.

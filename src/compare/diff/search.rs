@@ -19,7 +19,7 @@ use super::{Diff, Proof, Question, Side, Undecided, Verdict, bounded, cancel};
 use crate::automata::{self, AutomatonError, Equivalence, Inclusion};
 use crate::grammar::Grammar;
 use crate::limits::{Limit, LimitError, Limits};
-use crate::meter::cost;
+use crate::meter::{Meter, cost};
 use crate::parser::BuildError;
 
 /// The most bytes that a step of a proof takes, with those of the earlier rounds.
@@ -78,7 +78,7 @@ struct Search<'a> {
 
 pub(super) fn run(options: &Diff, grammars: [&Grammar; 2]) -> Result<Verdict, BuildError> {
     let &Diff { question, time, seed, limits, proofs_only, ref stop } = options;
-    let mut budget = Budget::new(limits.get(Limit::Work), deadline(time)).stop_on(stop);
+    let mut budget = Budget::new(Meter::new(limits), deadline(time)).stop_on(stop);
     let proved = |proof| question.proved(proof);
     let joint = Joint::new(grammars);
     if joint.are_twins {
@@ -147,7 +147,7 @@ pub(super) fn run(options: &Diff, grammars: [&Grammar; 2]) -> Result<Verdict, Bu
     Ok(Verdict::Undecided(Undecided {
         checked_length: search.walk.checked_length(),
         samples: search.probe.as_ref().map_or(0, Probe::samples),
-        limit: search.automata_limit.or(budget.exceeded(limits)),
+        limit: search.automata_limit.or(budget.exceeded()),
         included: included.map(|(side, _)| side),
     }))
 }

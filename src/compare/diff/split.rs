@@ -177,7 +177,7 @@ impl Splitter {
             let children = graph.children(node).filter(|_| !matches!(measure, Measure::Fixed(_)));
             parts.push((measure, children.map(|child| nodes.number(child)).collect()));
         }
-        budget.spend(parts.len() as u64)?;
+        budget.spend(parts.len())?;
         self.lengths.extend(nodes.keys().iter().map(|&node| (node, u64::MAX)));
         let settled =
             least_lengths(parts.len(), |at| parts[at].0, |at| parts[at].1.iter().copied());

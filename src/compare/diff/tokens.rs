@@ -78,7 +78,7 @@ struct Search<'a> {
 pub(super) fn run(options: &Diff, grammars: [&Grammar; 2]) -> Result<Verdict, BuildError> {
     let &Diff { question, time, limits, proofs_only, .. } = options;
     let deadline = deadline(time);
-    let mut budget = Budget::new(limits.get(Limit::Work), deadline).stop_on(&options.stop);
+    let mut budget = Budget::new(Meter::new(limits), deadline).stop_on(&options.stop);
     let judge = Judge::new(grammars, question, limits)?;
     if !proofs_only
         && question.accuses(grammars.map(Grammar::is_nullable)).is_some()
@@ -137,7 +137,7 @@ pub(super) fn run(options: &Diff, grammars: [&Grammar; 2]) -> Result<Verdict, Bu
     Ok(Verdict::Undecided(Undecided {
         checked_length: search.texts.checked_length(),
         samples: search.probe.as_ref().map_or(0, Probe::samples),
-        limit: budget.exceeded(limits),
+        limit: budget.exceeded(),
         included: search.included,
     }))
 }

@@ -10,12 +10,13 @@ use hashbrown::{HashMap, HashSet};
 
 use crate::charset::CharSet;
 use crate::grammar::flat::Expr;
+use crate::meter::Meter;
 use crate::numbering::Numbering;
 
 /// Refinement may look at each edge this often, on average. Contrived grammars make it quadratic.
-const VISITS_PER_EDGE: usize = 64;
+const VISITS_PER_EDGE: u64 = 64;
 /// It may also look at this many edges, whatever the size of the grammars.
-const FREE_VISITS: usize = 2_000_000;
+const FREE_VISITS: u64 = 2_000_000;
 
 /// An expression without its children.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -70,7 +71,7 @@ pub(super) fn blocks(vertices: &[Vertex<'_>]) -> Vec<usize> {
         vertex.children.iter().for_each(|&child| parents[child].push(parent));
     }
     let edges: usize = parents.iter().map(Vec::len).sum();
-    let mut visits_left = FREE_VISITS + VISITS_PER_EDGE * edges;
+    let mut visits = Meter::of(FREE_VISITS + VISITS_PER_EDGE * edges as u64);
 
     let (mut blocks, mut sizes) = (vec![0; vertices.len()], vec![vertices.len()]);
     // A vertex is stale if a child has moved to a new block. So it differs from all that are not.
@@ -80,10 +81,9 @@ pub(super) fn blocks(vertices: &[Vertex<'_>]) -> Vec<usize> {
         let mut stale_counts = HashMap::<usize, usize>::new();
         for index in stale.drain(..) {
             let Vertex { operator, children, .. } = &vertices[index];
-            let Some(rest) = visits_left.checked_sub(children.len()) else {
+            if visits.spend(children.len()).is_err() {
                 return (0..vertices.len()).collect();
-            };
-            visits_left = rest;
+            }
             let children = operator.arrange(children.iter().map(|&child| blocks[child]));
             let group = signatures.number((blocks[index], operator, children));
             groups.resize_with(signatures.keys().len(), Vec::new);
@@ -117,14 +117,14 @@ pub(super) fn blocks(vertices: &[Vertex<'_>]) -> Vec<usize> {
 /// solution, and the three operators are associative. A union that is reached twice adds nothing
 /// the second time, even if it is reached from itself: `x = x | a` has the least solution of `x = a`.
 pub(super) fn inlined<'a>(vertices: &[Vertex<'a>]) -> Option<Vec<Vertex<'a>>> {
-    let mut visits_left = FREE_VISITS;
+    let mut visits = Meter::of(FREE_VISITS);
     let inline = |vertex: &Vertex<'a>| {
         let operator = vertex.operator;
         let splices = matches!(operator, Operator::Cat | Operator::Alt | Operator::And);
         let mut pending = Vec::from_iter(vertex.children.iter().rev());
         let (mut children, mut seen) = (Vec::new(), HashSet::new());
         while let Some(&child) = pending.pop() {
-            visits_left = visits_left.checked_sub(1)?;
+            visits.spend(1).ok()?;
             match vertices[child].operator {
                 Operator::Eps if operator == Operator::Cat => {}
                 inner if inner != operator || !splices => children.push(child),

@@ -146,7 +146,8 @@ pub(crate) fn shortest_member(
     let forms = Forms::new(&joint, limits)?;
     let root = joint.roots.map(|root| forms.plain(joint.rule(root)));
     let mut walk = Walk::new(forms, root, Question::Inclusion, limits.get(Limit::Memory) / 2);
-    match walk.resume(&judge, &mut Budget::new(meter.left() / cost::SEARCH as u64, None)) {
+    let mut budget = Budget::new(meter.share(meter.left() / cost::SEARCH as u64), None);
+    match walk.resume(&judge, &mut budget) {
         Ok(End::Witness(member)) => Ok(Some(member)),
         Ok(End::Closed) => Ok(None),
         Ok(End::Halted) if walk.memory_used() > walk.memory => Err(limits.exceeded(Limit::Memory)),

@@ -10,7 +10,8 @@ use hashbrown::HashMap;
 use super::{Call, Chart, Item, Link, Waiter};
 use crate::limits::LimitError;
 use crate::meter::Meter;
-use crate::tree::arena::{Id, LOOKUP, reset};
+use crate::meter::cost::LOOKUP;
+use crate::tree::arena::{Id, reset};
 use crate::tree::input::{Input, Symbol};
 use crate::tree::machine::{Callee, Machine, Move, State};
 

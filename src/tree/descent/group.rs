@@ -13,7 +13,8 @@ use super::memo::{Found, Memo};
 use super::order::{Derivation, Derivations, FORGOTTEN, Pending, Rest, Verdict};
 use super::{Choice, Descent, Frame, Next, Outcome};
 use crate::limits::LimitError;
-use crate::tree::arena::{Arena, Id, LOOKUP};
+use crate::meter::cost::LOOKUP;
+use crate::tree::arena::{Arena, Id};
 use crate::tree::log::Slice;
 use crate::tree::machine::{Callee, Move};
 

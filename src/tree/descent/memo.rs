@@ -13,7 +13,8 @@ use hashbrown::HashSet;
 use super::{Descent, Next, Outcome};
 use crate::limits::{Limit, LimitError};
 use crate::meter::Meter;
-use crate::tree::arena::{Arena, Id, LOOKUP};
+use crate::meter::cost::LOOKUP;
+use crate::tree::arena::{Arena, Id};
 use crate::tree::log::Slice;
 use crate::tree::machine::{Callee, Move, State};
 

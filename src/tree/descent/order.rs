@@ -11,7 +11,8 @@ use std::collections::btree_map::{BTreeMap, Entry};
 use hashbrown::HashMap;
 
 use crate::meter::Meter;
-use crate::tree::arena::{Arena, Id, LOOKUP, reset};
+use crate::meter::cost::LOOKUP;
+use crate::tree::arena::{Arena, Id, reset};
 use crate::tree::log::Slice;
 
 /// A match of a member of a group.

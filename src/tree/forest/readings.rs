@@ -14,8 +14,9 @@ use hashbrown::HashMap;
 
 use crate::limits::LimitError;
 use crate::meter::Meter;
+use crate::meter::cost::LOOKUP;
 use crate::numbering::Numbering;
-use crate::tree::arena::{Arena, Id, LOOKUP, reset};
+use crate::tree::arena::{Arena, Id, reset};
 use crate::tree::chart::{Chart, Item};
 
 /// A point within a node: the set of threads that can be there after the same children and symbols.

@@ -14,7 +14,8 @@ use hashbrown::{HashMap, HashSet};
 use super::{Machine, Move, State};
 use crate::limits::LimitError;
 use crate::meter::Meter;
-use crate::tree::arena::{Arena, Id, LOOKUP};
+use crate::meter::cost::LOOKUP;
+use crate::tree::arena::{Arena, Id};
 use crate::tree::input::Input;
 
 /// No more bytes than this are looked at, since a move that succeeds reads them again. It is enough

@@ -17,8 +17,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::network::{Mask, Network, Symbol};
 use crate::limits::LimitError;
 use crate::meter::Meter;
+use crate::meter::cost::LOOKUP;
 use crate::numbering::Numbering;
-use crate::tree::arena::LOOKUP;
 
 /// A state, and its look-ahead.
 type Item = (usize, Mask);

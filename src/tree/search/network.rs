@@ -13,8 +13,9 @@ use hashbrown::HashMap;
 use crate::charset::CharSet;
 use crate::limits::LimitError;
 use crate::meter::Meter;
+use crate::meter::cost::LOOKUP;
 use crate::numbering::Numbering;
-use crate::tree::arena::{Id, LOOKUP};
+use crate::tree::arena::Id;
 use crate::tree::filter::Filter;
 use crate::tree::machine::{self, Callee, Machine, Move};
 

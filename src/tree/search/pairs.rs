@@ -18,7 +18,7 @@ use super::network::{Network, Symbol};
 use super::stacks::{Place, Stacks, Trail, Way, along};
 use crate::limits::LimitError;
 use crate::meter::Meter;
-use crate::tree::arena::LOOKUP;
+use crate::meter::cost::LOOKUP;
 
 /// The steps that a pair is counted as, each time that it is reached.
 const PAIR_COST: usize = 16 * LOOKUP;

@@ -13,8 +13,8 @@ use hashbrown::HashMap;
 use super::network::{Edge, Mask, Network, Symbol};
 use crate::limits::LimitError;
 use crate::meter::Meter;
+use crate::meter::cost::LOOKUP;
 use crate::numbering::Numbering;
-use crate::tree::arena::LOOKUP;
 
 /// The calls that a side has made since the *bottom*, which is the rule that it started in.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -3,8 +3,9 @@
 //! Invariant: an arc that writes nothing reads something, so those arcs form no cycle.
 
 use crate::CharSet;
+use crate::meter::cost;
 use crate::numbering::Numbering;
-use crate::weighted::budget::{ITEM, footprint};
+use crate::weighted::arithmetic::footprint;
 use crate::weighted::states::States;
 use crate::weighted::{Result, Semiring, Tape};
 
@@ -44,7 +45,7 @@ pub(super) fn build<W: Semiring>(
     while let Some((offsets, state)) = places.get(nodes.len()).cloned() {
         let edges = states.edges(state)?;
         let pool = &mut states.deriver.pool;
-        pool.budget.spend(ITEM + (edges.len() * (1 + inputs.len())) as u64)?;
+        pool.meter.spend(cost::INSERT + edges.len() * (1 + inputs.len()))?;
         let mut arcs = Vec::new();
         let mut next = offsets.clone();
         for edge in &*edges {
@@ -61,7 +62,7 @@ pub(super) fn build<W: Semiring>(
                 }
             };
             let target = places.number((next.clone(), edge.target));
-            pool.budget.spend(ITEM)?;
+            pool.meter.spend(cost::INSERT)?;
             held += footprint::<Arc<W>>(&edge.weight);
             arcs.push(Arc { output, weight: edge.weight.clone(), target });
         }
@@ -71,7 +72,7 @@ pub(super) fn build<W: Semiring>(
         held += footprint::<Node<W>>(&last);
         let numbering =
             2 * places.keys().len() * (size_of_val(&places.keys()[0]) + size_of_val(&*offsets));
-        pool.budget.borrow(held + numbering as u64)?;
+        pool.meter.check_room(held + numbering as u64)?;
         nodes.push(Node { progress, last, arcs });
     }
     Ok((nodes, held))

@@ -11,7 +11,7 @@ use std::iter::FusedIterator;
 
 use self::prospect::Prospects;
 use self::search::{Search, Space};
-use super::budget::footprint;
+use super::arithmetic::footprint;
 use super::states::States;
 use super::{Result, Semiring};
 
@@ -51,19 +51,19 @@ impl<W: Semiring> Outputs<W> {
 
     pub(super) fn new(states: &mut States<W>, inputs: &[&str], order: Order) -> Result<Outputs<W>> {
         let (nodes, held) = lattice::build(states, inputs)?;
-        let mut budget = states.deriver.pool.budget.clone();
-        budget.hold(held)?;
+        let mut meter = states.deriver.pool.meter.clone();
+        meter.hold_bytes(held)?;
 
         let is_ranked = order == Order::Best && W::one().rank(&W::zero()).is_some();
         let is_negative = |weight: &W| weight.rank(&W::zero()) == Some(Ordering::Less);
         let is_signed = nodes.iter().any(|node| {
             is_negative(&node.last) || node.arcs.iter().any(|arc| is_negative(&arc.weight))
         });
-        let prospects = match Prospects::new(&nodes, is_ranked && !is_signed, &mut budget)? {
+        let prospects = match Prospects::new(&nodes, is_ranked && !is_signed, &mut meter)? {
             Some(prospects) => prospects,
-            None => Prospects::new(&nodes, false, &mut budget)?.expect("lengths always settle"),
+            None => Prospects::new(&nodes, false, &mut meter)?.expect("lengths always settle"),
         };
-        let mut space = Space { nodes, prospects, budget };
+        let mut space = Space { nodes, prospects, meter };
         let search = Search::new(0, &mut space)?;
         let mut outputs = Outputs { space, search, patience: 4, sorted: None };
 
@@ -73,8 +73,8 @@ impl<W: Semiring> Outputs<W> {
             while let Some((output, weight)) = outputs.find()? {
                 outputs
                     .space
-                    .budget
-                    .hold(footprint::<(String, W)>(&weight) + output.len() as u64)?;
+                    .meter
+                    .hold_bytes(footprint::<(String, W)>(&weight) + output.len() as u64)?;
                 all.push((output, weight));
             }
             all.reverse();
@@ -111,7 +111,7 @@ impl<W: Semiring> Iterator for Outputs<W> {
         if let Some(sorted) = &mut self.sorted {
             return sorted.pop().map(Ok);
         }
-        self.space.budget.refill();
+        self.space.meter.renew();
         self.find().inspect_err(|_| self.search.abandon()).transpose()
     }
 }

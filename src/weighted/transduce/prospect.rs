@@ -6,8 +6,10 @@
 use std::cmp::Ordering;
 
 use super::lattice::Node;
+use crate::meter::Meter;
+use crate::meter::cost;
 use crate::scc::Components;
-use crate::weighted::budget::{Budget, footprint};
+use crate::weighted::arithmetic::footprint;
 use crate::weighted::label::classes;
 use crate::weighted::{Result, Semiring};
 
@@ -54,7 +56,7 @@ impl<W: Semiring> Prospects<W> {
     pub(super) fn new(
         nodes: &[Node<W>],
         is_weighted: bool,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<Option<Self>> {
         let (of, last_first) = (vec![None; nodes.len()], Vec::new());
         let mut prospects = Prospects { of, last_first, is_weighted, is_infinite: false };
@@ -66,7 +68,7 @@ impl<W: Semiring> Prospects<W> {
             for _ in 0..=members.len() {
                 is_settled = true;
                 for &member in members {
-                    let prospect = prospects.estimate(&nodes[member], budget)?;
+                    let prospect = prospects.estimate(&nodes[member], meter)?;
                     is_settled &= !is_cycle || prospect == prospects.of[member];
                     prospects.of[member] = prospect;
                 }
@@ -76,7 +78,7 @@ impl<W: Semiring> Prospects<W> {
             }
             prospects.last_first.extend(members);
             prospects.is_infinite |= is_cycle && prospects.is_live(members[0]);
-            if !is_settled && !prospects.solve(nodes, members, budget)? {
+            if !is_settled && !prospects.solve(nodes, members, meter)? {
                 return Ok(None);
             }
         }
@@ -100,13 +102,13 @@ impl<W: Semiring> Prospects<W> {
     pub(super) fn of<'a>(
         &self,
         monomials: impl Iterator<Item = (&'a W, usize)>,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<Option<Prospect<W>>> {
         let mut sum = None;
         for (factor, node) in monomials {
             let Some(Prospect { weight, length }) = &self.of[node] else { continue };
-            let weight = if self.is_weighted { budget.times(factor, weight)? } else { W::one() };
-            sum = self.add(sum, Some(Prospect { weight, length: *length }), budget)?;
+            let weight = if self.is_weighted { meter.times(factor, weight)? } else { W::one() };
+            sum = self.add(sum, Some(Prospect { weight, length: *length }), meter)?;
         }
         Ok(sum)
     }
@@ -118,48 +120,47 @@ impl<W: Semiring> Prospects<W> {
     }
 
     /// An output ends or starts with some one symbol, so only the best of those cases counts.
-    fn estimate(&self, node: &Node<W>, budget: &mut Budget) -> Result<Option<Prospect<W>>> {
+    fn estimate(&self, node: &Node<W>, meter: &mut Meter) -> Result<Option<Prospect<W>>> {
         let mut best = self.ending(&node.last);
-        for (symbol, _) in classes(node.arcs.iter().filter_map(|arc| arc.output.as_ref()), budget)?
-        {
-            budget.spend(8 + node.arcs.len() as u64)?;
+        for (symbol, _) in classes(node.arcs.iter().filter_map(|arc| arc.output.as_ref()), meter)? {
+            meter.spend(cost::LOOKUP + node.arcs.len())?;
             let arcs = node.arcs.iter().filter(|arc| arc.writes(symbol));
-            let rest = self.of(arcs.map(|arc| (&arc.weight, arc.target)), budget)?;
+            let rest = self.of(arcs.map(|arc| (&arc.weight, arc.target)), meter)?;
             best = best.max(rest.map(|rest| rest.after(1)));
         }
         let silent = node.arcs.iter().filter(|arc| arc.output.is_none());
-        let silent = self.of(silent.map(|arc| (&arc.weight, arc.target)), budget)?;
-        self.add(best, silent, budget)
+        let silent = self.of(silent.map(|arc| (&arc.weight, arc.target)), meter)?;
+        self.add(best, silent, meter)
     }
 
     fn add(
         &self,
         left: Option<Prospect<W>>,
         right: Option<Prospect<W>>,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<Option<Prospect<W>>> {
         let (Some(first), Some(second)) = (&left, &right) else { return Ok(left.or(right)) };
         let weight =
-            if self.is_weighted { budget.plus(&first.weight, &second.weight)? } else { W::one() };
+            if self.is_weighted { meter.plus(&first.weight, &second.weight)? } else { W::one() };
         Ok(Some(Prospect { weight, length: first.max(second).length }))
     }
 
     /// Bounds a cycle whose weights keep growing by the total of all its outputs, through
     /// Gauss-Jordan elimination. Returns whether that total exists.
-    fn solve(&mut self, nodes: &[Node<W>], members: &[usize], budget: &mut Budget) -> Result<bool> {
+    fn solve(&mut self, nodes: &[Node<W>], members: &[usize], meter: &mut Meter) -> Result<bool> {
         let size = members.len();
-        budget.borrow((size as u64).pow(2) * footprint::<W>(&W::zero()))?;
+        meter.check_room((size as u64).pow(2) * footprint::<W>(&W::zero()))?;
         // A row holds the weight of going to each member, and then that of leaving the cycle.
         let mut rows = vec![vec![W::zero(); size + 1]; size];
         for (row, &member) in rows.iter_mut().zip(members) {
             row[size] = nodes[member].last.clone();
-            budget.spend((size * nodes[member].arcs.len()) as u64)?;
+            meter.spend(size * nodes[member].arcs.len())?;
             for arc in &nodes[member].arcs {
                 let column = members.iter().position(|&member| member == arc.target);
                 match (column, &self.of[arc.target]) {
-                    (Some(column), _) => row[column] = budget.plus(&row[column], &arc.weight)?,
+                    (Some(column), _) => row[column] = meter.plus(&row[column], &arc.weight)?,
                     (None, Some(after)) => {
-                        budget.add_product(&mut row[size], &arc.weight, &after.weight)?
+                        meter.add_product(&mut row[size], &arc.weight, &after.weight)?
                     }
                     (None, None) => {}
                 }
@@ -171,10 +172,10 @@ impl<W: Semiring> Prospects<W> {
             solved[pivot] = W::zero();
             rows[pivot][pivot] = W::one();
             for row in &mut rows {
-                let factor = budget.times(&std::mem::replace(&mut row[pivot], W::zero()), &laps)?;
+                let factor = meter.times(&std::mem::replace(&mut row[pivot], W::zero()), &laps)?;
                 if !factor.is_zero() {
                     for (cell, term) in row.iter_mut().zip(&solved) {
-                        budget.add_product(cell, &factor, term)?;
+                        meter.add_product(cell, &factor, term)?;
                     }
                 }
             }

@@ -10,7 +10,8 @@ use std::{iter, mem};
 use super::lattice::Node;
 use super::prospect::{Prospect, Prospects};
 use crate::CharSet;
-use crate::weighted::budget::{Budget, ITEM, footprint};
+use crate::meter::{Meter, cost};
+use crate::weighted::arithmetic::footprint;
 use crate::weighted::label::classes;
 use crate::weighted::support::Monomials;
 use crate::weighted::{Result, Semiring};
@@ -20,7 +21,7 @@ use crate::weighted::{Result, Semiring};
 pub(super) struct Space<W> {
     pub nodes: Vec<Node<W>>,
     pub prospects: Prospects<W>,
-    pub budget: Budget,
+    pub meter: Meter,
 }
 
 #[derive(Debug)]
@@ -68,7 +69,7 @@ impl<W: Semiring> Search<W> {
             Task::Yield(prefix, weight) => {
                 let chain = iter::successors(prefix, |&prefix| self.prefixes[prefix].1);
                 let symbols: Vec<char> = chain.map(|prefix| self.prefixes[prefix].0).collect();
-                space.budget.spend(symbols.len() as u64)?;
+                space.meter.spend(symbols.len())?;
                 Ok(Some((symbols.into_iter().rev().collect(), weight)))
             }
             Task::Extend { prefix, symbols, length, nodes } => {
@@ -77,7 +78,7 @@ impl<W: Semiring> Search<W> {
                 if symbols.single().is_none() {
                     let (symbols, nodes) = (symbols.difference(&symbol.into()), nodes.clone());
                     let task = Task::Extend { prefix, symbols, length, nodes };
-                    self.enqueue(prospect, task, &mut space.budget)?;
+                    self.enqueue(prospect, task, &mut space.meter)?;
                 }
                 self.prefixes.push((symbol, prefix));
                 self.visit(Some(self.prefixes.len() - 1), length, nodes, Some(bound), space)?;
@@ -143,33 +144,33 @@ impl<W: Semiring> Search<W> {
             if is_tied { Prospect { weight: bound.clone(), ..next } } else { next }
         };
         let reached = space.close(nodes)?;
-        let Space { nodes, prospects, budget } = space;
+        let Space { nodes, prospects, meter } = space;
         let (mut total, mut arcs) = (W::zero(), Vec::new());
         for (weight, node) in &reached {
-            budget.add_product(&mut total, weight, &nodes[*node].last)?;
+            meter.add_product(&mut total, weight, &nodes[*node].last)?;
             let live = nodes[*node].arcs.iter().filter(|arc| prospects.is_live(arc.target));
             arcs.extend(live.map(|arc| (weight, arc)));
         }
-        let branches = classes(arcs.iter().filter_map(|(_, arc)| arc.output.as_ref()), budget)?;
+        let branches = classes(arcs.iter().filter_map(|(_, arc)| arc.output.as_ref()), meter)?;
         for (symbol, symbols) in branches.into_iter().rev() {
-            budget.spend(arcs.len() as u64)?;
+            meter.spend(arcs.len())?;
             let mut nodes = Vec::new();
             for (weight, arc) in arcs.iter().filter(|(_, arc)| arc.writes(symbol)) {
-                nodes.push((budget.times(*weight, &arc.weight)?, arc.target));
+                nodes.push((meter.times(*weight, &arc.weight)?, arc.target));
             }
             let monomials = nodes.iter().map(|(weight, node)| (weight, *node));
-            if let Some(prospect) = prospects.of(monomials, budget)? {
+            if let Some(prospect) = prospects.of(monomials, meter)? {
                 let task = Task::Extend { prefix, symbols, length: length + 1, nodes };
-                self.enqueue(inherit(prospect.after(length + 1)), task, budget)?;
+                self.enqueue(inherit(prospect.after(length + 1)), task, meter)?;
             }
         }
         if let Some(prospect) = prospects.ending(&total) {
-            self.enqueue(inherit(prospect.after(length)), Task::Yield(prefix, total), budget)?;
+            self.enqueue(inherit(prospect.after(length)), Task::Yield(prefix, total), meter)?;
         }
         Ok(())
     }
 
-    fn enqueue(&mut self, prospect: Prospect<W>, task: Task<W>, budget: &mut Budget) -> Result<()> {
+    fn enqueue(&mut self, prospect: Prospect<W>, task: Task<W>, meter: &mut Meter) -> Result<()> {
         self.held += footprint::<(Prospect<W>, Task<W>)>(&prospect.weight);
         self.held += match &task {
             Task::Yield(_, weight) => weight.heap_size(),
@@ -177,8 +178,8 @@ impl<W: Semiring> Search<W> {
                 nodes.iter().map(|(weight, _)| footprint::<(W, usize)>(weight)).sum()
             }
         };
-        budget.spend(8 * ITEM)?;
-        budget.borrow(self.held)?;
+        meter.spend(8 * cost::INSERT)?;
+        meter.check_room(self.held)?;
         self.queue.push((prospect, self.tasks.len()));
         self.tasks.push(Some(task));
         Ok(())
@@ -193,27 +194,27 @@ impl<W: Semiring> Space<W> {
     /// The prospect of a prefix of `length` symbols that leads to `nodes`.
     fn prospect(&mut self, nodes: &[(W, usize)], length: usize) -> Result<Option<Prospect<W>>> {
         let monomials = nodes.iter().map(|(weight, node)| (weight, *node));
-        Ok(self.prospects.of(monomials, &mut self.budget)?.map(|prospect| prospect.after(length)))
+        Ok(self.prospects.of(monomials, &mut self.meter)?.map(|prospect| prospect.after(length)))
     }
 
     /// Adds to `start` all that it reaches without writing.
     fn close(&mut self, start: Monomials<W, usize>) -> Result<Monomials<W, usize>> {
-        let Space { nodes, prospects, budget } = self;
+        let Space { nodes, prospects, meter } = self;
         let mut pending = BTreeMap::new();
         for (weight, node) in start {
             let sum = pending.entry((nodes[node].progress, node)).or_insert_with(W::zero);
-            *sum = budget.plus(sum, &weight)?;
+            *sum = meter.plus(sum, &weight)?;
         }
         let mut reached = Vec::new();
         while let Some(((_, node), weight)) = pending.pop_first() {
-            budget.spend(ITEM + nodes[node].arcs.len() as u64)?;
+            meter.spend(cost::INSERT + nodes[node].arcs.len())?;
             if weight.is_zero() {
                 continue;
             }
             let silent = nodes[node].arcs.iter().filter(|arc| arc.output.is_none());
             for arc in silent.filter(|arc| prospects.is_live(arc.target)) {
                 let sum = pending.entry((nodes[arc.target].progress, arc.target));
-                budget.add_product(sum.or_insert_with(W::zero), &weight, &arc.weight)?;
+                meter.add_product(sum.or_insert_with(W::zero), &weight, &arc.weight)?;
             }
             reached.push((weight, node));
         }

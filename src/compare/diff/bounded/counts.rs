@@ -37,7 +37,7 @@ pub(super) fn of(
     let mut values = vec![Semilinear::default(); equations.len()];
     let mentions = |unknown: usize| equations[unknown].products.iter().flatten().copied();
     for group in Components::new(equations.len(), mentions).iter() {
-        budget.spend((group.len() as u64).pow(2))?;
+        budget.spend((group.len()).pow(2))?;
         let mut products = group.iter().flat_map(|&unknown| &equations[unknown].products);
         let is_linear = products.all(|it| it.iter().filter(|it| group.contains(it)).count() < 2);
         for _ in 0..if is_linear { 1 } else { group.len() + 1 } {
@@ -64,7 +64,7 @@ fn equations(
     bound.accepting.iter().for_each(|&end| _ = unknowns.number((root, bound.start, end)));
     let mut equations = Vec::new();
     while let Some(&(form, from, to)) = unknowns.get(equations.len()) {
-        budget.spend((form.len() * bound.state_count + bound.edges.len()) as u64)?;
+        budget.spend(form.len() * bound.state_count + bound.edges.len())?;
         let (mut constant, mut products) = (Semilinear::default(), Vec::new());
         match *form {
             [] => constant = Semilinear::zero(bound.edges.len()),
@@ -101,7 +101,7 @@ fn ends(bnf: &Bnf, bound: &Bound, budget: &mut Budget) -> Result<Vec<Vec<States>
     while !std::mem::replace(&mut is_stable, true) {
         for (symbol, definition) in bnf.symbols() {
             for production in definition.productions() {
-                budget.spend(((1 + production.len()) * bound.state_count) as u64)?;
+                budget.spend((1 + production.len()) * bound.state_count)?;
                 for from in 0..bound.state_count {
                     let more = after(production, from, &ends) & !ends[symbol.index()][from];
                     ends[symbol.index()][from] |= more;

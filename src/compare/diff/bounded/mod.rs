@@ -46,7 +46,7 @@ pub(super) fn proves(
     budget: &mut Budget,
 ) -> Result<bool, Spent> {
     let [inner, outer] = [side, side.other()].map(|side| bnf.roots[side.index()]);
-    budget.spend(bnf.symbols().len() as u64)?;
+    budget.spend(bnf.symbols().len())?;
     let Some(widened) = widened(bnf, inner, side) else { return Ok(false) };
     let limits = limits.with(Limit::States, MOST_DERIVATIVES).with(Limit::Work, budget.left());
     let dfa = match Dfa::new(&widened, limits) {

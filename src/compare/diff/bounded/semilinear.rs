@@ -80,7 +80,7 @@ impl Semilinear {
             let mut next = BTreeMap::<Vector, BTreeSet<(usize, Vector)>>::new();
             for (index, carry) in carries {
                 for addend in &addends[*index] {
-                    budget.spend(1 + addend.len() as u64)?;
+                    budget.spend(1 + addend.len())?;
                     let (digit, carry) =
                         sum(carry, addend)?.iter().map(|it| (it % 2, it / 2)).unzip();
                     next.entry(digit).or_default().insert((*index, carry));
@@ -128,7 +128,7 @@ impl Semilinear {
 impl Linear {
     /// The set, without periods that are sums of others.
     fn new(base: Vector, mut all: Vec<Vector>, budget: &mut Budget) -> Result<Linear, Spent> {
-        budget.spend(base.len() as u64)?;
+        budget.spend(base.len())?;
         // A sum comes after its terms.
         all.sort_unstable();
         let mut periods = Vec::new();
@@ -141,7 +141,7 @@ impl Linear {
     }
 
     fn is_plainly_within(&self, other: &Linear, budget: &mut Budget) -> Result<bool, Spent> {
-        budget.spend(1 + self.base.len() as u64 / 8)?;
+        budget.spend(1 + self.base.len() / 8)?;
         let Some(offset) = difference(&self.base, &other.base) else { return Ok(false) };
         for vector in self.periods.iter().chain([&offset]) {
             if !is_sum(vector, &other.periods, budget)? {
@@ -167,7 +167,7 @@ fn is_sum(vector: &Vector, periods: &[Vector], budget: &mut Budget) -> Result<bo
     let (mut rests, mut next) = (Numbering::default(), 0);
     rests.number(vector.clone());
     while let Some(rest) = rests.get(next).cloned() {
-        budget.spend((periods.len() + rest.len()) as u64)?;
+        budget.spend(periods.len() + rest.len())?;
         // Some period must make up the first count that is left.
         let Some(axis) = rest.iter().position(|&count| count > 0) else { return Ok(true) };
         let smaller =

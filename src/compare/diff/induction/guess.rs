@@ -72,7 +72,7 @@ impl<'a> Guesses<'a> {
             Vec::from_iter(rules.filter(is_single))
         });
         for (left, inner) in lefts {
-            budget.spend(rights.len() as u64)?;
+            budget.spend(rights.len())?;
             let singles = rights.iter().filter(|&&(right, _)| !paired[right]);
             let claims = singles.map(|&(_, outer)| Claim { inner, outer }).collect();
             if let Some(claim) = self.most_promising(claims, Fit::Tight, forms, budget)? {
@@ -126,7 +126,7 @@ impl<'a> Guesses<'a> {
         if joint[inner].rule.is_none() || !joint[inner].is_recursive {
             return Ok(None);
         }
-        budget.spend(joint.rules.len() as u64)?;
+        budget.spend(joint.rules.len())?;
         let others = joint.rules.iter().filter(|&&outer| joint[outer].sides != joint[inner].sides);
         let claims = others.map(|&outer| Claim { inner, outer }).filter(|&claim| is_allowed(claim));
         self.most_promising(claims.collect(), Fit::Loose, forms, budget)

@@ -109,7 +109,7 @@ impl<'a> Prover<'a> {
         };
         let (inners, mut assumed) = (operands(claim.inner), Vec::new());
         'outer: for outer in operands(claim.outer) {
-            budget.spend(inners.len() as u64)?;
+            budget.spend(inners.len())?;
             if inners.contains(&outer) {
                 continue;
             }

@@ -105,7 +105,7 @@ impl Attempt<'_, '_> {
                 ends.push(middle);
             }
             for end in ends {
-                self.budget.spend(1 + step.len() as u64)?;
+                self.budget.spend(1 + step.len())?;
                 if let Some((more, assumed)) = self.piece(id, inner, i..end.0, &outer[o..end.1])? {
                     let way = (cost + more, [&step[..], &assumed].concat());
                     let best = cheaper(ways.remove(&end), Some(way));
@@ -169,7 +169,7 @@ impl Attempt<'_, '_> {
             .flat_map(|length| (0..=inner.len() - length).map(move |at| at..at + length));
         let mut best = None;
         for piece in pieces.clone() {
-            self.budget.spend(piece.len() as u64)?;
+            self.budget.spend(piece.len())?;
             let shrinks = inner[piece.clone()].iter().any(|&symbol| self.is_inner(symbol));
             for known in self.known.get(&inner[piece.clone()]).cloned().unwrap_or_default() {
                 let wider = self.trials.goal(known).outer.clone();

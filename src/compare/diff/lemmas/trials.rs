@@ -13,6 +13,7 @@ use crate::compare::diff::joint::Joint;
 use crate::compare::diff::samples::{Word, samples};
 use crate::engine::graph::NodeId;
 use crate::limits::LimitError;
+use crate::meter::Meter;
 use crate::numbering::Numbering;
 use crate::term::Term;
 
@@ -78,7 +79,8 @@ impl<'a> Trials<'a> {
                 }
             };
             // The samples of an intersection or a complement are only guesses.
-            let (node, budget) = (nodes[samples.len()], &mut Budget::new(STEPS_TO_SIFT, None));
+            let (node, budget) =
+                (nodes[samples.len()], &mut Budget::new(Meter::of(STEPS_TO_SIFT), None));
             words.retain(|word| {
                 let end = forms.derive_word(node, word, budget).ok().flatten();
                 end.is_some_and(|end| forms.graph[end].nullable)
@@ -192,7 +194,7 @@ impl<'a> Trials<'a> {
         breadth: usize,
         budget: &mut Budget,
     ) -> Result<bool, Spent> {
-        budget.spend((inner.len() + outer.len()) as u64)?;
+        budget.spend(inner.len() + outer.len())?;
         let Trials { forms, nodes, .. } = self;
         let node =
             outer.iter().rfold(NodeId::EPS, |rest, it| forms.graph.cat(nodes[it.index()], rest));
