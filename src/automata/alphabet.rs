@@ -10,16 +10,16 @@ use crate::meter::{Meter, cost};
 
 /// The number of a class in its [`Alphabet`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Class(u32);
+pub(crate) struct Class(u32);
 
 impl Class {
-    pub(super) fn index(self) -> usize {
+    pub(crate) fn index(self) -> usize {
         self.0 as usize
     }
 }
 
 #[derive(Debug)]
-pub(super) struct Alphabet {
+pub(crate) struct Alphabet {
     partition: Partition,
     /// The first character of each run of one class, in order.
     runs: Vec<(char, Class)>,
@@ -27,7 +27,7 @@ pub(super) struct Alphabet {
 
 impl Alphabet {
     /// The fewest classes such that each of `sets` is a union of some.
-    pub(super) fn new<'a>(
+    pub(crate) fn new<'a>(
         sets: impl IntoIterator<Item = &'a CharSet>,
         meter: &mut Meter,
     ) -> Result<Alphabet, LimitError> {
@@ -51,20 +51,20 @@ impl Alphabet {
     }
 
     /// The characters of each class.
-    pub(super) fn sets(&self) -> &[CharSet] {
+    pub(crate) fn sets(&self) -> &[CharSet] {
         self.partition.classes()
     }
 
-    pub(super) fn classes(&self) -> impl ExactSizeIterator<Item = Class> + use<> {
+    pub(crate) fn classes(&self) -> impl ExactSizeIterator<Item = Class> + use<> {
         (0..self.sets().len()).map(|index| Class(index as u32))
     }
 
-    pub(super) fn class_of(&self, symbol: char) -> Class {
+    pub(crate) fn class_of(&self, symbol: char) -> Class {
         self.runs[self.run_of(symbol)].1
     }
 
     /// The classes that meet `set`, sorted.
-    pub(super) fn classes_of(&self, set: &CharSet) -> Vec<Class> {
+    pub(crate) fn classes_of(&self, set: &CharSet) -> Vec<Class> {
         let runs = set
             .ranges()
             .flat_map(|range| &self.runs[self.run_of(*range.start())..=self.run_of(*range.end())]);
@@ -74,12 +74,12 @@ impl Alphabet {
         classes
     }
 
-    pub(super) fn union(&self, classes: &[Class]) -> CharSet {
+    pub(crate) fn union(&self, classes: &[Class]) -> CharSet {
         classes.iter().flat_map(|class| self.sets()[class.index()].ranges()).collect()
     }
 
     /// A member of the class that reads well.
-    pub(super) fn representative(&self, class: Class) -> char {
+    pub(crate) fn representative(&self, class: Class) -> char {
         self.sets()[class.index()].representative().expect("no class is empty")
     }
 
@@ -90,17 +90,17 @@ impl Alphabet {
 
 /// Values grouped by class, at a cost that does not depend on the classes left empty.
 #[derive(Debug)]
-pub(super) struct Buckets<T> {
+pub(crate) struct Buckets<T> {
     buckets: Vec<Vec<T>>,
     used: Vec<Class>,
 }
 
 impl<T> Buckets<T> {
-    pub(super) fn new(alphabet: &Alphabet) -> Buckets<T> {
+    pub(crate) fn new(alphabet: &Alphabet) -> Buckets<T> {
         Buckets { buckets: alphabet.classes().map(|_| Vec::new()).collect(), used: Vec::new() }
     }
 
-    pub(super) fn push(&mut self, class: Class, value: T) {
+    pub(crate) fn push(&mut self, class: Class, value: T) {
         let bucket = &mut self.buckets[class.index()];
         if bucket.is_empty() {
             self.used.push(class);
@@ -109,17 +109,17 @@ impl<T> Buckets<T> {
     }
 
     /// The groups in order of class, each with its values in the order in which they came.
-    pub(super) fn groups(&mut self) -> impl Iterator<Item = (Class, &[T])> {
+    pub(crate) fn groups(&mut self) -> impl Iterator<Item = (Class, &[T])> {
         self.used.sort_unstable();
         self.used.iter().map(|&class| (class, &self.buckets[class.index()][..]))
     }
 
-    pub(super) fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.used.drain(..).for_each(|class| self.buckets[class.index()].clear());
     }
 }
 
 /// The value for `class` in a row that is sorted by class.
-pub(super) fn lookup<T: Copy>(row: &[(Class, T)], class: Class) -> Option<T> {
+pub(crate) fn lookup<T: Copy>(row: &[(Class, T)], class: Class) -> Option<T> {
     row.binary_search_by_key(&class, |&(class, _)| class).ok().map(|index| row[index].1)
 }

@@ -9,10 +9,10 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::alphabet::{Class, lookup};
-use super::arena::{Arena, Id};
-use super::derive::Deriver;
 use super::error::AutomatonError;
-use super::language::{Language, lower_compactly};
+use super::expression::derive::Deriver;
+use super::expression::{Arena, Id};
+use super::lower::{Language, lower_compactly};
 use crate::grammar::Grammar;
 use crate::limits::{Limit, LimitError, Limits};
 use crate::meter::{Meter, cost};

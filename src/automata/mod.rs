@@ -19,44 +19,28 @@
 //! Invariant: nothing here recurses on the size of its input, and whatever can grow faster than its
 //! input is counted against [`Limits`](crate::Limits).
 
-// Classes of characters, and expressions over them.
+// The parts: classes of characters, transitions by class, expressions, and equations over those.
 mod alphabet;
-mod arena;
-mod derive;
-mod expression;
-mod simplify;
-
-// The automata.
-mod builder;
-mod dfa;
+mod equations;
 mod error;
-#[cfg(feature = "json")]
-mod json;
-mod labels;
-mod minimise;
-mod nfa;
+mod expression;
 mod table;
 
-// From expressions to automata, and back.
-mod compact;
+// The automata, and the common form of every kind of language.
+mod lower;
+mod machine;
+
+// What is made of a language: an automaton, an answer or a pattern.
 mod construct;
 mod decide;
-mod eliminate;
-mod language;
-mod linear;
-mod lower;
 mod pattern;
-mod prebase;
-mod subset;
-mod system;
-mod thompson;
 
-pub use self::builder::AutomatonBuilder;
+pub use self::construct::prebase::Prebase;
 pub(crate) use self::decide::shortest_member;
 pub use self::decide::{Emptiness, Equivalence, Inclusion, emptiness, equivalence, inclusion};
-pub use self::dfa::Dfa;
 pub use self::error::AutomatonError;
-pub use self::language::Language;
-pub use self::nfa::Nfa;
-pub use self::prebase::Prebase;
+pub use self::lower::Language;
+pub use self::machine::builder::AutomatonBuilder;
+pub use self::machine::dfa::Dfa;
+pub use self::machine::nfa::Nfa;
 pub use self::table::StateId;

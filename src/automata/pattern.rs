@@ -8,11 +8,11 @@
 use hashbrown::HashMap;
 use regex_syntax::ast;
 
-use super::arena::{Arena, Count, Id, Node};
-use super::derive::Deriver;
 use super::error::AutomatonError;
-use super::language::lower;
-use super::linear::Recursion;
+use super::expression::derive::Deriver;
+use super::expression::{Arena, Count, Id, Node};
+use super::lower::linear::Recursion;
+use super::lower::lower;
 use crate::charset::CharSet;
 use crate::grammar::Grammar;
 use crate::limits::{Limit, LimitError, Limits};

@@ -7,11 +7,11 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::Generator;
-use super::aim::{Aim, Choice, Context, Edge, Outline};
+use super::draft::aim::{Aim, Choice, Context, Edge, Outline};
 use super::draft::{Drafter, Unit};
-use super::layer::Layer;
 use super::plan::{Node, times};
 use super::random::Random;
+use super::spell::layer::Layer;
 use crate::grammar::flat::ExprId;
 use crate::limits::LimitError;
 use crate::meter::Meter;

@@ -5,11 +5,11 @@
 //! Invariant: a node is only ever asked for a length that it can have, so no choice is taken back.
 
 use super::draft::Drafter;
-use super::lengths::Lengths;
-use super::palette::Palette;
+use super::draft::sampler::Palette;
 use super::plan::Node;
+use super::plan::lengths::Lengths;
 use super::random::Random;
-use super::tokens::Tokens;
+use super::spell::tokens::Tokens;
 use super::{GenerateError, Generator, NearMiss};
 use crate::grammar::flat::ExprId;
 use crate::limits::{Limit, LimitError};

@@ -1,38 +1,27 @@
 //! Strings from a grammar: random members, the shortest ones, a covering set, and near misses.
 //!
-//! A `draft` is a derivation of plain rules. With a lexer the rules are drafted over tokens, and
-//! `spell` makes a text of that.
+//! A grammar becomes a `plan`, which has no complement and knows its lengths. A `draft` is a
+//! derivation of that. With a lexer the rules are drafted over tokens, and `spell` makes a text of those.
 //!
 //! Invariant: a result depends on the grammar, the limits and the arguments alone. It is the same
 //! on every platform, and whatever other threads do with the same [`Generator`].
 
-pub(crate) mod aim;
+// From a grammar to a text.
+pub(crate) mod draft;
+mod error;
+mod plan;
+pub(crate) mod random;
+pub(crate) mod spell;
+
+// The ways to ask for texts.
 #[cfg(feature = "quickcheck")]
 mod arbitrary;
 mod bias;
-mod census;
-mod conjunction;
 mod cover;
-pub(crate) mod draft;
-mod error;
+mod enumerate;
 mod exact;
-mod extreme;
-pub(crate) mod layer;
-mod lengths;
-mod lower;
-mod modes;
 mod near_miss;
-mod ordered;
-mod palette;
-mod plan;
-pub(crate) mod random;
-mod recipe;
-mod shortest;
 pub(crate) mod shrink;
-mod sized;
-pub(crate) mod spell;
-pub(crate) mod tokens;
-mod write;
 
 use std::fmt;
 use std::sync::OnceLock;
@@ -41,13 +30,13 @@ use std::sync::OnceLock;
 pub use self::arbitrary::{Member, Source};
 pub use self::cover::Cover;
 use self::draft::{Drafter, Unit};
+pub use self::enumerate::Shortest;
+pub(crate) use self::enumerate::shortest_text;
 pub use self::error::GenerateError;
 pub use self::exact::OfLength;
 pub use self::near_miss::NearMiss;
 use self::random::Random;
-pub use self::shortest::Shortest;
-pub(crate) use self::shortest::shortest_text;
-use self::tokens::Tokens;
+use self::spell::tokens::Tokens;
 use crate::charset::CharSet;
 use crate::grammar::Grammar;
 use crate::limits::{Limit, LimitError, Limits};

@@ -2,7 +2,7 @@
 //!
 //! Invariant: an edit inserts, removes or replaces exactly one symbol.
 
-use super::palette::{edges, is_plain};
+use super::draft::sampler::{edges, is_plain};
 use super::random::Random;
 use super::{GenerateError, Generator};
 use crate::charset::{after, before};
@@ -47,7 +47,7 @@ impl Generator {
     }
 
     /// A near miss of one of the members that `draw` gives, for attempts that count from 0.
-    pub(super) fn near_miss_among(
+    pub(crate) fn near_miss_among(
         &self,
         seed: u64,
         draw: &mut dyn FnMut(u64, &mut Random) -> Result<String, GenerateError>,

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::Generator;
 use super::draft::Drafter;
+use super::draft::sampler::oddness;
 use super::plan::Node;
 use crate::charset::CharSet;
 use crate::grammar::flat::ExprId;
@@ -122,18 +123,6 @@ impl Drafter {
         parts.sort_by_key(|&id| self.plan.facts(id).min);
         parts.into_iter().take(MOST_WORDS).map(|id| self.part(id, 0, 0)).collect()
     }
-}
-
-/// The order of symbols from plain to odd.
-pub(super) fn oddness(symbol: char) -> (u8, char) {
-    let kind = match symbol {
-        '0'..='9' => 0,
-        'a'..='z' => 1,
-        'A'..='Z' => 2,
-        ' '..='~' => 3,
-        _ => 4,
-    };
-    (kind, symbol)
 }
 
 struct Shrinker<'a> {

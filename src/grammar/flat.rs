@@ -9,7 +9,7 @@
 use std::collections::VecDeque;
 use std::ops::Index;
 
-use super::{GrammarError, Rule, RuleId};
+use super::{Rule, RuleId};
 use crate::charset::{CharSet, Partition};
 use crate::least::Measure;
 use crate::scc::Components;
@@ -105,7 +105,8 @@ pub(crate) struct Flat {
 }
 
 impl Flat {
-    pub(super) fn new(rules: &[Rule]) -> Result<Flat, GrammarError> {
+    /// The error is a rule with a variable that is neither bound nor a rule.
+    pub(super) fn new(rules: &[Rule]) -> Result<Flat, &Rule> {
         let mut lower = Lower {
             exprs: vec![Expr::Null; rules.len()],
             rule_count: rules.len(),
@@ -115,7 +116,7 @@ impl Flat {
         for (index, rule) in rules.iter().enumerate() {
             let body = rule.body().fold(&mut lower);
             if lower.has_free_variable {
-                return Err(GrammarError::FreeVariable { rule: rule.name().into() });
+                return Err(rule);
             }
             lower.exprs[index] = Expr::Rule { rule: RuleId::new(index), body };
             owners.resize(lower.exprs.len(), RuleId::new(index));

@@ -88,7 +88,8 @@ impl Grammar {
         start: RuleId,
         mut lexer: Option<Lexer>,
     ) -> Result<Grammar, GrammarError> {
-        let flat = Arc::new(Flat::new(&rules)?);
+        let free = |rule: &Rule| GrammarError::FreeVariable { rule: rule.name().into() };
+        let flat = Arc::new(Flat::new(&rules).map_err(free)?);
         lexer.iter_mut().for_each(|lexer| lexer.attach(&mut rules, &flat));
         let (lexer, syntax) = (lexer.map(Arc::new), Arc::default());
         Ok(Grammar { rules: rules.into(), flat, start, lexer, syntax })

@@ -1,43 +1,10 @@
-//! Variables and their binders: `let`, `fix`, shifting and substitution.
+//! Binders: `let`, `fix`, shifting and substitution.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::fold::Fold;
 use super::scope::Scope;
-use super::{Kind, Name, Node, Term};
-
-/// A variable, as a de Bruijn index.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Var(u64);
-
-impl Var {
-    /// Numbers from here up are placeholders: they stand for a binder that has not been put around
-    /// the term yet, and so are never shifted.
-    const FIRST_PLACEHOLDER: u64 = 1 << 62;
-
-    /// The number of binders between the variable and its own.
-    ///
-    /// The variable that [`Term::fix`] or [`Term::let_in`] hands to a closure has no index until
-    /// the closure returns; till then this is `usize::MAX`.
-    pub fn index(self) -> usize {
-        usize::try_from(self.0).ok().filter(|_| !self.is_placeholder()).unwrap_or(usize::MAX)
-    }
-
-    /// A placeholder with a greater number than any before it.
-    pub(super) fn fresh() -> Var {
-        static NEXT: AtomicU64 = AtomicU64::new(Var::FIRST_PLACEHOLDER);
-        Var(NEXT.fetch_add(1, Ordering::Relaxed))
-    }
-
-    pub(super) fn is_placeholder(self) -> bool {
-        self.0 >= Var::FIRST_PLACEHOLDER
-    }
-
-    pub(super) fn number(self) -> u64 {
-        self.0
-    }
-}
+use super::{Kind, Name, Node, Term, Var};
 
 impl Term {
     /// `fix name = body`: the least language `x` that equals `body(x)`.
@@ -67,7 +34,7 @@ impl Term {
 
     /// The variable with this de Bruijn index. In the body of a rule, free variables are rules.
     pub fn var(index: usize) -> Term {
-        Term::raw(Kind::Var(Var((index as u64).min(Var::FIRST_PLACEHOLDER - 1))))
+        Term::raw(Kind::Var(Var::new(index)))
     }
 
     /// Like [`Term::fix`], for a body in which `Term::var(0)` is the variable.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::{Kind, Term, Var};
+use super::{Kind, Term};
 
 /// A computation from the leaves of a term to its root.
 ///
@@ -38,13 +38,6 @@ enum Task<'a> {
     Enter(&'a Term),
     Bind(&'a Term),
     Leave(&'a Term, usize),
-}
-
-impl Var {
-    /// The entry of `bound` for this variable, or else its index outside the whole term.
-    pub(crate) fn resolve<T>(self, bound: &[T]) -> Result<&T, usize> {
-        bound.iter().nth_back(self.index()).ok_or_else(|| self.index() - bound.len())
-    }
 }
 
 impl Term {

@@ -21,6 +21,7 @@ pub(crate) mod print;
 mod rewrite;
 pub(crate) mod scope;
 mod terminals;
+mod var;
 
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::mem;
@@ -28,9 +29,9 @@ use std::sync::{Arc, LazyLock};
 
 use hashbrown::{DefaultHashBuilder, HashSet};
 
-pub use self::binders::Var;
 pub use self::derivative::Trace;
 pub use self::name::Name;
+pub use self::var::Var;
 use crate::charset::CharSet;
 
 /// A regular expression with `let`, `fix`, `&` and `~`. Cloning one is cheap.

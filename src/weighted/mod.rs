@@ -26,7 +26,6 @@ mod derivative;
 mod error;
 mod expansion;
 mod expression;
-mod function;
 mod label;
 mod lazy;
 mod pool;
@@ -42,13 +41,13 @@ pub use self::automaton::{Automaton, Call, State, Target, Transition};
 pub use self::error::{WeightError, WeightErrorKind};
 pub use self::expansion::{Expansion, Polynomial};
 pub use self::expression::Expression;
-pub use self::function::Function;
 pub use self::label::{Label, Tape};
 pub use self::lazy::LazyAutomaton;
 pub use self::semiring::Semiring;
 #[cfg(feature = "bignum")]
 pub use self::semiring::exact::{Integer, Natural, Rational};
 pub use self::semiring::float::{Log, Real, Tropical};
+pub use self::semiring::function::Function;
 pub use self::support::Support;
 pub use self::transduce::{Order, Outputs};
 

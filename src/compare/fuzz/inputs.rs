@@ -7,9 +7,9 @@ use std::ops::Range;
 
 use super::Fuzzer;
 use crate::generate::Generator;
-use crate::generate::aim::{Aim, Choice, Context};
-use crate::generate::layer::Layer;
+use crate::generate::draft::aim::{Aim, Choice, Context};
 use crate::generate::random::Random;
+use crate::generate::spell::layer::Layer;
 use crate::grammar::flat::{Expr, ExprId};
 
 /// The size of ordinary inputs. Small ones are quick to run, and have one thing wrong at a time.

@@ -5,12 +5,13 @@
 #[cfg(feature = "bignum")]
 pub(super) mod exact;
 pub(super) mod float;
+pub(super) mod function;
 
 use std::cmp::Ordering;
 use std::fmt::{Debug, Display};
 use std::hash::Hash;
 
-use super::Function;
+use self::function::Function;
 
 /// Weights: [`plus`](Self::plus) joins alternatives, and [`times`](Self::times) joins steps.
 ///

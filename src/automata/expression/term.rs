@@ -1,0 +1,88 @@
+//! An expression of the arena as a [`Term`].
+//!
+//! Invariant: the printed term is linear in the number of distinct parts, since a part that is used
+//! twice is bound by `let` unless it is tiny.
+
+use hashbrown::HashMap;
+
+use super::{Arena, Id, Node};
+use crate::term::Term;
+use crate::term::scope::Scope;
+
+/// An expression up to this size reads best written out, with no `let`.
+pub(crate) const READABLE: u64 = 60;
+
+/// A smaller part is no longer than its binding would be.
+const SMALLEST_SHARED: u64 = 6;
+
+impl Arena {
+    /// The term of an expression that has no `Ref`.
+    pub(crate) fn term(&self, root: Id) -> Term {
+        let uses = self.uses(root, |_| true);
+        let is_shared = |id: Id| {
+            self.size(root) > READABLE && self.size(id) >= SMALLEST_SHARED && uses[&id] > 1
+        };
+        let (mut scope, mut bound) = (Scope::new(), 0);
+        let mut terms: HashMap<Id, Term> = HashMap::new();
+        let mut pending = vec![(root, false)];
+        while let Some((id, has_parts)) = pending.pop() {
+            if terms.contains_key(&id) {
+                continue;
+            }
+            let parts = self.parts(id, is_shared);
+            if !has_parts {
+                pending.push((id, true));
+                pending.extend(parts.into_iter().rev().map(|part| (part, false)));
+                continue;
+            }
+            let mut term = self.combine(id, parts.iter().map(|part| terms[part].clone()));
+            if is_shared(id) {
+                bound += 1;
+                term = scope.bind(format!("r{bound}").as_str().into(), term);
+            }
+            terms.insert(id, term);
+        }
+        scope.close(terms[&root].clone())
+    }
+
+    /// How often each part of `root` is used, looking only inside the parts that pass `enter`.
+    pub(crate) fn uses(&self, root: Id, enter: impl Fn(&Node) -> bool) -> HashMap<Id, usize> {
+        let (mut uses, mut pending) = (HashMap::new(), vec![root]);
+        while let Some(id) = pending.pop() {
+            let count = uses.entry(id).or_insert(0);
+            *count += 1;
+            if *count == 1 && enter(&self[id]) {
+                pending.extend(self.children(id));
+            }
+        }
+        uses
+    }
+
+    /// The children, but for a sequence all its items up to a tail that is shared.
+    fn parts(&self, id: Id, is_shared: impl Fn(Id) -> bool) -> Vec<Id> {
+        let Node::Cat(head, mut rest) = self[id] else { return self.children(id).collect() };
+        let mut parts = vec![head];
+        while let Node::Cat(head, tail) = self[rest]
+            && !is_shared(rest)
+        {
+            parts.push(head);
+            rest = tail;
+        }
+        parts.push(rest);
+        parts
+    }
+
+    fn combine(&self, id: Id, parts: impl Iterator<Item = Term>) -> Term {
+        match &self[id] {
+            Node::Null => Term::null(),
+            Node::Eps => Term::eps(),
+            Node::Set(classes) => Term::set(self.alphabet().union(classes)),
+            Node::Cat(..) => Term::cat(parts),
+            Node::Alt(_) => Term::alt(parts),
+            Node::And(_) => Term::and(parts),
+            Node::Not(_) => Term::cat(parts).complement(),
+            Node::Repeat(_, count) => Term::cat(parts).repeat(count.min, count.max),
+            Node::Ref(_) => unreachable!("equations are solved before they are shown"),
+        }
+    }
+}

@@ -1,0 +1,316 @@
+//! A plan in the form that the writer runs: links followed, literals joined, and all that a choice
+//! needs to know stored beside it.
+//!
+//! Invariant: step `i` derives what node `i` of the plan does, and leads only to live steps.
+
+use std::rc::Rc;
+
+use hashbrown::HashMap;
+
+use super::sampler::Palette;
+use crate::charset::CharSet;
+use crate::generate::plan::{Facts, Node, Plan, add};
+use crate::grammar::flat::ExprId;
+
+/// Alternatives of one symbol each are joined into a set if they have at most this many ranges.
+const MOST_JOINED: usize = 256;
+
+#[derive(Debug)]
+pub(crate) struct Recipe {
+    pub steps: Vec<Step>,
+    pub palettes: Vec<Palette>,
+    /// For each node, the step at the end of its links.
+    resolved: Vec<usize>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Step {
+    /// The least length.
+    pub min: i64,
+    pub action: Action,
+}
+
+#[derive(Debug)]
+pub(crate) enum Action {
+    Symbol(char),
+    Text(Box<str>),
+    /// From `Step::min` to `max` symbols of one palette.
+    Run {
+        palette: usize,
+        max: i64,
+    },
+    Cat(Box<[Item]>),
+    Alt(Choice),
+    Repeat(Loop),
+    And {
+        id: ExprId,
+        operands: Box<[usize]>,
+        witness: Option<Box<str>>,
+    },
+}
+
+/// One part of a sequence.
+#[derive(Debug)]
+pub(crate) struct Item {
+    pub step: usize,
+    /// The least length of this item and those after it.
+    pub rest: i64,
+    pub share: Share,
+}
+
+/// What an item gets of the slack of its sequence. Most goes to the items whose loops nest most
+/// deeply, so a large document has much structure rather than much white space.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Share {
+    /// The item has one length.
+    Fixed,
+    /// Usually less than `appetite`, and often nothing if the item can be empty.
+    Minor { appetite: u64 },
+    /// A part of all, if `peers` major items follow. Minor ones that follow want about `reserve`.
+    Major { peers: u64, reserve: u64 },
+}
+
+#[derive(Debug)]
+pub(crate) struct Choice {
+    pub ways: Box<[Way]>,
+    /// The ways that are best at taking up much slack.
+    pub roomy: Box<[Way]>,
+    pub shortest: usize,
+    pub has_weights: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Way {
+    pub step: usize,
+    /// The least and the greatest slack that this way takes up.
+    pub least: i64,
+    pub most: i64,
+    pub is_recursive: bool,
+    pub weight: u32,
+}
+
+#[derive(Debug)]
+pub(crate) struct Loop {
+    pub body: Way,
+    pub min: u32,
+    pub max: Option<u32>,
+}
+
+impl Recipe {
+    pub(crate) fn new(
+        plan: &Plan,
+        palette: fn(&CharSet) -> Palette,
+        weights: &HashMap<ExprId, u32>,
+    ) -> Recipe {
+        let recipe = Recipe { steps: Vec::new(), palettes: Vec::new(), resolved: resolve(plan) };
+        let sets = sets(plan, weights);
+        let mut cook = Cook {
+            plan,
+            sets: &sets,
+            weights,
+            recipe,
+            palette,
+            palettes: HashMap::new(),
+            literals: Vec::new(),
+        };
+        for id in plan.ids() {
+            let step = if plan.is_live(id) { cook.step(id) } else { Step::text("") };
+            cook.recipe.steps.push(step);
+        }
+        cook.recipe.steps.append(&mut cook.literals);
+        cook.recipe
+    }
+
+    /// The step of a live node.
+    pub(crate) fn step_of(&self, id: ExprId) -> usize {
+        self.resolved[id.index()]
+    }
+}
+
+impl Step {
+    fn text(text: &str) -> Step {
+        let mut symbols = text.chars();
+        let action = match (symbols.next(), symbols.next()) {
+            (Some(only), None) => Action::Symbol(only),
+            _ => Action::Text(text.into()),
+        };
+        Step { min: text.chars().count() as i64, action }
+    }
+}
+
+fn resolve(plan: &Plan) -> Vec<usize> {
+    let mut resolved: Vec<usize> = plan.ids().map(ExprId::index).collect();
+    let mut chain = Vec::new();
+    for mut id in plan.ids().filter(|&id| plan.is_live(id)) {
+        while let (&Node::Link(body), true) = (&plan[id], resolved[id.index()] == id.index()) {
+            chain.push(id.index());
+            id = body;
+        }
+        let end = resolved[id.index()];
+        chain.drain(..).for_each(|link| resolved[link] = end);
+    }
+    resolved
+}
+
+/// For each node that is just a choice of one symbol, the symbols. Grammars often spell a class as
+/// one alternative for each range, and an even choice among those would be mostly astral.
+fn sets(plan: &Plan, weights: &HashMap<ExprId, u32>) -> Vec<Option<Rc<CharSet>>> {
+    let mut order: Vec<ExprId> = plan.ids().filter(|&id| plan.is_live(id)).collect();
+    order.sort_by_key(|&id| plan.facts(id).component);
+    let mut sets: Vec<Option<Rc<CharSet>>> = vec![None; plan.nodes().len()];
+    for id in order {
+        sets[id.index()] = match &plan[id] {
+            Node::Set(set) => Some(Rc::new(set.clone())),
+            Node::Link(body) => sets[body.index()].clone(),
+            Node::Alt(ways) if !ways.iter().any(|way| weights.contains_key(way)) => {
+                let ways = plan.live_children(id).map(|way| sets[way.index()].as_deref());
+                let ways: Option<Vec<&CharSet>> = ways.collect();
+                let ranges = ways.as_ref().map(|ways| ways.iter().flat_map(|set| set.ranges()));
+                let ranges = ranges.filter(|ranges| ranges.clone().nth(MOST_JOINED).is_none());
+                ranges.map(|ranges| Rc::new(ranges.collect()))
+            }
+            _ => None,
+        };
+    }
+    sets
+}
+
+struct Cook<'a> {
+    plan: &'a Plan,
+    sets: &'a [Option<Rc<CharSet>>],
+    weights: &'a HashMap<ExprId, u32>,
+    recipe: Recipe,
+    palette: fn(&CharSet) -> Palette,
+    palettes: HashMap<&'a CharSet, usize>,
+    /// The steps that come after those of the nodes.
+    literals: Vec<Step>,
+}
+
+impl<'a> Cook<'a> {
+    fn step(&mut self, id: ExprId) -> Step {
+        let facts = self.plan.facts(id);
+        let action = match self.plan[id] {
+            _ if facts.max == 0 && facts.min == 0 => return Step::text(""),
+            Node::Dead | Node::Link(_) => return Step::text(""),
+            Node::Text(ref text) => return Step::text(text),
+            Node::Set(ref set) => match set.single() {
+                Some(symbol) => Action::Symbol(symbol),
+                None => self.run(set, facts),
+            },
+            Node::Cat(ref items) => match self.literal(items) {
+                (text, []) => return Step::text(&text),
+                _ => Action::Cat(self.items(items, facts)),
+            },
+            Node::Alt(_) => match self.set(id) {
+                Some(set) => self.run(set, facts),
+                None => Action::Alt(self.choice(id, facts)),
+            },
+            Node::Repeat { body, min, max } => match self.set(body) {
+                Some(set) => self.run(set, facts),
+                None => {
+                    let Facts { min: least, max: most, .. } = *self.plan.facts(body);
+                    let (least, most) = (least as i64, most as i64);
+                    let body = Way { least, most, ..self.way(body, facts) };
+                    // Empty rounds can make up any count.
+                    Action::Repeat(Loop { body, min: if least == 0 { 0 } else { min }, max })
+                }
+            },
+            Node::And { ref witness, .. } => {
+                let operands = self.plan.live_children(id).map(|id| self.recipe.step_of(id));
+                Action::And { id, operands: operands.collect(), witness: witness.clone() }
+            }
+        };
+        Step { min: facts.min as i64, action }
+    }
+
+    fn set(&self, id: ExprId) -> Option<&'a CharSet> {
+        self.sets[id.index()].as_deref()
+    }
+
+    fn run(&mut self, set: &'a CharSet, facts: &Facts) -> Action {
+        let palettes = &mut self.recipe.palettes;
+        let palette = *self.palettes.entry(set).or_insert_with(|| {
+            palettes.push((self.palette)(set));
+            palettes.len() - 1
+        });
+        Action::Run { palette, max: facts.max as i64 }
+    }
+
+    /// The fixed symbols that `items` start with, and the items after those.
+    fn literal<'i>(&self, items: &'i [ExprId]) -> (String, &'i [ExprId]) {
+        let text: String = items.iter().map_while(|&item| self.set(item)?.single()).collect();
+        let rest = &items[text.chars().count()..];
+        (text, rest)
+    }
+
+    fn items(&mut self, mut ids: &[ExprId], whole: &Facts) -> Box<[Item]> {
+        let top = ids.iter().map(|&id| self.plan.facts(id).rank).fold(0, u8::max);
+        let mut items = Vec::new();
+        while let Some(&id) = ids.first() {
+            let (text, rest) = self.literal(ids);
+            let facts = self.plan.facts(id);
+            if !text.is_empty() {
+                let step = self.plan.nodes().len() + self.literals.len();
+                self.literals.push(Step::text(&text));
+                items.push(Item {
+                    step,
+                    rest: (ids.len() - rest.len()) as i64,
+                    share: Share::Fixed,
+                });
+                ids = rest;
+                continue;
+            }
+            let share = match facts.spread() {
+                0 => Share::Fixed,
+                _ if facts.rank == top || facts.component == whole.component => {
+                    Share::Major { peers: 0, reserve: 0 }
+                }
+                spread => {
+                    let usual = if facts.min == 0 { 2 } else { 6 } << facts.rank.clamp(1, 4);
+                    Share::Minor { appetite: spread.min(usual) }
+                }
+            };
+            items.push(Item { step: self.recipe.step_of(id), rest: facts.min as i64, share });
+            ids = &ids[1..];
+        }
+        let (mut rest, mut peers, mut reserve) = (0, 0, 0);
+        for item in items.iter_mut().rev() {
+            rest = add(rest, item.rest as u64);
+            item.rest = rest as i64;
+            match item.share {
+                Share::Fixed => {}
+                Share::Minor { appetite } => reserve += appetite,
+                Share::Major { .. } => {
+                    item.share = Share::Major { peers, reserve };
+                    peers += 1;
+                }
+            }
+        }
+        items.into()
+    }
+
+    fn choice(&self, id: ExprId, whole: &Facts) -> Choice {
+        let children = || self.plan.live_children(id);
+        let top = children().map(|child| self.plan.facts(child).rank).fold(0, u8::max);
+        let roomy = children().filter(|&child| {
+            let facts = self.plan.facts(child);
+            facts.rank == top && facts.max >= whole.max / 2
+        });
+        let ways: Box<[Way]> = children().map(|child| self.way(child, whole)).collect();
+        let roomy: Box<[Way]> = roomy.map(|child| self.way(child, whole)).collect();
+        let roomy = if roomy.is_empty() { ways.clone() } else { roomy };
+        let has_weights = children().any(|child| self.weights.contains_key(&child));
+        Choice { ways, roomy, shortest: self.recipe.step_of(whole.best), has_weights }
+    }
+
+    fn way(&self, id: ExprId, whole: &Facts) -> Way {
+        let facts = self.plan.facts(id);
+        Way {
+            step: self.recipe.step_of(id),
+            least: facts.min as i64 - whole.min as i64,
+            most: facts.max as i64 - whole.min as i64,
+            is_recursive: facts.component == whole.component,
+            weight: self.weights.get(&id).copied().unwrap_or(1),
+        }
+    }
+}
