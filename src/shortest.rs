@@ -20,7 +20,7 @@ use crate::limits::{Limit, LimitError, Limits};
 use crate::meter::{Meter, cost};
 
 /// A shortest member of each `&` and `~` that matters, if it has one.
-type Members = HashMap<ExprId, Option<String>>;
+type BooleanMembers = HashMap<ExprId, Option<String>>;
 
 impl Grammar {
     /// A member with the fewest symbols, or `None` if the language is empty. With a lexer, the symbols
@@ -46,7 +46,7 @@ impl Grammar {
         } else if self.has_lexer() {
             return shortest_text(self, limits);
         }
-        let (mut members, mut meter) = (Members::new(), Meter::new(limits));
+        let (mut members, mut meter) = (BooleanMembers::new(), Meter::new(limits));
         for id in outermost_booleans(flat, root) {
             let part = Grammar::part(flat, id);
             meter.spend(cost::EXPRESSION * part.rules().len())?;
@@ -77,7 +77,7 @@ fn outermost_booleans(flat: &Flat, root: ExprId) -> Vec<ExprId> {
     found
 }
 
-fn settle(flat: &Flat, members: &Members) -> Vec<Option<Least>> {
+fn settle(flat: &Flat, members: &BooleanMembers) -> Vec<Option<Least>> {
     let known = |id| match &flat[id] {
         _ if flat.is_nullable(id) => (Measure::Fixed(0), &[][..]),
         Expr::And(_) | Expr::Not(_) => match members.get(&id) {
@@ -102,7 +102,7 @@ enum SpellTask {
 }
 
 /// Each expression is spelled once and then copied, so the time is linear.
-fn spell(flat: &Flat, root: ExprId, least: &[Option<Least>], members: &Members) -> String {
+fn spell(flat: &Flat, root: ExprId, least: &[Option<Least>], members: &BooleanMembers) -> String {
     let mut text = String::new();
     let mut spelled: HashMap<ExprId, Range<usize>> = HashMap::new();
     let mut tasks = vec![SpellTask::Spell(root)];

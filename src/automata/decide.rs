@@ -11,7 +11,7 @@ use hashbrown::{HashMap, HashSet};
 use super::alphabet::{Class, lookup};
 use super::error::AutomatonError;
 use super::expression::derive::Deriver;
-use super::expression::{Arena, Id};
+use super::expression::{RegexArena, RegexId};
 use super::lower::{Language, lower_compactly};
 use crate::grammar::Grammar;
 use crate::limits::{Limit, LimitError, Limits};
@@ -66,7 +66,7 @@ pub fn emptiness<'a>(
     limits: Limits,
 ) -> Result<Emptiness, AutomatonError> {
     let (mut arena, [root]) = lower_compactly([language.into()], limits)?;
-    let found = search(&[(root, Id::NULL)], &mut arena)?;
+    let found = search(&[(root, RegexId::NULL)], &mut arena)?;
     Ok(found.map_or(Emptiness::Empty, |(_, member)| Emptiness::Member(member)))
 }
 
@@ -77,7 +77,7 @@ pub(crate) fn shortest_member(
 ) -> Result<Option<String>, AutomatonError> {
     let limits = meter.limits().with(Limit::Work, meter.left()).with(Limit::States, u64::MAX);
     let found = lower_compactly([grammar.into()], limits).and_then(|(mut arena, [root])| {
-        let found = search(&[(root, Id::NULL)], &mut arena)?;
+        let found = search(&[(root, RegexId::NULL)], &mut arena)?;
         meter.count(arena.meter.work());
         Ok(found.map(|(_, member)| member))
     });
@@ -124,14 +124,14 @@ pub fn equivalence<'a>(
 
 /// A witness of a pair is a text that is in `inside` and not in `outside`.
 #[derive(Clone, Copy)]
-struct Pair {
-    inside: Id,
-    outside: Id,
-    origin: Origin,
+struct ProductState {
+    inside: RegexId,
+    outside: RegexId,
+    origin: Predecessor,
 }
 
 #[derive(Clone, Copy)]
-enum Origin {
+enum Predecessor {
     /// The position among the pairs that were asked about.
     Root(usize),
     /// An earlier pair, and the class that was read.
@@ -139,16 +139,21 @@ enum Origin {
 }
 
 /// A shortest witness of any of `roots`, and the position of that root.
-fn search(roots: &[(Id, Id)], arena: &mut Arena) -> Result<Option<(usize, String)>, LimitError> {
+fn search(
+    roots: &[(RegexId, RegexId)],
+    arena: &mut RegexArena,
+) -> Result<Option<(usize, String)>, LimitError> {
     let limits = arena.meter.limits();
     let mut deriver = Deriver::new(arena);
     let (mut pairs, mut known) = (Vec::new(), Known::default());
-    let root = |(at, &(inside, outside))| Pair { inside, outside, origin: Origin::Root(at) };
-    let mut level: Vec<Pair> = roots.iter().enumerate().map(root).collect();
+    let root =
+        |(at, &(inside, outside))| ProductState { inside, outside, origin: Predecessor::Root(at) };
+    let mut level: Vec<ProductState> = roots.iter().enumerate().map(root).collect();
     while !level.is_empty() {
         let arena = &mut *deriver.arena;
-        let ends =
-            |pair: &&Pair| arena.is_nullable(pair.inside) && !arena.is_nullable(pair.outside);
+        let ends = |pair: &&ProductState| {
+            arena.is_nullable(pair.inside) && !arena.is_nullable(pair.outside)
+        };
         if let Some(pair) = level.iter().find(ends) {
             return Ok(Some(spell(pair.origin, &pairs, arena)));
         }
@@ -163,15 +168,21 @@ fn search(roots: &[(Id, Id)], arena: &mut Arena) -> Result<Option<(usize, String
                 let arena = &mut *deriver.arena;
                 let classes = arena.classes(step.set);
                 for &class in classes {
-                    let (inside, outside) = (step.target, lookup(&row, class).unwrap_or(Id::NULL));
+                    let (inside, outside) =
+                        (step.target, lookup(&row, class).unwrap_or(RegexId::NULL));
                     if known.seen.insert((inside, outside)) {
-                        level.push(Pair { inside, outside, origin: Origin::Step(index, class) });
+                        level.push(ProductState {
+                            inside,
+                            outside,
+                            origin: Predecessor::Step(index, class),
+                        });
                     }
                 }
                 let count = classes.len();
                 arena.meter.count((cost::LOOKUP + cost::INSERT) * count);
                 arena.check()?;
-                limits.check(Limit::Memory, (known.seen.len() * size_of::<Pair>()) as u64)?;
+                limits
+                    .check(Limit::Memory, (known.seen.len() * size_of::<ProductState>()) as u64)?;
             }
         }
     }
@@ -179,12 +190,12 @@ fn search(roots: &[(Id, Id)], arena: &mut Arena) -> Result<Option<(usize, String
 }
 
 /// The root that a pair comes from, and the text that leads to it.
-fn spell(mut origin: Origin, pairs: &[Pair], arena: &Arena) -> (usize, String) {
+fn spell(mut origin: Predecessor, pairs: &[ProductState], arena: &RegexArena) -> (usize, String) {
     let mut symbols = Vec::new();
     loop {
         match origin {
-            Origin::Root(root) => return (root, symbols.into_iter().rev().collect()),
-            Origin::Step(earlier, class) => {
+            Predecessor::Root(root) => return (root, symbols.into_iter().rev().collect()),
+            Predecessor::Step(earlier, class) => {
                 symbols.push(arena.alphabet().representative(class));
                 origin = pairs[earlier].origin;
             }
@@ -195,18 +206,22 @@ fn spell(mut origin: Origin, pairs: &[Pair], arena: &Arena) -> (usize, String) {
 /// The pairs that need no second look.
 #[derive(Default)]
 struct Known {
-    seen: HashSet<(Id, Id)>,
+    seen: HashSet<(RegexId, RegexId)>,
     /// For each `inside`, the first few `outside`s that were admitted with it.
-    admitted: HashMap<Id, Vec<Id>>,
+    admitted: HashMap<RegexId, Vec<RegexId>>,
 }
 
 impl Known {
     /// Whether the pair may have a witness that no earlier pair has.
-    fn admit(&mut self, &Pair { inside, outside, .. }: &Pair, arena: &mut Arena) -> bool {
+    fn admit(
+        &mut self,
+        &ProductState { inside, outside, .. }: &ProductState,
+        arena: &mut RegexArena,
+    ) -> bool {
         let earlier = self.admitted.entry(inside).or_default();
         let members = arena.members(&outside);
         let mut steps = 0;
-        let mut is_within = |id: &Id| {
+        let mut is_within = |id: &RegexId| {
             let mut own = arena.members(id).iter().inspect(|_| steps += cost::LOOKUP);
             own.all(|member| members.binary_search(member).is_ok())
         };

@@ -10,7 +10,7 @@ use regex_syntax::ast;
 
 use super::error::AutomatonError;
 use super::expression::derive::Deriver;
-use super::expression::{Arena, Count, Id, Node};
+use super::expression::{Bounds, Regex, RegexArena, RegexId};
 use super::lower::linear::Recursion;
 use super::lower::lower;
 use crate::charset::CharSet;
@@ -52,27 +52,27 @@ impl Grammar {
 }
 
 /// The parts of `root` that a pattern would spell, each after its own parts.
-fn parts(root: Id, arena: &Arena) -> Vec<Id> {
-    let uses = arena.uses(root, |node| !matches!(node, Node::And(_) | Node::Not(_)));
+fn parts(root: RegexId, arena: &RegexArena) -> Vec<RegexId> {
+    let uses = arena.uses(root, |node| !matches!(node, Regex::And(_) | Regex::Not(_)));
     let mut parts = Vec::from_iter(uses.into_keys());
     parts.sort_unstable();
     parts
 }
 
 /// A simplified expression of the same language, with no `And`, `Not` or `Ref`.
-fn plain(root: Id, arena: &mut Arena) -> Result<Id, LimitError> {
+fn plain(root: RegexId, arena: &mut RegexArena) -> Result<RegexId, LimitError> {
     let limits = arena.meter.limits();
-    let mut plain: HashMap<Id, Id> = HashMap::new();
+    let mut plain: HashMap<RegexId, RegexId> = HashMap::new();
     for id in parts(root, arena) {
         let simplified = match arena[id] {
-            Node::Null | Node::Eps | Node::Set(_) => id,
-            Node::Cat(head, tail) => arena.join(plain[&head], plain[&tail]),
-            Node::Alt(ref members) => {
+            Regex::Null | Regex::Eps | Regex::Set(_) => id,
+            Regex::Cat(head, tail) => arena.join(plain[&head], plain[&tail]),
+            Regex::Alt(ref members) => {
                 arena.union(&Vec::from_iter(members.iter().map(|id| plain[id])))
             }
-            Node::Repeat(body, Count::STAR) => arena.closure(plain[&body]),
-            Node::Repeat(body, count) => arena.repeat(plain[&body], count),
-            Node::And(_) | Node::Not(_) | Node::Ref(_) => {
+            Regex::Repeat(body, Bounds::STAR) => arena.closure(plain[&body]),
+            Regex::Repeat(body, count) => arena.repeat(plain[&body], count),
+            Regex::And(_) | Regex::Not(_) | Regex::Ref(_) => {
                 Deriver::new(arena).table(id, limits)?.0.solve(arena)?
             }
         };
@@ -82,12 +82,12 @@ fn plain(root: Id, arena: &mut Arena) -> Result<Id, LimitError> {
     Ok(plain[&root])
 }
 
-fn unrolled_size(root: Id, arena: &Arena) -> u64 {
-    let mut sizes: HashMap<Id, u64> = HashMap::new();
+fn unrolled_size(root: RegexId, arena: &RegexArena) -> u64 {
+    let mut sizes: HashMap<RegexId, u64> = HashMap::new();
     for id in parts(root, arena) {
         let size = arena.children(id).map(|child| sizes[&child]).fold(0, u64::saturating_add);
         let copies = match arena[id] {
-            Node::Repeat(_, count) => count.max.unwrap_or(count.min).max(1),
+            Regex::Repeat(_, count) => count.max.unwrap_or(count.min).max(1),
             _ => 1,
         };
         sizes.insert(id, size.saturating_mul(copies.into()).max(1));
@@ -97,55 +97,60 @@ fn unrolled_size(root: Id, arena: &Arena) -> u64 {
 
 /// How tightly an operator holds its parts.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Precedence {
+enum Tightness {
     Alt,
     Cat,
     Atom,
 }
 
-enum Task {
+enum PatternTask {
     /// Write an expression, in a group if it binds less tightly than this.
-    Write(Id, Precedence),
+    Write(RegexId, Tightness),
     Text(&'static str),
-    Count(Count),
+    Count(Bounds),
 }
 
-fn write(root: Id, arena: &mut Arena) -> Result<String, LimitError> {
+fn write(root: RegexId, arena: &mut RegexArena) -> Result<String, LimitError> {
     let mut pattern = String::from("^");
-    let mut sets: HashMap<Id, String> = HashMap::new();
-    let mut tasks = vec![Task::Text("$"), Task::Write(root, Precedence::Cat)];
+    let mut sets: HashMap<RegexId, String> = HashMap::new();
+    let mut tasks = vec![PatternTask::Text("$"), PatternTask::Write(root, Tightness::Cat)];
     while let Some(task) = tasks.pop() {
         let before = pattern.len();
         match task {
-            Task::Text(text) => pattern.push_str(text),
-            Task::Count(Count { min, max }) => pattern += &Token::Repeat { min, max }.to_string(),
-            Task::Write(id, context) => match arena[id] {
-                Node::Eps => {}
-                Node::Null | Node::Set(_) => {
+            PatternTask::Text(text) => pattern.push_str(text),
+            PatternTask::Count(Bounds { min, max }) => {
+                pattern += &Token::Repeat { min, max }.to_string()
+            }
+            PatternTask::Write(id, context) => match arena[id] {
+                Regex::Eps => {}
+                Regex::Null | Regex::Set(_) => {
                     let text = || class(&arena.alphabet().union(arena.classes(id)));
                     pattern.push_str(sets.entry(id).or_insert_with(text));
                 }
-                Node::Cat(head, tail) if context <= Precedence::Cat => {
-                    tasks.extend([tail, head].map(|id| Task::Write(id, Precedence::Cat)));
+                Regex::Cat(head, tail) if context <= Tightness::Cat => {
+                    tasks.extend([tail, head].map(|id| PatternTask::Write(id, Tightness::Cat)));
                 }
-                Node::Repeat(body, count) if context <= Precedence::Cat => {
-                    tasks.extend([Task::Count(count), Task::Write(body, Precedence::Atom)]);
+                Regex::Repeat(body, count) if context <= Tightness::Cat => {
+                    tasks.extend([
+                        PatternTask::Count(count),
+                        PatternTask::Write(body, Tightness::Atom),
+                    ]);
                 }
-                Node::Alt(ref members) if context == Precedence::Alt => {
+                Regex::Alt(ref members) if context == Tightness::Alt => {
                     let parts = members
                         .iter()
                         .rev()
-                        .flat_map(|&id| [Task::Text("|"), Task::Write(id, context)]);
+                        .flat_map(|&id| [PatternTask::Text("|"), PatternTask::Write(id, context)]);
                     tasks.extend(parts.skip(1));
                 }
-                Node::Cat(..) | Node::Repeat(..) | Node::Alt(_) => {
+                Regex::Cat(..) | Regex::Repeat(..) | Regex::Alt(_) => {
                     tasks.extend([
-                        Task::Text(")"),
-                        Task::Write(id, Precedence::Alt),
-                        Task::Text("(?:"),
+                        PatternTask::Text(")"),
+                        PatternTask::Write(id, Tightness::Alt),
+                        PatternTask::Text("(?:"),
                     ]);
                 }
-                Node::And(_) | Node::Not(_) | Node::Ref(_) => {
+                Regex::And(_) | Regex::Not(_) | Regex::Ref(_) => {
                     unreachable!("the expression is plain")
                 }
             },

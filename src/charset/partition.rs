@@ -15,14 +15,14 @@ pub(crate) struct Partition {
 }
 
 /// The first character of each run of one class, in order from `'\0'`, with the number of the class.
-type Runs = Vec<(char, usize)>;
+type ClassRuns = Vec<(char, usize)>;
 
 impl Partition {
     /// Refines in pairs, as merge sort merges, so it takes `O(n log n)` time for `n` ranges. Cutting
     /// the classes by one set after another would be quadratic on nested ranges.
     pub(crate) fn new<'a>(sets: impl IntoIterator<Item = &'a CharSet>) -> Partition {
         let sets: HashSet<&CharSet> = sets.into_iter().collect();
-        let mut pending: VecDeque<Runs> = sets.into_iter().map(runs_of).collect();
+        let mut pending: VecDeque<ClassRuns> = sets.into_iter().map(runs_of).collect();
         let (mut runs, mut numbers) = (vec![('\0', 0)], HashMap::new());
         while let Some(next) = pending.pop_front() {
             match pending.pop_front() {
@@ -46,7 +46,7 @@ impl Partition {
 }
 
 /// The runs of a set and of its complement.
-fn runs_of(set: &CharSet) -> Runs {
+fn runs_of(set: &CharSet) -> ClassRuns {
     let mut runs = Vec::from_iter((!set.contains('\0')).then_some(('\0', 0)));
     for &(low, high) in &set.ranges {
         runs.push((low, 1));
@@ -60,7 +60,7 @@ fn refine(
     mut left: &[(char, usize)],
     mut right: &[(char, usize)],
     numbers: &mut HashMap<(usize, usize), usize>,
-) -> Runs {
+) -> ClassRuns {
     numbers.clear();
     let mut runs = Vec::with_capacity(left.len() + right.len() - 1);
     loop {

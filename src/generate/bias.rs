@@ -8,14 +8,14 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::draft::{Drafter, Unit};
-use super::plan::Node;
+use super::plan::PlanNode;
 use super::{GenerateError, Generator};
 use crate::grammar::flat::ExprId;
 use crate::grammar::{Grammar, Role, Rule, RuleId};
 use crate::term::Term;
 use crate::text::Symbols;
 
-type Weights<'a> = HashMap<&'a str, u32>;
+type WeightsByName<'a> = HashMap<&'a str, u32>;
 
 impl Generator {
     /// A generator of the same grammar, whose random members take the named alternatives in
@@ -40,7 +40,7 @@ impl Generator {
         weights: impl IntoIterator<Item = (&'a str, u32)>,
     ) -> Result<Generator, GenerateError> {
         let given = Vec::from_iter(weights);
-        let weights = Weights::from_iter(given.iter().copied());
+        let weights = WeightsByName::from_iter(given.iter().copied());
         let symbols = if self.alphabet.is_full() { Symbols::Chars } else { Symbols::Bytes };
         let grammar = with_own_rules(&self.grammar, &weights);
         let mut generator = Generator::with_symbols(&grammar, symbols, self.limits)?;
@@ -56,7 +56,7 @@ impl Generator {
 }
 
 /// The grammar with a rule for each token and each labelled alternative that has a weight.
-fn with_own_rules(grammar: &Grammar, weights: &Weights<'_>) -> Grammar {
+fn with_own_rules(grammar: &Grammar, weights: &WeightsByName<'_>) -> Grammar {
     let mut added = Vec::new();
     let mut add = |name: &str, body: Term| {
         added.push(Rule::new(name, Some(body)));
@@ -87,15 +87,15 @@ fn with_own_rules(grammar: &Grammar, weights: &Weights<'_>) -> Grammar {
 }
 
 /// Gives the drafter's choices their weights, and says which names it has used.
-fn weigh<'a>(drafter: &mut Drafter, weights: &Weights<'a>) -> HashSet<&'a str> {
+fn weigh<'a>(drafter: &mut Drafter, weights: &WeightsByName<'a>) -> HashSet<&'a str> {
     let (grammar, plan) = (&drafter.grammar, &drafter.plan);
     let own = |id: ExprId| {
         let rule = (id.index() < grammar.rules().len()).then(|| RuleId::new(id.index()))?;
         weights.get_key_value(grammar[rule].name())
     };
-    let link = |&id: &ExprId| if let Node::Link(body) = plan[id] { Some(body) } else { None };
+    let link = |&id: &ExprId| if let PlanNode::Link(body) = plan[id] { Some(body) } else { None };
     let (mut used, mut ways) = (HashSet::new(), HashMap::new());
-    for id in plan.ids().filter(|&id| plan.is_live(id) && matches!(plan[id], Node::Alt(_))) {
+    for id in plan.ids().filter(|&id| plan.is_live(id) && matches!(plan[id], PlanNode::Alt(_))) {
         let named = |way| std::iter::successors(Some(way), link).find_map(own);
         if plan.live_children(id).all(|way| named(way).is_none()) {
             continue;
@@ -104,7 +104,7 @@ fn weigh<'a>(drafter: &mut Drafter, weights: &Weights<'a>) -> HashSet<&'a str> {
             if let Some((&name, &weight)) = named(way) {
                 used.insert(name);
                 ways.insert(way, weight);
-            } else if let (Node::Set(kinds), Unit::Tokens) = (&plan[way], drafter.unit) {
+            } else if let (PlanNode::Set(kinds), Unit::Tokens) = (&plan[way], drafter.unit) {
                 // Alternatives that are one token each have been merged.
                 ways.insert(way, kinds.chars().count() as u32);
             }

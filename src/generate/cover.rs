@@ -7,11 +7,11 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::Generator;
-use super::draft::aim::{Aim, Choice, Context, Edge, Outline};
+use super::draft::aim::{Aim, Choice, Hop, Skeleton, Surroundings};
 use super::draft::{Drafter, Unit};
-use super::plan::{Node, times};
+use super::plan::{PlanNode, times};
 use super::random::Random;
-use super::spell::layer::Layer;
+use super::spell::layer::DraftLayer;
 use crate::grammar::flat::ExprId;
 use crate::limits::LimitError;
 use crate::meter::Meter;
@@ -63,7 +63,7 @@ impl Generator {
         Ok(cover)
     }
 
-    fn cover_layer(&self, layer: Layer<'_>, cover: &mut Cover) -> Result<(), LimitError> {
+    fn cover_layer(&self, layer: DraftLayer<'_>, cover: &mut Cover) -> Result<(), LimitError> {
         let (drafter, grammar) = (layer.drafter, &layer.drafter.grammar);
         // The start rule of the tokens is not one that the user wrote.
         let is_own = |expr| layer.is_of_tokens && grammar.flat().owner(expr) == grammar.start();
@@ -114,7 +114,7 @@ impl Generator {
 }
 
 struct Tour<'a> {
-    layer: Layer<'a>,
+    layer: DraftLayer<'a>,
     /// For each expression, the choices that have not been tried in passing, the next one last.
     untried: HashMap<ExprId, Vec<Choice>>,
     times_met: HashMap<Aim, usize>,
@@ -129,7 +129,7 @@ struct Tour<'a> {
 }
 
 impl<'a> Tour<'a> {
-    fn new(layer: Layer<'a>, goals: &[Aim]) -> Tour<'a> {
+    fn new(layer: DraftLayer<'a>, goals: &[Aim]) -> Tour<'a> {
         let mut untried: HashMap<ExprId, Vec<Choice>> = HashMap::new();
         goals.iter().rev().for_each(|goal| untried.entry(goal.expr).or_default().push(goal.choice));
         let (times_met, text, met, visited, promised) = Default::default();
@@ -144,14 +144,14 @@ impl<'a> Tour<'a> {
         random: &mut Random,
     ) -> Result<Option<(String, HashSet<Aim>)>, LimitError> {
         let drafter = self.layer.drafter;
-        let Some(Outline { route, before, within, after }) = drafter.outline(goal, 0, random)
+        let Some(Skeleton { route, before, within, after }) = drafter.outline(goal, 0, random)
         else {
             return Ok(None);
         };
-        let on_route = route.iter().filter_map(|&Edge { parent, position }| {
+        let on_route = route.iter().filter_map(|&Hop { parent, position }| {
             let choice = match drafter.plan[parent] {
-                Node::Alt(_) => Choice::Alternative(position),
-                Node::Repeat { min, .. } => Choice::Count(min.max(1)),
+                PlanNode::Alt(_) => Choice::Alternative(position),
+                PlanNode::Repeat { min, .. } => Choice::Count(min.max(1)),
                 _ => return None,
             };
             Some(Aim { expr: parent, choice })
@@ -174,7 +174,7 @@ impl<'a> Tour<'a> {
             return Ok(Some((text, std::mem::take(&mut self.met))));
         }
         let mut contexts =
-            [0, 4, 16].into_iter().map(|n| Context { detour: n, within: n, around: n });
+            [0, 4, 16].into_iter().map(|n| Surroundings { detour: n, within: n, around: n });
         let text = contexts.find_map(|context| {
             self.layer.exact(drafter.aimed(goal, context, random)?, random, &mut self.meter)
         });
@@ -183,12 +183,12 @@ impl<'a> Tour<'a> {
     }
 
     fn write(&mut self, pieces: &[ExprId]) -> Result<(), LimitError> {
-        let Drafter { plan, recipe, .. } = self.layer.drafter;
+        let Drafter { plan, code, .. } = self.layer.drafter;
         // Each entry is a node, and how many times to write it.
         let mut pending: Vec<(ExprId, u32)> = pieces.iter().rev().map(|&id| (id, 1)).collect();
         while let Some((id, count)) = pending.pop() {
             self.meter.spend(STEPS_PER_NODE)?;
-            let expr = ExprId::new(recipe.step_of(id));
+            let expr = ExprId::new(code.step_of(id));
             let untried = self.next_untried(expr).or_else(|| self.promising(expr));
             // The empty string can have more derivations than there is time for.
             if untried.is_none() && plan.facts(expr).min == 0 && !self.visited.insert(expr) {
@@ -196,7 +196,7 @@ impl<'a> Tour<'a> {
             }
             pending.extend((count > 1).then(|| (id, count - 1)));
             let choice = match (&plan[expr], untried) {
-                (Node::Alt(ways), _) => {
+                (PlanNode::Alt(ways), _) => {
                     let best = || ways.iter().position(|&way| way == plan.facts(expr).best);
                     let way = match untried {
                         Some(Choice::Alternative(way)) => way,
@@ -205,21 +205,21 @@ impl<'a> Tour<'a> {
                     pending.push((ways[way], 1));
                     Choice::Alternative(way)
                 }
-                (&Node::Repeat { body, min, .. }, _) => {
+                (&PlanNode::Repeat { body, min, .. }, _) => {
                     let count = if let Some(Choice::Count(count)) = untried { count } else { min };
                     pending.extend((count > 0).then_some((body, count)));
                     Choice::Count(count)
                 }
-                (Node::Set(_), Some(Choice::Symbol(symbol))) => {
+                (PlanNode::Set(_), Some(Choice::Symbol(symbol))) => {
                     self.text.push(symbol);
                     Choice::Symbol(symbol)
                 }
-                (Node::Set(set), _) => {
+                (PlanNode::Set(set), _) => {
                     let symbol = set.representative().expect("the set is not empty");
                     self.text.push(symbol);
                     Choice::Symbol(symbol)
                 }
-                (Node::And { witness, .. }, _) => {
+                (PlanNode::And { witness, .. }, _) => {
                     self.text.extend(witness.as_deref());
                     continue;
                 }
@@ -256,11 +256,11 @@ impl<'a> Tour<'a> {
         let choice = match self.layer.drafter.plan[expr] {
             // A promise may come to nothing, and must not then be made for ever.
             _ if self.room == 0 || !self.promised.insert(expr) => return None,
-            Node::Alt(ref ways) => {
+            PlanNode::Alt(ref ways) => {
                 let mut ways = ways.iter().take(LOOKAHEAD);
                 Choice::Alternative(ways.position(|&way| self.leads_to_a_goal(way))?)
             }
-            Node::Repeat { body, min, max } if self.leads_to_a_goal(body) => {
+            PlanNode::Repeat { body, min, max } if self.leads_to_a_goal(body) => {
                 Choice::Count(min.saturating_add(3).min(max.unwrap_or(u32::MAX)))
             }
             _ => return None,
@@ -269,11 +269,11 @@ impl<'a> Tour<'a> {
     }
 
     fn leads_to_a_goal(&mut self, id: ExprId) -> bool {
-        let Drafter { plan, recipe, .. } = self.layer.drafter;
+        let Drafter { plan, code, .. } = self.layer.drafter;
         let mut near = Vec::from_iter(plan.is_live(id).then_some(id));
         for index in 0..LOOKAHEAD {
             let Some(&id) = near.get(index) else { break };
-            let expr = ExprId::new(recipe.step_of(id));
+            let expr = ExprId::new(code.step_of(id));
             self.meter.count(STEPS_PER_NODE);
             if self.open_goal(expr).is_some() {
                 return true;
@@ -287,8 +287,8 @@ impl<'a> Tour<'a> {
     fn make_room(&mut self, expr: ExprId, choice: Choice) -> Option<()> {
         let plan = &self.layer.drafter.plan;
         let length = match (choice, &plan[expr]) {
-            (Choice::Alternative(way), Node::Alt(ways)) => plan.facts(ways[way]).min,
-            (Choice::Count(count), &Node::Repeat { body, .. }) => {
+            (Choice::Alternative(way), PlanNode::Alt(ways)) => plan.facts(ways[way]).min,
+            (Choice::Count(count), &PlanNode::Repeat { body, .. }) => {
                 times(plan.facts(body).min, count)
             }
             _ => 1,

@@ -5,9 +5,9 @@
 //! Invariant: a node is only ever asked for a length that it can have, so no choice is taken back.
 
 use super::draft::Drafter;
-use super::draft::sampler::Palette;
-use super::plan::Node;
-use super::plan::lengths::Lengths;
+use super::draft::sampler::Sampler;
+use super::plan::PlanNode;
+use super::plan::lengths::LengthTable;
 use super::random::Random;
 use super::spell::tokens::Tokens;
 use super::{GenerateError, Generator, NearMiss};
@@ -27,22 +27,22 @@ const TRIES_PER_SYMBOL: u64 = 64;
 pub struct OfLength<'a> {
     generator: &'a Generator,
     length: usize,
-    method: Method<'a>,
+    method: LengthMethod<'a>,
 }
 
 #[derive(Debug)]
-enum Method<'a> {
-    Table(Box<Table<'a>>),
+enum LengthMethod<'a> {
+    Table(Box<TableSampler<'a>>),
     /// With a lexer, drawn members are padded. This member stands in if none can be.
     Padding(&'a Tokens, String),
 }
 
 #[derive(Debug)]
-struct Table<'a> {
+struct TableSampler<'a> {
     drafter: &'a Drafter,
     length: usize,
-    lengths: Lengths,
-    palettes: Vec<Option<Palette>>,
+    lengths: LengthTable,
+    samplers: Vec<Option<Sampler>>,
 }
 
 impl Generator {
@@ -61,13 +61,13 @@ impl Generator {
         let wanted = length as u64;
         self.check_size(length)?;
         let method = match &self.tokens {
-            None => Method::Table(Box::new(Table::new(&self.rules, length)?)),
+            None => LengthMethod::Table(Box::new(TableSampler::new(&self.rules, length)?)),
             Some(tokens) => {
                 let member = match self.padded(tokens, wanted, &mut Random::new(0)) {
                     None => self.census(tokens, wanted)?.next_of_length()?,
                     member => member,
                 };
-                Method::Padding(tokens, member.ok_or(GenerateError::NoSuchLength(length))?)
+                LengthMethod::Padding(tokens, member.ok_or(GenerateError::NoSuchLength(length))?)
             }
         };
         Ok(OfLength { generator: self, length, method })
@@ -78,8 +78,8 @@ impl OfLength<'_> {
     /// A random member. It fails only at a limit, which takes a grammar with a recursive `&`.
     pub fn member(&self, seed: u64) -> Result<String, GenerateError> {
         match &self.method {
-            Method::Table(table) => table.member(seed),
-            Method::Padding(tokens, known) => {
+            LengthMethod::Table(table) => table.member(seed),
+            LengthMethod::Padding(tokens, known) => {
                 let padded =
                     self.generator.padded(tokens, self.length as u64, &mut Random::new(seed));
                 Ok(padded.unwrap_or_else(|| known.clone()))
@@ -93,24 +93,24 @@ impl OfLength<'_> {
     }
 }
 
-impl<'a> Table<'a> {
-    fn new(drafter: &'a Drafter, length: usize) -> Result<Table<'a>, GenerateError> {
+impl<'a> TableSampler<'a> {
+    fn new(drafter: &'a Drafter, length: usize) -> Result<TableSampler<'a>, GenerateError> {
         let (root, wanted) = (drafter.grammar.root(), length as u64);
         let bounds = drafter.relaxed.facts(root);
         if !(bounds.min..=bounds.max).contains(&wanted) {
             return Err(GenerateError::NoSuchLength(length));
         }
-        let mut lengths = Lengths::new(&drafter.relaxed);
+        let mut lengths = LengthTable::new(&drafter.relaxed);
         lengths.extend(root, wanted, &mut Meter::new(drafter.limits))?;
         if !lengths.has(root, wanted) {
             return Err(GenerateError::NoSuchLength(length));
         }
-        let palette = |node: &Node| match node {
-            Node::Set(set) => Some(Palette::new(set)),
+        let sampler = |node: &PlanNode| match node {
+            PlanNode::Set(set) => Some(Sampler::new(set)),
             _ => None,
         };
-        let palettes = drafter.relaxed.nodes().iter().map(palette).collect();
-        Ok(Table { drafter, length, lengths, palettes })
+        let samplers = drafter.relaxed.nodes().iter().map(sampler).collect();
+        Ok(TableSampler { drafter, length, lengths, samplers })
     }
 
     fn member(&self, seed: u64) -> Result<String, GenerateError> {
@@ -146,10 +146,10 @@ impl<'a> Table<'a> {
             meter.spend(STEPS_PER_NODE)?;
             match self.lengths.pairs[id] {
                 _ if length == 0 => {}
-                Node::Set(_) => {
-                    text.extend(self.palettes[id.index()].iter().map(|p| p.draw(random)))
+                PlanNode::Set(_) => {
+                    text.extend(self.samplers[id.index()].iter().map(|p| p.draw(random)))
                 }
-                Node::Cat(ref pair) => {
+                PlanNode::Cat(ref pair) => {
                     let split = self.split([pair[0], pair[1]], length, even, random, meter);
                     pending.extend([(pair[1], length - split), (pair[0], split)]);
                 }

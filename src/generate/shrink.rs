@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::Generator;
 use super::draft::Drafter;
 use super::draft::sampler::oddness;
-use super::plan::Node;
+use super::plan::PlanNode;
 use crate::charset::CharSet;
 use crate::grammar::flat::ExprId;
 use crate::meter::Meter;
@@ -117,8 +117,8 @@ impl Drafter {
             self.plan.is_live(id) && (2..=NARROW as u64).contains(&self.plan.facts(id).min)
         };
         let rules = self.grammar.rules().map(|(rule, _)| ExprId::from(rule));
-        let choices = self.plan.nodes().iter().filter(|node| matches!(node, Node::Alt(_)));
-        let parts = choices.flat_map(Node::children).copied().chain(rules).filter(is_short);
+        let choices = self.plan.nodes().iter().filter(|node| matches!(node, PlanNode::Alt(_)));
+        let parts = choices.flat_map(PlanNode::children).copied().chain(rules).filter(is_short);
         let mut parts: Vec<ExprId> = parts.collect();
         parts.sort_by_key(|&id| self.plan.facts(id).min);
         parts.into_iter().take(MOST_WORDS).map(|id| self.part(id, 0, 0)).collect()

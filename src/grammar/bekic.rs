@@ -9,7 +9,7 @@ use crate::limits::{Limit, LimitError, Limits};
 use crate::term::Term;
 use crate::term::scope::Scope;
 
-enum Task {
+enum BekicTask {
     Expand(usize),
     Tie(usize),
 }
@@ -36,20 +36,20 @@ impl Grammar {
         let mut scope = Scope::new();
         let mut terms: Vec<Option<Term>> = vec![None; self.rules.len()];
         let expanded = |term: &Option<Term>| term.clone().expect("a rule is expanded before use");
-        let mut tasks = vec![Task::Expand(self.start.index())];
+        let mut tasks = vec![BekicTask::Expand(self.start.index())];
         let mut size = 0_u64;
         while let Some(task) = tasks.pop() {
             match task {
-                Task::Expand(index) => {
+                BekicTask::Expand(index) => {
                     if terms[index].as_ref().is_some_and(|term| scope.is_valid(term)) {
                         continue;
                     }
                     terms[index] = Some(scope.open_knot());
-                    tasks.push(Task::Tie(index));
+                    tasks.push(BekicTask::Tie(index));
                     let used = self.rules[index].body().free_variables();
-                    tasks.extend(used.into_iter().rev().map(Task::Expand));
+                    tasks.extend(used.into_iter().rev().map(BekicTask::Expand));
                 }
-                Task::Tie(index) => {
+                BekicTask::Tie(index) => {
                     let rule = &self.rules[index];
                     let body = scope.open(rule.body(), |used| expanded(&terms[used]));
                     let term = scope.tie_knot(rule.name().into(), body);

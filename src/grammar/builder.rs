@@ -30,7 +30,7 @@ use crate::term::Term;
 #[derive(Clone, Debug, Default)]
 pub struct GrammarBuilder {
     indices: HashMap<String, usize>,
-    entries: Vec<Entry>,
+    entries: Vec<BuilderEntry>,
     /// The entries of the ordinary rules and the parts of tokens, in order of first definition.
     defined: Vec<usize>,
     /// Their rules are entries.
@@ -68,7 +68,7 @@ pub enum Command<'a> {
 }
 
 #[derive(Clone, Debug)]
-enum Entry {
+enum BuilderEntry {
     Rule(Named),
     Literal(Term),
     /// Its body mentions only earlier entries, and rules.
@@ -172,31 +172,31 @@ impl GrammarBuilder {
 
     /// `text` as a token of its own, whatever stands next to it.
     pub fn literal(&mut self, text: &str) -> Term {
-        self.entry(Entry::Literal(Term::literal(text)))
+        self.entry(BuilderEntry::Literal(Term::literal(text)))
     }
 
     /// `body{min,max}` that, within a token, ends as soon as the rest of the token can match.
     pub fn lazy(&mut self, body: impl Into<Term>, min: u32, max: impl Into<Option<u32>>) -> Term {
-        self.entry(Entry::Lazy { body: body.into(), min, max: max.into() })
+        self.entry(BuilderEntry::Lazy { body: body.into(), min, max: max.into() })
     }
 
     /// The end of the input. It gives the grammar a lexer.
     pub fn end(&mut self) -> Term {
         self.is_contextual.get_or_insert(false);
-        self.entry(Entry::End)
+        self.entry(BuilderEntry::End)
     }
 
     /// The grammar of the rules so far.
     pub fn build(&self) -> Result<Grammar, GrammarError> {
         let has_lexer = self.is_contextual.is_some() || !self.tokens.is_empty();
         let in_token = self.reached_from_tokens();
-        let mut lowering = Lowering::new(&self.entries);
+        let mut lowering = EntryLowering::new(&self.entries);
         for (index, entry) in self.entries.iter().enumerate() {
             lowering.expand(index, entry, in_token[index], has_lexer);
         }
         let mut rules = Vec::new();
         for (index, entry) in self.entries.iter().enumerate() {
-            if let Entry::Rule(rule) = entry {
+            if let BuilderEntry::Rule(rule) = entry {
                 rules.push(lowering.rule(rule, has_lexer && !in_token[index])?);
             }
         }
@@ -223,17 +223,19 @@ impl GrammarBuilder {
         Grammar::unchecked_with(rules, start, lexer)?.checked()
     }
 
-    fn entry(&mut self, entry: Entry) -> Term {
+    fn entry(&mut self, entry: BuilderEntry) -> Term {
         self.entries.push(entry);
         Term::var(self.entries.len() - 1)
     }
 
     fn named(&mut self, name: &str) -> (usize, &mut Named) {
         let index = *self.indices.entry_ref(name).or_insert_with(|| {
-            self.entries.push(Entry::Rule(Named { name: name.into(), ..Named::default() }));
+            self.entries.push(BuilderEntry::Rule(Named { name: name.into(), ..Named::default() }));
             self.entries.len() - 1
         });
-        let Entry::Rule(rule) = &mut self.entries[index] else { unreachable!("it has a name") };
+        let BuilderEntry::Rule(rule) = &mut self.entries[index] else {
+            unreachable!("it has a name")
+        };
         (index, rule)
     }
 
@@ -274,13 +276,13 @@ impl GrammarBuilder {
         while let Some(index) = pending.pop() {
             if reached.get_mut(index).is_some_and(|seen| !std::mem::replace(seen, true)) {
                 match &self.entries[index] {
-                    Entry::Rule(rule) => {
+                    BuilderEntry::Rule(rule) => {
                         pending.extend(
                             rule.alternatives.iter().flat_map(|it| it.body.free_variables()),
                         );
                     }
-                    Entry::Lazy { body, .. } => pending.extend(body.free_variables()),
-                    Entry::Literal(_) | Entry::End => {}
+                    BuilderEntry::Lazy { body, .. } => pending.extend(body.free_variables()),
+                    BuilderEntry::Literal(_) | BuilderEntry::End => {}
                 }
             }
         }
@@ -289,7 +291,7 @@ impl GrammarBuilder {
 }
 
 /// From entries to rules.
-struct Lowering {
+struct EntryLowering {
     /// For each entry that is a rule, the index of that.
     ids: Vec<usize>,
     /// What each entry is over characters, and over tokens. A literal is made a token only by a use.
@@ -299,16 +301,16 @@ struct Lowering {
     has_only_rules: bool,
 }
 
-impl Lowering {
-    fn new(entries: &[Entry]) -> Lowering {
+impl EntryLowering {
+    fn new(entries: &[BuilderEntry]) -> EntryLowering {
         let (mut ids, mut meanings, mut count) = (Vec::new(), Vec::new(), 0);
         for entry in entries {
-            let own = matches!(entry, Entry::Rule(_)).then(|| Term::var(count));
+            let own = matches!(entry, BuilderEntry::Rule(_)).then(|| Term::var(count));
             ids.push(count);
             count += usize::from(own.is_some());
             meanings.push([own.clone(), own]);
         }
-        Lowering {
+        EntryLowering {
             ids,
             meanings,
             implied: Implied::after(count),
@@ -316,12 +318,12 @@ impl Lowering {
         }
     }
 
-    fn expand(&mut self, index: usize, entry: &Entry, is_in_token: bool, has_lexer: bool) {
+    fn expand(&mut self, index: usize, entry: &BuilderEntry, is_in_token: bool, has_lexer: bool) {
         self.meanings[index] = match *entry {
-            Entry::Rule(_) => return,
-            Entry::Literal(ref text) => [Some(text.clone()), None],
-            Entry::End => [0, 1].map(|_| Some(self.implied.end())),
-            Entry::Lazy { ref body, min, max } => {
+            BuilderEntry::Rule(_) => return,
+            BuilderEntry::Literal(ref text) => [Some(text.clone()), None],
+            BuilderEntry::End => [0, 1].map(|_| Some(self.implied.end())),
+            BuilderEntry::Lazy { ref body, min, max } => {
                 let body = self.term(body, has_lexer && !is_in_token);
                 let term = body.map(|body| match is_in_token {
                     true => self.implied.lazy(body, min, max),

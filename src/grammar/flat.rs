@@ -107,7 +107,7 @@ pub(crate) struct Flat {
 impl Flat {
     /// The error is a rule with a variable that is neither bound nor a rule.
     pub(super) fn new(rules: &[Rule]) -> Result<Flat, &Rule> {
-        let mut lower = Lower {
+        let mut lower = Flattener {
             exprs: vec![Expr::Null; rules.len()],
             rule_count: rules.len(),
             has_free_variable: false,
@@ -298,20 +298,20 @@ impl Index<ExprId> for Flat {
     }
 }
 
-struct Lower {
+struct Flattener {
     exprs: Vec<Expr>,
     rule_count: usize,
     has_free_variable: bool,
 }
 
-impl Lower {
+impl Flattener {
     fn push(&mut self, expr: Expr) -> ExprId {
         self.exprs.push(expr);
         ExprId::new(self.exprs.len() - 1)
     }
 }
 
-impl Fold for Lower {
+impl Fold for Flattener {
     type Output = ExprId;
 
     fn bind(&mut self, _: &Term, value: Option<&ExprId>) -> ExprId {

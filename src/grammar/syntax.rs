@@ -69,7 +69,7 @@ impl Grammar {
         for (id, rule) in self.rules() {
             let [within, last] = match rule.role() {
                 Role::Ordinary if reaches_end[id.index()] => {
-                    let Forms { within, last } = rule.body().fold(&mut ends);
+                    let EndForms { within, last } = rule.body().fold(&mut ends);
                     [last.is_some().then(|| within.clone()), last.or(Some(within))]
                 }
                 Role::Ordinary => [None, Some(rule.body().clone())],
@@ -117,7 +117,7 @@ fn with_sets_joined(items: &[Term]) -> Term {
 
 /// A part of a rule, for where the input goes on after it and for where it ends with it.
 #[derive(Clone)]
-struct Forms {
+struct EndForms {
     within: Term,
     /// `None` if it is the same, since the part cannot reach `$`.
     last: Option<Term>,
@@ -142,26 +142,26 @@ impl Ends<'_> {
 }
 
 impl Fold for Ends<'_> {
-    type Output = Forms;
+    type Output = EndForms;
 
-    fn bind(&mut self, binder: &Term, _: Option<&Forms>) -> Forms {
-        Forms { within: binder.clone(), last: None }
+    fn bind(&mut self, binder: &Term, _: Option<&EndForms>) -> EndForms {
+        EndForms { within: binder.clone(), last: None }
     }
 
-    fn combine(&mut self, term: &Term, children: &[Forms], bound: &[Forms]) -> Forms {
+    fn combine(&mut self, term: &Term, children: &[EndForms], bound: &[EndForms]) -> EndForms {
         if let Kind::Var(var) = term.kind()
             && let Err(rule) = var.resolve(bound)
             && let Some(copy) = self.within[rule]
         {
             return match self.grammar.rules[rule].role() {
-                Role::End => Forms { within: Term::null(), last: Some(Term::eps()) },
-                _ => Forms { within: Term::var(copy), last: Some(term.clone()) },
+                Role::End => EndForms { within: Term::null(), last: Some(Term::eps()) },
+                _ => EndForms { within: Term::var(copy), last: Some(term.clone()) },
             };
         } else if children.iter().all(|child| child.last.is_none()) {
-            return Forms { within: term.clone(), last: None };
+            return EndForms { within: term.clone(), last: None };
         }
         let within: Vec<Term> = children.iter().map(|child| child.within.clone()).collect();
-        let last = |child: &Forms| child.last.as_ref().unwrap_or(&child.within).clone();
+        let last = |child: &EndForms| child.last.as_ref().unwrap_or(&child.within).clone();
         let last = match term.kind() {
             Kind::Alt(_) => Term::alt(children.iter().map(last)),
             Kind::Cat(items) => {
@@ -185,8 +185,8 @@ impl Fold for Ends<'_> {
                 (earlier + last(&children[0])).repeat(min.min(1), 1)
             }
             // `$` under a binder, `&` or `~` is a fault in any rule that is needed.
-            _ => return Forms { within: Term::null(), last: Some(Term::null()) },
+            _ => return EndForms { within: Term::null(), last: Some(Term::null()) },
         };
-        Forms { within: term.rebuilt(&within), last: Some(last) }
+        EndForms { within: term.rebuilt(&within), last: Some(last) }
     }
 }

@@ -6,7 +6,7 @@ use std::fmt;
 
 use hashbrown::HashMap;
 
-use super::dot::{Digraph, Shape};
+use super::dot::{Digraph, DotShape};
 use crate::automata::{Dfa, Nfa, Prebase, StateId};
 use crate::charset::CharSet;
 use crate::numbering::Numbering;
@@ -30,7 +30,7 @@ impl Nfa {
                 Some(label) => format!("{state}: {label}"),
                 None => state.to_string(),
             };
-            let shape = if self.is_accepting(state) { Shape::Double } else { Shape::Rounded };
+            let shape = if self.is_accepting(state) { DotShape::Double } else { DotShape::Rounded };
             graph.node(state.index(), &text, shape);
         }
         self.initial_states().iter().for_each(|state| graph.initial_arrow(state.index(), None));

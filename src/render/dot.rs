@@ -17,7 +17,7 @@ pub(super) struct Digraph {
 
 /// The outline of a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Shape {
+pub(super) enum DotShape {
     /// A box with round corners.
     Rounded,
     /// The same with a double line, as for a final state.
@@ -44,13 +44,13 @@ impl Digraph {
         graph
     }
 
-    pub(super) fn node(&mut self, node: usize, label: &str, shape: Shape) {
+    pub(super) fn node(&mut self, node: usize, label: &str, shape: DotShape) {
         let shape = match shape {
-            Shape::Rounded => "",
-            Shape::Double => ", peripheries=2",
-            Shape::Plain => ", shape=plaintext",
+            DotShape::Rounded => "",
+            DotShape::Double => ", peripheries=2",
+            DotShape::Plain => ", shape=plaintext",
         };
-        self.line(format_args!("{node} [label={}{shape}]", Label(label)));
+        self.line(format_args!("{node} [label={}{shape}]", DotLabel(label)));
     }
 
     pub(super) fn edge(&mut self, from: usize, to: usize, label: Option<&str>) {
@@ -80,7 +80,7 @@ impl Digraph {
 
     fn arrow(&mut self, from: impl fmt::Display, to: impl fmt::Display, label: Option<&str>) {
         match label {
-            Some(label) => self.line(format_args!("{from} -> {to} [label={}]", Label(label))),
+            Some(label) => self.line(format_args!("{from} -> {to} [label={}]", DotLabel(label))),
             None => self.line(format_args!("{from} -> {to}")),
         }
     }
@@ -91,9 +91,9 @@ impl Digraph {
 }
 
 /// Shows text as a quoted string that Graphviz draws as that same text.
-struct Label<'a>(&'a str);
+struct DotLabel<'a>(&'a str);
 
-impl fmt::Display for Label<'_> {
+impl fmt::Display for DotLabel<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_char('"')?;
         for (index, symbol) in Escaped(self.0).to_string().chars().enumerate() {
@@ -117,12 +117,12 @@ mod tests {
 
     #[test]
     fn labels_stay_text() {
-        assert_eq!(Label("\"]; \\N &lt;\n").to_string(), r#""\"]; \\N &amp;lt;\\n""#);
+        assert_eq!(DotLabel("\"]; \\N &lt;\n").to_string(), r#""\"]; \\N &amp;lt;\\n""#);
     }
 
     #[test]
     fn long_labels_are_split_between_escapes() {
-        let label = Label(&"\\".repeat(LONGEST_PIECE + 1)).to_string();
+        let label = DotLabel(&"\\".repeat(LONGEST_PIECE + 1)).to_string();
         assert_eq!(label, format!(r#""{}" + "\\""#, r"\\".repeat(LONGEST_PIECE)));
     }
 }

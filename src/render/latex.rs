@@ -33,7 +33,7 @@ impl Term {
     ) -> Result<String, LimitError> {
         let arrow = |symbol: char| format!(r"\xrightarrow{{{}}}\;", symbols(&symbol.to_string()));
         let rows = derivatives.iter().map(|(symbol, term)| (arrow(*symbol), term));
-        let mut page = Page::default();
+        let mut page = Alignment::default();
         for (head, term) in [(String::new(), self)].into_iter().chain(rows) {
             limits.check(Limit::GrammarSize, term.size())?;
             page.row(&format!("{head}&"), term, &mut Labels::default());
@@ -48,7 +48,7 @@ impl Grammar {
         let names = self.printed_names(limits)?;
         let mut labels = self.labels(&names);
         let statements = self.statements(|id| names[id.index()].to_string());
-        let mut page = Page::default();
+        let mut page = Alignment::default();
         for statement in &statements {
             let (id, marker, commands) = match statement {
                 Statement::Rule { id, marker, commands } => (*id, marker, commands),
@@ -78,13 +78,13 @@ impl Grammar {
 }
 
 #[derive(Default)]
-struct Page {
+struct Alignment {
     text: String,
     /// About how many characters wide the current line is.
     column: usize,
 }
 
-impl Page {
+impl Alignment {
     fn row<'a>(&mut self, head: &str, term: &'a Term, labels: &mut Labels<'a>) {
         self.start_row(head);
         self.term(term, labels);

@@ -5,7 +5,7 @@
 use std::borrow::Cow;
 use std::fmt::{self, Write};
 
-use super::dot::{Digraph, Shape};
+use super::dot::{Digraph, DotShape};
 use crate::text::{Escaped, write_escaped};
 use crate::tree::{Event, Node, OwnedTree, Tree};
 
@@ -19,9 +19,11 @@ impl Tree<'_> {
         let (mut open, mut count) = (Vec::new(), 0);
         for event in self.root().walk() {
             match event {
-                Event::Enter(node) => graph.node(count, &title(node), Shape::Rounded),
+                Event::Enter(node) => graph.node(count, &title(node), DotShape::Rounded),
                 Event::Text(_) if open.is_empty() => continue,
-                Event::Text(bytes) => graph.node(count, &Literal(bytes).to_string(), Shape::Plain),
+                Event::Text(bytes) => {
+                    graph.node(count, &Literal(bytes).to_string(), DotShape::Plain)
+                }
                 Event::Leave(_) => {
                     open.pop();
                     continue;

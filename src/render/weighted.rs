@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
-use super::dot::{Digraph, Shape};
+use super::dot::{Digraph, DotShape};
 use crate::text::Escaped;
 use crate::weighted::{Automaton, Call, Semiring, State, Target};
 
@@ -30,7 +30,7 @@ impl<W: Semiring> Automaton<W> {
         let mut arrows: BTreeMap<_, Vec<String>> = BTreeMap::new();
         graph.initial_arrow(0, None);
         for (from, state) in self.states().iter().enumerate() {
-            graph.node(from, &name(state, DRAWN), Shape::Rounded);
+            graph.node(from, &name(state, DRAWN), DotShape::Rounded);
             if !state.final_weight().is_zero() {
                 let weight = Factor(state.final_weight()).to_string();
                 graph.final_arrow(from, Some(&*weight).filter(|weight| !weight.is_empty()));
@@ -43,7 +43,7 @@ impl<W: Semiring> Automaton<W> {
         for (index, call) in self.calls().iter().enumerate() {
             let from = node(Target::Call(index));
             let label = format!("{}{}", call.function().name(), Factor(call.weight()));
-            graph.node(from, &label, Shape::Plain);
+            graph.node(from, &label, DotShape::Plain);
             for (argument, number) in call.arguments().zip(1..) {
                 for (weight, target) in argument {
                     let label = format!("{}#{number}", Factor(weight));

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::fold::Fold;
 use super::scope::Scope;
-use super::{Kind, Name, Node, Term, Var};
+use super::{Kind, Name, Term, TermNode, Var};
 
 impl Term {
     /// `fix name = body`: the least language `x` that equals `body(x)`.
@@ -101,7 +101,7 @@ impl Term {
     }
 
     pub(super) fn placeholder(var: Var, level: u64, nullable: Option<bool>) -> Term {
-        let mut node = Node::new(Kind::Var(var));
+        let mut node = TermNode::new(Kind::Var(var));
         (node.level, node.nullable) = (level, nullable);
         Term(Arc::new(node))
     }

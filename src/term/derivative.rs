@@ -91,15 +91,15 @@ impl FusedIterator for Trace<'_> {}
 fn derive(term: &Term, symbol: char, meter: &mut Meter) -> Result<Term, LimitError> {
     let mut scope = Scope::new();
     let root = scope.open(term, |_| Term::null());
-    let tasks = vec![Task::Enter(root.clone())];
-    let mut step = Step { symbol, scope, memo: HashMap::new(), tasks, built: 0, copied: 0 };
+    let tasks = vec![DeriveTask::Enter(root.clone())];
+    let mut step = DeriveStep { symbol, scope, memo: HashMap::new(), tasks, built: 0, copied: 0 };
     let mut paid = 0;
     let mut pay = |Cost { steps, bytes }| {
         meter.spend(steps - std::mem::replace(&mut paid, steps))?;
         meter.check_room(bytes)
     };
     while let Some(task) = step.tasks.pop() {
-        if let Task::Combine(term) = &task {
+        if let DeriveTask::Combine(term) = &task {
             step.charge(term);
         }
         pay(step.cost())?;
@@ -110,18 +110,18 @@ fn derive(term: &Term, symbol: char, meter: &mut Meter) -> Result<Term, LimitErr
     Ok(step.scope.close(derived))
 }
 
-struct Step {
+struct DeriveStep {
     symbol: char,
     scope: Scope,
     memo: HashMap<Term, Term>,
-    tasks: Vec<Task>,
+    tasks: Vec<DeriveTask>,
     /// The constructors that the scope does not see being built.
     built: u64,
     /// The items that have been copied from one list to another.
     copied: u64,
 }
 
-enum Task {
+enum DeriveTask {
     /// Derive this term, if that has not been done.
     Enter(Term),
     /// The parts of this term have been derived.
@@ -130,7 +130,7 @@ enum Task {
     Tie { fix: Term, name: Name, body: Term },
 }
 
-impl Step {
+impl DeriveStep {
     /// Counts what combining the parts of `term` is about to build.
     fn charge(&mut self, term: &Term) {
         let width = |part: &Term| 1 + flattened_length(part) as u64;
@@ -154,14 +154,14 @@ impl Step {
         Cost { steps: steps + self.copied, bytes: bytes + self.copied * BYTES_PER_COPY }
     }
 
-    fn run(&mut self, task: Task) {
+    fn run(&mut self, task: DeriveTask) {
         let (term, derived) = match task {
-            Task::Enter(term) => return self.enter(term),
-            Task::Combine(term) => {
+            DeriveTask::Enter(term) => return self.enter(term),
+            DeriveTask::Combine(term) => {
                 let derived = self.combine(&term);
                 (term, derived)
             }
-            Task::Tie { fix, name, body } => (fix, self.scope.tie_knot(name, self.of(&body))),
+            DeriveTask::Tie { fix, name, body } => (fix, self.scope.tie_knot(name, self.of(&body))),
         };
         self.memo.insert(term, self.scope.share(derived));
     }
@@ -176,20 +176,23 @@ impl Step {
             // Record the knot first: a left-recursive body asks for this same derivative again.
             self.memo.insert(term.clone(), self.scope.open_knot());
             let name = name.derived(self.symbol);
-            self.tasks
-                .extend([Task::Tie { fix: term, name, body: body.clone() }, Task::Enter(body)]);
+            self.tasks.extend([
+                DeriveTask::Tie { fix: term, name, body: body.clone() },
+                DeriveTask::Enter(body),
+            ]);
             return;
         }
-        self.tasks.push(Task::Combine(term.clone()));
+        self.tasks.push(DeriveTask::Combine(term.clone()));
         match term.kind() {
             Kind::Var(var) => {
-                self.tasks
-                    .extend(self.scope.binding(*var).map(|(_, value)| Task::Enter(value.clone())));
+                self.tasks.extend(
+                    self.scope.binding(*var).map(|(_, value)| DeriveTask::Enter(value.clone())),
+                );
             }
             Kind::Cat(items) => {
-                self.tasks.extend(leading(items).iter().rev().cloned().map(Task::Enter))
+                self.tasks.extend(leading(items).iter().rev().cloned().map(DeriveTask::Enter))
             }
-            _ => self.tasks.extend(term.children().rev().cloned().map(Task::Enter)),
+            _ => self.tasks.extend(term.children().rev().cloned().map(DeriveTask::Enter)),
         }
     }
 

@@ -34,7 +34,7 @@ pub(crate) trait Fold {
     ) -> Self::Output;
 }
 
-enum Task<'a> {
+enum FoldTask<'a> {
     Enter(&'a Term),
     Bind(&'a Term),
     Leave(&'a Term, usize),
@@ -42,7 +42,7 @@ enum Task<'a> {
 
 impl Term {
     pub(crate) fn fold<F: Fold>(&self, fold: &mut F) -> F::Output {
-        let mut tasks = vec![Task::Enter(self)];
+        let mut tasks = vec![FoldTask::Enter(self)];
         let mut results: Vec<F::Output> = Vec::new();
         let mut bound = Vec::new();
         // A part with variables may mean something else under other binders, so each visit to a
@@ -55,7 +55,7 @@ impl Term {
         };
         while let Some(task) = tasks.pop() {
             match task {
-                Task::Enter(term) => {
+                FoldTask::Enter(term) => {
                     let known = fold
                         .shortcut(term, &bound)
                         .or_else(|| Some(fold.recall(memo.get(&key(term, &serials)?)?)));
@@ -63,24 +63,28 @@ impl Term {
                         results.push(result);
                         continue;
                     }
-                    tasks.push(Task::Leave(term, results.len()));
+                    tasks.push(FoldTask::Leave(term, results.len()));
                     match term.kind() {
                         Kind::Let { value, body, .. } => {
-                            tasks.extend([Task::Enter(body), Task::Bind(term), Task::Enter(value)]);
+                            tasks.extend([
+                                FoldTask::Enter(body),
+                                FoldTask::Bind(term),
+                                FoldTask::Enter(value),
+                            ]);
                         }
                         Kind::Fix { body, .. } => {
-                            tasks.extend([Task::Enter(body), Task::Bind(term)]);
+                            tasks.extend([FoldTask::Enter(body), FoldTask::Bind(term)]);
                         }
-                        _ => tasks.extend(term.children().rev().map(Task::Enter)),
+                        _ => tasks.extend(term.children().rev().map(FoldTask::Enter)),
                     }
                 }
-                Task::Bind(term) => {
+                FoldTask::Bind(term) => {
                     let value = results.last().filter(|_| matches!(term.kind(), Kind::Let { .. }));
                     bound.push(fold.bind(term, value));
                     last_serial += 1;
                     serials.push(last_serial);
                 }
-                Task::Leave(term, first_child) => {
+                FoldTask::Leave(term, first_child) => {
                     let result = fold.combine(term, &results[first_child..], &bound);
                     if matches!(term.kind(), Kind::Let { .. } | Kind::Fix { .. }) {
                         bound.pop();

@@ -47,7 +47,7 @@ use crate::charset::CharSet;
 /// assert!(anbn.derivative('a').derivative('b').is_nullable());
 /// ```
 #[derive(Clone)]
-pub struct Term(Arc<Node>);
+pub struct Term(Arc<TermNode>);
 
 /// The outermost constructor of a [`Term`].
 #[derive(Clone, Debug)]
@@ -101,7 +101,7 @@ pub enum Kind {
 }
 
 /// A constructor, with the facts that are worked out when it is built.
-struct Node {
+struct TermNode {
     kind: Kind,
     hash: u64,
     /// The number of constructors when written out as a tree. It saturates.
@@ -140,7 +140,7 @@ impl Term {
 
     /// A term of exactly this shape. No law is applied.
     fn raw(kind: Kind) -> Term {
-        Term(Arc::new(Node::new(kind)))
+        Term(Arc::new(TermNode::new(kind)))
     }
 
     /// Identifies this copy of the term for as long as it lives.
@@ -214,8 +214,8 @@ impl Kind {
     }
 }
 
-impl Node {
-    fn new(kind: Kind) -> Node {
+impl TermNode {
+    fn new(kind: Kind) -> TermNode {
         static HASHER: LazyLock<DefaultHashBuilder> = LazyLock::new(Default::default);
         let mut hasher = HASHER.build_hasher();
         kind.label().hash(&mut hasher);
@@ -233,7 +233,7 @@ impl Node {
             _ => kind.children().map(|child| child.0.free).max().unwrap_or(0),
         };
         let nullable = kind.nullable(kind.children().map(|child| child.0.nullable));
-        Node { hash: hasher.finish(), size, free, level, nullable, kind }
+        TermNode { hash: hasher.finish(), size, free, level, nullable, kind }
     }
 
     /// Moves the children that are too large to drop by recursion to `pending`.
@@ -243,7 +243,7 @@ impl Node {
     }
 }
 
-impl Drop for Node {
+impl Drop for TermNode {
     fn drop(&mut self) {
         if self.size <= SMALL {
             return;

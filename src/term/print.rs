@@ -110,7 +110,7 @@ impl<'a> Labels<'a> {
 
 /// How tightly a constructor holds its parts.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Precedence {
+enum TermPrecedence {
     Binder,
     Alt,
     And,
@@ -120,9 +120,9 @@ enum Precedence {
     Atom,
 }
 
-enum Task<'a> {
+enum PrintTask<'a> {
     /// Print a term, in brackets if it binds less tightly than this.
-    Term(&'a Term, Precedence),
+    Term(&'a Term, TermPrecedence),
     Token(Token<'a>),
     Bind(Label<'a>),
     Unbind,
@@ -137,23 +137,23 @@ impl Term {
         labels: &mut Labels<'a>,
         mut emit: impl FnMut(Token<'a>) -> fmt::Result,
     ) -> fmt::Result {
-        let mut tasks = vec![Task::Term(self, Precedence::Binder)];
+        let mut tasks = vec![PrintTask::Term(self, TermPrecedence::Binder)];
         while let Some(task) = tasks.pop() {
             match task {
-                Task::Term(term, context) => {
+                PrintTask::Term(term, context) => {
                     let (precedence, parts) = layout(term, labels);
                     let bracketed = precedence < context;
-                    tasks.extend(bracketed.then_some(Task::Token(Token::Close)));
+                    tasks.extend(bracketed.then_some(PrintTask::Token(Token::Close)));
                     tasks.extend(parts.into_iter().rev());
-                    tasks.extend(bracketed.then_some(Task::Token(Token::Open)));
+                    tasks.extend(bracketed.then_some(PrintTask::Token(Token::Open)));
                 }
-                Task::Token(token) => emit(token)?,
-                Task::Bind(label) => {
+                PrintTask::Token(token) => emit(token)?,
+                PrintTask::Bind(label) => {
                     labels.taken.insert(label.to_string());
                     labels.bound.push(label);
                 }
-                Task::Restore(bound) => labels.bound = bound,
-                Task::Unbind => {
+                PrintTask::Restore(bound) => labels.bound = bound,
+                PrintTask::Unbind => {
                     if let Some(label) = labels.bound.pop() {
                         labels.taken.remove(&label.to_string());
                     }
@@ -165,15 +165,15 @@ impl Term {
 }
 
 /// The parts of the outermost constructor, from left to right.
-fn layout<'a>(term: &'a Term, labels: &mut Labels<'a>) -> (Precedence, Vec<Task<'a>>) {
-    use Precedence::{Alt, And, Atom, Binder, Cat, Postfix, Prefix};
-    let atom = |token| (Atom, vec![Task::Token(token)]);
+fn layout<'a>(term: &'a Term, labels: &mut Labels<'a>) -> (TermPrecedence, Vec<PrintTask<'a>>) {
+    use TermPrecedence::{Alt, And, Atom, Binder, Cat, Postfix, Prefix};
+    let atom = |token| (Atom, vec![PrintTask::Token(token)]);
     let repeat = |body, min, max| {
-        (Postfix, vec![Task::Term(body, Atom), Task::Token(Token::Repeat { min, max })])
+        (Postfix, vec![PrintTask::Term(body, Atom), PrintTask::Token(Token::Repeat { min, max })])
     };
     match term.kind() {
         Kind::Null => atom(Token::Null),
-        Kind::Full => (Postfix, vec![Task::Token(Token::Full)]),
+        Kind::Full => (Postfix, vec![PrintTask::Token(Token::Full)]),
         Kind::Eps => atom(Token::Eps),
         Kind::Set(set) => match leading_literal(std::slice::from_ref(term)) {
             Some((text, ignore_case)) => atom(Token::Literal { text, ignore_case }),
@@ -184,12 +184,16 @@ fn layout<'a>(term: &'a Term, labels: &mut Labels<'a>) -> (Precedence, Vec<Task<
             Err(index) => match labels.inlines.get(index).copied().flatten() {
                 None => atom(labels.free(index).map_or(Token::Unbound(index), Token::Variable)),
                 Some(Inline::End) => atom(Token::End),
-                Some(Inline::Literal(text)) => (Atom, vec![Task::Term(text, Atom)]),
+                Some(Inline::Literal(text)) => (Atom, vec![PrintTask::Term(text, Atom)]),
                 Some(Inline::Lazy(repetition)) => {
-                    let restore = Task::Restore(std::mem::take(&mut labels.bound));
+                    let restore = PrintTask::Restore(std::mem::take(&mut labels.bound));
                     (
                         Postfix,
-                        vec![Task::Term(repetition, Postfix), Task::Token(Token::Lazy), restore],
+                        vec![
+                            PrintTask::Term(repetition, Postfix),
+                            PrintTask::Token(Token::Lazy),
+                            restore,
+                        ],
                     )
                 }
             },
@@ -197,12 +201,13 @@ fn layout<'a>(term: &'a Term, labels: &mut Labels<'a>) -> (Precedence, Vec<Task<
         Kind::Cat(items) => {
             let (mut parts, mut rest) = (Vec::new(), &items[..]);
             while let Some(first) = rest.first() {
-                parts.extend((!parts.is_empty()).then_some(Task::Token(Token::Then)));
+                parts.extend((!parts.is_empty()).then_some(PrintTask::Token(Token::Then)));
                 let (length, part) = match leading_literal(rest) {
-                    Some((text, ignore_case)) => {
-                        (text.chars().count(), Task::Token(Token::Literal { text, ignore_case }))
-                    }
-                    None => (1, Task::Term(first, Cat)),
+                    Some((text, ignore_case)) => (
+                        text.chars().count(),
+                        PrintTask::Token(Token::Literal { text, ignore_case }),
+                    ),
+                    None => (1, PrintTask::Term(first, Cat)),
                 };
                 parts.push(part);
                 rest = &rest[length..];
@@ -210,30 +215,37 @@ fn layout<'a>(term: &'a Term, labels: &mut Labels<'a>) -> (Precedence, Vec<Task<
             (if parts.len() == 1 { Atom } else { Cat }, parts)
         }
         Kind::Alt(items) => {
-            let parts =
-                items.iter().flat_map(|item| [Task::Token(Token::Or), Task::Term(item, Alt)]);
+            let parts = items
+                .iter()
+                .flat_map(|item| [PrintTask::Token(Token::Or), PrintTask::Term(item, Alt)]);
             (Alt, parts.skip(1).collect())
         }
         Kind::And(items) => {
             let rest = items[1..].iter().flat_map(|item| match item.kind() {
-                Kind::Not(body) => [Task::Token(Token::Minus), Task::Term(body, Cat)],
-                _ => [Task::Token(Token::And), Task::Term(item, Cat)],
+                Kind::Not(body) => [PrintTask::Token(Token::Minus), PrintTask::Term(body, Cat)],
+                _ => [PrintTask::Token(Token::And), PrintTask::Term(item, Cat)],
             });
-            (And, [Task::Term(&items[0], And)].into_iter().chain(rest).collect())
+            (And, [PrintTask::Term(&items[0], And)].into_iter().chain(rest).collect())
         }
-        Kind::Not(body) => (Prefix, vec![Task::Token(Token::Not), Task::Term(body, Prefix)]),
+        Kind::Not(body) => {
+            (Prefix, vec![PrintTask::Token(Token::Not), PrintTask::Term(body, Prefix)])
+        }
         Kind::Star(body) => repeat(body, 0, None),
         Kind::Repeat { body, min, max } => repeat(body, *min, *max),
         Kind::Let { name, body, .. } | Kind::Fix { name, body } => {
             let label = labels.choose(name);
             let mut parts = match term.kind() {
                 Kind::Let { value, .. } => {
-                    let opening = Task::Token(Token::Let(label));
-                    vec![opening, Task::Term(value, Binder), Task::Token(Token::In)]
+                    let opening = PrintTask::Token(Token::Let(label));
+                    vec![opening, PrintTask::Term(value, Binder), PrintTask::Token(Token::In)]
                 }
-                _ => vec![Task::Token(Token::Fix(label))],
+                _ => vec![PrintTask::Token(Token::Fix(label))],
             };
-            parts.extend([Task::Bind(label), Task::Term(body, Binder), Task::Unbind]);
+            parts.extend([
+                PrintTask::Bind(label),
+                PrintTask::Term(body, Binder),
+                PrintTask::Unbind,
+            ]);
             (Binder, parts)
         }
     }

@@ -47,7 +47,7 @@ impl Cost {
 #[derive(Debug)]
 pub(crate) struct Scope {
     /// The root, and then each open knot.
-    levels: Vec<Level>,
+    levels: Vec<ScopeLevel>,
     bindings: HashMap<Var, (Name, Term)>,
     /// The variable of each bound value.
     variables: HashMap<Term, Term>,
@@ -60,7 +60,7 @@ pub(crate) struct Scope {
 }
 
 #[derive(Debug)]
-struct Level {
+struct ScopeLevel {
     knot: Var,
     /// Each depends only on those before it.
     bound: Vec<Var>,
@@ -69,7 +69,7 @@ struct Level {
 impl Scope {
     pub(crate) fn new() -> Scope {
         Scope {
-            levels: vec![Level { knot: Var::fresh(), bound: Vec::new() }],
+            levels: vec![ScopeLevel { knot: Var::fresh(), bound: Vec::new() }],
             bindings: HashMap::new(),
             variables: HashMap::new(),
             lists: HashMap::new(),
@@ -94,7 +94,7 @@ impl Scope {
 
     /// `term` with its `let`s moved into the scope, and `free(index)` for each free variable.
     pub(crate) fn open(&mut self, term: &Term, free: impl FnMut(usize) -> Term) -> Term {
-        term.fold(&mut Open { scope: self, free })
+        term.fold(&mut Opening { scope: self, free })
     }
 
     /// A cheap term that stands for `value`.
@@ -134,7 +134,7 @@ impl Scope {
     /// Starts a `fix`, and gives its variable.
     pub(crate) fn open_knot(&mut self) -> Term {
         let knot = Var::fresh();
-        self.levels.push(Level { knot, bound: Vec::new() });
+        self.levels.push(ScopeLevel { knot, bound: Vec::new() });
         Term::placeholder(knot, knot.number(), None)
     }
 
@@ -183,7 +183,7 @@ impl Scope {
     }
 
     /// Puts the bindings of `level` around `body`, under one more binder if it `is_knot`.
-    fn enclose(&mut self, level: &Level, is_knot: bool, mut body: Term) -> Term {
+    fn enclose(&mut self, level: &ScopeLevel, is_knot: bool, mut body: Term) -> Term {
         let number = level.knot.number();
         if let Kind::Var(var) = body.kind()
             && body.0.level == number
@@ -227,12 +227,12 @@ fn items(term: &Term) -> &[Term] {
     }
 }
 
-struct Open<'a, F> {
+struct Opening<'a, F> {
     scope: &'a mut Scope,
     free: F,
 }
 
-impl<F: FnMut(usize) -> Term> Fold for Open<'_, F> {
+impl<F: FnMut(usize) -> Term> Fold for Opening<'_, F> {
     type Output = Term;
 
     fn shortcut(&mut self, term: &Term, bound: &[Term]) -> Option<Term> {

@@ -8,23 +8,23 @@ impl Term {
     /// This term with `replace(run, true)` for each run of sets that one string spells, and
     /// `replace(set, false)` for each other set. What it gives is taken to stand under no binder.
     pub(crate) fn with_terminals(&self, replace: impl FnMut(&Term, bool) -> Term) -> Term {
-        let mut terminals = Terminals(replace);
+        let mut terminals = TerminalRewriter(replace);
         let folded = self.fold(&mut terminals);
         terminals.parts(&[self], &[folded], 0, false).remove(0).normalised()
     }
 }
 
-struct Terminals<F>(F);
+struct TerminalRewriter<F>(F);
 
 /// A part, and the number of binders around it. A set is left to its parent.
-type Part = (Term, usize);
+type Rewritten = (Term, usize);
 
-impl<F: FnMut(&Term, bool) -> Term> Terminals<F> {
+impl<F: FnMut(&Term, bool) -> Term> TerminalRewriter<F> {
     /// What the `written` parts become under `depth` binders.
     fn parts(
         &mut self,
         written: &[&Term],
-        folded: &[Part],
+        folded: &[Rewritten],
         depth: usize,
         joins: bool,
     ) -> Vec<Term> {
@@ -46,14 +46,14 @@ impl<F: FnMut(&Term, bool) -> Term> Terminals<F> {
     }
 }
 
-impl<F: FnMut(&Term, bool) -> Term> Fold for Terminals<F> {
-    type Output = Part;
+impl<F: FnMut(&Term, bool) -> Term> Fold for TerminalRewriter<F> {
+    type Output = Rewritten;
 
-    fn bind(&mut self, binder: &Term, _: Option<&Part>) -> Part {
+    fn bind(&mut self, binder: &Term, _: Option<&Rewritten>) -> Rewritten {
         (binder.clone(), 0)
     }
 
-    fn combine(&mut self, term: &Term, children: &[Part], bound: &[Part]) -> Part {
+    fn combine(&mut self, term: &Term, children: &[Rewritten], bound: &[Rewritten]) -> Rewritten {
         let (written, depth) = (Vec::from_iter(term.children()), bound.len());
         match term.kind() {
             Kind::Let { .. } | Kind::Fix { .. } => {

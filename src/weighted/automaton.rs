@@ -5,8 +5,8 @@
 
 use std::sync::Arc;
 
-use super::derivative::Deriver;
-use super::pool::{Id, Pool};
+use super::derivative::WeightedDeriver;
+use super::store::{Store, TermId};
 use super::support::Opened;
 use super::{Expression, Function, Label, Result, Semiring, Support};
 use crate::Limits;
@@ -64,23 +64,23 @@ pub struct Call<W>(Opened<W, Target>);
 
 /// The states and the calls that have been found.
 #[derive(Default)]
-struct Found {
-    states: Numbering<Id>,
-    calls: Numbering<Id>,
+struct Discovered {
+    states: Numbering<TermId>,
+    calls: Numbering<TermId>,
 }
 
-impl Found {
+impl Discovered {
     fn target<W: Semiring>(
         &mut self,
         support: Support,
-        pool: &Pool<W>,
-        term: Id,
+        store: &Store<W>,
+        term: TermId,
     ) -> Result<Target> {
         // The expression itself is a state even if it is a call, since something has to be initial.
-        if support.opens(pool, term) && self.states.get(0) != Some(&term) {
+        if support.opens(store, term) && self.states.get(0) != Some(&term) {
             return Ok(Target::Call(self.calls.number(term)));
         }
-        Ok(Target::State(self.states.state(term, pool.meter.limits())?))
+        Ok(Target::State(self.states.state(term, store.meter.limits())?))
     }
 }
 
@@ -91,14 +91,14 @@ impl<W: Semiring> Automaton<W> {
         support: Support,
         limits: Limits,
     ) -> Result<Automaton<W>> {
-        let mut deriver = Deriver::new(expression.workspace(limits), support);
-        let mut found = Found::default();
+        let mut deriver = WeightedDeriver::new(expression.workspace(limits), support);
+        let mut found = Discovered::default();
         found.states.state(expression.root, limits)?;
         let (mut rows, mut calls) = (Vec::new(), Vec::new());
         while let Some(&state) = found.states.get(rows.len()) {
             let mut row = Vec::new();
             for edge in &*deriver.expand(state)? {
-                let target = found.target(support, &deriver.pool, edge.target)?;
+                let target = found.target(support, &deriver.store, edge.target)?;
                 row.push(Transition {
                     label: edge.label.clone(),
                     weight: edge.weight.clone(),
@@ -107,13 +107,13 @@ impl<W: Semiring> Automaton<W> {
             }
             rows.push(row);
             while let Some(&call) = found.calls.get(calls.len()) {
-                let number = |pool: &mut Pool<W>, term| found.target(support, pool, term);
-                calls.push(Call(deriver.pool.open(call, number)?));
+                let number = |store: &mut Store<W>, term| found.target(support, store, term);
+                calls.push(Call(deriver.store.open(call, number)?));
             }
         }
-        let pool = Arc::new(deriver.pool);
+        let store = Arc::new(deriver.store);
         let state = |(root, transitions)| State {
-            expression: Expression { pool: pool.clone(), root },
+            expression: Expression { store: store.clone(), root },
             transitions,
         };
         let states = found.states.into_keys().into_iter().zip(rows).map(state).collect();

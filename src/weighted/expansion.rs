@@ -6,8 +6,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::derivative::Deriver;
-use super::pool::Pool;
+use super::derivative::WeightedDeriver;
+use super::store::Store;
 use super::support::Monomials;
 use super::{Expression, Label, Result, Semiring, Support, derivative, print};
 use crate::{Limit, Limits};
@@ -38,13 +38,13 @@ impl<W: Semiring> Expression<W> {
     /// # Ok::<(), fixre::weighted::WeightError>(())
     /// ```
     pub fn expansion(&self, support: Support, limits: Limits) -> Result<Expansion<W>> {
-        let mut deriver = Deriver::new(self.workspace(limits), support);
+        let mut deriver = WeightedDeriver::new(self.workspace(limits), support);
         let edges = deriver.expand(self.root)?;
-        let pool = Arc::new(deriver.pool);
+        let store = Arc::new(deriver.store);
         let mut size = 0;
         let mut derivatives = Vec::new();
         for (label, monomials) in derivative::by_label(&edges) {
-            derivatives.push((label, Polynomial::new(&pool, monomials, &mut size)?));
+            derivatives.push((label, Polynomial::new(&store, monomials, &mut size)?));
         }
         Ok(Expansion { constant: self.constant_term().clone(), derivatives })
     }
@@ -67,11 +67,11 @@ impl<W: Semiring> Expression<W> {
         support: Support,
         limits: Limits,
     ) -> Result<Polynomial<W>> {
-        self.pool.check_one_tape(self.root)?;
-        let mut deriver = Deriver::new(self.workspace(limits), support);
+        self.store.check_one_tape(self.root)?;
+        let mut deriver = WeightedDeriver::new(self.workspace(limits), support);
         let monomials = derivative::by_symbol(&deriver.expand(self.root)?, symbol);
-        let monomials = support.gather(&mut deriver.pool, monomials)?;
-        Polynomial::new(&Arc::new(deriver.pool), monomials, &mut 0)
+        let monomials = support.gather(&mut deriver.store, monomials)?;
+        Polynomial::new(&Arc::new(deriver.store), monomials, &mut 0)
     }
 }
 
@@ -82,11 +82,15 @@ impl<W: Semiring> Polynomial<W> {
     }
 
     /// `size` adds up what has to be written out to put monomials in order.
-    fn new(pool: &Arc<Pool<W>>, monomials: Monomials<W>, size: &mut u64) -> Result<Polynomial<W>> {
+    fn new(
+        store: &Arc<Store<W>>,
+        monomials: Monomials<W>,
+        size: &mut u64,
+    ) -> Result<Polynomial<W>> {
         *size =
-            monomials.iter().fold(*size, |size, &(_, term)| size.saturating_add(pool[term].size));
-        pool.meter.limits().check(Limit::GrammarSize, *size)?;
-        let monomial = |(weight, root)| (weight, Expression { pool: pool.clone(), root });
+            monomials.iter().fold(*size, |size, &(_, term)| size.saturating_add(store[term].size));
+        store.meter.limits().check(Limit::GrammarSize, *size)?;
+        let monomial = |(weight, root)| (weight, Expression { store: store.clone(), root });
         let mut monomials: Vec<_> = monomials.into_iter().map(monomial).collect();
         monomials.sort_by_cached_key(|(_, expression)| expression.to_string());
         Ok(Polynomial { monomials })

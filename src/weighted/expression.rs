@@ -6,7 +6,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use super::pool::{Id, Pool};
+use super::store::{Store, TermId};
 use super::{Function, Result, Semiring, WeightError, print, read};
 use crate::{CharSet, Limit, Limits};
 
@@ -26,8 +26,8 @@ use crate::{CharSet, Limit, Limits};
 /// ```
 #[derive(Clone)]
 pub struct Expression<W> {
-    pub(super) pool: Arc<Pool<W>>,
-    pub(super) root: Id,
+    pub(super) store: Arc<Store<W>>,
+    pub(super) root: TermId,
 }
 
 impl<W: Semiring> Expression<W> {
@@ -38,21 +38,21 @@ impl<W: Semiring> Expression<W> {
     /// as `[a-z]` or `[^]`, `\e`, `\z`, `(E)` and `Name(E, F, …)`. White space is skipped, and a
     /// backslash makes a letter of a space or an operator.
     pub fn read(text: &str, functions: &[Function<W>], limits: Limits) -> Result<Expression<W>> {
-        let (pool, root) = read::read(text, functions, limits)?;
-        Ok(Expression { pool: Arc::new(pool), root })
+        let (store, root) = read::read(text, functions, limits)?;
+        Ok(Expression { store: Arc::new(store), root })
     }
 
     /// One symbol of a set, on one tape. The empty set gives `\z`.
     pub fn set(set: CharSet) -> Result<Expression<W>> {
-        Expression::build([], |pool, _| pool.set(set))
+        Expression::build([], |store, _| store.set(set))
     }
 
     /// A word, on one tape. The empty word gives `\e`.
     pub fn word(word: &str) -> Result<Expression<W>> {
-        Expression::build([], |pool, _| {
-            word.chars().try_rfold(pool.one(1)?, |rest, symbol| {
-                let first = pool.set(symbol.into())?;
-                pool.product(first, rest)
+        Expression::build([], |store, _| {
+            word.chars().try_rfold(store.one(1)?, |rest, symbol| {
+                let first = store.set(symbol.into())?;
+                store.product(first, rest)
             })
         })
     }
@@ -61,7 +61,7 @@ impl<W: Semiring> Expression<W> {
     pub fn sum(parts: impl IntoIterator<Item = Expression<W>>) -> Result<Expression<W>> {
         Expression::build(
             parts,
-            |pool, ids| if ids.is_empty() { pool.zero(1) } else { pool.sum(ids) },
+            |store, ids| if ids.is_empty() { store.zero(1) } else { store.sum(ids) },
         )
     }
 
@@ -70,88 +70,88 @@ impl<W: Semiring> Expression<W> {
         function: &Function<W>,
         arguments: impl IntoIterator<Item = Expression<W>>,
     ) -> Result<Expression<W>> {
-        Expression::build(arguments, |pool, ids| pool.apply(function, ids))
+        Expression::build(arguments, |store, ids| store.apply(function, ids))
     }
 
     /// `EF`: this, and then `next`.
     pub fn then(self, next: Expression<W>) -> Result<Expression<W>> {
-        Expression::build([self, next], |pool, ids| pool.product(ids[0], ids[1]))
+        Expression::build([self, next], |store, ids| store.product(ids[0], ids[1]))
     }
 
     /// `E|F`: the tapes of this, beside those of `other`.
     pub fn tuple(self, other: Expression<W>) -> Result<Expression<W>> {
-        Expression::build([self, other], |pool, ids| pool.tuple(ids[0], ids[1]))
+        Expression::build([self, other], |store, ids| store.tuple(ids[0], ids[1]))
     }
 
     /// `<k>E`.
     pub fn weight_left(self, weight: &W) -> Result<Expression<W>> {
-        Expression::build([self], |pool, ids| pool.left(weight, ids[0]))
+        Expression::build([self], |store, ids| store.left(weight, ids[0]))
     }
 
     /// `E<k>`.
     pub fn weight_right(self, weight: &W) -> Result<Expression<W>> {
-        Expression::build([self], |pool, ids| pool.right(ids[0], weight))
+        Expression::build([self], |store, ids| store.right(ids[0], weight))
     }
 
     /// `E*`, if the constant term has a star.
     pub fn star(self) -> Result<Expression<W>> {
-        Expression::build([self], |pool, ids| pool.star(ids[0]))
+        Expression::build([self], |store, ids| store.star(ids[0]))
     }
 
     /// `E{+}`, which is `EE*`.
     pub fn one_or_more(self) -> Result<Expression<W>> {
-        Expression::build([self], |pool, ids| pool.plus(ids[0]))
+        Expression::build([self], |store, ids| store.plus(ids[0]))
     }
 
     /// `E{=}`: two tapes that hold the same word, with the weight that this gives it.
     pub fn copied(self) -> Result<Expression<W>> {
-        Expression::build([self], |pool, ids| pool.copy(ids[0]))
+        Expression::build([self], |store, ids| store.copy(ids[0]))
     }
 
     /// The number of tapes.
     pub fn tapes(&self) -> usize {
-        self.pool[self.root].tapes
+        self.store[self.root].tapes
     }
 
     /// The weight of the empty word on every tape.
     pub fn constant_term(&self) -> &W {
-        &self.pool[self.root].constant
+        &self.store[self.root].constant
     }
 
-    /// A copy of the pool, for an operation with `limits` to add to.
-    pub(super) fn workspace(&self, limits: Limits) -> Pool<W> {
-        renew(Pool::clone(&self.pool), limits)
+    /// A copy of the store, for an operation with `limits` to add to.
+    pub(super) fn workspace(&self, limits: Limits) -> Store<W> {
+        renew(Store::clone(&self.store), limits)
     }
 
-    /// Brings `parts` into one pool, and makes an expression of them.
+    /// Brings `parts` into one store, and makes an expression of them.
     fn build(
         parts: impl IntoIterator<Item = Expression<W>>,
-        make: impl FnOnce(&mut Pool<W>, Vec<Id>) -> Result<Id>,
+        make: impl FnOnce(&mut Store<W>, Vec<TermId>) -> Result<TermId>,
     ) -> Result<Expression<W>> {
         let limits = Limits::default();
         let mut parts: Vec<_> = parts.into_iter().collect();
-        // Growing the greatest pool keeps a long chain of constructors linear.
-        let greatest = (0..parts.len()).max_by_key(|&index| parts[index].pool.nodes().len());
-        let (mut pool, kept) = match greatest.map(|index| (index, parts.remove(index))) {
+        // Growing the greatest store keeps a long chain of constructors linear.
+        let greatest = (0..parts.len()).max_by_key(|&index| parts[index].store.nodes().len());
+        let (mut store, kept) = match greatest.map(|index| (index, parts.remove(index))) {
             Some((index, part)) => {
-                (renew(Arc::unwrap_or_clone(part.pool), limits), Some((index, part.root)))
+                (renew(Arc::unwrap_or_clone(part.store), limits), Some((index, part.root)))
             }
-            None => (Pool::new(limits), None),
+            None => (Store::new(limits), None),
         };
-        let ids = parts.iter().map(|part| pool.import(&part.pool, part.root));
+        let ids = parts.iter().map(|part| store.import(&part.store, part.root));
         let mut ids = ids.collect::<Result<Vec<_>>>()?;
         if let Some((index, id)) = kept {
             ids.insert(index, id);
         }
-        let root = make(&mut pool, ids)?;
-        limits.check(Limit::GrammarSize, pool[root].size)?;
-        Ok(Expression { pool: Arc::new(pool), root })
+        let root = make(&mut store, ids)?;
+        limits.check(Limit::GrammarSize, store[root].size)?;
+        Ok(Expression { store: Arc::new(store), root })
     }
 }
 
-fn renew<W>(mut pool: Pool<W>, limits: Limits) -> Pool<W> {
-    pool.meter.set_limits(limits);
-    pool
+fn renew<W>(mut store: Store<W>, limits: Limits) -> Store<W> {
+    store.meter.set_limits(limits);
+    store
 }
 
 impl<W: Semiring> FromStr for Expression<W> {
@@ -165,8 +165,8 @@ impl<W: Semiring> FromStr for Expression<W> {
 impl<W: Semiring> PartialEq for Expression<W> {
     fn eq(&self, other: &Expression<W>) -> bool {
         let unlimited = Limits::default().with(Limit::Work, u64::MAX).with(Limit::Memory, u64::MAX);
-        let mut pool = Pool::new(unlimited);
-        pool.import(&self.pool, self.root) == pool.import(&other.pool, other.root)
+        let mut store = Store::new(unlimited);
+        store.import(&self.store, self.root) == store.import(&other.store, other.root)
     }
 }
 
@@ -174,7 +174,7 @@ impl<W: Semiring> Eq for Expression<W> {}
 
 impl<W: Semiring> fmt::Display for Expression<W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        print::write(f, &self.pool, self.root)
+        print::write(f, &self.store, self.root)
     }
 }
 

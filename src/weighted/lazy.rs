@@ -5,9 +5,9 @@
 use std::collections::BTreeMap;
 
 use super::arithmetic::footprint;
-use super::derivative::Deriver;
-use super::states::States;
-use super::table::Table;
+use super::derivative::WeightedDeriver;
+use super::states::LazyStates;
+use super::table::TransitionCache;
 use super::{Expression, Order, Outputs, Result, Semiring, Support, WeightErrorKind};
 use crate::Limits;
 use crate::meter::cost;
@@ -29,8 +29,8 @@ use crate::meter::cost;
 /// ```
 #[derive(Clone, Debug)]
 pub struct LazyAutomaton<W> {
-    states: States<W>,
-    table: Table<W>,
+    states: LazyStates<W>,
+    table: TransitionCache<W>,
 }
 
 impl<W: Semiring> Expression<W> {
@@ -43,9 +43,9 @@ impl<W: Semiring> Expression<W> {
 impl<W: Semiring> LazyAutomaton<W> {
     /// The automaton that `support` gives `expression`, with no state built yet.
     pub fn new(expression: &Expression<W>, support: Support, limits: Limits) -> LazyAutomaton<W> {
-        let deriver = Deriver::new(expression.workspace(limits), support);
-        let table = Table::new(&deriver.pool);
-        let states = States::new(deriver, expression.root);
+        let deriver = WeightedDeriver::new(expression.workspace(limits), support);
+        let table = TransitionCache::new(&deriver.store);
+        let states = LazyStates::new(deriver, expression.root);
         LazyAutomaton { states, table }
     }
 
@@ -85,9 +85,9 @@ impl<W: Semiring> LazyAutomaton<W> {
 
     /// Starts on a question that gives a word for all but `unread` tapes.
     fn begin(&mut self, words: &[&str], unread: usize) -> Result<()> {
-        let pool = &mut self.states.deriver.pool;
-        let (expected, found) = (pool[self.states.start].tapes - unread, words.len());
-        pool.meter.restart(words.iter().map(|word| word.len()).sum());
+        let store = &mut self.states.deriver.store;
+        let (expected, found) = (store[self.states.start].tapes - unread, words.len());
+        store.meter.restart(words.iter().map(|word| word.len()).sum());
         if expected == found {
             Ok(())
         } else {
@@ -105,13 +105,13 @@ impl<W: Semiring> LazyAutomaton<W> {
             let is_end = offsets.iter().zip(words).all(|(&offset, word)| offset == word.len());
             for (state, weight) in &cell {
                 if is_end {
-                    let pool = &mut self.states.deriver.pool;
-                    let constant = pool[*state].constant.clone();
-                    pool.meter.add_product(&mut total, weight, &constant)?;
+                    let store = &mut self.states.deriver.store;
+                    let constant = store[*state].constant.clone();
+                    store.meter.add_product(&mut total, weight, &constant)?;
                     continue;
                 }
                 let edges = self.states.edges(*state)?;
-                let meter = &mut self.states.deriver.pool.meter;
+                let meter = &mut self.states.deriver.store.meter;
                 meter.spend(edges.len() as u64 * words.len() as u64)?;
                 // The cells ahead are taken to be like this one, at the size of a node of the map.
                 let slots = cells.len() as u64 * cell.len().max(6) as u64;

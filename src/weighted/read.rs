@@ -5,7 +5,7 @@
 use std::mem;
 use std::ops::Range;
 
-use super::pool::{Id, Pool};
+use super::store::{Store, TermId};
 use super::{Function, Result, Semiring, WeightError, WeightErrorKind};
 use crate::{CharSet, Limit, Limits};
 
@@ -16,68 +16,68 @@ pub(super) fn read<W: Semiring>(
     text: &str,
     functions: &[Function<W>],
     limits: Limits,
-) -> Result<(Pool<W>, Id)> {
-    let mut reader = Reader {
+) -> Result<(Store<W>, TermId)> {
+    let mut reader = ExpressionReader {
         text,
         start: 0,
         offset: 0,
         functions: functions.iter().cloned().chain(Function::standard()).collect(),
-        pool: Pool::new(limits),
-        group: Group::new(0, None),
+        store: Store::new(limits),
+        group: Parenthesis::new(0, None),
         enclosing: Vec::new(),
     };
     let root = reader.all().map_err(|error| error.at(text, reader.start..reader.offset))?;
-    Ok((reader.pool, root))
+    Ok((reader.store, root))
 }
 
 /// An expression, and where it was written.
-struct Part {
-    id: Id,
+struct Written {
+    id: TermId,
     span: Range<usize>,
 }
 
-enum Factor<W> {
+enum WrittenFactor<W> {
     /// A left weight, and its offset. It covers the rest of the product.
     Weight(W, usize),
-    Part(Part),
+    Part(Written),
 }
 
 /// What has been read since an opening parenthesis, from the loosest operator to the tightest.
-struct Group<W> {
+struct Parenthesis<W> {
     start: usize,
     function: Option<Function<W>>,
-    arguments: Vec<Id>,
-    summands: Vec<Part>,
-    tapes: Vec<Part>,
-    factors: Vec<Factor<W>>,
+    arguments: Vec<TermId>,
+    summands: Vec<Written>,
+    tapes: Vec<Written>,
+    factors: Vec<WrittenFactor<W>>,
     /// The last factor, while a postfix operator can still apply to it.
-    last: Option<Part>,
+    last: Option<Written>,
 }
 
-impl<W> Group<W> {
-    fn new(start: usize, function: Option<Function<W>>) -> Group<W> {
+impl<W> Parenthesis<W> {
+    fn new(start: usize, function: Option<Function<W>>) -> Parenthesis<W> {
         let (arguments, summands, tapes, factors) = Default::default();
-        Group { start, function, arguments, summands, tapes, factors, last: None }
+        Parenthesis { start, function, arguments, summands, tapes, factors, last: None }
     }
 }
 
-struct Reader<'a, W> {
+struct ExpressionReader<'a, W> {
     text: &'a str,
     /// The start of the token being read, which is where an error is unless it says otherwise.
     start: usize,
     offset: usize,
     functions: Vec<Function<W>>,
-    pool: Pool<W>,
-    group: Group<W>,
-    enclosing: Vec<Group<W>>,
+    store: Store<W>,
+    group: Parenthesis<W>,
+    enclosing: Vec<Parenthesis<W>>,
 }
 
 fn syntax<T>(message: &'static str) -> Result<T> {
     Err(WeightErrorKind::Syntax(message).into())
 }
 
-impl<'a, W: Semiring> Reader<'a, W> {
-    fn all(&mut self) -> Result<Id> {
+impl<'a, W: Semiring> ExpressionReader<'a, W> {
+    fn all(&mut self) -> Result<TermId> {
         for tokens in 1.. {
             self.offset = self.text.len() - self.rest().trim_start().len();
             self.start = self.offset;
@@ -88,7 +88,7 @@ impl<'a, W: Semiring> Reader<'a, W> {
             } else {
                 break;
             }
-            self.pool.meter.limits().check(Limit::GrammarSize, tokens)?;
+            self.store.meter.limits().check(Limit::GrammarSize, tokens)?;
         }
         if !self.enclosing.is_empty() {
             let open = self.text[self.group.start..].find('(').unwrap_or(0);
@@ -108,34 +108,34 @@ impl<'a, W: Semiring> Reader<'a, W> {
             '|' => self.end_product(),
             '.' => self.end_factor(),
             '<' => self.weight(),
-            '*' => self.postfix(Pool::star),
-            '?' => self.postfix(|pool, body| {
-                let one = pool.one(pool[body].tapes)?;
-                pool.sum(vec![one, body])
+            '*' => self.postfix(Store::star),
+            '?' => self.postfix(|store, body| {
+                let one = store.one(store[body].tapes)?;
+                store.sum(vec![one, body])
             }),
-            '{' if self.eat("+}") => self.postfix(Pool::plus),
-            '{' if self.eat("=}") => self.postfix(Pool::copy),
+            '{' if self.eat("+}") => self.postfix(Store::plus),
+            '{' if self.eat("=}") => self.postfix(Store::copy),
             '{' => syntax(r"expected `{+}` or `{=}`; the letter is `\{`"),
             '>' | ']' | '}' => syntax("this closes nothing; a backslash makes it a letter"),
             _ => {
                 let id = self.atom(symbol)?;
-                self.push(Part { id, span: self.start..self.offset });
+                self.push(Written { id, span: self.start..self.offset });
                 Ok(())
             }
         }
     }
 
-    fn atom(&mut self, symbol: char) -> Result<Id> {
+    fn atom(&mut self, symbol: char) -> Result<TermId> {
         let set = match symbol {
-            'ε' => return self.pool.one(1),
-            '\\' if self.eat("e") => return self.pool.one(1),
+            'ε' => return self.store.one(1),
+            '\\' if self.eat("e") => return self.store.one(1),
             '∅' => CharSet::empty(),
             '\\' if self.eat("z") => CharSet::empty(),
             '\\' => self.escape()?.into(),
             '[' => self.class()?,
             _ => symbol.into(),
         };
-        self.pool.set(set)
+        self.store.set(set)
     }
 
     /// The character after a backslash.
@@ -191,9 +191,9 @@ impl<'a, W: Semiring> Reader<'a, W> {
         };
         let weight = W::read(text).ok_or_else(|| WeightErrorKind::NotAWeight(text.to_owned()))?;
         if self.group.last.is_some() {
-            return self.postfix(|pool, body| pool.right(body, &weight));
+            return self.postfix(|store, body| store.right(body, &weight));
         }
-        self.group.factors.push(Factor::Weight(weight, self.start));
+        self.group.factors.push(WrittenFactor::Weight(weight, self.start));
         Ok(())
     }
 
@@ -222,8 +222,8 @@ impl<'a, W: Semiring> Reader<'a, W> {
     }
 
     fn open(&mut self, function: Option<Function<W>>) -> Result<()> {
-        self.enclosing.push(mem::replace(&mut self.group, Group::new(self.start, function)));
-        Ok(self.pool.meter.limits().check(Limit::Nesting, self.enclosing.len() as u64)?)
+        self.enclosing.push(mem::replace(&mut self.group, Parenthesis::new(self.start, function)));
+        Ok(self.store.meter.limits().check(Limit::Nesting, self.enclosing.len() as u64)?)
     }
 
     fn close(&mut self) -> Result<()> {
@@ -232,33 +232,36 @@ impl<'a, W: Semiring> Reader<'a, W> {
         let id = if let Some(function) = self.group.function.take() {
             self.end_argument()?;
             let arguments = mem::take(&mut self.group.arguments);
-            self.pool.apply(&function, arguments).map_err(self.at(&span))?
+            self.store.apply(&function, arguments).map_err(self.at(&span))?
         } else {
             self.end_sum()?.id
         };
         self.group = outer;
-        self.push(Part { id, span });
+        self.push(Written { id, span });
         Ok(())
     }
 
-    fn push(&mut self, part: Part) {
-        self.group.factors.extend(self.group.last.replace(part).map(Factor::Part));
+    fn push(&mut self, part: Written) {
+        self.group.factors.extend(self.group.last.replace(part).map(WrittenFactor::Part));
     }
 
-    fn postfix(&mut self, build: impl FnOnce(&mut Pool<W>, Id) -> Result<Id>) -> Result<()> {
+    fn postfix(
+        &mut self,
+        build: impl FnOnce(&mut Store<W>, TermId) -> Result<TermId>,
+    ) -> Result<()> {
         let body = self.operand()?;
         let span = body.span.start..self.offset;
-        let id = build(&mut self.pool, body.id).map_err(self.at(&span))?;
-        self.push(Part { id, span });
+        let id = build(&mut self.store, body.id).map_err(self.at(&span))?;
+        self.push(Written { id, span });
         Ok(())
     }
 
-    fn operand(&mut self) -> Result<Part> {
+    fn operand(&mut self) -> Result<Written> {
         self.group.last.take().map_or_else(|| syntax("expected an expression"), Ok)
     }
 
     fn end_factor(&mut self) -> Result<()> {
-        let factor = Factor::Part(self.operand()?);
+        let factor = WrittenFactor::Part(self.operand()?);
         self.group.factors.push(factor);
         Ok(())
     }
@@ -267,14 +270,18 @@ impl<'a, W: Semiring> Reader<'a, W> {
         let mut product = self.operand()?;
         let factors = mem::take(&mut self.group.factors);
         let parts = factors.iter().filter_map(|factor| match factor {
-            Factor::Part(part) => Some(part),
-            Factor::Weight(..) => None,
+            WrittenFactor::Part(part) => Some(part),
+            WrittenFactor::Weight(..) => None,
         });
         self.check_tapes(parts.chain([&product]))?;
         for factor in factors.into_iter().rev() {
             let (id, start) = match factor {
-                Factor::Weight(weight, start) => (self.pool.left(&weight, product.id), start),
-                Factor::Part(head) => (self.pool.product(head.id, product.id), head.span.start),
+                WrittenFactor::Weight(weight, start) => {
+                    (self.store.left(&weight, product.id), start)
+                }
+                WrittenFactor::Part(head) => {
+                    (self.store.product(head.id, product.id), head.span.start)
+                }
             };
             product.span.start = start;
             product.id = id.map_err(self.at(&product.span))?;
@@ -288,34 +295,34 @@ impl<'a, W: Semiring> Reader<'a, W> {
         let mut tuple = self.group.tapes.pop().expect("a product has just ended");
         while let Some(first) = self.group.tapes.pop() {
             tuple.span.start = first.span.start;
-            tuple.id = self.pool.tuple(first.id, tuple.id).map_err(self.at(&tuple.span))?;
+            tuple.id = self.store.tuple(first.id, tuple.id).map_err(self.at(&tuple.span))?;
         }
         self.group.summands.push(tuple);
         Ok(())
     }
 
-    fn end_sum(&mut self) -> Result<Part> {
+    fn end_sum(&mut self) -> Result<Written> {
         self.end_tuple()?;
         let parts = mem::take(&mut self.group.summands);
         self.check_tapes(parts.iter())?;
         let span = parts[0].span.start..parts[parts.len() - 1].span.end;
         let id =
-            self.pool.sum(parts.iter().map(|part| part.id).collect()).map_err(self.at(&span))?;
-        Ok(Part { id, span })
+            self.store.sum(parts.iter().map(|part| part.id).collect()).map_err(self.at(&span))?;
+        Ok(Written { id, span })
     }
 
     fn end_argument(&mut self) -> Result<()> {
         let argument = self.end_sum()?;
-        self.pool.check_one_tape(argument.id).map_err(self.at(&argument.span))?;
+        self.store.check_one_tape(argument.id).map_err(self.at(&argument.span))?;
         self.group.arguments.push(argument.id);
         Ok(())
     }
 
     /// Blames the first part whose tapes differ from those before it.
-    fn check_tapes<'p>(&self, mut parts: impl Iterator<Item = &'p Part>) -> Result<()> {
+    fn check_tapes<'p>(&self, mut parts: impl Iterator<Item = &'p Written>) -> Result<()> {
         let Some(first) = parts.next() else { return Ok(()) };
         parts.try_for_each(|part| {
-            self.pool.check_same_tapes(first.id, part.id).map_err(self.at(&part.span))
+            self.store.check_same_tapes(first.id, part.id).map_err(self.at(&part.span))
         })
     }
 

@@ -5,33 +5,33 @@
 
 use hashbrown::HashSet;
 
-use super::derivative::{Deriver, Edges};
-use super::pool::Id;
+use super::derivative::{Edges, WeightedDeriver};
+use super::store::TermId;
 use super::{Result, Semiring, Support};
 use crate::Limit;
 
 #[derive(Clone, Debug)]
-pub(super) struct States<W> {
-    pub deriver: Deriver<W>,
-    pub start: Id,
-    expanded: HashSet<Id>,
+pub(super) struct LazyStates<W> {
+    pub deriver: WeightedDeriver<W>,
+    pub start: TermId,
+    expanded: HashSet<TermId>,
 }
 
-impl<W: Semiring> States<W> {
-    pub(super) fn new(deriver: Deriver<W>, start: Id) -> States<W> {
-        States { deriver, start, expanded: HashSet::new() }
+impl<W: Semiring> LazyStates<W> {
+    pub(super) fn new(deriver: WeightedDeriver<W>, start: TermId) -> LazyStates<W> {
+        LazyStates { deriver, start, expanded: HashSet::new() }
     }
 
     pub(super) fn count(&self) -> usize {
         self.expanded.len()
     }
 
-    pub(super) fn edges(&mut self, state: Id) -> Result<Edges<W>> {
+    pub(super) fn edges(&mut self, state: TermId) -> Result<Edges<W>> {
         if !self.expanded.contains(&state) {
-            let Deriver { pool, support, .. } = &self.deriver;
+            let WeightedDeriver { store, support, .. } = &self.deriver;
             let is_linear = matches!(support, Support::Linear | Support::Graded);
-            if !is_linear || pool[self.start].has_function {
-                pool.meter.limits().check(Limit::States, self.expanded.len() as u64 + 1)?;
+            if !is_linear || store[self.start].has_function {
+                store.meter.limits().check(Limit::States, self.expanded.len() as u64 + 1)?;
             }
             self.expanded.insert(state);
         }

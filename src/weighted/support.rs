@@ -9,7 +9,7 @@
 use std::collections::BTreeMap;
 
 use super::arithmetic::footprint;
-use super::pool::{Id, Kind, Pool};
+use super::store::{Constructor, Store, TermId};
 use super::{Function, Result, Semiring};
 use crate::meter::cost;
 
@@ -35,7 +35,7 @@ pub enum Support {
 }
 
 /// A linear combination of expressions, or of the states that stand for them.
-pub(super) type Monomials<W, T = Id> = Vec<(W, T)>;
+pub(super) type Monomials<W, T = TermId> = Vec<(W, T)>;
 
 /// `function(arguments…)<right>`, seen as part of a transition.
 #[derive(Clone, Debug)]
@@ -49,37 +49,38 @@ impl Support {
     /// The sum of some monomials, as a value of this support.
     pub(super) fn gather<W: Semiring>(
         self,
-        pool: &mut Pool<W>,
+        store: &mut Store<W>,
         monomials: Monomials<W>,
     ) -> Result<Monomials<W>> {
         let mut gathered = match self {
-            Support::Optional => vec![(W::one(), pool.expression(monomials)?)],
+            Support::Optional => vec![(W::one(), store.expression(monomials)?)],
             Support::Set => {
-                let monomials = pool.merge(monomials)?.into_iter();
-                let member = |(weight, term)| Ok((W::one(), pool.left(&weight, term)?));
+                let monomials = store.merge(monomials)?.into_iter();
+                let member = |(weight, term)| Ok((W::one(), store.left(&weight, term)?));
                 monomials.map(member).collect::<Result<_>>()?
             }
-            Support::Linear | Support::Graded => pool.merge(monomials)?,
+            Support::Linear | Support::Graded => store.merge(monomials)?,
         };
-        gathered.retain(|&(_, term)| !pool.is_zero(term));
+        gathered.retain(|&(_, term)| !store.is_zero(term));
         Ok(gathered)
     }
 
     /// Whether this support makes `term` a call inside a transition, and not a state.
-    pub(super) fn opens<W: Semiring>(self, pool: &Pool<W>, term: Id) -> bool {
-        self == Support::Graded && matches!(pool[pool.split_right(term).0].kind, Kind::Apply(..))
+    pub(super) fn opens<W: Semiring>(self, store: &Store<W>, term: TermId) -> bool {
+        self == Support::Graded
+            && matches!(store[store.split_right(term).0].kind, Constructor::Apply(..))
     }
 }
 
-impl<W: Semiring> Pool<W> {
+impl<W: Semiring> Store<W> {
     /// The call that `term` is, with each argument as what `number` makes of its summands.
     pub(super) fn open<T>(
         &mut self,
-        term: Id,
-        mut number: impl FnMut(&mut Pool<W>, Id) -> Result<T>,
+        term: TermId,
+        mut number: impl FnMut(&mut Store<W>, TermId) -> Result<T>,
     ) -> Result<Opened<W, T>> {
         let (body, right) = self.split_right(term);
-        let Kind::Apply(function, terms) = self[body].kind.clone() else {
+        let Constructor::Apply(function, terms) = self[body].kind.clone() else {
             unreachable!("only a call is opened")
         };
         let mut arguments = Vec::with_capacity(terms.len());
@@ -96,7 +97,7 @@ impl<W: Semiring> Pool<W> {
 
     /// A polynomial as one expression, which does not depend on the order or grouping of its sums.
     /// With no monomials it has one tape.
-    pub(super) fn expression(&mut self, monomials: Monomials<W>) -> Result<Id> {
+    pub(super) fn expression(&mut self, monomials: Monomials<W>) -> Result<TermId> {
         let summands = self.summands(monomials, false)?;
         let parts = summands.iter().rev().map(|(weight, term)| self.left(weight, *term));
         let parts = parts.collect::<Result<Vec<_>>>()?;
@@ -127,10 +128,10 @@ impl<W: Semiring> Pool<W> {
             weight = total;
             match &self[term].kind {
                 _ if weight.is_zero() => {}
-                Kind::Zero(_) => {}
-                Kind::Sum(terms) => parts.extend(terms.iter().map(|&term| (W::one(), term))),
-                Kind::Left(factor, body) => parts.push((factor.clone(), *body)),
-                &Kind::Product([head, tail]) if tails && !self[head].constant.is_zero() => {
+                Constructor::Zero(_) => {}
+                Constructor::Sum(terms) => parts.extend(terms.iter().map(|&term| (W::one(), term))),
+                Constructor::Left(factor, body) => parts.push((factor.clone(), *body)),
+                &Constructor::Product([head, tail]) if tails && !self[head].constant.is_zero() => {
                     parts.push((self[head].constant.clone(), tail));
                     summands.push((weight.clone(), term));
                 }

@@ -9,21 +9,21 @@ use std::ops::Range;
 use hashbrown::{HashMap, HashSet};
 
 use super::arithmetic::footprint;
-use super::derivative::{Deriver, by_symbol};
-use super::pool::{Id, Kind, Pool};
-use super::states::States;
+use super::derivative::{WeightedDeriver, by_symbol};
+use super::states::LazyStates;
+use super::store::{Constructor, Store, TermId};
 use super::support::{Monomials, Opened};
 use super::{Result, Semiring, Support};
 use crate::charset::Partition;
 use crate::meter::Meter;
 
-/// The index of a [`Vertex`]. There are no more of them than there are expressions.
+/// The index of a [`CachedState`]. There are no more of them than there are expressions.
 type Index = u32;
 
 /// A state, or in the graded support a call.
 #[derive(Clone, Debug)]
-struct Vertex<W> {
-    term: Id,
+struct CachedState<W> {
+    term: TermId,
     /// Its place in the list of live vertices. This is stale unless that place names it too, so the
     /// list can be emptied without a pass over the vertices.
     slot: usize,
@@ -32,12 +32,12 @@ struct Vertex<W> {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Table<W> {
+pub(super) struct TransitionCache<W> {
     /// The column of each ASCII symbol. Symbols that no set tells apart share one.
     columns: [u8; 128],
     width: usize,
-    vertices: Vec<Vertex<W>>,
-    indices: HashMap<Id, Index>,
+    vertices: Vec<CachedState<W>>,
+    indices: HashMap<TermId, Index>,
     /// For each vertex and column, a range of `steps`.
     rows: Vec<Option<Range<usize>>>,
     /// The same for the symbols beyond ASCII.
@@ -45,10 +45,10 @@ pub(super) struct Table<W> {
     steps: Monomials<W, Index>,
 }
 
-impl<W: Semiring> Table<W> {
-    pub(super) fn new(pool: &Pool<W>) -> Table<W> {
-        let sets = pool.nodes().iter().filter_map(|node| match &node.kind {
-            Kind::Set(set) => Some(set.intersection(&('\0'..='\x7F').into())),
+impl<W: Semiring> TransitionCache<W> {
+    pub(super) fn new(store: &Store<W>) -> TransitionCache<W> {
+        let sets = store.nodes().iter().filter_map(|node| match &node.kind {
+            Constructor::Set(set) => Some(set.intersection(&('\0'..='\x7F').into())),
             _ => None,
         });
         let partition = Partition::new(&sets.collect::<HashSet<_>>());
@@ -60,13 +60,21 @@ impl<W: Semiring> Table<W> {
                 .for_each(|symbol| columns[symbol as usize] = column);
         }
         let (vertices, indices, rows, others, steps) = Default::default();
-        Table { columns, width: partition.classes().len(), vertices, indices, rows, others, steps }
+        TransitionCache {
+            columns,
+            width: partition.classes().len(),
+            vertices,
+            indices,
+            rows,
+            others,
+            steps,
+        }
     }
 
-    pub(super) fn weigh(&mut self, states: &mut States<W>, word: &str) -> Result<W> {
-        let Deriver { pool, support, .. } = &mut states.deriver;
-        let start = self.index(states.start, &mut pool.meter)?;
-        if *support == Support::Graded && pool[states.start].has_function {
+    pub(super) fn weigh(&mut self, states: &mut LazyStates<W>, word: &str) -> Result<W> {
+        let WeightedDeriver { store, support, .. } = &mut states.deriver;
+        let start = self.index(states.start, &mut store.meter)?;
+        if *support == Support::Graded && store[states.start].has_function {
             self.weigh_backwards(states, start, word)
         } else {
             self.weigh_forwards(states, start, word)
@@ -74,12 +82,17 @@ impl<W: Semiring> Table<W> {
     }
 
     /// Carries the weight with which each state is reached.
-    fn weigh_forwards(&mut self, states: &mut States<W>, start: Index, word: &str) -> Result<W> {
+    fn weigh_forwards(
+        &mut self,
+        states: &mut LazyStates<W>,
+        start: Index,
+        word: &str,
+    ) -> Result<W> {
         let (mut live, mut next) = (vec![(W::one(), start)], Monomials::<W, Index>::new());
         for symbol in word.chars() {
             for (weight, state) in &live {
                 let steps = self.steps(states, *state, symbol)?;
-                let meter = &mut states.deriver.pool.meter;
+                let meter = &mut states.deriver.store.meter;
                 for (factor, target) in &self.steps[steps] {
                     let product = meter.times(weight, factor)?;
                     let slot = &mut self.vertices[*target as usize].slot;
@@ -99,37 +112,42 @@ impl<W: Semiring> Table<W> {
             }
             let held = next.iter().map(|(weight, _)| weight.heap_size()).sum::<u64>();
             if held > 0 {
-                states.deriver.pool.meter.check_room(2 * held)?;
+                states.deriver.store.meter.check_room(2 * held)?;
             }
             mem::swap(&mut live, &mut next);
             next.clear();
         }
-        let pool = &mut states.deriver.pool;
+        let store = &mut states.deriver.store;
         let mut total = W::zero();
         for (weight, state) in &live {
-            let constant = pool[self.vertices[*state as usize].term].constant.clone();
-            pool.meter.add_product(&mut total, weight, &constant)?;
+            let constant = store[self.vertices[*state as usize].term].constant.clone();
+            store.meter.add_product(&mut total, weight, &constant)?;
         }
         Ok(total)
     }
 
     /// Carries the weight that each vertex gives the rest of the word. A function is not linear, so
     /// it has to wait for the whole of its arguments.
-    fn weigh_backwards(&mut self, states: &mut States<W>, start: Index, word: &str) -> Result<W> {
+    fn weigh_backwards(
+        &mut self,
+        states: &mut LazyStates<W>,
+        start: Index,
+        word: &str,
+    ) -> Result<W> {
         let (live, ends) = self.trace(states, start, word)?;
         let mut layers = ends.windows(2).rev().map(|ends| &live[ends[0]..ends[1]]);
         let mut after = vec![W::zero(); self.vertices.len()];
         let mut here = after.clone();
         for &vertex in layers.next().into_iter().flatten() {
             let term = self.vertices[vertex as usize].term;
-            after[vertex as usize] = states.deriver.pool[term].constant.clone();
+            after[vertex as usize] = states.deriver.store[term].constant.clone();
         }
         let mut arguments = Vec::new();
         for (layer, symbol) in layers.zip(word.chars().rev()) {
             for &vertex in layer {
                 here[vertex as usize] =
                     if let Some(Some(call)) = &self.vertices[vertex as usize].call {
-                        let meter = &mut states.deriver.pool.meter;
+                        let meter = &mut states.deriver.store.meter;
                         arguments.clear();
                         for argument in &call.arguments {
                             arguments.push(evaluate(argument, &here, meter)?);
@@ -137,7 +155,7 @@ impl<W: Semiring> Table<W> {
                         meter.times(&call.function.call(&arguments)?, &call.right)?
                     } else {
                         let steps = self.steps(states, vertex, symbol)?;
-                        evaluate(&self.steps[steps], &after, &mut states.deriver.pool.meter)?
+                        evaluate(&self.steps[steps], &after, &mut states.deriver.store.meter)?
                     };
             }
             mem::swap(&mut here, &mut after);
@@ -149,7 +167,7 @@ impl<W: Semiring> Table<W> {
     /// boundaries between those layers.
     fn trace(
         &mut self,
-        states: &mut States<W>,
+        states: &mut LazyStates<W>,
         start: Index,
         word: &str,
     ) -> Result<(Vec<Index>, Vec<usize>)> {
@@ -158,7 +176,7 @@ impl<W: Semiring> Table<W> {
         loop {
             let (first, symbol) = (live.len(), symbols.next());
             while let Some(vertex) = pending.pop() {
-                states.deriver.pool.meter.spend(2)?;
+                states.deriver.store.meter.spend(2)?;
                 let slot = &mut self.vertices[vertex as usize].slot;
                 if live[first..].get(*slot) == Some(&vertex) {
                     continue;
@@ -175,7 +193,7 @@ impl<W: Semiring> Table<W> {
             live[first..].sort_unstable_by_key(|&vertex| self.vertices[vertex as usize].term);
             ends.push(live.len());
             let held = size_of_val(&*live) + size_of_val(&*ends);
-            states.deriver.pool.meter.check_room(2 * held as u64)?;
+            states.deriver.store.meter.check_room(2 * held as u64)?;
             if symbol.is_none() {
                 return Ok((live, ends));
             }
@@ -185,13 +203,13 @@ impl<W: Semiring> Table<W> {
 
     fn call(
         &mut self,
-        deriver: &mut Deriver<W>,
+        deriver: &mut WeightedDeriver<W>,
         index: Index,
     ) -> Result<Option<&Opened<W, Index>>> {
-        if let Vertex { term, call: None, .. } = self.vertices[index as usize] {
-            let Deriver { pool, support, .. } = deriver;
-            let number = |pool: &mut Pool<W>, term| self.index(term, &mut pool.meter);
-            let call = support.opens(pool, term).then(|| pool.open(term, number)).transpose()?;
+        if let CachedState { term, call: None, .. } = self.vertices[index as usize] {
+            let WeightedDeriver { store, support, .. } = deriver;
+            let number = |store: &mut Store<W>, term| self.index(term, &mut store.meter);
+            let call = support.opens(store, term).then(|| store.open(term, number)).transpose()?;
             self.vertices[index as usize].call = Some(call.map(Box::new));
         }
         Ok(self.vertices[index as usize].call.as_ref().and_then(Option::as_deref))
@@ -201,7 +219,7 @@ impl<W: Semiring> Table<W> {
     #[inline]
     fn steps(
         &mut self,
-        states: &mut States<W>,
+        states: &mut LazyStates<W>,
         state: Index,
         symbol: char,
     ) -> Result<Range<usize>> {
@@ -222,9 +240,14 @@ impl<W: Semiring> Table<W> {
     }
 
     #[cold]
-    fn fill(&mut self, states: &mut States<W>, state: Index, symbol: char) -> Result<Range<usize>> {
+    fn fill(
+        &mut self,
+        states: &mut LazyStates<W>,
+        state: Index,
+        symbol: char,
+    ) -> Result<Range<usize>> {
         let edges = states.edges(self.vertices[state as usize].term)?;
-        let meter = &mut states.deriver.pool.meter;
+        let meter = &mut states.deriver.store.meter;
         meter.spend(edges.len())?;
         let start = self.steps.len();
         for (weight, target) in by_symbol(&edges, symbol) {
@@ -242,15 +265,15 @@ impl<W: Semiring> Table<W> {
         Ok(steps)
     }
 
-    fn index(&mut self, term: Id, meter: &mut Meter) -> Result<Index> {
+    fn index(&mut self, term: TermId, meter: &mut Meter) -> Result<Index> {
         if let Some(&index) = self.indices.get(&term) {
             return Ok(index);
         }
         let row = self.width * size_of::<Option<Range<usize>>>();
-        meter.hold_bytes(2 * (size_of::<Vertex<W>>() + row) as u64)?;
+        meter.hold_bytes(2 * (size_of::<CachedState<W>>() + row) as u64)?;
         let index = self.vertices.len() as Index;
         self.indices.insert(term, index);
-        self.vertices.push(Vertex { term, slot: 0, call: None });
+        self.vertices.push(CachedState { term, slot: 0, call: None });
         self.rows.resize(self.vertices.len() * self.width, None);
         Ok(index)
     }

@@ -12,7 +12,7 @@ use super::expression::derive::Deriver;
 use super::lower::linear::Recursion;
 use super::lower::{Language, lower, lower_compactly};
 use super::machine::dfa::Dfa;
-use super::machine::labels::Labels;
+use super::machine::labels::StateLabels;
 use super::machine::nfa::Nfa;
 use crate::limits::Limits;
 
@@ -28,7 +28,7 @@ impl Dfa {
         let (mut arena, [root]) = lower_compactly([language.into()], limits)?;
         let (table, ids) = Deriver::new(&mut arena).table(root, limits)?;
         let alphabet = arena.alphabet().clone();
-        Ok(Dfa { alphabet, table, labels: Labels::Expressions(Arc::new(arena), ids) })
+        Ok(Dfa { alphabet, table, labels: StateLabels::Expressions(Arc::new(arena), ids) })
     }
 }
 

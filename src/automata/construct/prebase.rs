@@ -8,8 +8,8 @@ use std::sync::Arc;
 use hashbrown::HashSet;
 
 use crate::automata::error::AutomatonError;
-use crate::automata::expression::derive::{Deriver, Equations, Move, hold_edges, sort};
-use crate::automata::expression::{Arena, Count, Id, Node};
+use crate::automata::expression::derive::{Deriver, Equations, Partial, hold_edges, sort};
+use crate::automata::expression::{Bounds, Regex, RegexArena, RegexId};
 use crate::automata::lower::linear::Recursion;
 use crate::automata::lower::{Language, lower};
 use crate::automata::machine::nfa::Nfa;
@@ -36,8 +36,8 @@ use crate::term::Term;
 /// ```
 #[derive(Clone)]
 pub struct Prebase {
-    arena: Arc<Arena>,
-    tuple: Vec<Id>,
+    arena: Arc<RegexArena>,
+    tuple: Vec<RegexId>,
     matrix: Nfa,
 }
 
@@ -88,8 +88,8 @@ impl Prebase {
 }
 
 /// The prebase of a part: its row 0, and where its other rows start in [`Induction::rest`].
-struct Part {
-    first: Vec<Move>,
+struct SubPrebase {
+    first: Vec<Partial>,
     start: usize,
 }
 
@@ -101,21 +101,21 @@ struct Induction<'a> {
 }
 
 impl Induction<'_> {
-    fn run(mut self, root: Id) -> Result<Equations, LimitError> {
-        let mut parts: Vec<Part> = Vec::new();
+    fn run(mut self, root: RegexId) -> Result<Equations, LimitError> {
+        let mut parts: Vec<SubPrebase> = Vec::new();
         // Once a part has been entered, its entry says where the results of its children start.
         let mut pending = vec![(root, None)];
         while let Some((id, entered)) = pending.pop() {
             let arena = &*self.deriver.arena;
             match (&arena[id], entered) {
-                (Node::Cat(..) | Node::Alt(_) | Node::Repeat(..), None) => {
+                (Regex::Cat(..) | Regex::Alt(_) | Regex::Repeat(..), None) => {
                     pending.push((id, Some(parts.len())));
                     pending.extend(arena.children(id).rev().map(|child| (child, None)));
                 }
                 _ => {
                     let children = parts.split_off(entered.unwrap_or(parts.len()));
                     let start = children.first().map_or(self.rest.len(), |child| child.start);
-                    parts.push(Part { first: self.step(id, children)?, start });
+                    parts.push(SubPrebase { first: self.step(id, children)?, start });
                     self.check()?;
                 }
             }
@@ -128,22 +128,22 @@ impl Induction<'_> {
     }
 
     /// Gives row 0 of `id`, and turns the other rows of its children into its own.
-    fn step(&mut self, id: Id, children: Vec<Part>) -> Result<Vec<Move>, LimitError> {
+    fn step(&mut self, id: RegexId, children: Vec<SubPrebase>) -> Result<Vec<Partial>, LimitError> {
         let arena = &mut *self.deriver.arena;
         let first = match (&arena[id], &children[..]) {
-            (Node::Null | Node::Eps, _) => Vec::new(),
-            (Node::Set(_), _) => {
-                self.rest.push((Id::EPS, Vec::new()));
-                vec![Move { target: Id::EPS, set: id }]
+            (Regex::Null | Regex::Eps, _) => Vec::new(),
+            (Regex::Set(_), _) => {
+                self.rest.push((RegexId::EPS, Vec::new()));
+                vec![Partial { target: RegexId::EPS, set: id }]
             }
-            (Node::Alt(_), _) => children.into_iter().flat_map(|child| child.first).collect(),
-            (&Node::Cat(head, tail), [left, right]) => {
+            (Regex::Alt(_), _) => children.into_iter().flat_map(|child| child.first).collect(),
+            (&Regex::Cat(head, tail), [left, right]) => {
                 for row in &mut self.rest[left.start..right.start] {
                     *row = followed(row, tail, &right.first, arena)?;
                 }
                 followed(&(head, left.first.clone()), tail, &right.first, arena)?.1
             }
-            (&Node::Repeat(body, count), [part]) => self.repeat(body, count, part)?,
+            (&Regex::Repeat(body, count), [part]) => self.repeat(body, count, part)?,
             _ => {
                 let equations = self.deriver.equations(id)?;
                 let first = equations[0].1.clone();
@@ -152,16 +152,21 @@ impl Induction<'_> {
                 first
             }
         };
-        self.deriver.arena.meter.count_written::<Move>(1 + first.len());
+        self.deriver.arena.meter.count_written::<Partial>(1 + first.len());
         Ok(first)
     }
 
     /// The rows of the body once for each count that can be left. For a star that is only one.
-    fn repeat(&mut self, body: Id, count: Count, part: &Part) -> Result<Vec<Move>, LimitError> {
+    fn repeat(
+        &mut self,
+        body: RegexId,
+        count: Bounds,
+        part: &SubPrebase,
+    ) -> Result<Vec<Partial>, LimitError> {
         let rows = self.rest.split_off(part.start);
-        let first_row = |count: Count, arena: &mut Arena| {
+        let first_row = |count: Bounds, arena: &mut RegexArena| {
             let again = arena.repeat(body, count.less_one());
-            if count == Count::NEVER { Vec::new() } else { appended(&part.first, again, arena) }
+            if count == Bounds::NEVER { Vec::new() } else { appended(&part.first, again, arena) }
         };
         let mut left = count.less_one();
         while !rows.is_empty() {
@@ -188,11 +193,11 @@ impl Induction<'_> {
 
 /// The equation of `E F`, from that of `E` and row 0 of `F`.
 fn followed(
-    (id, moves): &(Id, Vec<Move>),
-    tail: Id,
-    tail_moves: &[Move],
-    arena: &mut Arena,
-) -> Result<(Id, Vec<Move>), LimitError> {
+    (id, moves): &(RegexId, Vec<Partial>),
+    tail: RegexId,
+    tail_moves: &[Partial],
+    arena: &mut RegexArena,
+) -> Result<(RegexId, Vec<Partial>), LimitError> {
     let mut moves = appended(moves, tail, arena);
     if arena.is_nullable(*id) {
         moves.extend_from_slice(tail_moves);
@@ -202,6 +207,6 @@ fn followed(
     Ok((arena.cat(*id, tail), moves))
 }
 
-fn appended(moves: &[Move], tail: Id, arena: &mut Arena) -> Vec<Move> {
-    moves.iter().map(|step| Move { target: arena.cat(step.target, tail), ..*step }).collect()
+fn appended(moves: &[Partial], tail: RegexId, arena: &mut RegexArena) -> Vec<Partial> {
+    moves.iter().map(|step| Partial { target: arena.cat(step.target, tail), ..*step }).collect()
 }

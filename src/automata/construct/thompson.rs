@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 
 use crate::automata::error::AutomatonError;
 use crate::automata::expression::derive::Deriver;
-use crate::automata::expression::{Count, Id, Node};
+use crate::automata::expression::{Bounds, Regex, RegexId};
 use crate::automata::lower::linear::Recursion;
 use crate::automata::lower::{Language, lower};
 use crate::automata::machine::builder::AutomatonBuilder;
@@ -44,46 +44,46 @@ struct Thompson<'a> {
     deriver: Deriver<'a>,
     builder: AutomatonBuilder,
     /// The builder's number for each set of the arena.
-    sets: HashMap<Id, Option<usize>>,
+    sets: HashMap<RegexId, Option<usize>>,
     /// The parts still to build, each between its two states.
-    pending: Vec<(StateId, Id, StateId)>,
+    pending: Vec<(StateId, RegexId, StateId)>,
 }
 
 impl Thompson<'_> {
-    fn build(&mut self, from: StateId, id: Id, to: StateId) -> Result<(), LimitError> {
+    fn build(&mut self, from: StateId, id: RegexId, to: StateId) -> Result<(), LimitError> {
         let arena = &mut *self.deriver.arena;
         arena.meter.count_written::<(StateId, Option<usize>)>(1);
         arena.check()?;
         match arena[id] {
-            Node::Null => {}
-            Node::Eps => _ = self.builder.epsilon(from, to),
-            Node::Set(ref classes) => {
+            Regex::Null => {}
+            Regex::Eps => _ = self.builder.epsilon(from, to),
+            Regex::Set(ref classes) => {
                 let number = || self.builder.set(arena.alphabet().union(classes));
                 let set = *self.sets.entry(id).or_insert_with(number);
                 self.builder.connect(from, set, to);
             }
-            Node::Cat(head, tail) => {
+            Regex::Cat(head, tail) => {
                 let middle = self.state()?;
                 self.pending.extend([(middle, tail, to), (from, head, middle)]);
             }
-            Node::Alt(ref members) => {
+            Regex::Alt(ref members) => {
                 for member in members.clone() {
                     self.enclose(from, member, to)?;
                 }
             }
-            Node::Repeat(body, Count { min: min @ (0 | 1), max: None }) => {
+            Regex::Repeat(body, Bounds { min: min @ (0 | 1), max: None }) => {
                 let (first, last) = self.enclose(from, body, to)?;
                 self.builder.epsilon(last, first);
-                self.pending.extend((min == 0).then_some((from, Id::EPS, to)));
+                self.pending.extend((min == 0).then_some((from, RegexId::EPS, to)));
             }
-            Node::Repeat(body, count) => {
+            Regex::Repeat(body, count) => {
                 let rest = arena.repeat(body, count.less_one());
-                let middle = if rest == Id::EPS { to } else { self.state()? };
-                self.pending.extend((rest != Id::EPS).then_some((middle, rest, to)));
-                self.pending.extend((count.min == 0).then_some((from, Id::EPS, to)));
+                let middle = if rest == RegexId::EPS { to } else { self.state()? };
+                self.pending.extend((rest != RegexId::EPS).then_some((middle, rest, to)));
+                self.pending.extend((count.min == 0).then_some((from, RegexId::EPS, to)));
                 self.pending.push((from, body, middle));
             }
-            Node::And(_) | Node::Not(_) | Node::Ref(_) => self.embed(from, id, to)?,
+            Regex::And(_) | Regex::Not(_) | Regex::Ref(_) => self.embed(from, id, to)?,
         }
         Ok(())
     }
@@ -92,7 +92,7 @@ impl Thompson<'_> {
     fn enclose(
         &mut self,
         from: StateId,
-        id: Id,
+        id: RegexId,
         to: StateId,
     ) -> Result<(StateId, StateId), LimitError> {
         let (first, last) = (self.state()?, self.state()?);
@@ -101,10 +101,10 @@ impl Thompson<'_> {
         Ok((first, last))
     }
 
-    fn embed(&mut self, from: StateId, root: Id, to: StateId) -> Result<(), LimitError> {
+    fn embed(&mut self, from: StateId, root: RegexId, to: StateId) -> Result<(), LimitError> {
         let equations = self.deriver.equations(root)?;
         let states = equations.iter().map(|&(id, _)| Ok((id, self.state()?)));
-        let states: HashMap<Id, StateId> = states.collect::<Result<_, LimitError>>()?;
+        let states: HashMap<RegexId, StateId> = states.collect::<Result<_, LimitError>>()?;
         self.builder.epsilon(from, states[&root]);
         for (id, moves) in equations {
             let arena = &mut *self.deriver.arena;
@@ -113,7 +113,7 @@ impl Thompson<'_> {
                 let set = arena.set(classes.copied().collect());
                 self.pending.push((states[&id], set, states[&moves[0].target]));
             }
-            self.pending.extend(arena.is_nullable(id).then_some((states[&id], Id::EPS, to)));
+            self.pending.extend(arena.is_nullable(id).then_some((states[&id], RegexId::EPS, to)));
         }
         Ok(())
     }

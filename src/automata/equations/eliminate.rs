@@ -10,20 +10,20 @@ use std::mem;
 
 use super::System;
 use crate::automata::expression::derive::Deriver;
-use crate::automata::expression::{Arena, Id};
-use crate::automata::table::Table;
+use crate::automata::expression::{RegexArena, RegexId};
+use crate::automata::table::Transitions;
 use crate::limits::LimitError;
 use crate::meter::cost;
 
 /// A larger table is not tried backwards, which can take time quadratic in its states.
 const LARGEST_REVERSED: usize = 1_000;
 
-impl Table {
+impl Transitions {
     /// A short expression for a table over the arena's own classes.
     ///
     /// `[ab]* "abb"` has a tangled automaton, but the automaton of its reverse is a chain. So this
     /// tries both directions, and keeps the shorter result.
-    pub(crate) fn solve(&self, arena: &mut Arena) -> Result<Id, LimitError> {
+    pub(crate) fn solve(&self, arena: &mut RegexArena) -> Result<RegexId, LimitError> {
         let table = self.minimal(arena.alphabet()).0;
         let forward = System::from_table(&table, arena);
         let Some(backward) = determinised_reverse(&forward, arena)? else {
@@ -37,7 +37,10 @@ impl Table {
 }
 
 /// The table of the reverse language, unless it is much larger than `system`.
-fn determinised_reverse(system: &System, arena: &mut Arena) -> Result<Option<Table>, LimitError> {
+fn determinised_reverse(
+    system: &System,
+    arena: &mut RegexArena,
+) -> Result<Option<Transitions>, LimitError> {
     if system.edges.len() > LARGEST_REVERSED {
         return Ok(None);
     }
@@ -47,22 +50,22 @@ fn determinised_reverse(system: &System, arena: &mut Arena) -> Result<Option<Tab
 
 impl System {
     /// An expression for the language of the system.
-    pub(crate) fn solve(&self, arena: &mut Arena) -> Result<Id, LimitError> {
-        let is_possible = |label| label != Id::NULL;
+    pub(crate) fn solve(&self, arena: &mut RegexArena) -> Result<RegexId, LimitError> {
+        let is_possible = |label| label != RegexId::NULL;
         let (reached, live) = (self.reached(is_possible), self.reversed().reached(is_possible));
         let (source, sink) = (self.edges.len(), self.edges.len() + 1);
-        let mut graph = Graph { vertices: vec![Vertex::default(); sink + 1], arena };
+        let mut graph = Gnfa { vertices: vec![GnfaState::default(); sink + 1], arena };
         let is_useful = |state: usize| reached[state] && live[state];
         for state in (0..source).filter(|&state| is_useful(state)) {
             for &(label, target) in self.edges[state].iter().filter(|edge| is_useful(edge.1)) {
                 graph.connect(state, label, target);
             }
         }
-        self.initial.iter().for_each(|&state| graph.connect(source, Id::EPS, state));
-        self.accepting.iter().for_each(|&state| graph.connect(state, Id::EPS, sink));
+        self.initial.iter().for_each(|&state| graph.connect(source, RegexId::EPS, state));
+        self.accepting.iter().for_each(|&state| graph.connect(state, RegexId::EPS, sink));
 
-        let mut costs: Vec<Cost> = graph.vertices[..source].iter().map(Vertex::cost).collect();
-        let mut queue: BTreeSet<(Cost, usize)> = costs.iter().copied().zip(0..).collect();
+        let mut costs: Vec<Growth> = graph.vertices[..source].iter().map(GnfaState::cost).collect();
+        let mut queue: BTreeSet<(Growth, usize)> = costs.iter().copied().zip(0..).collect();
         while let Some((_, state)) = queue.pop_first() {
             for neighbour in graph.eliminate(state)?.into_iter().filter(|&state| state < source) {
                 queue.remove(&(costs[neighbour], neighbour));
@@ -79,21 +82,21 @@ impl System {
 
 /// The growth that eliminating a state causes, and then the size of its labels. The second makes a
 /// chain shrink by halves, rather than have one label copied again for every link.
-type Cost = (u128, u128);
+type Growth = (u128, u128);
 
 #[derive(Clone, Default)]
-struct Vertex {
+struct GnfaState {
     /// The labels to each other vertex. They are united only when used, so once for each edge.
-    outgoing: BTreeMap<usize, Vec<Id>>,
+    outgoing: BTreeMap<usize, Vec<RegexId>>,
     incoming: BTreeSet<usize>,
-    loops: Vec<Id>,
+    loops: Vec<RegexId>,
     outgoing_size: u128,
     incoming_size: u128,
     loop_size: u128,
 }
 
-impl Vertex {
-    fn cost(&self) -> Cost {
+impl GnfaState {
+    fn cost(&self) -> Growth {
         let (ins, outs) = (self.incoming.len() as u128, self.outgoing.len() as u128);
         let extra = |size: u128, copies: u128| size.saturating_mul(copies.saturating_sub(1));
         let growth = extra(self.incoming_size, outs)
@@ -103,13 +106,13 @@ impl Vertex {
     }
 }
 
-struct Graph<'a> {
-    vertices: Vec<Vertex>,
-    arena: &'a mut Arena,
+struct Gnfa<'a> {
+    vertices: Vec<GnfaState>,
+    arena: &'a mut RegexArena,
 }
 
-impl Graph<'_> {
-    fn connect(&mut self, from: usize, label: Id, to: usize) {
+impl Gnfa<'_> {
+    fn connect(&mut self, from: usize, label: RegexId, to: usize) {
         self.arena.meter.count(2 * cost::INSERT + cost::SORT);
         let size = self.size(&[label]);
         if from == to {
@@ -124,7 +127,7 @@ impl Graph<'_> {
     }
 
     /// Removes the edge between two vertices, and gives its label.
-    fn disconnect(&mut self, from: usize, to: usize) -> Id {
+    fn disconnect(&mut self, from: usize, to: usize) -> RegexId {
         let labels = self.vertices[from].outgoing.remove(&to).unwrap_or_default();
         let size = self.size(&labels);
         self.vertices[from].outgoing_size -= size;
@@ -140,7 +143,7 @@ impl Graph<'_> {
         let targets = Vec::from_iter(vertex.outgoing.keys().copied());
         let around = self.arena.union(&mem::take(&mut vertex.loops));
         let around = self.arena.closure(around);
-        let exits: Vec<Id> = targets.iter().map(|&to| self.disconnect(state, to)).collect();
+        let exits: Vec<RegexId> = targets.iter().map(|&to| self.disconnect(state, to)).collect();
         for &from in &sources {
             let entry = self.disconnect(from, state);
             let entry = self.arena.join(entry, around);
@@ -153,8 +156,8 @@ impl Graph<'_> {
         Ok([sources, targets].concat())
     }
 
-    fn size(&self, labels: &[Id]) -> u128 {
-        let written = labels.iter().filter(|&&label| label != Id::EPS);
+    fn size(&self, labels: &[RegexId]) -> u128 {
+        let written = labels.iter().filter(|&&label| label != RegexId::EPS);
         written.map(|&label| u128::from(self.arena.size(label))).sum()
     }
 }

@@ -11,39 +11,39 @@ use std::rc::Rc;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Arena, Id, Node};
+use super::{Regex, RegexArena, RegexId};
 use crate::automata::alphabet::{Buckets, Class, lookup};
-use crate::automata::table::Table;
+use crate::automata::table::Transitions;
 use crate::limits::{Limit, LimitError, Limits};
 use crate::meter::cost;
 use crate::numbering::Numbering;
 
 /// The derivatives that are not `∅`, sorted by class.
-pub(crate) type Row = Rc<[(Class, Id)]>;
+pub(crate) type Derivatives = Rc<[(Class, RegexId)]>;
 
 /// `target` is a partial derivative by each class of `set`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Move {
-    pub target: Id,
-    pub set: Id,
+pub(crate) struct Partial {
+    pub target: RegexId,
+    pub set: RegexId,
 }
 
 /// Expressions, each with its moves, whose targets are among the expressions.
-pub(crate) type Equations = Vec<(Id, Vec<Move>)>;
+pub(crate) type Equations = Vec<(RegexId, Vec<Partial>)>;
 
 /// Takes derivatives, and remembers them.
 #[derive(Debug)]
 pub(crate) struct Deriver<'a> {
-    pub arena: &'a mut Arena,
-    rows: HashMap<Id, Row>,
+    pub arena: &'a mut RegexArena,
+    rows: HashMap<RegexId, Derivatives>,
     /// For a sequence, the moves that read a symbol of its first item.
-    head_moves: HashMap<Id, Box<[Move]>>,
-    missing: Vec<Id>,
-    buckets: Buckets<Id>,
+    head_moves: HashMap<RegexId, Box<[Partial]>>,
+    missing: Vec<RegexId>,
+    buckets: Buckets<RegexId>,
 }
 
 impl<'a> Deriver<'a> {
-    pub(crate) fn new(arena: &'a mut Arena) -> Deriver<'a> {
+    pub(crate) fn new(arena: &'a mut RegexArena) -> Deriver<'a> {
         let buckets = Buckets::new(arena.alphabet());
         arena.meter.count(cost::LOOKUP * arena.alphabet().classes().len());
         let (rows, head_moves, missing) = Default::default();
@@ -53,17 +53,21 @@ impl<'a> Deriver<'a> {
     /// Brzozowski's automaton, and the expression of each state.
     pub(crate) fn table(
         &mut self,
-        root: Id,
+        root: RegexId,
         limits: Limits,
-    ) -> Result<(Table, Vec<Id>), LimitError> {
-        Table::explore(root, limits, |&id, row| {
+    ) -> Result<(Transitions, Vec<RegexId>), LimitError> {
+        Transitions::explore(root, limits, |&id, row| {
             row.extend_from_slice(&self.row(id)?);
             Ok(self.arena.is_nullable(id))
         })
     }
 
     /// Brzozowski's automaton, unless it has more than `most` states.
-    pub(crate) fn small_table(&mut self, root: Id, most: u64) -> Result<Option<Table>, LimitError> {
+    pub(crate) fn small_table(
+        &mut self,
+        root: RegexId,
+        most: u64,
+    ) -> Result<Option<Transitions>, LimitError> {
         match self.table(root, self.arena.meter.limits().with(Limit::States, most)) {
             Ok((table, _)) => Ok(Some(table)),
             Err(error) if error.limit() == Limit::States => Ok(None),
@@ -72,7 +76,7 @@ impl<'a> Deriver<'a> {
     }
 
     /// Antimirov's automaton: `root` and then its partial derivatives by every word.
-    pub(crate) fn equations(&mut self, root: Id) -> Result<Equations, LimitError> {
+    pub(crate) fn equations(&mut self, root: RegexId) -> Result<Equations, LimitError> {
         let limits = self.arena.meter.limits();
         let mut states = Numbering::default();
         states.state(root, limits)?;
@@ -89,7 +93,7 @@ impl<'a> Deriver<'a> {
     }
 
     /// Brzozowski's derivatives.
-    pub(crate) fn row(&mut self, root: Id) -> Result<Row, LimitError> {
+    pub(crate) fn row(&mut self, root: RegexId) -> Result<Derivatives, LimitError> {
         let (mut id, mut waiting) = (root, Vec::new());
         loop {
             let row = match self.rows.get(&id) {
@@ -108,7 +112,7 @@ impl<'a> Deriver<'a> {
     }
 
     /// Antimirov's partial derivatives, sorted.
-    pub(crate) fn moves(&mut self, id: Id) -> Result<Vec<Move>, LimitError> {
+    pub(crate) fn moves(&mut self, id: RegexId) -> Result<Vec<Partial>, LimitError> {
         loop {
             let moves = self.attempt_moves(id)?;
             if self.missing.is_empty() {
@@ -120,9 +124,9 @@ impl<'a> Deriver<'a> {
         }
     }
 
-    fn attempt_row(&mut self, id: Id) -> Result<Option<Row>, LimitError> {
+    fn attempt_row(&mut self, id: RegexId) -> Result<Option<Derivatives>, LimitError> {
         let row = match self.arena[id] {
-            Node::And(_) | Node::Not(_) => self.boolean_row(id)?,
+            Regex::And(_) | Regex::Not(_) => self.boolean_row(id)?,
             _ => {
                 let moves = self.attempt_moves(id)?;
                 self.united(&moves)?
@@ -131,23 +135,23 @@ impl<'a> Deriver<'a> {
         if !self.missing.is_empty() {
             return Ok(None);
         }
-        self.arena.meter.count_written::<(Class, Id)>(row.len());
-        self.arena.meter.count_written::<(Id, Row)>(1);
+        self.arena.meter.count_written::<(Class, RegexId)>(row.len());
+        self.arena.meter.count_written::<(RegexId, Derivatives)>(1);
         self.arena.check()?;
         Ok(Some(self.rows.entry(id).or_insert(row.into()).clone()))
     }
 
     /// For each class, the union of the targets.
-    fn united(&mut self, moves: &[Move]) -> Result<Vec<(Class, Id)>, LimitError> {
+    fn united(&mut self, moves: &[Partial]) -> Result<Vec<(Class, RegexId)>, LimitError> {
         self.buckets.clear();
         for step in moves {
             let classes = self.arena.classes(step.set);
             classes.iter().for_each(|&class| self.buckets.push(class, step.target));
             let count = classes.len();
-            self.arena.meter.count(size_of::<Id>() * count);
+            self.arena.meter.count(size_of::<RegexId>() * count);
             self.arena.meter.check()?;
         }
-        let mut last: (&[Id], Id) = (&[], Id::NULL);
+        let mut last: (&[RegexId], RegexId) = (&[], RegexId::NULL);
         let row = self.buckets.groups().map(|(class, targets)| {
             // Neighbouring classes often go the same way.
             if targets != last.0 {
@@ -158,13 +162,13 @@ impl<'a> Deriver<'a> {
         Ok(row.collect())
     }
 
-    fn boolean_row(&mut self, id: Id) -> Result<Vec<(Class, Id)>, LimitError> {
+    fn boolean_row(&mut self, id: RegexId) -> Result<Vec<(Class, RegexId)>, LimitError> {
         // A complement among the operands is left out of the search for classes, which keeps the
         // row of a difference as sparse as that of its left side.
         let operand =
-            |id| if let Node::Not(body) = self.arena[id] { (body, true) } else { (id, false) };
-        let operands: Vec<(Id, bool)> = match &self.arena[id] {
-            Node::And(items) => items.iter().copied().map(operand).collect(),
+            |id| if let Regex::Not(body) = self.arena[id] { (body, true) } else { (id, false) };
+        let operands: Vec<(RegexId, bool)> = match &self.arena[id] {
+            Regex::And(items) => items.iter().copied().map(operand).collect(),
             _ => vec![operand(id)],
         };
         let mut rows = Vec::new();
@@ -183,18 +187,20 @@ impl<'a> Deriver<'a> {
         for class in classes {
             parts.clear();
             for &(row, negated) in &rows {
-                let part = lookup(row, class).unwrap_or(Id::NULL);
+                let part = lookup(row, class).unwrap_or(RegexId::NULL);
                 parts.push(if negated { self.arena.not(part) } else { part });
             }
             self.arena.meter.count(cost::SORT * parts.len());
             self.arena.check()?;
-            result.extend(Some((class, self.arena.and(&parts))).filter(|&(_, id)| id != Id::NULL));
+            result.extend(
+                Some((class, self.arena.and(&parts))).filter(|&(_, id)| id != RegexId::NULL),
+            );
         }
         Ok(result)
     }
 
     /// Walks the unions and the tails of nullable heads, which the members of a state often share.
-    fn attempt_moves(&mut self, root: Id) -> Result<Vec<Move>, LimitError> {
+    fn attempt_moves(&mut self, root: RegexId) -> Result<Vec<Partial>, LimitError> {
         self.arena.begin_walk();
         let (mut moves, mut pending) = (Vec::new(), vec![root]);
         while let Some(id) = pending.pop() {
@@ -204,10 +210,10 @@ impl<'a> Deriver<'a> {
             }
             let (head, tail) = self.arena.split(id);
             match (&self.arena[head], tail) {
-                (Node::Null | Node::Eps, _) => {}
-                (Node::Set(_), target) => moves.push(Move { target, set: head }),
-                (Node::Alt(members), Id::EPS) => pending.extend_from_slice(members),
-                (&Node::Ref(number), Id::EPS) => pending.push(self.arena.body(number)),
+                (Regex::Null | Regex::Eps, _) => {}
+                (Regex::Set(_), target) => moves.push(Partial { target, set: head }),
+                (Regex::Alt(members), RegexId::EPS) => pending.extend_from_slice(members),
+                (&Regex::Ref(number), RegexId::EPS) => pending.push(self.arena.body(number)),
                 _ => {
                     let before = moves.len();
                     match self.head_moves.get(&id) {
@@ -225,7 +231,7 @@ impl<'a> Deriver<'a> {
         Ok(moves)
     }
 
-    fn attempt_head_moves(&mut self, sequence: Id) -> Result<Vec<Move>, LimitError> {
+    fn attempt_head_moves(&mut self, sequence: RegexId) -> Result<Vec<Partial>, LimitError> {
         let (arena, missing_before) = (&mut *self.arena, self.missing.len());
         let (mut moves, mut seen) = (Vec::new(), HashSet::new());
         // Each entry is a part that is to read the symbol, and what follows that part.
@@ -234,23 +240,23 @@ impl<'a> Deriver<'a> {
             arena.meter.count(cost::LOOKUP + cost::INSERT);
             arena.check()?;
             match arena[id] {
-                Node::Null | Node::Eps => {}
-                Node::Set(_) => moves.push(Move { target: rest, set: id }),
+                Regex::Null | Regex::Eps => {}
+                Regex::Set(_) => moves.push(Partial { target: rest, set: id }),
                 _ if !seen.insert((id, rest)) => {}
-                Node::Cat(head, tail) => {
+                Regex::Cat(head, tail) => {
                     pending.extend(arena.is_nullable(head).then_some((tail, rest)));
                     pending.push((head, arena.cat(tail, rest)));
                 }
-                Node::Alt(ref members) => pending.extend(members.iter().map(|&id| (id, rest))),
-                Node::Repeat(body, count) => {
+                Regex::Alt(ref members) => pending.extend(members.iter().map(|&id| (id, rest))),
+                Regex::Repeat(body, count) => {
                     let again = arena.repeat(body, count.less_one());
                     pending.push((body, arena.cat(again, rest)));
                 }
-                Node::Ref(number) => pending.push((arena.body(number), rest)),
-                Node::And(_) | Node::Not(_) => match self.rows.get(&id) {
-                    Some(row) => moves.extend(row.iter().map(|&(class, derivative)| Move {
+                Regex::Ref(number) => pending.push((arena.body(number), rest)),
+                Regex::And(_) | Regex::Not(_) => match self.rows.get(&id) {
+                    Some(row) => moves.extend(row.iter().map(|&(class, derivative)| Partial {
                         target: arena.cat(derivative, rest),
-                        set: Arena::single(class),
+                        set: RegexArena::single(class),
                     })),
                     None => self.missing.push(id),
                 },
@@ -258,7 +264,7 @@ impl<'a> Deriver<'a> {
         }
         if self.missing.len() == missing_before {
             sort(&mut moves);
-            arena.meter.count_written::<Move>(moves.len());
+            arena.meter.count_written::<Partial>(moves.len());
             self.head_moves.insert(sequence, moves[..].into());
         }
         Ok(moves)
@@ -266,15 +272,15 @@ impl<'a> Deriver<'a> {
 }
 
 /// Counts what `moves` will cost as edges of an automaton.
-pub(crate) fn hold_edges(moves: &[Move], arena: &mut Arena) -> Result<(), LimitError> {
+pub(crate) fn hold_edges(moves: &[Partial], arena: &mut RegexArena) -> Result<(), LimitError> {
     let classes = moves.iter().map(|step| arena.classes(step.set).len()).sum::<usize>();
     arena.meter.count(cost::SORT * classes + (cost::SORT + 2 * cost::INSERT) * moves.len());
-    arena.meter.count_written::<(Move, Option<usize>, Id)>(moves.len());
+    arena.meter.count_written::<(Partial, Option<usize>, RegexId)>(moves.len());
     arena.check()
 }
 
 /// Sorts by target, and drops repeats.
-pub(crate) fn sort(moves: &mut Vec<Move>) {
+pub(crate) fn sort(moves: &mut Vec<Partial>) {
     // Comparing one word needs no branch, and this sort is the hottest loop of a large automaton.
     moves.sort_unstable_by_key(|step| (step.target.index() as u64) << 32 | step.set.index() as u64);
     moves.dedup();

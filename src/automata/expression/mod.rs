@@ -1,7 +1,7 @@
 //! Regular expressions over the classes of one alphabet, each stored once.
 //!
-//! Invariants: equal expressions have the same [`Id`], and an expression's parts have lesser ids
-//! than it has. Only the body of a [`Node::Ref`] can close a cycle, and only from its right end.
+//! Invariants: equal expressions have the same [`RegexId`], and an expression's parts have lesser ids
+//! than it has. Only the body of a [`Regex::Ref`] can close a cycle, and only from its right end.
 
 pub(super) mod derive;
 mod simplify;
@@ -19,13 +19,13 @@ use crate::numbering::Numbering;
 /// of rules quadratic, and rules that double each other exponential.
 pub(crate) const LONGEST_FLATTENED: usize = 32;
 
-/// An expression in an [`Arena`].
+/// An expression in an [`RegexArena`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Id(u32);
+pub(crate) struct RegexId(u32);
 
-impl Id {
-    pub(crate) const NULL: Id = Id(0);
-    pub(crate) const EPS: Id = Id(1);
+impl RegexId {
+    pub(crate) const NULL: RegexId = RegexId(0);
+    pub(crate) const EPS: RegexId = RegexId(1);
 
     pub(crate) fn index(self) -> usize {
         self.0 as usize
@@ -33,45 +33,45 @@ impl Id {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Node {
+pub(crate) enum Regex {
     Null,
     Eps,
     /// One character of these classes, which are sorted.
     Set(Box<[Class]>),
     /// Sequences nest to the right, so that a derivative is a short head before a shared tail.
-    Cat(Id, Id),
+    Cat(RegexId, RegexId),
     /// Two or more, sorted.
-    Alt(Box<[Id]>),
+    Alt(Box<[RegexId]>),
     /// Two or more, sorted.
-    And(Box<[Id]>),
-    Not(Id),
+    And(Box<[RegexId]>),
+    Not(RegexId),
     /// `min` is 0 if the body is nullable.
-    Repeat(Id, Count),
+    Repeat(RegexId, Bounds),
     /// An unknown of right-linear equations: a state of an automaton, or a recursive rule.
     Ref(usize),
 }
 
 /// The bounds of a repetition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Count {
+pub(crate) struct Bounds {
     pub min: u32,
     pub max: Option<u32>,
 }
 
-impl Count {
-    pub(crate) const NEVER: Count = Count { min: 0, max: Some(0) };
-    pub(crate) const ONCE: Count = Count { min: 1, max: Some(1) };
-    pub(crate) const OPTIONAL: Count = Count { min: 0, max: Some(1) };
-    pub(crate) const STAR: Count = Count { min: 0, max: None };
+impl Bounds {
+    pub(crate) const NEVER: Bounds = Bounds { min: 0, max: Some(0) };
+    pub(crate) const ONCE: Bounds = Bounds { min: 1, max: Some(1) };
+    pub(crate) const OPTIONAL: Bounds = Bounds { min: 0, max: Some(1) };
+    pub(crate) const STAR: Bounds = Bounds { min: 0, max: None };
 
     /// What is left after one round.
-    pub(crate) fn less_one(self) -> Count {
-        Count { min: self.min.saturating_sub(1), max: self.max.map(|max| max.saturating_sub(1)) }
+    pub(crate) fn less_one(self) -> Bounds {
+        Bounds { min: self.min.saturating_sub(1), max: self.max.map(|max| max.saturating_sub(1)) }
     }
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Facts {
+struct RegexFacts {
     nullable: bool,
     length: u32,
     size: u64,
@@ -80,28 +80,29 @@ struct Facts {
 }
 
 #[derive(Debug)]
-pub(crate) struct Arena {
+pub(crate) struct RegexArena {
     pub meter: Meter,
     alphabet: Arc<Alphabet>,
-    nodes: Numbering<Node>,
-    facts: Vec<Facts>,
-    bodies: Vec<Id>,
-    full: Id,
+    nodes: Numbering<Regex>,
+    facts: Vec<RegexFacts>,
+    bodies: Vec<RegexId>,
+    full: RegexId,
     walk: u64,
 }
 
-impl Arena {
-    pub(crate) fn new(alphabet: Arc<Alphabet>, meter: Meter) -> Arena {
+impl RegexArena {
+    pub(crate) fn new(alphabet: Arc<Alphabet>, meter: Meter) -> RegexArena {
         let (nodes, facts, bodies) = Default::default();
-        let mut arena = Arena { meter, alphabet, nodes, facts, bodies, full: Id::NULL, walk: 0 };
-        // `Id::NULL`, `Id::EPS` and `Arena::single` rely on this order.
-        arena.intern(Node::Null, false);
-        arena.intern(Node::Eps, true);
+        let mut arena =
+            RegexArena { meter, alphabet, nodes, facts, bodies, full: RegexId::NULL, walk: 0 };
+        // `RegexId::NULL`, `RegexId::EPS` and `RegexArena::single` rely on this order.
+        arena.intern(Regex::Null, false);
+        arena.intern(Regex::Eps, true);
         for class in arena.alphabet.classes() {
             arena.set(vec![class]);
         }
         let any = arena.set(arena.alphabet.classes().collect());
-        arena.full = arena.repeat(any, Count::STAR);
+        arena.full = arena.repeat(any, Bounds::STAR);
         arena
     }
 
@@ -123,17 +124,17 @@ impl Arena {
             || self.meter.is_half_spent()
     }
 
-    pub(crate) fn is_nullable(&self, id: Id) -> bool {
+    pub(crate) fn is_nullable(&self, id: RegexId) -> bool {
         self.facts[id.index()].nullable
     }
 
     /// The symbols and operators when written out as a tree. It saturates, and a `Ref` has no end.
-    pub(crate) fn size(&self, id: Id) -> u64 {
+    pub(crate) fn size(&self, id: RegexId) -> u64 {
         self.facts[id.index()].size
     }
 
     /// Whether the expression is a sequence of few enough items to be taken apart.
-    pub(crate) fn is_short(&self, id: Id) -> bool {
+    pub(crate) fn is_short(&self, id: RegexId) -> bool {
         self.facts[id.index()].length as usize <= LONGEST_FLATTENED
     }
 
@@ -143,159 +144,173 @@ impl Arena {
     }
 
     /// Whether this is the current walk's first visit to `id`.
-    pub(crate) fn visit(&mut self, id: Id) -> bool {
+    pub(crate) fn visit(&mut self, id: RegexId) -> bool {
         std::mem::replace(&mut self.facts[id.index()].walk, self.walk) != self.walk
     }
 
     /// `.*`
-    pub(crate) fn full(&self) -> Id {
+    pub(crate) fn full(&self) -> RegexId {
         self.full
     }
 
     /// The set of one class.
-    pub(crate) fn single(class: Class) -> Id {
-        Id(2 + class.index() as u32)
+    pub(crate) fn single(class: Class) -> RegexId {
+        RegexId(2 + class.index() as u32)
     }
 
     /// The classes of a set, and none for any other expression.
-    pub(crate) fn classes(&self, id: Id) -> &[Class] {
-        if let Node::Set(classes) = &self[id] { classes } else { &[] }
+    pub(crate) fn classes(&self, id: RegexId) -> &[Class] {
+        if let Regex::Set(classes) = &self[id] { classes } else { &[] }
     }
 
     /// The alternatives of an expression, sorted.
-    pub(crate) fn members<'a>(&'a self, id: &'a Id) -> &'a [Id] {
+    pub(crate) fn members<'a>(&'a self, id: &'a RegexId) -> &'a [RegexId] {
         match &self[*id] {
-            Node::Null => &[],
-            Node::Alt(members) => members,
+            Regex::Null => &[],
+            Regex::Alt(members) => members,
             _ => std::slice::from_ref(id),
         }
     }
 
     /// The first item of a sequence, and the rest.
-    pub(crate) fn split(&self, id: Id) -> (Id, Id) {
-        if let Node::Cat(head, tail) = self[id] { (head, tail) } else { (id, Id::EPS) }
+    pub(crate) fn split(&self, id: RegexId) -> (RegexId, RegexId) {
+        if let Regex::Cat(head, tail) = self[id] { (head, tail) } else { (id, RegexId::EPS) }
     }
 
     /// The items of a sequence.
-    pub(crate) fn factors(&self, mut id: Id) -> impl Iterator<Item = Id> {
+    pub(crate) fn factors(&self, mut id: RegexId) -> impl Iterator<Item = RegexId> {
         std::iter::from_fn(move || {
             let (head, tail) = self.split(id);
             id = tail;
-            (head != Id::EPS).then_some(head)
+            (head != RegexId::EPS).then_some(head)
         })
     }
 
     /// The direct parts, from left to right. A `Ref` has none.
-    pub(crate) fn children(&self, id: Id) -> impl DoubleEndedIterator<Item = Id> {
-        let (items, pair): (&[Id], _) = match self[id] {
-            Node::Null | Node::Eps | Node::Set(_) | Node::Ref(_) => (&[], [None, None]),
-            Node::Cat(head, tail) => (&[], [Some(head), Some(tail)]),
-            Node::Alt(ref items) | Node::And(ref items) => (items, [None, None]),
-            Node::Not(body) | Node::Repeat(body, _) => (&[], [Some(body), None]),
+    pub(crate) fn children(&self, id: RegexId) -> impl DoubleEndedIterator<Item = RegexId> {
+        let (items, pair): (&[RegexId], _) = match self[id] {
+            Regex::Null | Regex::Eps | Regex::Set(_) | Regex::Ref(_) => (&[], [None, None]),
+            Regex::Cat(head, tail) => (&[], [Some(head), Some(tail)]),
+            Regex::Alt(ref items) | Regex::And(ref items) => (items, [None, None]),
+            Regex::Not(body) | Regex::Repeat(body, _) => (&[], [Some(body), None]),
         };
         items.iter().copied().chain(pair.into_iter().flatten())
     }
 
-    pub(crate) fn set(&mut self, mut classes: Vec<Class>) -> Id {
+    pub(crate) fn set(&mut self, mut classes: Vec<Class>) -> RegexId {
         classes.sort_unstable();
         classes.dedup();
-        if classes.is_empty() { Id::NULL } else { self.intern(Node::Set(classes.into()), false) }
+        if classes.is_empty() {
+            RegexId::NULL
+        } else {
+            self.intern(Regex::Set(classes.into()), false)
+        }
     }
 
-    pub(crate) fn cat(&mut self, left: Id, right: Id) -> Id {
+    pub(crate) fn cat(&mut self, left: RegexId, right: RegexId) -> RegexId {
         match (left, right) {
-            (Id::NULL, _) | (_, Id::NULL) => Id::NULL,
-            (Id::EPS, other) | (other, Id::EPS) => other,
+            (RegexId::NULL, _) | (_, RegexId::NULL) => RegexId::NULL,
+            (RegexId::EPS, other) | (other, RegexId::EPS) => other,
             _ => {
                 let (head, tail) = match self[left] {
                     // (a b) c = a (b c). The recursion is only as deep as `left` is long.
-                    Node::Cat(head, tail) if self.is_short(left) => (head, self.cat(tail, right)),
+                    Regex::Cat(head, tail) if self.is_short(left) => (head, self.cat(tail, right)),
                     _ => (left, right),
                 };
-                self.intern(Node::Cat(head, tail), self.is_nullable(head) && self.is_nullable(tail))
+                self.intern(
+                    Regex::Cat(head, tail),
+                    self.is_nullable(head) && self.is_nullable(tail),
+                )
             }
         }
     }
 
     /// The items in sequence.
-    pub(crate) fn sequence(&mut self, items: &[Id]) -> Id {
-        items.iter().rfold(Id::EPS, |tail, &head| self.cat(head, tail))
+    pub(crate) fn sequence(&mut self, items: &[RegexId]) -> RegexId {
+        items.iter().rfold(RegexId::EPS, |tail, &head| self.cat(head, tail))
     }
 
-    pub(crate) fn alt(&mut self, items: &[Id]) -> Id {
+    pub(crate) fn alt(&mut self, items: &[RegexId]) -> RegexId {
         if let [only] = *items {
             return only;
         }
-        let items = self.flattened(items, Id::NULL, |node| matches!(node, Node::Alt(_)));
+        let items = self.flattened(items, RegexId::NULL, |node| matches!(node, Regex::Alt(_)));
         match items[..] {
-            [] => Id::NULL,
+            [] => RegexId::NULL,
             [only] => only,
             _ if items.contains(&self.full) => self.full, // .* | r = .*
             _ => {
                 let nullable = items.iter().any(|&item| self.is_nullable(item));
-                self.intern(Node::Alt(items.into()), nullable)
+                self.intern(Regex::Alt(items.into()), nullable)
             }
         }
     }
 
-    pub(crate) fn and(&mut self, items: &[Id]) -> Id {
-        let items = self.flattened(items, self.full, |node| matches!(node, Node::And(_)));
+    pub(crate) fn and(&mut self, items: &[RegexId]) -> RegexId {
+        let items = self.flattened(items, self.full, |node| matches!(node, Regex::And(_)));
         let nullable = items.iter().all(|&item| self.is_nullable(item));
-        let contradicts = |&item: &Id| matches!(self[item], Node::Not(body) if items.binary_search(&body).is_ok());
+        let contradicts = |&item: &RegexId| matches!(self[item], Regex::Not(body) if items.binary_search(&body).is_ok());
         match items[..] {
             [] => self.full,
             [only] => only,
-            [Id::EPS, ..] if nullable => Id::EPS, // ε & r is ε or ∅.
-            [Id::NULL | Id::EPS, ..] => Id::NULL,
-            _ if items.iter().any(contradicts) => Id::NULL, // r & ~r = ∅
-            _ => self.intern(Node::And(items.into()), nullable),
+            [RegexId::EPS, ..] if nullable => RegexId::EPS, // ε & r is ε or ∅.
+            [RegexId::NULL | RegexId::EPS, ..] => RegexId::NULL,
+            _ if items.iter().any(contradicts) => RegexId::NULL, // r & ~r = ∅
+            _ => self.intern(Regex::And(items.into()), nullable),
         }
     }
 
-    pub(crate) fn not(&mut self, body: Id) -> Id {
+    pub(crate) fn not(&mut self, body: RegexId) -> RegexId {
         match self[body] {
-            Node::Null => self.full,
-            Node::Not(inner) => inner,
-            _ if body == self.full => Id::NULL,
-            _ => self.intern(Node::Not(body), !self.is_nullable(body)),
+            Regex::Null => self.full,
+            Regex::Not(inner) => inner,
+            _ if body == self.full => RegexId::NULL,
+            _ => self.intern(Regex::Not(body), !self.is_nullable(body)),
         }
     }
 
-    pub(crate) fn repeat(&mut self, body: Id, mut count: Count) -> Id {
+    pub(crate) fn repeat(&mut self, body: RegexId, mut count: Bounds) -> RegexId {
         if self.is_nullable(body) {
             count.min = 0;
         }
         match (&self[body], count) {
-            (_, Count::NEVER) | (Node::Null, Count { min: 0, .. }) => Id::EPS,
-            (_, Count::ONCE) | (Node::Null | Node::Eps | Node::Repeat(_, Count::STAR), _) => body,
-            (_, Count::OPTIONAL) if self.is_nullable(body) => body,
-            _ => self.intern(Node::Repeat(body, count), count.min == 0),
+            (_, Bounds::NEVER) | (Regex::Null, Bounds { min: 0, .. }) => RegexId::EPS,
+            (_, Bounds::ONCE) | (Regex::Null | Regex::Eps | Regex::Repeat(_, Bounds::STAR), _) => {
+                body
+            }
+            (_, Bounds::OPTIONAL) if self.is_nullable(body) => body,
+            _ => self.intern(Regex::Repeat(body, count), count.min == 0),
         }
     }
 
     /// A new `Ref`, whose body is `∅` until it is defined.
-    pub(crate) fn declare(&mut self, nullable: bool) -> Id {
-        self.bodies.push(Id::NULL);
-        self.intern(Node::Ref(self.bodies.len() - 1), nullable)
+    pub(crate) fn declare(&mut self, nullable: bool) -> RegexId {
+        self.bodies.push(RegexId::NULL);
+        self.intern(Regex::Ref(self.bodies.len() - 1), nullable)
     }
 
-    pub(crate) fn define(&mut self, reference: Id, body: Id) {
-        let Node::Ref(number) = self[reference] else { unreachable!("only a `Ref` has a body") };
+    pub(crate) fn define(&mut self, reference: RegexId, body: RegexId) {
+        let Regex::Ref(number) = self[reference] else { unreachable!("only a `Ref` has a body") };
         debug_assert_eq!(self.is_nullable(reference), self.is_nullable(body));
         self.bodies[number] = body;
     }
 
-    /// What `Node::Ref(number)` stands for.
-    pub(crate) fn body(&self, number: usize) -> Id {
+    /// What `Regex::Ref(number)` stands for.
+    pub(crate) fn body(&self, number: usize) -> RegexId {
         self.bodies[number]
     }
 
     /// The items as a sorted set without `unit`, with the short lists of the same kind opened.
-    fn flattened(&self, items: &[Id], unit: Id, is_same_kind: fn(&Node) -> bool) -> Vec<Id> {
+    fn flattened(
+        &self,
+        items: &[RegexId],
+        unit: RegexId,
+        is_same_kind: fn(&Regex) -> bool,
+    ) -> Vec<RegexId> {
         let mut flat = Vec::with_capacity(items.len());
         for &item in items.iter().filter(|&&item| item != unit) {
             match &self[item] {
-                node @ (Node::Alt(inner) | Node::And(inner))
+                node @ (Regex::Alt(inner) | Regex::And(inner))
                     if is_same_kind(node) && inner.len() <= LONGEST_FLATTENED =>
                 {
                     flat.extend_from_slice(inner);
@@ -308,34 +323,34 @@ impl Arena {
         flat
     }
 
-    fn intern(&mut self, node: Node, nullable: bool) -> Id {
+    fn intern(&mut self, node: Regex, nullable: bool) -> RegexId {
         let width = match &node {
-            Node::Set(classes) => classes.len(),
-            Node::Alt(items) | Node::And(items) => items.len(),
+            Regex::Set(classes) => classes.len(),
+            Regex::Alt(items) | Regex::And(items) => items.len(),
             _ => 0,
         };
         self.meter.count(cost::LOOKUP + width);
-        let id = Id(self.nodes.number(node) as u32);
+        let id = RegexId(self.nodes.number(node) as u32);
         if id.index() == self.facts.len() {
             let (length, own_size) = match self[id] {
-                Node::Cat(_, tail) => (self.facts[tail.index()].length + 1, 0),
-                Node::Ref(_) => (1, u64::MAX),
+                Regex::Cat(_, tail) => (self.facts[tail.index()].length + 1, 0),
+                Regex::Ref(_) => (1, u64::MAX),
                 _ => (1, 1),
             };
             let size =
                 self.children(id).map(|child| self.size(child)).fold(own_size, u64::saturating_add);
-            self.facts.push(Facts { nullable, length, size, walk: 0 });
-            self.meter.count_written::<(Node, Facts, Id)>(1);
-            self.meter.count_written::<Id>(width);
+            self.facts.push(RegexFacts { nullable, length, size, walk: 0 });
+            self.meter.count_written::<(Regex, RegexFacts, RegexId)>(1);
+            self.meter.count_written::<RegexId>(width);
         }
         id
     }
 }
 
-impl Index<Id> for Arena {
-    type Output = Node;
+impl Index<RegexId> for RegexArena {
+    type Output = Regex;
 
-    fn index(&self, id: Id) -> &Node {
+    fn index(&self, id: RegexId) -> &Regex {
         &self.nodes.keys()[id.index()]
     }
 }

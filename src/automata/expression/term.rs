@@ -5,7 +5,7 @@
 
 use hashbrown::HashMap;
 
-use super::{Arena, Id, Node};
+use super::{Regex, RegexArena, RegexId};
 use crate::term::Term;
 use crate::term::scope::Scope;
 
@@ -15,15 +15,15 @@ pub(crate) const READABLE: u64 = 60;
 /// A smaller part is no longer than its binding would be.
 const SMALLEST_SHARED: u64 = 6;
 
-impl Arena {
+impl RegexArena {
     /// The term of an expression that has no `Ref`.
-    pub(crate) fn term(&self, root: Id) -> Term {
+    pub(crate) fn term(&self, root: RegexId) -> Term {
         let uses = self.uses(root, |_| true);
-        let is_shared = |id: Id| {
+        let is_shared = |id: RegexId| {
             self.size(root) > READABLE && self.size(id) >= SMALLEST_SHARED && uses[&id] > 1
         };
         let (mut scope, mut bound) = (Scope::new(), 0);
-        let mut terms: HashMap<Id, Term> = HashMap::new();
+        let mut terms: HashMap<RegexId, Term> = HashMap::new();
         let mut pending = vec![(root, false)];
         while let Some((id, has_parts)) = pending.pop() {
             if terms.contains_key(&id) {
@@ -46,7 +46,11 @@ impl Arena {
     }
 
     /// How often each part of `root` is used, looking only inside the parts that pass `enter`.
-    pub(crate) fn uses(&self, root: Id, enter: impl Fn(&Node) -> bool) -> HashMap<Id, usize> {
+    pub(crate) fn uses(
+        &self,
+        root: RegexId,
+        enter: impl Fn(&Regex) -> bool,
+    ) -> HashMap<RegexId, usize> {
         let (mut uses, mut pending) = (HashMap::new(), vec![root]);
         while let Some(id) = pending.pop() {
             let count = uses.entry(id).or_insert(0);
@@ -59,10 +63,10 @@ impl Arena {
     }
 
     /// The children, but for a sequence all its items up to a tail that is shared.
-    fn parts(&self, id: Id, is_shared: impl Fn(Id) -> bool) -> Vec<Id> {
-        let Node::Cat(head, mut rest) = self[id] else { return self.children(id).collect() };
+    fn parts(&self, id: RegexId, is_shared: impl Fn(RegexId) -> bool) -> Vec<RegexId> {
+        let Regex::Cat(head, mut rest) = self[id] else { return self.children(id).collect() };
         let mut parts = vec![head];
-        while let Node::Cat(head, tail) = self[rest]
+        while let Regex::Cat(head, tail) = self[rest]
             && !is_shared(rest)
         {
             parts.push(head);
@@ -72,17 +76,17 @@ impl Arena {
         parts
     }
 
-    fn combine(&self, id: Id, parts: impl Iterator<Item = Term>) -> Term {
+    fn combine(&self, id: RegexId, parts: impl Iterator<Item = Term>) -> Term {
         match &self[id] {
-            Node::Null => Term::null(),
-            Node::Eps => Term::eps(),
-            Node::Set(classes) => Term::set(self.alphabet().union(classes)),
-            Node::Cat(..) => Term::cat(parts),
-            Node::Alt(_) => Term::alt(parts),
-            Node::And(_) => Term::and(parts),
-            Node::Not(_) => Term::cat(parts).complement(),
-            Node::Repeat(_, count) => Term::cat(parts).repeat(count.min, count.max),
-            Node::Ref(_) => unreachable!("equations are solved before they are shown"),
+            Regex::Null => Term::null(),
+            Regex::Eps => Term::eps(),
+            Regex::Set(classes) => Term::set(self.alphabet().union(classes)),
+            Regex::Cat(..) => Term::cat(parts),
+            Regex::Alt(_) => Term::alt(parts),
+            Regex::And(_) => Term::and(parts),
+            Regex::Not(_) => Term::cat(parts).complement(),
+            Regex::Repeat(_, count) => Term::cat(parts).repeat(count.min, count.max),
+            Regex::Ref(_) => unreachable!("equations are solved before they are shown"),
         }
     }
 }

@@ -11,7 +11,7 @@ use hashbrown::HashMap;
 
 use crate::automata::equations::System;
 use crate::automata::expression::derive::Deriver;
-use crate::automata::expression::{Arena, Id, Node};
+use crate::automata::expression::{Regex, RegexArena, RegexId};
 use crate::limits::LimitError;
 
 /// A smaller tree has few enough partial derivatives as it is.
@@ -25,19 +25,19 @@ const MOST_STATES: u64 = 2_000;
 
 /// What stands for a part.
 #[derive(Clone, Copy)]
-struct Part {
-    id: Id,
+struct Replacement {
+    id: RegexId,
     /// The size as a tree, in which an automaton counts as its states. `None` once an attempt on
     /// the part, or on anything within it, has failed.
     size: Option<u64>,
 }
 
-impl Arena {
+impl RegexArena {
     /// Expressions of the same languages as `roots`. What they shared, they still share.
     pub(crate) fn compacted<const N: usize>(
         &mut self,
-        roots: [Id; N],
-    ) -> Result<[Id; N], LimitError> {
+        roots: [RegexId; N],
+    ) -> Result<[RegexId; N], LimitError> {
         if roots.iter().all(|&root| self.size(root) < SMALLEST_TREE) {
             return Ok(roots);
         }
@@ -45,36 +45,36 @@ impl Arena {
         let mut ids = Vec::from_iter(uses.iter().flat_map(|uses| uses.keys().copied()));
         ids.sort_unstable();
         ids.dedup();
-        let mut parts: HashMap<Id, Part> = HashMap::new();
+        let mut parts: HashMap<RegexId, Replacement> = HashMap::new();
         for id in ids {
-            let children: Vec<Part> = self.children(id).map(|child| parts[&child]).collect();
+            let children: Vec<Replacement> = self.children(id).map(|child| parts[&child]).collect();
             let size = children.iter().try_fold(1_u64, |size, child| size.checked_add(child.size?));
-            let mut part = Part { id: self.rebuilt(id, &children), size };
+            let mut part = Replacement { id: self.rebuilt(id, &children), size };
             let is_shared = uses.iter().any(|uses| uses.get(&id) > Some(&1));
             if is_shared && size >= Some(SMALLEST_PART) && !self.is_half_spent() {
-                part = self.minimised(part.id)?.unwrap_or(Part { size: None, ..part });
+                part = self.minimised(part.id)?.unwrap_or(Replacement { size: None, ..part });
             }
             parts.insert(id, part);
         }
         Ok(roots.map(|root| parts[&root].id))
     }
 
-    fn rebuilt(&mut self, id: Id, children: &[Part]) -> Id {
-        let children: Vec<Id> = children.iter().map(|child| child.id).collect();
+    fn rebuilt(&mut self, id: RegexId, children: &[Replacement]) -> RegexId {
+        let children: Vec<RegexId> = children.iter().map(|child| child.id).collect();
         match self[id] {
             _ if self.children(id).eq(children.iter().copied()) => id,
-            Node::Alt(_) => self.alt(&children),
-            Node::And(_) => self.and(&children),
-            Node::Not(_) => self.not(children[0]),
-            Node::Repeat(_, count) => self.repeat(children[0], count),
+            Regex::Alt(_) => self.alt(&children),
+            Regex::And(_) => self.and(&children),
+            Regex::Not(_) => self.not(children[0]),
+            Regex::Repeat(_, count) => self.repeat(children[0], count),
             _ => self.sequence(&children),
         }
     }
 
-    fn minimised(&mut self, id: Id) -> Result<Option<Part>, LimitError> {
+    fn minimised(&mut self, id: RegexId) -> Result<Option<Replacement>, LimitError> {
         let Some(table) = Deriver::new(self).small_table(id, MOST_STATES)? else { return Ok(None) };
         let table = table.minimal(self.alphabet()).0;
         let id = System::from_table(&table, self).unsolved(self)?;
-        Ok(Some(Part { id, size: Some(table.len() as u64) }))
+        Ok(Some(Replacement { id, size: Some(table.len() as u64) }))
     }
 }

@@ -5,9 +5,9 @@
 
 use hashbrown::HashMap;
 
-use super::linear::{Linear, Recursion};
+use super::linear::{LinearGroup, Recursion};
 use crate::automata::error::AutomatonError;
-use crate::automata::expression::{Arena, Count, Id};
+use crate::automata::expression::{Bounds, RegexArena, RegexId};
 use crate::charset::CharSet;
 use crate::grammar::Grammar;
 use crate::grammar::flat::Expr;
@@ -37,15 +37,19 @@ impl Regular {
     }
 
     /// The language of the start rule. The arena's classes must tell the sets apart.
-    pub(crate) fn lower(&self, recursion: Recursion, arena: &mut Arena) -> Result<Id, LimitError> {
+    pub(crate) fn lower(
+        &self,
+        recursion: Recursion,
+        arena: &mut RegexArena,
+    ) -> Result<RegexId, LimitError> {
         let flat = self.grammar.flat();
-        let mut values = vec![Id::NULL; flat.len()];
+        let mut values = vec![RegexId::NULL; flat.len()];
         let mut sets = HashMap::new();
         for stratum in &self.strata {
             if let [only] = stratum.members[..] {
                 values[only.index()] = lower_one(&flat[only], &values, &mut sets, arena);
             } else {
-                let mut linear = Linear::new(flat, stratum, &values, arena);
+                let mut linear = LinearGroup::new(flat, stratum, &values, arena);
                 for &at in &stratum.entries {
                     values[stratum.members[at].index()] = linear.language(at, recursion, arena)?;
                 }
@@ -59,14 +63,15 @@ impl Regular {
 /// An expression that is on no cycle, from the values of its children.
 fn lower_one<'a>(
     expr: &'a Expr,
-    values: &[Id],
-    sets: &mut HashMap<&'a CharSet, Id>,
-    arena: &mut Arena,
-) -> Id {
-    let children: Vec<Id> = expr.children().iter().map(|child| values[child.index()]).collect();
+    values: &[RegexId],
+    sets: &mut HashMap<&'a CharSet, RegexId>,
+    arena: &mut RegexArena,
+) -> RegexId {
+    let children: Vec<RegexId> =
+        expr.children().iter().map(|child| values[child.index()]).collect();
     match *expr {
-        Expr::Null => Id::NULL,
-        Expr::Eps => Id::EPS,
+        Expr::Null => RegexId::NULL,
+        Expr::Eps => RegexId::EPS,
         Expr::Set(ref set) => {
             *sets.entry(set).or_insert_with(|| arena.set(arena.alphabet().classes_of(set)))
         }
@@ -74,7 +79,7 @@ fn lower_one<'a>(
         Expr::Alt(_) => arena.alt(&children),
         Expr::And(_) => arena.and(&children),
         Expr::Not(_) => arena.not(children[0]),
-        Expr::Repeat { min, max, .. } => arena.repeat(children[0], Count { min, max }),
+        Expr::Repeat { min, max, .. } => arena.repeat(children[0], Bounds { min, max }),
         Expr::Rule { .. } | Expr::Fix { .. } => children[0],
     }
 }

@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 
 use crate::automata::equations::System;
 use crate::automata::expression::term::READABLE;
-use crate::automata::expression::{Arena, Id};
+use crate::automata::expression::{RegexArena, RegexId};
 use crate::grammar::flat::{Expr, ExprId, Flat};
 use crate::grammar::regular::Stratum;
 use crate::limits::LimitError;
@@ -25,27 +25,32 @@ pub(crate) enum Recursion {
 
 /// The equations of a group of mutually recursive expressions.
 #[derive(Debug)]
-pub(crate) struct Linear {
+pub(crate) struct LinearGroup {
     /// A state for each member in order, and then an accepting one. An edge leads from a member to
     /// the one that it uses, and is labelled with the text beside that use.
     system: System,
     recurs_on_left: bool,
     /// The `Ref`s of a right-linear system, which serve all its members.
-    references: Vec<Id>,
+    references: Vec<RegexId>,
 }
 
-impl Linear {
+impl LinearGroup {
     /// `values` has every expression that the members use, apart from themselves.
-    pub(crate) fn new(flat: &Flat, stratum: &Stratum, values: &[Id], arena: &mut Arena) -> Linear {
+    pub(crate) fn new(
+        flat: &Flat,
+        stratum: &Stratum,
+        values: &[RegexId],
+        arena: &mut RegexArena,
+    ) -> LinearGroup {
         let &Stratum { ref members, recurs_on_left, .. } = stratum;
         let states: HashMap<ExprId, usize> = members.iter().copied().zip(0..).collect();
         let exit = members.len();
         let edge = |id: &ExprId| match states.get(id) {
-            Some(&state) => (Id::EPS, state),
+            Some(&state) => (RegexId::EPS, state),
             None => (values[id.index()], exit),
         };
         let rows = members.iter().map(|&id| match &flat[id] {
-            Expr::Repeat { body, .. } => vec![edge(body), (Id::EPS, exit)],
+            Expr::Repeat { body, .. } => vec![edge(body), (RegexId::EPS, exit)],
             // One item recurs, and those on one side of it read nothing.
             Expr::Cat(items) => {
                 let (labels, targets): (Vec<_>, Vec<_>) = items.iter().map(edge).unzip();
@@ -55,7 +60,7 @@ impl Linear {
         });
         let edges = rows.chain([Vec::new()]).collect();
         let system = System { edges, initial: Vec::new(), accepting: vec![exit] };
-        Linear { system, recurs_on_left, references: Vec::new() }
+        LinearGroup { system, recurs_on_left, references: Vec::new() }
     }
 
     /// The language of the member at this position.
@@ -63,8 +68,8 @@ impl Linear {
         &mut self,
         member: usize,
         recursion: Recursion,
-        arena: &mut Arena,
-    ) -> Result<Id, LimitError> {
+        arena: &mut RegexArena,
+    ) -> Result<RegexId, LimitError> {
         self.system.initial = vec![member];
         // Left recursion reads its text from the innermost use outwards.
         let reversed = self.recurs_on_left.then(|| self.system.reversed());

@@ -13,7 +13,7 @@ use self::grammar::Regular;
 use self::linear::Recursion;
 use super::alphabet::Alphabet;
 use super::error::AutomatonError;
-use super::expression::{Arena, Id};
+use super::expression::{RegexArena, RegexId};
 use super::machine::dfa::Dfa;
 use super::machine::nfa::Nfa;
 use crate::charset::CharSet;
@@ -28,10 +28,10 @@ use crate::term::Term;
 /// A term or a grammar counts as regular if each group of mutually recursive rules is only
 /// left-linear or only right-linear. Any other gives [`AutomatonError::NotRegular`].
 #[derive(Clone, Copy, Debug)]
-pub struct Language<'a>(Source<'a>);
+pub struct Language<'a>(Given<'a>);
 
 #[derive(Clone, Copy, Debug)]
-enum Source<'a> {
+enum Given<'a> {
     Term(&'a Term),
     Grammar(&'a Grammar),
     Dfa(&'a Dfa),
@@ -40,25 +40,25 @@ enum Source<'a> {
 
 impl<'a> From<&'a Term> for Language<'a> {
     fn from(term: &'a Term) -> Language<'a> {
-        Language(Source::Term(term))
+        Language(Given::Term(term))
     }
 }
 
 impl<'a> From<&'a Grammar> for Language<'a> {
     fn from(grammar: &'a Grammar) -> Language<'a> {
-        Language(Source::Grammar(grammar))
+        Language(Given::Grammar(grammar))
     }
 }
 
 impl<'a> From<&'a Dfa> for Language<'a> {
     fn from(dfa: &'a Dfa) -> Language<'a> {
-        Language(Source::Dfa(dfa))
+        Language(Given::Dfa(dfa))
     }
 }
 
 impl<'a> From<&'a Nfa> for Language<'a> {
     fn from(nfa: &'a Nfa) -> Language<'a> {
-        Language(Source::Nfa(nfa))
+        Language(Given::Nfa(nfa))
     }
 }
 
@@ -67,17 +67,21 @@ pub(crate) fn lower<const N: usize>(
     languages: [Language<'_>; N],
     recursion: Recursion,
     limits: Limits,
-) -> Result<(Arena, [Id; N]), AutomatonError> {
-    let forms = languages.into_iter().map(Form::new).collect::<Result<Vec<_>, _>>()?;
+) -> Result<(RegexArena, [RegexId; N]), AutomatonError> {
+    let forms = languages.into_iter().map(Lowerable::new).collect::<Result<Vec<_>, _>>()?;
     let mut meter = Meter::new(limits);
-    let alphabet = Alphabet::new(forms.iter().flat_map(Form::sets), &mut meter)?;
-    let mut arena = Arena::new(Arc::new(alphabet), meter);
-    let mut roots = [Id::NULL; N];
+    let alphabet = Alphabet::new(forms.iter().flat_map(Lowerable::sets), &mut meter)?;
+    let mut arena = RegexArena::new(Arc::new(alphabet), meter);
+    let mut roots = [RegexId::NULL; N];
     for (root, form) in roots.iter_mut().zip(&forms) {
         *root = match (form, recursion) {
-            (Form::Rules(grammar), _) => grammar.lower(recursion, &mut arena)?,
-            (Form::States(nfa), Recursion::Kept) => nfa.system(&mut arena).unsolved(&mut arena)?,
-            (Form::States(nfa), Recursion::Solved) => nfa.system(&mut arena).solve(&mut arena)?,
+            (Lowerable::Rules(grammar), _) => grammar.lower(recursion, &mut arena)?,
+            (Lowerable::States(nfa), Recursion::Kept) => {
+                nfa.system(&mut arena).unsolved(&mut arena)?
+            }
+            (Lowerable::States(nfa), Recursion::Solved) => {
+                nfa.system(&mut arena).solve(&mut arena)?
+            }
         };
     }
     Ok((arena, roots))
@@ -87,31 +91,31 @@ pub(crate) fn lower<const N: usize>(
 pub(crate) fn lower_compactly<const N: usize>(
     languages: [Language<'_>; N],
     limits: Limits,
-) -> Result<(Arena, [Id; N]), AutomatonError> {
+) -> Result<(RegexArena, [RegexId; N]), AutomatonError> {
     let (mut arena, roots) = lower(languages, Recursion::Kept, limits)?;
     let roots = arena.compacted(roots)?;
     Ok((arena, roots))
 }
 
-enum Form<'a> {
+enum Lowerable<'a> {
     Rules(Regular),
     States(Cow<'a, Nfa>),
 }
 
-impl<'a> Form<'a> {
-    fn new(language: Language<'a>) -> Result<Form<'a>, AutomatonError> {
+impl<'a> Lowerable<'a> {
+    fn new(language: Language<'a>) -> Result<Lowerable<'a>, AutomatonError> {
         Ok(match language.0 {
-            Source::Term(term) => Form::Rules(Regular::new(Grammar::from_term(term.clone())?)?),
-            Source::Grammar(grammar) => Form::Rules(Regular::new(grammar.clone())?),
-            Source::Dfa(dfa) => Form::States(Cow::Owned(dfa.to_nfa())),
-            Source::Nfa(nfa) => Form::States(Cow::Borrowed(nfa)),
+            Given::Term(term) => Lowerable::Rules(Regular::new(Grammar::from_term(term.clone())?)?),
+            Given::Grammar(grammar) => Lowerable::Rules(Regular::new(grammar.clone())?),
+            Given::Dfa(dfa) => Lowerable::States(Cow::Owned(dfa.to_nfa())),
+            Given::Nfa(nfa) => Lowerable::States(Cow::Borrowed(nfa)),
         })
     }
 
     fn sets(&self) -> Vec<&CharSet> {
         match self {
-            Form::Rules(grammar) => grammar.sets().collect(),
-            Form::States(nfa) => nfa.sets.iter().collect(),
+            Lowerable::Rules(grammar) => grammar.sets().collect(),
+            Lowerable::States(nfa) => nfa.sets.iter().collect(),
         }
     }
 }

@@ -5,11 +5,11 @@
 use std::sync::Arc;
 
 use super::dfa::Dfa;
-use super::labels::Labels;
-use super::nfa::{Nfa, State};
+use super::labels::StateLabels;
+use super::nfa::{Nfa, NfaState};
 use crate::automata::alphabet::{Alphabet, Class};
 use crate::automata::error::AutomatonError;
-use crate::automata::table::{StateId, Table};
+use crate::automata::table::{StateId, Transitions};
 use crate::charset::CharSet;
 use crate::limits::Limits;
 use crate::meter::Meter;
@@ -32,7 +32,7 @@ use crate::numbering::Numbering;
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct AutomatonBuilder {
-    states: Vec<State>,
+    states: Vec<NfaState>,
     sets: Numbering<CharSet>,
     initial: Vec<StateId>,
     labels: Vec<Option<String>>,
@@ -46,7 +46,7 @@ impl AutomatonBuilder {
 
     /// Adds a state, which is neither initial nor accepting.
     pub fn state(&mut self) -> StateId {
-        self.states.push(State::default());
+        self.states.push(NfaState::default());
         self.labels.push(None);
         StateId::new(self.states.len() - 1)
     }
@@ -92,7 +92,7 @@ impl AutomatonBuilder {
         let mut initial = self.initial.clone();
         initial.sort_unstable();
         initial.dedup();
-        let labels = Labels::Given(self.labels.clone());
+        let labels = StateLabels::Given(self.labels.clone());
         Nfa { states: self.states.clone(), sets: self.sets.keys().to_vec(), initial, labels }
     }
 
@@ -100,7 +100,7 @@ impl AutomatonBuilder {
     /// from a state to two others. [`Nfa::to_dfa`] has no such conditions.
     pub fn build_dfa(&self, limits: Limits) -> Result<Dfa, AutomatonError> {
         let nfa = self.build_nfa();
-        let mut table = Table::default();
+        let mut table = Transitions::default();
         table.start = match nfa.initial[..] {
             [start] => start,
             _ => return Err(AutomatonError::InitialStates { count: nfa.initial.len() }),
@@ -109,7 +109,7 @@ impl AutomatonBuilder {
         let alphabet = Alphabet::new(&nfa.sets, &mut meter)?;
         let classes: Vec<Vec<Class>> =
             nfa.sets.iter().map(|set| alphabet.classes_of(set)).collect();
-        for (state, State { accepting, edges }) in nfa.states().zip(&nfa.states) {
+        for (state, NfaState { accepting, edges }) in nfa.states().zip(&nfa.states) {
             let mut row = Vec::new();
             for &(set, target) in edges {
                 let set = set.ok_or(AutomatonError::NotDeterministic { state, symbol: None })?;

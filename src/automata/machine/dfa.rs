@@ -4,11 +4,11 @@
 
 use std::sync::Arc;
 
-use super::labels::Labels;
-use super::nfa::{Nfa, State};
+use super::labels::StateLabels;
+use super::nfa::{Nfa, NfaState};
 use crate::automata::alphabet::{Alphabet, Class, lookup};
-use crate::automata::expression::Arena;
-use crate::automata::table::{StateId, Table};
+use crate::automata::expression::RegexArena;
+use crate::automata::table::{StateId, Transitions};
 use crate::charset::CharSet;
 use crate::limits::{LimitError, Limits};
 use crate::meter::{Meter, cost};
@@ -32,8 +32,8 @@ use crate::term::Term;
 #[derive(Clone)]
 pub struct Dfa {
     pub(crate) alphabet: Arc<Alphabet>,
-    pub(crate) table: Table,
-    pub(crate) labels: Labels,
+    pub(crate) table: Transitions,
+    pub(crate) labels: StateLabels,
 }
 
 impl Dfa {
@@ -120,7 +120,7 @@ impl Dfa {
             verdicts(left).iter().any(|&l| verdicts(right).iter().any(|&r| accept(l, r)))
         };
         let start = sides.map(|dfa| Some(dfa.start()));
-        let (table, _) = Table::explore(start, limits, |states, row| {
+        let (table, _) = Transitions::explore(start, limits, |states, row| {
             meter.count(sides.len() * cost::LOOKUP * classes.len());
             meter.check()?;
             for (class, own) in alphabet.classes().zip(&classes) {
@@ -132,7 +132,7 @@ impl Dfa {
                 |side: usize| states[side].is_some_and(|state| sides[side].is_accepting(state));
             Ok(accept(verdict(0), verdict(1)))
         })?;
-        Ok(Dfa { alphabet: Arc::new(alphabet), table, labels: Labels::default() })
+        Ok(Dfa { alphabet: Arc::new(alphabet), table, labels: StateLabels::default() })
     }
 
     /// The automaton of every string, over all of Unicode, that this one rejects.
@@ -152,7 +152,7 @@ impl Dfa {
         let states = self.states().map(|state| {
             let edges = self.table.edges(state).into_iter();
             let edges = edges.map(|(classes, target)| (Some(sets.number(classes)), target));
-            State { accepting: self.is_accepting(state), edges: edges.collect() }
+            NfaState { accepting: self.is_accepting(state), edges: edges.collect() }
         });
         Nfa {
             states: states.collect(),
@@ -165,7 +165,7 @@ impl Dfa {
     /// An expression for the language, by state elimination. It has no `&`, `~` or `fix`, and
     /// shares its repeated parts through `let`.
     pub fn to_term(&self, limits: Limits) -> Result<Term, LimitError> {
-        let mut arena = Arena::new(self.alphabet.clone(), Meter::new(limits));
+        let mut arena = RegexArena::new(self.alphabet.clone(), Meter::new(limits));
         let root = self.table.solve(&mut arena)?;
         Ok(arena.term(root))
     }

@@ -31,7 +31,7 @@ impl Dfa {
     /// # Ok::<(), fixre::automata::AutomatonError>(())
     /// ```
     pub fn to_json(&self) -> String {
-        Saved { nfa: &self.to_nfa(), kind: "dfa" }.to_string()
+        SavedAutomaton { nfa: &self.to_nfa(), kind: "dfa" }.to_string()
     }
 
     /// Loads a saved automaton of either kind, provided that it is deterministic.
@@ -43,7 +43,7 @@ impl Dfa {
 impl Nfa {
     /// The automaton as one line of JSON, which later releases will still read.
     pub fn to_json(&self) -> String {
-        Saved { nfa: self, kind: "nfa" }.to_string()
+        SavedAutomaton { nfa: self, kind: "nfa" }.to_string()
     }
 
     /// Loads a saved automaton of either kind.
@@ -52,14 +52,14 @@ impl Nfa {
     }
 }
 
-struct Saved<'a> {
+struct SavedAutomaton<'a> {
     nfa: &'a Nfa,
     kind: &'static str,
 }
 
-impl fmt::Display for Saved<'_> {
+impl fmt::Display for SavedAutomaton<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Saved { nfa, kind } = self;
+        let SavedAutomaton { nfa, kind } = self;
         write!(f, r#"{{"format":"{FORMAT}","version":{VERSION},"kind":"{kind}","initial":"#)?;
         write_array(f, &nfa.initial, |f, state| write!(f, "{state}"))?;
         f.write_str(r#","sets":"#)?;
@@ -103,7 +103,7 @@ fn read(text: &str, limits: Limits) -> Result<AutomatonBuilder, AutomatonError> 
     limits.check(Limit::Memory, size as u64)?;
     let document: Value = serde_json::from_str(text.trim_start_matches('\u{FEFF}'))
         .map_err(|error| AutomatonError::Json { reason: error.to_string() })?;
-    let root = Place { value: &document, path: String::new() };
+    let root = Located { value: &document, path: String::new() };
     root.field("format")
         .expect(format!("\"{FORMAT}\""), |value| (value == FORMAT).then_some(()))?;
     let known = format!("{VERSION}, the only version that this release reads");
@@ -114,7 +114,7 @@ fn read(text: &str, limits: Limits) -> Result<AutomatonBuilder, AutomatonError> 
     let mut builder = AutomatonBuilder::new();
     let sets = root.field("sets").items()?.map(|set| Ok(builder.set(set.char_set()?)));
     let sets: Vec<Option<usize>> = sets.collect::<Result<_, AutomatonError>>()?;
-    let states: Vec<Place<'_>> = root.field("states").items()?.collect();
+    let states: Vec<Located<'_>> = root.field("states").items()?.collect();
     limits.check(Limit::States, states.len() as u64)?;
     let ids: Vec<StateId> = states.iter().map(|_| builder.state()).collect();
     for state in root.field("initial").items()? {
@@ -142,20 +142,20 @@ fn read(text: &str, limits: Limits) -> Result<AutomatonBuilder, AutomatonError> 
 }
 
 /// A value of the document, which is null if it is missing, and the way to it.
-struct Place<'a> {
+struct Located<'a> {
     value: &'a Value,
     path: String,
 }
 
-impl<'a> Place<'a> {
-    fn field(&self, name: &str) -> Place<'a> {
-        Place { value: &self.value[name], path: format!("{}.{name}", self.path) }
+impl<'a> Located<'a> {
+    fn field(&self, name: &str) -> Located<'a> {
+        Located { value: &self.value[name], path: format!("{}.{name}", self.path) }
     }
 
-    fn items(self) -> Result<impl Iterator<Item = Place<'a>>, AutomatonError> {
+    fn items(self) -> Result<impl Iterator<Item = Located<'a>>, AutomatonError> {
         let items = self.expect("an array", Value::as_array)?.iter().enumerate();
         Ok(items
-            .map(move |(index, value)| Place { value, path: format!("{}[{index}]", self.path) }))
+            .map(move |(index, value)| Located { value, path: format!("{}[{index}]", self.path) }))
     }
 
     /// The entry of `list` at the position that this value gives.

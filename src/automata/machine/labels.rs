@@ -7,30 +7,30 @@ use std::fmt::{self, Write};
 use std::sync::Arc;
 
 use crate::automata::expression::term::READABLE;
-use crate::automata::expression::{Arena, Id};
+use crate::automata::expression::{RegexArena, RegexId};
 use crate::automata::table::StateId;
 
 /// An expression of more characters than this is no help as a label.
 const LONGEST: usize = 60;
 
 #[derive(Clone)]
-pub(crate) enum Labels {
+pub(crate) enum StateLabels {
     /// States past the end have none.
     Given(Vec<Option<String>>),
-    Expressions(Arc<Arena>, Vec<Id>),
+    Expressions(Arc<RegexArena>, Vec<RegexId>),
 }
 
-impl Default for Labels {
-    fn default() -> Labels {
-        Labels::Given(Vec::new())
+impl Default for StateLabels {
+    fn default() -> StateLabels {
+        StateLabels::Given(Vec::new())
     }
 }
 
-impl Labels {
+impl StateLabels {
     pub(crate) fn get(&self, state: StateId) -> Option<String> {
         match self {
-            Labels::Given(labels) => labels.get(state.index())?.clone(),
-            Labels::Expressions(arena, ids) => {
+            StateLabels::Given(labels) => labels.get(state.index())?.clone(),
+            StateLabels::Expressions(arena, ids) => {
                 let id = ids[state.index()];
                 let term = (arena.size(id) <= READABLE).then(|| arena.term(id))?;
                 let mut text = Short(String::new());
@@ -40,14 +40,14 @@ impl Labels {
     }
 
     /// The labels of these states, in this order.
-    pub(crate) fn select(&self, states: &[StateId]) -> Labels {
+    pub(crate) fn select(&self, states: &[StateId]) -> StateLabels {
         match self {
-            Labels::Given(_) => {
-                Labels::Given(states.iter().map(|&state| self.get(state)).collect())
+            StateLabels::Given(_) => {
+                StateLabels::Given(states.iter().map(|&state| self.get(state)).collect())
             }
-            Labels::Expressions(arena, ids) => {
+            StateLabels::Expressions(arena, ids) => {
                 let ids = states.iter().map(|state| ids[state.index()]);
-                Labels::Expressions(arena.clone(), ids.collect())
+                StateLabels::Expressions(arena.clone(), ids.collect())
             }
         }
     }

@@ -7,11 +7,11 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::labels::Labels;
+use super::labels::StateLabels;
 use crate::automata::alphabet::Alphabet;
 use crate::automata::equations::System;
 use crate::automata::expression::derive::Equations;
-use crate::automata::expression::{Arena, Id};
+use crate::automata::expression::{RegexArena, RegexId};
 use crate::automata::table::{StateId, edges};
 use crate::charset::CharSet;
 use crate::limits::{LimitError, Limits};
@@ -35,14 +35,14 @@ use crate::term::Term;
 /// ```
 #[derive(Clone)]
 pub struct Nfa {
-    pub(crate) states: Vec<State>,
+    pub(crate) states: Vec<NfaState>,
     pub(crate) sets: Vec<CharSet>,
     pub(crate) initial: Vec<StateId>,
-    pub(crate) labels: Labels,
+    pub(crate) labels: StateLabels,
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct State {
+pub(crate) struct NfaState {
     pub accepting: bool,
     /// The position of the label among the sets, or `None` for an ε-move; and the target.
     pub edges: Vec<(Option<usize>, StateId)>,
@@ -51,7 +51,7 @@ pub(crate) struct State {
 impl Nfa {
     /// Whether some path from an initial state to an accepting one spells `text`.
     pub fn accepts(&self, text: &str) -> bool {
-        let mut closure = Closure::new(self);
+        let mut closure = EpsilonClosure::new(self);
         let mut states = closure.of(self.initial.iter().copied());
         for symbol in text.chars() {
             states = closure.of(states.iter().flat_map(|&state| self.step(state, symbol)));
@@ -100,29 +100,29 @@ impl Nfa {
     /// accepting states change roles.
     #[must_use]
     pub fn reverse(&self) -> Nfa {
-        let mut states = vec![State::default(); self.states.len()];
+        let mut states = vec![NfaState::default(); self.states.len()];
         for (source, state) in self.states().zip(&self.states) {
             state.edges.iter().for_each(|&(set, to)| states[to.index()].edges.push((set, source)));
         }
         self.initial.iter().for_each(|state| states[state.index()].accepting = true);
         let initial = self.states().filter(|&state| self.is_accepting(state)).collect();
-        Nfa { states, sets: self.sets.clone(), initial, labels: Labels::default() }
+        Nfa { states, sets: self.sets.clone(), initial, labels: StateLabels::default() }
     }
 
     /// An expression for the language, by state elimination. It has no `&`, `~` or `fix`, and
     /// shares its repeated parts through `let`.
     pub fn to_term(&self, limits: Limits) -> Result<Term, LimitError> {
         let mut meter = Meter::new(limits);
-        let mut arena = Arena::new(Arc::new(Alphabet::new(&self.sets, &mut meter)?), meter);
+        let mut arena = RegexArena::new(Arc::new(Alphabet::new(&self.sets, &mut meter)?), meter);
         let root = self.system(&mut arena).solve(&mut arena)?;
         Ok(arena.term(root))
     }
 
     /// One state for each equation, of which the first is initial. If the expression of the first
     /// comes again, edges lead to the later one.
-    pub(crate) fn from_equations(equations: &Equations, arena: Arc<Arena>) -> Nfa {
-        let ids: Vec<Id> = equations.iter().map(|&(id, _)| id).collect();
-        let numbers: HashMap<Id, usize> = ids.iter().copied().zip(0..).collect();
+    pub(crate) fn from_equations(equations: &Equations, arena: Arc<RegexArena>) -> Nfa {
+        let ids: Vec<RegexId> = equations.iter().map(|&(id, _)| id).collect();
+        let numbers: HashMap<RegexId, usize> = ids.iter().copied().zip(0..).collect();
         let mut sets = Numbering::default();
         let states = equations.iter().map(|(id, moves)| {
             let steps = moves.iter().flat_map(|step| {
@@ -131,22 +131,22 @@ impl Nfa {
             });
             let edges = edges(steps.collect());
             let edges = edges.into_iter().map(|(classes, to)| (Some(sets.number(classes)), to));
-            State { accepting: arena.is_nullable(*id), edges: edges.collect() }
+            NfaState { accepting: arena.is_nullable(*id), edges: edges.collect() }
         });
         Nfa {
             states: states.collect(),
             sets: sets.keys().iter().map(|classes| arena.alphabet().union(classes)).collect(),
             initial: vec![StateId::new(0)],
-            labels: Labels::Expressions(arena, ids),
+            labels: StateLabels::Expressions(arena, ids),
         }
     }
 
     /// The same automaton over expressions. The arena's classes must tell our sets apart.
-    pub(crate) fn system(&self, arena: &mut Arena) -> System {
+    pub(crate) fn system(&self, arena: &mut RegexArena) -> System {
         let sets = self.sets.iter().map(|set| arena.set(arena.alphabet().classes_of(set)));
-        let sets: Vec<Id> = sets.collect();
+        let sets: Vec<RegexId> = sets.collect();
         let edge = |&(set, target): &(Option<usize>, StateId)| {
-            (set.map_or(Id::EPS, |set| sets[set]), target.index())
+            (set.map_or(RegexId::EPS, |set| sets[set]), target.index())
         };
         System {
             edges: self.states.iter().map(|state| state.edges.iter().map(edge).collect()).collect(),
@@ -159,15 +159,15 @@ impl Nfa {
 }
 
 /// Follows the ε-moves of an automaton.
-pub(crate) struct Closure<'a> {
+pub(crate) struct EpsilonClosure<'a> {
     nfa: &'a Nfa,
     /// All false between calls.
     seen: Vec<bool>,
 }
 
-impl Closure<'_> {
-    pub(crate) fn new(nfa: &Nfa) -> Closure<'_> {
-        Closure { nfa, seen: vec![false; nfa.state_count()] }
+impl EpsilonClosure<'_> {
+    pub(crate) fn new(nfa: &Nfa) -> EpsilonClosure<'_> {
+        EpsilonClosure { nfa, seen: vec![false; nfa.state_count()] }
     }
 
     /// `seeds` and the states that they reach without reading, each once.

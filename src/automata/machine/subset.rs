@@ -6,10 +6,10 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::dfa::Dfa;
-use super::labels::Labels;
-use super::nfa::{Closure, Nfa};
+use super::labels::StateLabels;
+use super::nfa::{EpsilonClosure, Nfa};
 use crate::automata::alphabet::{Alphabet, Buckets, Class};
-use crate::automata::table::{StateId, Table};
+use crate::automata::table::{StateId, Transitions};
 use crate::limits::{LimitError, Limits};
 use crate::meter::{Meter, cost};
 
@@ -35,7 +35,7 @@ impl Nfa {
         let alphabet = Alphabet::new(&self.sets, &mut meter)?;
         let classes: Vec<Vec<Class>> =
             self.sets.iter().map(|set| alphabet.classes_of(set)).collect();
-        let (mut closure, mut buckets) = (Closure::new(self), Buckets::new(&alphabet));
+        let (mut closure, mut buckets) = (EpsilonClosure::new(self), Buckets::new(&alphabet));
         let mut close = |seeds: &[StateId], meter: &mut Meter| {
             let mut subset = closure.of(seeds.iter().copied());
             subset.sort_unstable();
@@ -44,7 +44,7 @@ impl Nfa {
             Rc::<[StateId]>::from(subset)
         };
         let start = close(&self.initial, &mut meter);
-        let (table, subsets) = Table::explore(start, limits, |subset, row| {
+        let (table, subsets) = Transitions::explore(start, limits, |subset, row| {
             meter.count_written::<StateId>(subset.len());
             buckets.clear();
             for &(set, target) in subset.iter().flat_map(|state| &self.states[state.index()].edges)
@@ -66,7 +66,7 @@ impl Nfa {
             }
             Ok(subset.iter().any(|&state| self.is_accepting(state)))
         })?;
-        let labels = Labels::Given(subsets.iter().map(|subset| label(subset)).collect());
+        let labels = StateLabels::Given(subsets.iter().map(|subset| label(subset)).collect());
         Ok(Dfa { alphabet: Arc::new(alphabet), table, labels })
     }
 }

@@ -5,12 +5,12 @@
 
 use std::ops::Range;
 
-use super::{StateId, Table, reachable};
+use super::{StateId, Transitions, reachable};
 use crate::automata::alphabet::{Alphabet, Buckets, Class};
 
-impl Table {
+impl Transitions {
     /// The least table of the same language, and for each of its states one of ours that is like it.
-    pub(crate) fn minimal(&self, alphabet: &Alphabet) -> (Table, Vec<StateId>) {
+    pub(crate) fn minimal(&self, alphabet: &Alphabet) -> (Transitions, Vec<StateId>) {
         let incoming = Incoming::new(self);
         let accepting = self.states().filter(|&state| self.is_accepting(state));
         let live = reachable(self.len(), accepting.clone().map(StateId::index), |state| {
@@ -41,8 +41,8 @@ impl Table {
         &self,
         block_count: usize,
         block_of: impl Fn(StateId) -> Option<usize>,
-    ) -> (Table, Vec<StateId>) {
-        let (mut table, mut originals) = (Table::default(), vec![self.start]);
+    ) -> (Transitions, Vec<StateId>) {
+        let (mut table, mut originals) = (Transitions::default(), vec![self.start]);
         let mut numbers = vec![None; block_count];
         if let Some(block) = block_of(self.start) {
             numbers[block] = Some(table.start);
@@ -68,7 +68,7 @@ struct Incoming {
 }
 
 impl Incoming {
-    fn new(table: &Table) -> Incoming {
+    fn new(table: &Transitions) -> Incoming {
         let all = || table.states().flat_map(|state| table.row(state));
         let mut starts = vec![0; table.len() + 1];
         all().for_each(|(_, target)| starts[target.index()] += 1);

@@ -36,7 +36,7 @@ impl fmt::Display for StateId {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Table {
+pub(crate) struct Transitions {
     pub start: StateId,
     accepting: Vec<bool>,
     /// Where each state's row ends in `steps`.
@@ -44,15 +44,16 @@ pub(crate) struct Table {
     steps: Vec<(Class, StateId)>,
 }
 
-impl Table {
+impl Transitions {
     /// The states that `start` can reach, numbered breadth first, and the key of each.
     /// `expand` writes a state's row, and says whether the state accepts.
     pub(crate) fn explore<K: Eq + Hash>(
         start: K,
         limits: Limits,
         mut expand: impl FnMut(&K, &mut Vec<(Class, K)>) -> Result<bool, LimitError>,
-    ) -> Result<(Table, Vec<K>), LimitError> {
-        let (mut table, mut states, mut row) = (Table::default(), Numbering::default(), Vec::new());
+    ) -> Result<(Transitions, Vec<K>), LimitError> {
+        let (mut table, mut states, mut row) =
+            (Transitions::default(), Numbering::default(), Vec::new());
         states.state(start, limits)?;
         while let Some(key) = states.get(table.len()) {
             let accepting = expand(key, &mut row)?;

@@ -11,9 +11,9 @@
 
 use std::ops::Index;
 
+use super::bisimulation::Combinator;
 use super::forms::Forms;
 use super::joint::{GREATEST_PLAIN_COUNT, Joint, PartId};
-use super::twins::Operator;
 use crate::numbering::Numbering;
 
 /// A sequence of up to this many items that may all be empty is written out with each present or
@@ -24,115 +24,121 @@ const LONGEST_FACTORED: usize = 64;
 
 /// The position of a symbol in its [`Bnf`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Symbol(usize);
+pub(super) struct BnfSymbol(usize);
 
-impl Symbol {
+impl BnfSymbol {
     pub(super) fn index(self) -> usize {
         self.0
     }
 }
 
 /// A sentential form.
-pub(super) type Form = Vec<Symbol>;
+pub(super) type SententialForm = Vec<BnfSymbol>;
 
 /// What a symbol stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Meaning {
+pub(super) enum Denotation {
     Class(usize),
     /// The members of a part, but for the empty text.
     Solid(PartId),
     /// The empty text, and the members of a symbol that is not optional.
-    Optional(Symbol),
+    Optional(BnfSymbol),
     /// One or more members of a symbol that is not optional.
-    Plus(Symbol),
+    Plus(BnfSymbol),
     /// What is left of some alternatives after the start that they share. It is never empty.
     Rests,
 }
 
 #[derive(Debug)]
-pub(super) struct Definition {
-    pub meaning: Meaning,
+pub(super) struct SymbolDefinition {
+    pub meaning: Denotation,
     /// The ways to take the symbol apart by cases. There is none for a class, nor for what
     /// productions cannot say: an intersection, a complement or a great count.
-    pub unfoldings: Vec<Vec<Form>>,
+    pub unfoldings: Vec<Vec<SententialForm>>,
     /// The forms of every unfolding, and more that are plainly within the symbol.
-    pub foldings: Vec<Form>,
+    pub foldings: Vec<SententialForm>,
     /// Whether the left grammar has this symbol, and whether the right has.
     pub sides: [bool; 2],
     /// Whether a recursive rule can be reached.
     pub is_recursive: bool,
 }
 
-impl Definition {
+impl SymbolDefinition {
     pub(super) fn is_optional(&self) -> bool {
-        matches!(self.meaning, Meaning::Optional(_))
+        matches!(self.meaning, Denotation::Optional(_))
     }
 
     pub(super) fn is_class(&self) -> bool {
-        matches!(self.meaning, Meaning::Class(_))
+        matches!(self.meaning, Denotation::Class(_))
     }
 
-    pub(super) fn productions(&self) -> &[Form] {
+    pub(super) fn productions(&self) -> &[SententialForm] {
         self.unfoldings.first().map_or(&[], Vec::as_slice)
     }
 }
 
 #[derive(Debug)]
 pub(super) struct Bnf {
-    definitions: Vec<Definition>,
+    definitions: Vec<SymbolDefinition>,
     /// The start symbols, left and right.
-    pub roots: [Symbol; 2],
+    pub roots: [BnfSymbol; 2],
 }
 
 impl Bnf {
     pub(super) fn new(joint: &Joint<'_>, forms: &Forms) -> Bnf {
-        let mut builder = Builder { joint, forms, meanings: Numbering::default() };
+        let mut builder = BnfBuilder { joint, forms, meanings: Numbering::default() };
         for class in 0..forms.class_count() {
-            builder.symbol(Meaning::Class(class));
+            builder.symbol(Denotation::Class(class));
         }
         let roots = joint.roots.map(|root| builder.whole(root));
-        let mut definitions: Vec<Definition> = Vec::new();
+        let mut definitions: Vec<SymbolDefinition> = Vec::new();
         while let Some(&meaning) = builder.meanings.get(definitions.len()) {
-            let own = Symbol(definitions.len());
+            let own = BnfSymbol(definitions.len());
             let mut unfoldings = match meaning {
-                Meaning::Class(_) | Meaning::Rests => Vec::new(),
-                Meaning::Solid(part) => Vec::from_iter(builder.productions(part)),
-                Meaning::Optional(body) => vec![vec![vec![], vec![body]]],
-                Meaning::Plus(body) => {
+                Denotation::Class(_) | Denotation::Rests => Vec::new(),
+                Denotation::Solid(part) => Vec::from_iter(builder.productions(part)),
+                Denotation::Optional(body) => vec![vec![vec![], vec![body]]],
+                Denotation::Plus(body) => {
                     vec![vec![vec![body], vec![body, own]], vec![vec![body], vec![own, body]]]
                 }
             };
             unfoldings.iter_mut().for_each(|forms| forms.retain(|form| *form != [own]));
             let mut foldings = unfoldings.concat();
-            foldings.extend(matches!(meaning, Meaning::Plus(_)).then(|| vec![own, own]));
+            foldings.extend(matches!(meaning, Denotation::Plus(_)).then(|| vec![own, own]));
             foldings.sort_unstable();
             foldings.dedup();
             let (sides, is_recursive) = match meaning {
-                Meaning::Class(_) | Meaning::Rests => ([true; 2], false),
-                Meaning::Solid(part) => (joint[part].sides, joint[part].is_recursive),
-                Meaning::Optional(body) | Meaning::Plus(body) => {
+                Denotation::Class(_) | Denotation::Rests => ([true; 2], false),
+                Denotation::Solid(part) => (joint[part].sides, joint[part].is_recursive),
+                Denotation::Optional(body) | Denotation::Plus(body) => {
                     (definitions[body.0].sides, definitions[body.0].is_recursive)
                 }
             };
-            definitions.push(Definition { meaning, unfoldings, foldings, sides, is_recursive });
+            definitions.push(SymbolDefinition {
+                meaning,
+                unfoldings,
+                foldings,
+                sides,
+                is_recursive,
+            });
         }
         let mut bnf = Bnf { definitions, roots };
-        (0..bnf.definitions.len()).for_each(|index| bnf.factor(Symbol(index)));
+        (0..bnf.definitions.len()).for_each(|index| bnf.factor(BnfSymbol(index)));
         bnf
     }
 
     /// Adds a folding `a (b | c)` for alternatives `a b` and `a c` that part at recursive symbols. A
     /// lemma may need that choice on its right: a dangling `else` needs `s else s ⊆ s | closed else s`.
-    fn factor(&mut self, symbol: Symbol) {
+    fn factor(&mut self, symbol: BnfSymbol) {
         let forms = self[symbol].productions().iter().map(|form| match form[..] {
             [only] if self[only].productions().len() == 1 => &self[only].productions()[0][..],
             _ => &form[..],
         });
         let mut forms = Vec::from_iter(forms.filter(|form| form.len() <= LONGEST_FACTORED));
         forms.sort_unstable();
-        let shared = |pair: &[&[Symbol]]| {
+        let shared = |pair: &[&[BnfSymbol]]| {
             let length = pair[0].iter().zip(pair[1]).take_while(|(a, b)| a == b).count();
-            let parts = |form: &&[Symbol]| {
+            let parts = |form: &&[BnfSymbol]| {
                 !self.is_nullable(&form[length..]) && self[form[length]].is_recursive
             };
             if pair.iter().all(parts) { length } else { 0 }
@@ -145,10 +151,10 @@ impl Bnf {
             (forms[first][..length].to_vec(), Vec::from_iter(rests))
         }));
         for (mut folding, rests) in groups {
-            folding.push(Symbol(self.definitions.len()));
+            folding.push(BnfSymbol(self.definitions.len()));
             self.definitions[symbol.0].foldings.push(folding);
-            self.definitions.push(Definition {
-                meaning: Meaning::Rests,
+            self.definitions.push(SymbolDefinition {
+                meaning: Denotation::Rests,
                 unfoldings: vec![rests.clone()],
                 foldings: rests,
                 sides: self[symbol].sides,
@@ -161,114 +167,117 @@ impl Bnf {
     /// items, and for sets of many classes.
     pub(super) fn surplus(joint: &Joint<'_>, forms: &Forms) -> u64 {
         let symbols = joint.parts().map(|(_, part)| match part.operator {
-            Operator::Cat if part.is_nullable => (part.children.len() as u64).pow(2) / 2,
-            Operator::Set(set) => set.len().min(forms.class_count()) as u64,
+            Combinator::Cat if part.is_nullable => (part.children.len() as u64).pow(2) / 2,
+            Combinator::Set(set) => set.len().min(forms.class_count()) as u64,
             _ => 0,
         });
         symbols.sum()
     }
 
-    /// A symbol comes after the one that its [`Meaning`] names, and rests after their symbols.
-    pub(super) fn symbols(&self) -> impl ExactSizeIterator<Item = (Symbol, &Definition)> {
-        self.definitions.iter().enumerate().map(|(index, definition)| (Symbol(index), definition))
+    /// A symbol comes after the one that its [`Denotation`] names, and rests after their symbols.
+    pub(super) fn symbols(&self) -> impl ExactSizeIterator<Item = (BnfSymbol, &SymbolDefinition)> {
+        self.definitions
+            .iter()
+            .enumerate()
+            .map(|(index, definition)| (BnfSymbol(index), definition))
     }
 
-    pub(super) fn is_nullable(&self, form: &[Symbol]) -> bool {
+    pub(super) fn is_nullable(&self, form: &[BnfSymbol]) -> bool {
         form.iter().all(|&symbol| self[symbol].is_optional())
     }
 }
 
-impl Index<Symbol> for Bnf {
-    type Output = Definition;
+impl Index<BnfSymbol> for Bnf {
+    type Output = SymbolDefinition;
 
-    fn index(&self, symbol: Symbol) -> &Definition {
+    fn index(&self, symbol: BnfSymbol) -> &SymbolDefinition {
         &self.definitions[symbol.0]
     }
 }
 
-struct Builder<'a> {
+struct BnfBuilder<'a> {
     joint: &'a Joint<'a>,
     forms: &'a Forms,
     /// Also the work list.
-    meanings: Numbering<Meaning>,
+    meanings: Numbering<Denotation>,
 }
 
-impl Builder<'_> {
-    fn symbol(&mut self, meaning: Meaning) -> Symbol {
-        Symbol(self.meanings.number(meaning))
+impl BnfBuilder<'_> {
+    fn symbol(&mut self, meaning: Denotation) -> BnfSymbol {
+        BnfSymbol(self.meanings.number(meaning))
     }
 
     /// The symbol for all members of a part.
-    fn whole(&mut self, part: PartId) -> Symbol {
+    fn whole(&mut self, part: PartId) -> BnfSymbol {
         let solid = self.solid(part);
-        if self.joint[part].is_nullable { self.symbol(Meaning::Optional(solid)) } else { solid }
+        if self.joint[part].is_nullable { self.symbol(Denotation::Optional(solid)) } else { solid }
     }
 
     /// The symbol for the members of a part that are not empty.
-    fn solid(&mut self, id: PartId) -> Symbol {
+    fn solid(&mut self, id: PartId) -> BnfSymbol {
         let part = &self.joint[id];
         match part.operator {
-            Operator::Repeat { min: 0 | 1, max: None } => {
+            Combinator::Repeat { min: 0 | 1, max: None } => {
                 let body = self.plain(part.children[0]);
-                self.symbol(Meaning::Plus(body))
+                self.symbol(Denotation::Plus(body))
             }
-            Operator::Repeat { min: 0 | 1, max: Some(1) } => self.plain(part.children[0]),
+            Combinator::Repeat { min: 0 | 1, max: Some(1) } => self.plain(part.children[0]),
             _ => self.plain(id),
         }
     }
 
     /// The same, without looking into a repetition, which may be its own body.
-    fn plain(&mut self, part: PartId) -> Symbol {
-        if let Operator::Set(set) = self.joint[part].operator
+    fn plain(&mut self, part: PartId) -> BnfSymbol {
+        if let Combinator::Set(set) = self.joint[part].operator
             && let [class] = Vec::from_iter(self.forms.classes(set).take(2))[..]
         {
-            return Symbol(class);
+            return BnfSymbol(class);
         }
-        self.symbol(Meaning::Solid(part))
+        self.symbol(Denotation::Solid(part))
     }
 
-    fn productions(&mut self, id: PartId) -> Option<Vec<Form>> {
+    fn productions(&mut self, id: PartId) -> Option<Vec<SententialForm>> {
         let joint = self.joint;
         let part = &joint[id];
         Some(match part.operator {
             _ if !part.is_productive => Vec::new(),
-            Operator::Eps => Vec::new(),
-            Operator::Set(set) => self.forms.classes(set).map(|it| vec![Symbol(it)]).collect(),
-            Operator::Cat => self.sequence(&part.children),
-            Operator::Alt => {
+            Combinator::Eps => Vec::new(),
+            Combinator::Set(set) => self.forms.classes(set).map(|it| vec![BnfSymbol(it)]).collect(),
+            Combinator::Cat => self.sequence(&part.children),
+            Combinator::Alt => {
                 let live = part.children.iter().filter(|&&child| joint[child].is_productive);
                 let alternative = |&child: &PartId| match joint[child].operator {
-                    Operator::Eps => Vec::new(),
-                    Operator::Cat if joint[child].rule.is_none() => {
+                    Combinator::Eps => Vec::new(),
+                    Combinator::Cat if joint[child].rule.is_none() => {
                         self.sequence(&joint[child].children)
                     }
                     _ => vec![vec![self.solid(child)]],
                 };
                 live.flat_map(alternative).collect()
             }
-            Operator::Repeat { min, max } if max.unwrap_or(min) <= GREATEST_PLAIN_COUNT => {
+            Combinator::Repeat { min, max } if max.unwrap_or(min) <= GREATEST_PLAIN_COUNT => {
                 let body = self.solid(part.children[0]);
                 let min = if joint[part.children[0]].is_nullable { 1 } else { min.max(1) };
                 match max {
                     Some(max) => (min..=max).map(|count| vec![body; count as usize]).collect(),
                     None => {
                         let mut form = vec![body; min as usize - 1];
-                        form.push(self.symbol(Meaning::Plus(body)));
+                        form.push(self.symbol(Denotation::Plus(body)));
                         vec![form]
                     }
                 }
             }
-            Operator::Repeat { .. } | Operator::And | Operator::Not => return None,
+            Combinator::Repeat { .. } | Combinator::And | Combinator::Not => return None,
         })
     }
 
     /// The members of a sequence of parts that are not empty.
-    fn sequence(&mut self, items: &[PartId]) -> Vec<Form> {
-        let wholes: Form = items.iter().map(|&item| self.whole(item)).collect();
+    fn sequence(&mut self, items: &[PartId]) -> Vec<SententialForm> {
+        let wholes: SententialForm = items.iter().map(|&item| self.whole(item)).collect();
         if items.iter().any(|&item| !self.joint[item].is_nullable) {
             return vec![wholes];
         }
-        let solids: Form = items.iter().map(|&item| self.solid(item)).collect();
+        let solids: SententialForm = items.iter().map(|&item| self.solid(item)).collect();
         let positions = 0..items.len();
         if items.len() <= MOST_OPTIONS {
             let present = |set: usize| positions.clone().filter(move |at| set >> at & 1 == 1);

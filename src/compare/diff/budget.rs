@@ -23,12 +23,12 @@ pub(super) struct Spent;
 
 /// The methods that have yet to end, each with the steps of its next turn. The first is next.
 #[derive(Debug)]
-pub(super) struct Turns<M>(VecDeque<(M, u64)>);
+pub(super) struct Schedule<M>(VecDeque<(M, u64)>);
 
-impl<M> Turns<M> {
+impl<M> Schedule<M> {
     /// Each method comes with the number of turns that it takes as one.
-    pub(super) fn new(methods: impl IntoIterator<Item = (M, u64)>) -> Turns<M> {
-        Turns(methods.into_iter().map(|(method, share)| (method, share * FIRST_TURN)).collect())
+    pub(super) fn new(methods: impl IntoIterator<Item = (M, u64)>) -> Schedule<M> {
+        Schedule(methods.into_iter().map(|(method, share)| (method, share * FIRST_TURN)).collect())
     }
 
     pub(super) fn retain(&mut self, keeps: impl Fn(&M) -> bool) {
@@ -110,7 +110,7 @@ impl Budget {
     /// is no method left, or no step or time.
     pub(super) fn take_turns<M: Copy, T>(
         &mut self,
-        Turns(turns): &mut Turns<M>,
+        Schedule(turns): &mut Schedule<M>,
         mut turn: impl FnMut(M, &mut Budget) -> Result<T, Spent>,
     ) -> Option<T> {
         loop {

@@ -2,7 +2,7 @@
 //!
 //! The pairs of `s = "" | "a" s "b"` and any like grammar grow without end, but only by a common
 //! tail. With that cancelled, they come back to a pair that is already under test. Where the tails
-//! differ, a [`Splitter`] can first cut the pair into several that are short or have a common tail.
+//! differ, a [`PairSplitter`] can first cut the pair into several that are short or have a common tail.
 //!
 //! Soundness: when the walk closes, the empty text is a witness of no pair, and each derivative of a
 //! pair follows from pairs by putting a head and a tail round both sides, and by transitivity.
@@ -15,20 +15,20 @@
 
 use hashbrown::HashSet;
 
-use super::Question;
+use super::Relation;
 use super::budget::{Budget, Spent};
 use super::forms::Forms;
-use super::split::{LONGEST, Splitter, sequence};
-use super::walk::Pair;
+use super::split::{LONGEST, PairSplitter, sequence};
+use super::walk::DerivativePair;
 use crate::engine::graph::{Graph, NodeId};
 use crate::numbering::Numbering;
 
 /// Whether the walk closes. If not, more steps will not help.
 pub(super) fn proves(
     forms: &mut Forms,
-    root: Pair,
-    question: Question,
-    mut splitter: Option<Splitter>,
+    root: DerivativePair,
+    question: Relation,
+    mut splitter: Option<PairSplitter>,
     budget: &mut Budget,
 ) -> Result<bool, Spent> {
     // The derivatives that it has turned out to be a mistake to cancel.
@@ -37,7 +37,7 @@ pub(super) fn proves(
         let mut pairs = Numbering::default();
         pairs.number(root);
         // For each pair, the last derivative that was cancelled on the way to it.
-        let mut suspects: Vec<Option<Pair>> = vec![None];
+        let mut suspects: Vec<Option<DerivativePair>> = vec![None];
         let mut next = 0;
         while let Some(&pair) = pairs.get(next) {
             if question.is_refuted(pair, &forms.graph) {
@@ -68,11 +68,11 @@ pub(super) fn proves(
 
 /// Pairs from which this one follows.
 fn reduce(
-    mut pair: Pair,
+    mut pair: DerivativePair,
     forms: &mut Forms,
-    splitter: Option<&mut Splitter>,
+    splitter: Option<&mut PairSplitter>,
     budget: &mut Budget,
-) -> Result<Vec<Pair>, Spent> {
+) -> Result<Vec<DerivativePair>, Spent> {
     let Some(splitter) = splitter else { return Ok(vec![cancel(pair, &mut forms.graph, budget)?]) };
     let mut cores = Vec::new();
     loop {
@@ -87,7 +87,11 @@ fn reduce(
 }
 
 /// The pair without the items that both of its sequences start with, or end with.
-fn cancel(pair: Pair, graph: &mut Graph, budget: &mut Budget) -> Result<Pair, Spent> {
+fn cancel(
+    pair: DerivativePair,
+    graph: &mut Graph,
+    budget: &mut Budget,
+) -> Result<DerivativePair, Spent> {
     if pair.iter().any(|&node| graph[node].length > LONGEST) {
         return Ok(pair);
     }

@@ -10,9 +10,9 @@
 
 use hashbrown::HashMap;
 
+use super::bisimulation::Combinator;
 use super::budget::{Budget, Spent};
 use super::joint::{Joint, PartId};
-use super::twins::Operator;
 use crate::charset::{CharSet, Partition};
 use crate::engine::ByteSet;
 use crate::engine::graph::{Graph, NodeId};
@@ -29,17 +29,17 @@ const SHALLOW_LAYERS: usize = 3;
 const GROWTH: u64 = 32;
 
 /// The node of each rule, by its position in [`Joint::rules`].
-pub(super) type Layer = Vec<NodeId>;
+pub(super) type MarkedLayer = Vec<NodeId>;
 
 /// Some bytes, and the derivatives of several nodes by any of them.
-pub(super) type Row<const N: usize> = (ByteSet, [NodeId; N]);
+pub(super) type DerivativeRow<const N: usize> = (ByteSet, [NodeId; N]);
 
 #[derive(Clone, Debug)]
 pub(super) struct Forms {
     pub graph: Graph,
     /// A character of each class, in the order of their symbols.
     representatives: Vec<char>,
-    plain: Layer,
+    plain: MarkedLayer,
     limits: Limits,
 }
 
@@ -65,7 +65,7 @@ impl Forms {
         &mut self,
         joint: &Joint<'_>,
         is_opaque: &[bool],
-    ) -> Result<Vec<Layer>, LimitError> {
+    ) -> Result<Vec<MarkedLayer>, LimitError> {
         let count = joint.rules.len();
         let marker = |rule| term_of(self.marker(rule));
         // The plain rules come first, as layer 0, for complements to refer to.
@@ -158,7 +158,7 @@ impl Forms {
         nodes: [NodeId; N],
         mut wanted: ByteSet,
         budget: &mut Budget,
-    ) -> Result<Option<Vec<Row<N>>>, Spent> {
+    ) -> Result<Option<Vec<DerivativeRow<N>>>, Spent> {
         self.metered(budget, |graph| {
             let mut rows = Vec::new();
             while let Some(byte) = wanted.first() {
@@ -225,13 +225,13 @@ impl Forms {
             };
             let children = part.children.iter().map(term);
             terms.push(match part.operator {
-                Operator::Eps => Term::eps(),
-                Operator::Set(set) => Term::set(encoded[set].clone()),
-                Operator::Cat => Term::cat(children),
-                Operator::Alt => Term::alt(children),
-                Operator::And => Term::and(children),
-                Operator::Not => !Term::var(joint.rule(part.children[0])) & &unmarked,
-                Operator::Repeat { min, max } => term(&part.children[0]).repeat(min, max),
+                Combinator::Eps => Term::eps(),
+                Combinator::Set(set) => Term::set(encoded[set].clone()),
+                Combinator::Cat => Term::cat(children),
+                Combinator::Alt => Term::alt(children),
+                Combinator::And => Term::and(children),
+                Combinator::Not => !Term::var(joint.rule(part.children[0])) & &unmarked,
+                Combinator::Repeat { min, max } => term(&part.children[0]).repeat(min, max),
             });
         }
         joint.rules.iter().map(|part| terms[part.index()].clone()).collect()

@@ -7,7 +7,7 @@
 
 use std::ops::Index;
 
-use super::twins::{self, Operator, Vertex};
+use super::bisimulation::{self, Combinator, Vertex};
 use crate::charset::CharSet;
 use crate::grammar::Grammar;
 use crate::grammar::flat::{Expr, ExprId};
@@ -28,8 +28,8 @@ impl PartId {
 
 /// Expressions, of either grammar, that are the same up to renaming and order.
 #[derive(Debug)]
-pub(super) struct Part<'a> {
-    pub operator: Operator<'a>,
+pub(super) struct JointPart<'a> {
+    pub operator: Combinator<'a>,
     pub children: Vec<PartId>,
     /// The position in [`Joint::rules`], if this is a rule.
     pub rule: Option<usize>,
@@ -45,17 +45,17 @@ pub(super) struct Part<'a> {
 
 #[derive(Debug)]
 pub(super) struct Joint<'a> {
-    parts: Vec<Part<'a>>,
+    parts: Vec<JointPart<'a>>,
     /// The parts that are referred to, rather than written in place.
     pub rules: Vec<PartId>,
     /// The start rules, left and right.
     pub roots: [PartId; 2],
     /// Whether the start rules are the same up to renaming, order and inlining.
-    pub are_twins: bool,
+    pub are_bisimilar: bool,
 }
 
 /// What is known of a vertex from the grammar that it comes from.
-struct Origin<'a> {
+struct VertexFacts<'a> {
     side: usize,
     expr: ExprId,
     name: Option<&'a str>,
@@ -69,13 +69,13 @@ impl<'a> Joint<'a> {
         let (mut vertices, mut origins) = (Vec::new(), Vec::new());
         let roots = [0, 1].map(|side| add(grammars[side], side, &mut vertices, &mut origins));
         let mut numbers = Numbering::default();
-        let blocks = twins::blocks(&vertices).into_iter();
+        let blocks = bisimulation::blocks(&vertices).into_iter();
         let ids: Vec<PartId> = blocks.map(|block| PartId(numbers.number(block))).collect();
 
         let (mut parts, mut rules) = (Vec::new(), Vec::new());
         for ((vertex, origin), &id) in vertices.iter().zip(&origins).zip(&ids) {
             if id.index() == parts.len() {
-                parts.push(Part {
+                parts.push(JointPart {
                     operator: vertex.operator,
                     children: vertex.operator.arrange(vertex.children.iter().map(|&at| ids[at])),
                     rule: None,
@@ -94,21 +94,21 @@ impl<'a> Joint<'a> {
                 rules.push(id);
             }
         }
-        let are_twins = ids[roots[0]] == ids[roots[1]]
-            || twins::inlined(&vertices).is_some_and(|inlined| {
-                let blocks = twins::blocks(&inlined);
+        let are_bisimilar = ids[roots[0]] == ids[roots[1]]
+            || bisimulation::inlined(&vertices).is_some_and(|inlined| {
+                let blocks = bisimulation::blocks(&inlined);
                 blocks[roots[0]] == blocks[roots[1]]
             });
-        Joint { parts, rules, roots: roots.map(|root| ids[root]), are_twins }
+        Joint { parts, rules, roots: roots.map(|root| ids[root]), are_bisimilar }
     }
 
-    pub(super) fn parts(&self) -> impl ExactSizeIterator<Item = (PartId, &Part<'a>)> {
+    pub(super) fn parts(&self) -> impl ExactSizeIterator<Item = (PartId, &JointPart<'a>)> {
         self.parts.iter().enumerate().map(|(index, part)| (PartId(index), part))
     }
 
     pub(super) fn sets(&self) -> impl Iterator<Item = &'a CharSet> {
         self.parts.iter().filter_map(|part| match part.operator {
-            Operator::Set(set) => Some(set),
+            Combinator::Set(set) => Some(set),
             _ => None,
         })
     }
@@ -120,9 +120,9 @@ impl<'a> Joint<'a> {
 }
 
 impl<'a> Index<PartId> for Joint<'a> {
-    type Output = Part<'a>;
+    type Output = JointPart<'a>;
 
-    fn index(&self, id: PartId) -> &Part<'a> {
+    fn index(&self, id: PartId) -> &JointPart<'a> {
         &self.parts[id.index()]
     }
 }
@@ -133,7 +133,7 @@ fn add<'a>(
     grammar: &'a Grammar,
     side: usize,
     vertices: &mut Vec<Vertex<'a>>,
-    origins: &mut Vec<Origin<'a>>,
+    origins: &mut Vec<VertexFacts<'a>>,
 ) -> usize {
     let flat = grammar.flat();
     let bodies = flat.solve(None, |id, known| match flat[id] {
@@ -149,7 +149,7 @@ fn add<'a>(
     let mut positions = vec![usize::MAX; flat.len()];
     for expr in needed().filter(|&id| target(id) == id) {
         positions[expr.index()] = origins.len();
-        origins.push(Origin {
+        origins.push(VertexFacts {
             side,
             expr,
             name: None,
@@ -160,7 +160,7 @@ fn add<'a>(
     }
     let position = |id: ExprId| positions[target(id).index()];
     vertices.extend(origins[first..].iter().map(|origin| Vertex {
-        operator: Operator::of(&flat[origin.expr]),
+        operator: Combinator::of(&flat[origin.expr]),
         children: flat[origin.expr].children().iter().map(|&child| position(child)).collect(),
         is_productive: flat.is_productive(origin.expr),
     }));

@@ -2,7 +2,7 @@
 //!
 //! Invariant: they are built from the grammars as they were given, and share nothing with a search.
 
-use super::{Question, Witness};
+use super::{Relation, Witness};
 use crate::grammar::Grammar;
 use crate::grammar::flat::Expr;
 use crate::limits::{Limit, LimitError, Limits};
@@ -15,7 +15,7 @@ const STEPS_PER_MATCH: u64 = 5_000_000;
 pub(super) struct Judge<'a> {
     grammars: [&'a Grammar; 2],
     parsers: [Parser; 2],
-    question: Question,
+    question: Relation,
     limits: Limits,
     /// Whether an operand of `&` is recursive, which makes matching slow.
     has_recursive_and: bool,
@@ -24,7 +24,7 @@ pub(super) struct Judge<'a> {
 impl<'a> Judge<'a> {
     pub(super) fn new(
         grammars: [&'a Grammar; 2],
-        question: Question,
+        question: Relation,
         limits: Limits,
     ) -> Result<Judge<'a>, BuildError> {
         let parsers = parsers(grammars, limits.with(Limit::Work, STEPS_PER_MATCH))?;

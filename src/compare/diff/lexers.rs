@@ -12,8 +12,8 @@
 
 use hashbrown::{HashMap, HashSet};
 
+use super::bisimulation::Combinator;
 use super::budget::{Budget, Spent};
-use super::twins::Operator;
 use crate::grammar::flat::{Expr, ExprId};
 use crate::grammar::lexer::{Action, Lexer, Switch};
 use crate::grammar::{Grammar, Role};
@@ -294,7 +294,7 @@ fn is_same(grammars: [&Grammar; 2], roots: [ExprId; 2]) -> bool {
                 _ => None,
             };
             let role = role.filter(|role| matches!(role, Role::Lazy | Role::End));
-            (Operator::of(exprs[side]), role, exprs[side].children().len())
+            (Combinator::of(exprs[side]), role, exprs[side].children().len())
         });
         if left != right {
             return false;

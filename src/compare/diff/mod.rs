@@ -8,12 +8,12 @@
 //! argument for its soundness.
 
 // The two grammars, side by side.
+mod bisimulation;
 mod bnf;
 mod forms;
 mod joint;
 mod judge;
 mod samples;
-mod twins;
 
 // The methods, and their turns.
 mod bounded;
@@ -63,7 +63,7 @@ use crate::parser::BuildError;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Diff {
-    question: Question,
+    question: Relation,
     time: Duration,
     seed: u64,
     limits: Limits,
@@ -75,7 +75,7 @@ impl Diff {
     /// The default options, to be changed.
     pub fn new() -> Diff {
         Diff {
-            question: Question::Equivalence,
+            question: Relation::Equivalence,
             time: Duration::from_secs(10),
             seed: 0,
             limits: Limits::default(),
@@ -86,7 +86,7 @@ impl Diff {
 
     /// Whether to ask only if every member of the left grammar is a member of the right.
     pub fn subset(self, subset: bool) -> Diff {
-        Diff { question: if subset { Question::Inclusion } else { Question::Equivalence }, ..self }
+        Diff { question: if subset { Relation::Inclusion } else { Relation::Equivalence }, ..self }
     }
 
     /// How long to search. The default is 10 seconds, and [`Duration::MAX`] is no limit. Only
@@ -133,25 +133,25 @@ impl Default for Diff {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Question {
+enum Relation {
     Equivalence,
     /// Of the left in the right.
     Inclusion,
 }
 
-impl Question {
+impl Relation {
     /// The sides that can be found to have a member too many.
     fn sides(self) -> &'static [Side] {
         match self {
-            Question::Equivalence => &[Side::Left, Side::Right],
-            Question::Inclusion => &[Side::Left],
+            Relation::Equivalence => &[Side::Left, Side::Right],
+            Relation::Inclusion => &[Side::Left],
         }
     }
 
     fn proved(self, proof: Proof) -> Verdict {
         match self {
-            Question::Equivalence => Verdict::Equivalent(proof),
-            Question::Inclusion => Verdict::Included(proof),
+            Relation::Equivalence => Verdict::Equivalent(proof),
+            Relation::Inclusion => Verdict::Included(proof),
         }
     }
 

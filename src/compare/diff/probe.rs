@@ -7,13 +7,13 @@ use std::time::Duration;
 use super::budget::{Budget, Spent};
 use super::judge::Judge;
 use super::suspects::suspects;
-use super::{Question, Side};
+use super::{Relation, Side};
 use crate::charset::{CharSet, Partition};
 use crate::generate::Generator;
-use crate::generate::draft::aim::{Aim, Choice, Context};
+use crate::generate::draft::aim::{Aim, Choice, Surroundings};
 use crate::generate::random::Random;
 use crate::generate::shrink::shrink;
-use crate::generate::spell::layer::Layer;
+use crate::generate::spell::layer::DraftLayer;
 use crate::generate::spell::tokens::bodies;
 use crate::grammar::Grammar;
 use crate::grammar::flat::{Expr, ExprId};
@@ -32,10 +32,10 @@ const FIRST_SIZE: u64 = 8;
 const GREATEST_SIZE: u64 = 4096;
 
 #[derive(Debug)]
-pub(super) struct Probe {
+pub(super) struct Prober {
     /// One for each side whose members may be witnesses.
     generators: [Option<Generator>; 2],
-    sources: Vec<Source>,
+    sources: Vec<ProbedLayer>,
     /// The greatest size of a text, which falls if a matcher gives up.
     greatest: u64,
     seed: u64,
@@ -45,7 +45,7 @@ pub(super) struct Probe {
 
 /// One layer of a generator.
 #[derive(Debug)]
-struct Source {
+struct ProbedLayer {
     side: Side,
     layer: usize,
     /// The most suspect first.
@@ -58,13 +58,13 @@ struct Source {
     symbols: Vec<char>,
 }
 
-impl Probe {
+impl Prober {
     pub(super) fn new(
         grammars: [&Grammar; 2],
-        question: Question,
+        question: Relation,
         seed: u64,
         limits: Limits,
-    ) -> Probe {
+    ) -> Prober {
         let limits = limits.with(Limit::Work, STEPS_TO_PREPARE);
         // A grammar with no member within reach has nothing to offer.
         let generators = [Side::Left, Side::Right].map(|side| {
@@ -87,7 +87,7 @@ impl Probe {
             sources.extend(question.sides().iter().filter_map(|&side| {
                 let (aims, suspects) =
                     (drafters[side.index()]?.aims(), suspects[side.index()].clone());
-                Some(Source {
+                Some(ProbedLayer {
                     side,
                     layer,
                     suspects,
@@ -97,7 +97,7 @@ impl Probe {
                 })
             }));
         }
-        Probe { generators, sources, greatest: GREATEST_SIZE, seed, trials: 0, samples: 0 }
+        Prober { generators, sources, greatest: GREATEST_SIZE, seed, trials: 0, samples: 0 }
     }
 
     pub(super) fn generator(&self, side: Side) -> Option<&Generator> {
@@ -137,7 +137,7 @@ impl Probe {
                 self.draw(generator, source, self.trials / sides, random).unwrap_or_default();
             self.trials += 1;
             match judge.is_witness(&text) {
-                Ok(true) => return Ok(Some(Probe::shrunk(&text, generator, judge, budget))),
+                Ok(true) => return Ok(Some(Prober::shrunk(&text, generator, judge, budget))),
                 Ok(false) => self.samples += 1,
                 Err(_) => self.greatest = (text.len() as u64 / 4).clamp(FIRST_SIZE, self.greatest),
             }
@@ -154,7 +154,7 @@ impl Probe {
     fn draw(
         &self,
         generator: &Generator,
-        source: &Source,
+        source: &ProbedLayer,
         trial: u64,
         random: &mut Random,
     ) -> Option<String> {
@@ -163,12 +163,12 @@ impl Probe {
         // Most differences show in a small text, and a small text is quick to judge.
         let size = 1 + random.magnitude(greatest);
         let (round, kind) = (trial / 8, trial % 8);
-        let context = Context::random(size, random);
+        let context = Surroundings::random(size, random);
         match kind {
             5 => {
                 let count = source.aims.len() as u64;
                 let aim = source.aims[round.checked_rem(count)? as usize];
-                let context = if round < count { Context::SHORTEST } else { context };
+                let context = if round < count { Surroundings::SHORTEST } else { context };
                 layer.aimed_text(aim, context, random)
             }
             6 => Some(generator.member(random.bits(), size as usize)),
@@ -180,9 +180,9 @@ impl Probe {
     }
 }
 
-impl Source {
+impl ProbedLayer {
     /// A choice at an expression that the other grammar lacks, or else at the start rule.
-    fn suspect(&self, Layer { drafter, .. }: Layer<'_>, random: &mut Random) -> Aim {
+    fn suspect(&self, DraftLayer { drafter, .. }: DraftLayer<'_>, random: &mut Random) -> Aim {
         let rank = random.magnitude(self.suspects.len().saturating_sub(1) as u64) as usize;
         let expr = self.suspects.get(rank).copied().unwrap_or(drafter.grammar.root());
         let choice = match drafter.grammar.flat()[expr] {
@@ -197,7 +197,7 @@ impl Source {
     }
 }
 
-/// The `counts` and `symbols` of a [`Source`].
+/// The `counts` and `symbols` of a [`ProbedLayer`].
 fn telling_choices(grammars: &[Grammar; 2], suspects: &[Vec<ExprId>; 2]) -> (Vec<u32>, Vec<char>) {
     let (mut counts, mut sets) = (Vec::new(), Vec::new());
     for (grammar, suspects) in grammars.iter().zip(suspects) {

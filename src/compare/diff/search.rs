@@ -6,16 +6,16 @@ use std::cell::OnceCell;
 use std::time::Duration;
 
 use super::bnf::Bnf;
-use super::budget::{Budget, Spent, Turns, deadline};
+use super::budget::{Budget, Schedule, Spent, deadline};
 use super::forms::Forms;
 use super::induction::{Claim, Prover};
 use super::joint::Joint;
 use super::judge::Judge;
 use super::lemmas::Lemmas;
-use super::probe::Probe;
-use super::split::Splitter;
-use super::walk::{End, Pair, Walk};
-use super::{Diff, Proof, Question, Side, Undecided, Verdict, bounded, cancel};
+use super::probe::Prober;
+use super::split::PairSplitter;
+use super::walk::{DerivativePair, PairWalk, WalkEnd};
+use super::{Diff, Proof, Relation, Side, Undecided, Verdict, bounded, cancel};
 use crate::automata::{self, AutomatonError, Equivalence, Inclusion};
 use crate::grammar::Grammar;
 use crate::limits::{Limit, LimitError, Limits};
@@ -28,25 +28,25 @@ const BYTES_PER_STEP: u64 = 128;
 const STEPS_TO_PREPARE: u64 = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Method {
+enum PlainMethod {
     Automata,
     Walk,
     Cancel,
     Split,
     /// A proof that one side is included in the other.
-    Include(Side, Way),
+    Include(Side, InclusionMethod),
     Probe,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Way {
+enum InclusionMethod {
     Induction,
     Counting,
     Lemmas,
 }
 
 /// What has come of a turn that was not cut short.
-enum Outcome {
+enum PlainOutcome {
     Proved(Proof),
     /// This side is included in the other.
     Included(Side, Proof),
@@ -56,20 +56,20 @@ enum Outcome {
     Retired,
 }
 
-struct Search<'a> {
+struct PlainSearch<'a> {
     grammars: [&'a Grammar; 2],
-    question: Question,
+    question: Relation,
     seed: u64,
     limits: Limits,
     joint: &'a Joint<'a>,
     judge: &'a Judge<'a>,
     forms: Forms,
-    root: Pair,
-    walk: Walk,
+    root: DerivativePair,
+    walk: PairWalk,
     prover: Option<Prover<'a>>,
     bnf: &'a OnceCell<Bnf>,
     lemmas: Option<Lemmas<'a>>,
-    probe: Option<Probe>,
+    probe: Option<Prober>,
     /// How long the automata took in their last turn.
     automata_time: Duration,
     /// The limit at which the automata gave up for good.
@@ -81,7 +81,7 @@ pub(super) fn run(options: &Diff, grammars: [&Grammar; 2]) -> Result<Verdict, Bu
     let mut budget = Budget::new(Meter::new(limits), deadline(time)).stop_on(stop);
     let proved = |proof| question.proved(proof);
     let joint = Joint::new(grammars);
-    if joint.are_twins {
+    if joint.are_bisimilar {
         return Ok(proved(Proof::Structure));
     }
     let judge = Judge::new(grammars, question, limits)?;
@@ -94,14 +94,14 @@ pub(super) fn run(options: &Diff, grammars: [&Grammar; 2]) -> Result<Verdict, Bu
     let forms = Forms::new(&joint, limits)?;
     let root = joint.roots.map(|root| forms.plain(joint.rule(root)));
     let bnf = OnceCell::new();
-    let mut search = Search {
+    let mut search = PlainSearch {
         grammars,
         question,
         seed,
         limits,
         joint: &joint,
         judge: &judge,
-        walk: Walk::new(forms.clone(), root, question, limits.get(Limit::Memory) / 2),
+        walk: PairWalk::new(forms.clone(), root, question, limits.get(Limit::Memory) / 2),
         forms,
         root,
         prover: None,
@@ -112,60 +112,66 @@ pub(super) fn run(options: &Diff, grammars: [&Grammar; 2]) -> Result<Verdict, Bu
         automata_limit: None,
     };
 
-    let each_side = |way| question.sides().iter().map(move |&side| Method::Include(side, way));
-    let mut methods = vec![Method::Automata, Method::Walk, Method::Cancel];
-    methods.extend(each_side(Way::Induction).chain([Method::Probe, Method::Split]));
-    methods.extend(each_side(Way::Counting).chain(each_side(Way::Lemmas)));
+    let each_side = |way| question.sides().iter().map(move |&side| PlainMethod::Include(side, way));
+    let mut methods = vec![PlainMethod::Automata, PlainMethod::Walk, PlainMethod::Cancel];
+    methods.extend(
+        each_side(InclusionMethod::Induction).chain([PlainMethod::Probe, PlainMethod::Split]),
+    );
+    methods.extend(each_side(InclusionMethod::Counting).chain(each_side(InclusionMethod::Lemmas)));
     if proofs_only {
-        methods.retain(|method| !matches!(method, Method::Automata | Method::Walk | Method::Probe));
+        methods.retain(|method| {
+            !matches!(method, PlainMethod::Automata | PlainMethod::Walk | PlainMethod::Probe)
+        });
     }
     // The side that is known to be included in the other, and how.
     let mut included = None;
-    let mut turns = Turns::new(methods.into_iter().map(|method| (method, 1)));
+    let mut turns = Schedule::new(methods.into_iter().map(|method| (method, 1)));
     while let Some(outcome) =
         budget.take_turns(&mut turns, |method, budget| search.turn(method, budget))
     {
         match outcome {
-            Outcome::Proved(proof) => return Ok(proved(proof)),
-            Outcome::Included(side, proof) => {
+            PlainOutcome::Proved(proof) => return Ok(proved(proof)),
+            PlainOutcome::Included(side, proof) => {
                 match included.replace((side, proof)) {
                     // Of two proofs, the one that plain induction could not give is named.
                     Some((_, first)) if proof == Proof::Induction => return Ok(proved(first)),
-                    None if question == Question::Equivalence => {}
+                    None if question == Relation::Equivalence => {}
                     _ => return Ok(proved(proof)),
                 }
-                turns.retain(|other| !matches!(*other, Method::Include(it, _) if it == side));
+                turns.retain(|other| !matches!(*other, PlainMethod::Include(it, _) if it == side));
             }
-            Outcome::Found(text, is_shortest) => {
+            PlainOutcome::Found(text, is_shortest) => {
                 if let Some(witness) = judge.confirm(text, is_shortest)? {
                     return Ok(Verdict::Different(witness));
                 }
             }
-            Outcome::Retired => {}
+            PlainOutcome::Retired => {}
         }
     }
     Ok(Verdict::Undecided(Undecided {
         checked_length: search.walk.checked_length(),
-        samples: search.probe.as_ref().map_or(0, Probe::samples),
+        samples: search.probe.as_ref().map_or(0, Prober::samples),
         limit: search.automata_limit.or(budget.exceeded()),
         included: included.map(|(side, _)| side),
     }))
 }
 
-impl<'a> Search<'a> {
-    fn turn(&mut self, method: Method, budget: &mut Budget) -> Result<Outcome, Spent> {
+impl<'a> PlainSearch<'a> {
+    fn turn(&mut self, method: PlainMethod, budget: &mut Budget) -> Result<PlainOutcome, Spent> {
         let fits = budget.left().saturating_mul(BYTES_PER_STEP) <= self.limits.get(Limit::Memory);
         Ok(match method {
-            Method::Automata => self.compare_automata(budget)?,
-            Method::Walk => match self.walk.resume(self.judge, budget)? {
-                End::Witness(text) => Outcome::Found(text, true),
-                End::Closed => Outcome::Proved(Proof::Derivatives),
-                End::Halted => Outcome::Retired,
+            PlainMethod::Automata => self.compare_automata(budget)?,
+            PlainMethod::Walk => match self.walk.resume(self.judge, budget)? {
+                WalkEnd::Witness(text) => PlainOutcome::Found(text, true),
+                WalkEnd::Closed => PlainOutcome::Proved(Proof::Derivatives),
+                WalkEnd::Halted => PlainOutcome::Retired,
             },
-            Method::Cancel | Method::Split | Method::Include(..) if !fits => Outcome::Retired,
-            Method::Cancel | Method::Split => {
+            PlainMethod::Cancel | PlainMethod::Split | PlainMethod::Include(..) if !fits => {
+                PlainOutcome::Retired
+            }
+            PlainMethod::Cancel | PlainMethod::Split => {
                 let (splitter, proof) = match method {
-                    Method::Split => (Some(Splitter::default()), Proof::Splitting),
+                    PlainMethod::Split => (Some(PairSplitter::default()), Proof::Splitting),
                     _ => (None, Proof::Cancellation),
                 };
                 // Where this walk closes at all, it does so early.
@@ -174,31 +180,31 @@ impl<'a> Search<'a> {
                     cancel::proves(forms, self.root, self.question, splitter, budget)
                 };
                 let is_proved = budget.within(budget.left() / 4, attempt)?.ok_or(Spent)?;
-                if is_proved { Outcome::Proved(proof) } else { Outcome::Retired }
+                if is_proved { PlainOutcome::Proved(proof) } else { PlainOutcome::Retired }
             }
-            Method::Include(side, way) => {
+            PlainMethod::Include(side, way) => {
                 let (is_proved, proof) = match way {
-                    Way::Induction => (self.induct(side, budget)?, Proof::Induction),
-                    Way::Counting => {
+                    InclusionMethod::Induction => (self.induct(side, budget)?, Proof::Induction),
+                    InclusionMethod::Counting => {
                         let bnf = self.bnf(budget)?;
                         (bounded::proves(bnf, side, self.limits, budget)?, Proof::Counting)
                     }
-                    Way::Lemmas => (self.find_lemmas(side, budget)?, Proof::Lemmas),
+                    InclusionMethod::Lemmas => (self.find_lemmas(side, budget)?, Proof::Lemmas),
                 };
-                if is_proved { Outcome::Included(side, proof) } else { Outcome::Retired }
+                if is_proved { PlainOutcome::Included(side, proof) } else { PlainOutcome::Retired }
             }
-            Method::Probe => match self.generate(budget)? {
+            PlainMethod::Probe => match self.generate(budget)? {
                 Some(text) => {
                     let is_shortest = text.chars().count() <= self.walk.checked_length() + 1;
-                    Outcome::Found(text, is_shortest)
+                    PlainOutcome::Found(text, is_shortest)
                 }
-                None => Outcome::Retired,
+                None => PlainOutcome::Retired,
             },
         })
     }
 
     /// The exact answer, if both grammars are regular.
-    fn compare_automata(&mut self, budget: &mut Budget) -> Result<Outcome, Spent> {
+    fn compare_automata(&mut self, budget: &mut Budget) -> Result<PlainOutcome, Spent> {
         // The automata do not read the clock, and will take about twice as long as last time.
         if !budget.has_time(2 * self.automata_time) {
             return Err(Spent);
@@ -207,13 +213,13 @@ impl<'a> Search<'a> {
         let limits =
             self.limits.with(Limit::Work, budget.left().saturating_mul(cost::SEARCH as u64));
         let witness = match self.question {
-            Question::Equivalence => {
+            Relation::Equivalence => {
                 automata::equivalence(left, right, limits).map(|answer| match answer {
                     Equivalence::Equivalent => None,
                     Equivalence::LeftOnly(text) | Equivalence::RightOnly(text) => Some(text),
                 })
             }
-            Question::Inclusion => {
+            Relation::Inclusion => {
                 automata::inclusion(left, right, limits).map(|answer| match answer {
                     Inclusion::Included => None,
                     Inclusion::LeftOnly(text) => Some(text),
@@ -222,22 +228,22 @@ impl<'a> Search<'a> {
         };
         self.automata_time = start.map_or(Duration::ZERO, |start| start.elapsed());
         match witness {
-            Ok(None) => Ok(Outcome::Proved(Proof::Automata)),
-            Ok(Some(text)) => Ok(Outcome::Found(text, true)),
+            Ok(None) => Ok(PlainOutcome::Proved(Proof::Automata)),
+            Ok(Some(text)) => Ok(PlainOutcome::Found(text, true)),
             Err(AutomatonError::Limit(error)) if error.limit() == Limit::Work => {
                 budget.spend(budget.left()).and(Err(Spent))
             }
             Err(AutomatonError::Limit(error)) => {
                 self.automata_limit = Some(error);
-                Ok(Outcome::Retired)
+                Ok(PlainOutcome::Retired)
             }
-            Err(_) => Ok(Outcome::Retired),
+            Err(_) => Ok(PlainOutcome::Retired),
         }
     }
 
     /// A witness among generated texts.
     fn generate(&mut self, budget: &mut Budget) -> Result<Option<String>, Spent> {
-        let prepare = || Probe::new(self.grammars, self.question, self.seed, self.limits);
+        let prepare = || Prober::new(self.grammars, self.question, self.seed, self.limits);
         self.probe.get_or_insert_with(prepare).resume(self.judge, budget)
     }
 

@@ -14,7 +14,7 @@ use hashbrown::HashMap;
 
 use super::budget::{Budget, Spent};
 use super::forms::Forms;
-use super::walk::Pair;
+use super::walk::DerivativePair;
 use crate::engine::graph::{Graph, NodeId, Shape};
 use crate::least::{Measure, least_lengths};
 use crate::numbering::Numbering;
@@ -27,21 +27,21 @@ const DEEPEST: usize = 32;
 const LONGEST_MEMBER: usize = 1024;
 
 #[derive(Debug, Default)]
-pub(super) struct Splitter {
+pub(super) struct PairSplitter {
     /// No member of the node is shorter.
     lengths: HashMap<NodeId, u64>,
     members: HashMap<NodeId, Option<Vec<u8>>>,
     factored: HashMap<NodeId, NodeId>,
 }
 
-impl Splitter {
+impl PairSplitter {
     /// The pair for the head and that for the tail. A regular head does not grow, and is left on.
     pub(super) fn split(
         &mut self,
-        [left, right]: Pair,
+        [left, right]: DerivativePair,
         forms: &mut Forms,
         budget: &mut Budget,
-    ) -> Result<Option<[Pair; 2]>, Spent> {
+    ) -> Result<Option<[DerivativePair; 2]>, Spent> {
         let (head, tail) = forms.graph.split_first(left);
         if tail == NodeId::EPS || forms.graph[head].regular {
             return Ok(None);
@@ -87,10 +87,10 @@ impl Splitter {
     /// The same languages, with the tail that a union's operands share moved out of it.
     pub(super) fn factor(
         &mut self,
-        [left, right]: Pair,
+        [left, right]: DerivativePair,
         graph: &mut Graph,
         budget: &mut Budget,
-    ) -> Result<Pair, Spent> {
+    ) -> Result<DerivativePair, Spent> {
         let left = self.factored(left, DEEPEST, graph, budget)?;
         Ok([left, self.factored(right, DEEPEST, graph, budget)?])
     }

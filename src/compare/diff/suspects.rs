@@ -10,7 +10,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 
 use hashbrown::{HashMap, HashSet};
 
-use super::twins::Operator;
+use super::bisimulation::Combinator;
 use crate::grammar::Grammar;
 use crate::grammar::flat::{Expr, ExprId};
 
@@ -85,7 +85,7 @@ fn deepened(grammar: &Grammar, shapes: &[u64], names: &HashSet<&str>) -> Vec<u64
         Expr::Rule { .. } if names.contains(name(grammar, id)) => hash(name(grammar, id)),
         expr => {
             let children = expr.children().iter().map(|child| shapes[child.index()]);
-            hash((Operator::of(expr), Operator::of(expr).arrange(children)))
+            hash((Combinator::of(expr), Combinator::of(expr).arrange(children)))
         }
     };
     grammar.flat().ids().map(shape).collect()

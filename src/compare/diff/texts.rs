@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 
 use super::budget::{Budget, Spent};
 use super::judge::Judge;
-use super::walk::End;
+use super::walk::WalkEnd;
 
 #[derive(Debug)]
 pub(super) struct Texts<'a> {
@@ -32,7 +32,11 @@ impl<'a> Texts<'a> {
     }
 
     /// Goes on from where the last turn stopped.
-    pub(super) fn resume(&mut self, judge: &Judge<'_>, budget: &mut Budget) -> Result<End, Spent> {
+    pub(super) fn resume(
+        &mut self,
+        judge: &Judge<'_>,
+        budget: &mut Budget,
+    ) -> Result<WalkEnd, Spent> {
         while let Some(prefix) = self.queue.front() {
             let Some(symbol) = self.characters.get(self.cursor) else {
                 self.queue.pop_front();
@@ -41,16 +45,16 @@ impl<'a> Texts<'a> {
             };
             let text = format!("{prefix}{symbol}");
             if (2 * self.queue.len() * (size_of::<String>() + text.len())) as u64 > self.memory {
-                return Ok(End::Halted);
+                return Ok(WalkEnd::Halted);
             }
             budget.spend(2 * judge.cost(&text))?;
             match (judge.is_witness(&text), judge.may_extend(&text)) {
-                (Ok(true), _) => return Ok(End::Witness(text)),
+                (Ok(true), _) => return Ok(WalkEnd::Witness(text)),
                 (Ok(false), Ok(is_open)) => self.queue.extend(is_open.then_some(text)),
-                _ => return Ok(End::Halted),
+                _ => return Ok(WalkEnd::Halted),
             }
             self.cursor += 1;
         }
-        Ok(End::Closed)
+        Ok(WalkEnd::Closed)
     }
 }

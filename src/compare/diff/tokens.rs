@@ -9,13 +9,13 @@
 
 use std::time::{Duration, Instant};
 
-use super::budget::{Budget, Spent, Turns, deadline};
+use super::budget::{Budget, Schedule, Spent, deadline};
 use super::judge::Judge;
 use super::lexers::Lexers;
-use super::probe::{Probe, STEPS_TO_SPELL};
+use super::probe::{Prober, STEPS_TO_SPELL};
 use super::texts::Texts;
-use super::walk::End;
-use super::{Diff, Proof, Question, Side, Undecided, Verdict, search};
+use super::walk::WalkEnd;
+use super::{Diff, Proof, Relation, Side, Undecided, Verdict, search};
 use crate::charset::{CharSet, Partition};
 use crate::generate::random::Random;
 use crate::generate::spell::{Style, Wish};
@@ -41,7 +41,7 @@ const SPELLINGS: u64 = 16;
 const STEPS_TO_REFUTE: u64 = 20_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Method {
+enum TokenMethod {
     Lexers,
     Rules,
     Quarrels,
@@ -49,13 +49,13 @@ enum Method {
     Probe,
 }
 
-enum Outcome {
+enum TokenOutcome {
     Proved(Proof),
     Found(String),
     Retired,
 }
 
-struct Search<'a> {
+struct TokenSearch<'a> {
     options: &'a Diff,
     grammars: [&'a Grammar; 2],
     deadline: Option<Instant>,
@@ -64,7 +64,7 @@ struct Search<'a> {
     /// Whether the comparison of the lexers has yet to end.
     is_comparing: bool,
     texts: Texts<'a>,
-    probe: Option<Probe>,
+    probe: Option<Prober>,
     /// Witnesses of the rules that have not led to one of the grammars.
     excused: Vec<String>,
     /// Whether each of those is proved to have no text.
@@ -100,10 +100,17 @@ pub(super) fn run(options: &Diff, grammars: [&Grammar; 2]) -> Result<Verdict, Bu
         }
         _ => None,
     };
-    let mut methods =
-        vec![Method::Lexers, Method::Rules, Method::Texts, Method::Quarrels, Method::Probe];
-    methods.retain(|method| !proofs_only || matches!(method, Method::Lexers | Method::Rules));
-    let mut search = Search {
+    let mut methods = vec![
+        TokenMethod::Lexers,
+        TokenMethod::Rules,
+        TokenMethod::Texts,
+        TokenMethod::Quarrels,
+        TokenMethod::Probe,
+    ];
+    methods.retain(|method| {
+        !proofs_only || matches!(method, TokenMethod::Lexers | TokenMethod::Rules)
+    });
+    let mut search = TokenSearch {
         options,
         grammars,
         deadline,
@@ -118,25 +125,25 @@ pub(super) fn run(options: &Diff, grammars: [&Grammar; 2]) -> Result<Verdict, Bu
         included: None,
     };
 
-    let share = |method| if method == Method::Rules { SHARE_OF_RULES } else { 1 };
-    let mut turns = Turns::new(methods.into_iter().map(|method| (method, share(method))));
+    let share = |method| if method == TokenMethod::Rules { SHARE_OF_RULES } else { 1 };
+    let mut turns = Schedule::new(methods.into_iter().map(|method| (method, share(method))));
     while let Some(outcome) =
         budget.take_turns(&mut turns, |method, budget| search.turn(method, budget))
     {
         match outcome {
-            Outcome::Proved(proof) => return Ok(question.proved(proof)),
-            Outcome::Found(text) => {
+            TokenOutcome::Proved(proof) => return Ok(question.proved(proof)),
+            TokenOutcome::Found(text) => {
                 let (text, is_shortest) = search.shortened(text, &mut budget);
                 if let Some(witness) = judge.confirm(text, is_shortest)? {
                     return Ok(Verdict::Different(witness));
                 }
             }
-            Outcome::Retired => {}
+            TokenOutcome::Retired => {}
         }
     }
     Ok(Verdict::Undecided(Undecided {
         checked_length: search.texts.checked_length(),
-        samples: search.probe.as_ref().map_or(0, Probe::samples),
+        samples: search.probe.as_ref().map_or(0, Prober::samples),
         limit: budget.exceeded(),
         included: search.included,
     }))
@@ -147,24 +154,26 @@ fn compiling(limits: Limits) -> Limits {
     limits.with(Limit::Work, Limits::default().get(Limit::Work))
 }
 
-impl Search<'_> {
-    fn turn(&mut self, method: Method, budget: &mut Budget) -> Result<Outcome, Spent> {
+impl TokenSearch<'_> {
+    fn turn(&mut self, method: TokenMethod, budget: &mut Budget) -> Result<TokenOutcome, Spent> {
         Ok(match method {
-            Method::Lexers => {
+            TokenMethod::Lexers => {
                 self.lexers.iter_mut().try_for_each(|lexers| lexers.resume(budget))?;
                 self.is_comparing = false;
-                Outcome::Retired
+                TokenOutcome::Retired
             }
-            Method::Rules => self.compare_rules(budget)?,
-            Method::Quarrels => self.try_quarrels(budget)?,
-            Method::Texts => match self.texts.resume(self.judge, budget)? {
-                End::Witness(text) => Outcome::Found(text),
-                End::Closed => Outcome::Proved(Proof::Derivatives),
-                End::Halted => Outcome::Retired,
+            TokenMethod::Rules => self.compare_rules(budget)?,
+            TokenMethod::Quarrels => self.try_quarrels(budget)?,
+            TokenMethod::Texts => match self.texts.resume(self.judge, budget)? {
+                WalkEnd::Witness(text) => TokenOutcome::Found(text),
+                WalkEnd::Closed => TokenOutcome::Proved(Proof::Derivatives),
+                WalkEnd::Halted => TokenOutcome::Retired,
             },
-            Method::Probe => {
+            TokenMethod::Probe => {
                 let judge = self.judge;
-                self.probe(budget)?.resume(judge, budget)?.map_or(Outcome::Retired, Outcome::Found)
+                self.probe(budget)?
+                    .resume(judge, budget)?
+                    .map_or(TokenOutcome::Retired, TokenOutcome::Found)
             }
         })
     }
@@ -173,7 +182,7 @@ impl Search<'_> {
     fn shortened(&mut self, text: String, budget: &mut Budget) -> (String, bool) {
         let length = text.chars().count();
         if length > self.texts.checked_length() + 1
-            && let Ok(Some(End::Witness(shortest))) =
+            && let Ok(Some(WalkEnd::Witness(shortest))) =
                 budget.within(STEPS_TO_SHORTEN, |budget| self.texts.resume(self.judge, budget))
         {
             return (shortest, true);
@@ -188,15 +197,15 @@ impl Search<'_> {
         )
     }
 
-    fn probe(&mut self, budget: &mut Budget) -> Result<&mut Probe, Spent> {
+    fn probe(&mut self, budget: &mut Budget) -> Result<&mut Prober, Spent> {
         if self.probe.is_none() {
             self.prepare(budget)?;
         }
         let &Diff { question, seed, limits, .. } = self.options;
-        Ok(self.probe.get_or_insert_with(|| Probe::new(self.grammars, question, seed, limits)))
+        Ok(self.probe.get_or_insert_with(|| Prober::new(self.grammars, question, seed, limits)))
     }
 
-    fn compare_rules(&mut self, budget: &mut Budget) -> Result<Outcome, Spent> {
+    fn compare_rules(&mut self, budget: &mut Budget) -> Result<TokenOutcome, Spent> {
         while self.excused.len() <= MOST_EXCUSED {
             self.prepare(budget)?;
             let Some(lexers) = &self.lexers else { break };
@@ -208,7 +217,7 @@ impl Search<'_> {
                 .any(|flat| flat.ids().any(|id| matches!(flat[id], Expr::And(_) | Expr::Not(_))));
             let is_contextual = lexers.is_contextual();
             let options = Diff {
-                question: if is_contextual { Question::Equivalence } else { self.options.question },
+                question: if is_contextual { Relation::Equivalence } else { self.options.question },
                 time: self.deadline.map_or(Duration::MAX, |it| it.duration_since(Instant::now())),
                 limits: self.options.limits.with(Limit::Work, budget.left()),
                 ..self.options.clone()
@@ -216,7 +225,7 @@ impl Search<'_> {
             match search::run(&options, [&left, &right]) {
                 Ok(Verdict::Different(witness)) => {
                     if let Some(text) = self.spell(witness.text(), witness.accepted_by(), budget)? {
-                        return Ok(Outcome::Found(text));
+                        return Ok(TokenOutcome::Found(text));
                     }
                     self.are_refuted &=
                         !is_contextual && self.has_no_text(witness.text(), witness.accepted_by());
@@ -225,7 +234,7 @@ impl Search<'_> {
                 Ok(Verdict::Equivalent(proof) | Verdict::Included(proof)) => {
                     let is_blurred = is_contextual && is_boolean && proof != Proof::Structure;
                     return match lexers.agree() && self.are_refuted && !is_blurred {
-                        true => Ok(Outcome::Proved(Proof::Tokens)),
+                        true => Ok(TokenOutcome::Proved(Proof::Tokens)),
                         false => self.idle(),
                     };
                 }
@@ -241,7 +250,7 @@ impl Search<'_> {
                 }
             }
         }
-        Ok(Outcome::Retired)
+        Ok(TokenOutcome::Retired)
     }
 
     /// The rules of each side over the common alphabet, and with the excused sequences.
@@ -301,7 +310,7 @@ impl Search<'_> {
             if let Some(text) = generator.spell(&symbols, wishes, style, random)
                 && self.judge.is_witness(&text) == Ok(true)
             {
-                return Ok(Some(Probe::shrunk(&text, generator, self.judge, budget)));
+                return Ok(Some(Prober::shrunk(&text, generator, self.judge, budget)));
             }
             budget.spend(STEPS_TO_SPELL)?;
         }
@@ -317,7 +326,7 @@ impl Search<'_> {
     }
 
     /// Sets each text on which the lexers disagree in members of the side that has a token for it.
-    fn try_quarrels(&mut self, budget: &mut Budget) -> Result<Outcome, Spent> {
+    fn try_quarrels(&mut self, budget: &mut Budget) -> Result<TokenOutcome, Spent> {
         let count = self.lexers.as_ref().map_or(0, |lexers| lexers.quarrels.len() as u64);
         while self.quarrels < SPELLINGS * count {
             self.probe(budget)?;
@@ -333,7 +342,9 @@ impl Search<'_> {
                     && let Some(text) = generator.embed(token, text, style, random)
                     && self.judge.is_witness(&text) == Ok(true)
                 {
-                    return Ok(Outcome::Found(Probe::shrunk(&text, generator, self.judge, budget)));
+                    return Ok(TokenOutcome::Found(Prober::shrunk(
+                        &text, generator, self.judge, budget,
+                    )));
                 }
             }
             budget.spend(STEPS_TO_SPELL)?;
@@ -342,7 +353,7 @@ impl Search<'_> {
     }
 
     /// Ends the turn of a method that can do no more unless the comparison of the lexers goes on.
-    fn idle(&self) -> Result<Outcome, Spent> {
-        if self.is_comparing { Err(Spent) } else { Ok(Outcome::Retired) }
+    fn idle(&self) -> Result<TokenOutcome, Spent> {
+        if self.is_comparing { Err(Spent) } else { Ok(TokenOutcome::Retired) }
     }
 }

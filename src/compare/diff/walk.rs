@@ -9,7 +9,7 @@
 
 use hashbrown::HashSet;
 
-use super::Question;
+use super::Relation;
 use super::budget::{Budget, Spent};
 use super::forms::Forms;
 use super::joint::Joint;
@@ -22,23 +22,23 @@ use crate::parser::BuildError;
 use crate::term::Term;
 
 /// The derivatives of the left and the right grammar by one text.
-pub(super) type Pair = [NodeId; 2];
+pub(super) type DerivativePair = [NodeId; 2];
 
-impl Question {
+impl Relation {
     /// Whether the pair plainly has no witness.
-    pub(super) fn is_settled(self, [left, right]: Pair) -> bool {
-        left == right || self == Question::Inclusion && left == NodeId::NULL
+    pub(super) fn is_settled(self, [left, right]: DerivativePair) -> bool {
+        left == right || self == Relation::Inclusion && left == NodeId::NULL
     }
 
     /// Whether the empty text is a witness of the pair.
-    pub(super) fn is_refuted(self, pair: Pair, graph: &Graph) -> bool {
+    pub(super) fn is_refuted(self, pair: DerivativePair, graph: &Graph) -> bool {
         self.accuses(pair.map(|node| graph[node].nullable)).is_some()
     }
 }
 
 /// How a walk has ended.
 #[derive(Debug)]
-pub(super) enum End {
+pub(super) enum WalkEnd {
     /// A shortest witness.
     Witness(String),
     /// There is no witness.
@@ -48,31 +48,36 @@ pub(super) enum End {
 }
 
 #[derive(Debug)]
-pub(super) struct Walk {
+pub(super) struct PairWalk {
     forms: Forms,
-    question: Question,
+    question: Relation,
     memory: u64,
     /// In the order of their lengths. The first is the empty text.
-    texts: Vec<Text>,
-    seen: HashSet<Pair>,
+    texts: Vec<WalkedText>,
+    seen: HashSet<DerivativePair>,
     /// The text that is being extended, and the class to extend it by.
     cursor: (usize, usize),
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Text {
+struct WalkedText {
     /// Without derivatives, the matchers judge the text, and it is merged with no other.
-    pair: Option<Pair>,
+    pair: Option<DerivativePair>,
     parent: usize,
     last: char,
     length: usize,
 }
 
-impl Walk {
+impl PairWalk {
     /// The empty text must be no witness of `root`.
-    pub(super) fn new(forms: Forms, root: Pair, question: Question, memory: u64) -> Walk {
-        let texts = vec![Text { pair: Some(root), parent: 0, last: '\0', length: 0 }];
-        Walk { forms, question, memory, texts, seen: HashSet::from([root]), cursor: (0, 0) }
+    pub(super) fn new(
+        forms: Forms,
+        root: DerivativePair,
+        question: Relation,
+        memory: u64,
+    ) -> PairWalk {
+        let texts = vec![WalkedText { pair: Some(root), parent: 0, last: '\0', length: 0 }];
+        PairWalk { forms, question, memory, texts, seen: HashSet::from([root]), cursor: (0, 0) }
     }
 
     /// No text of up to this many characters is a witness.
@@ -81,49 +86,57 @@ impl Walk {
     }
 
     /// Goes on from where the last turn stopped.
-    pub(super) fn resume(&mut self, judge: &Judge<'_>, budget: &mut Budget) -> Result<End, Spent> {
-        while let Some(&Text { pair, length, .. }) = self.texts.get(self.cursor.0) {
+    pub(super) fn resume(
+        &mut self,
+        judge: &Judge<'_>,
+        budget: &mut Budget,
+    ) -> Result<WalkEnd, Spent> {
+        while let Some(&WalkedText { pair, length, .. }) = self.texts.get(self.cursor.0) {
             let (parent, class) = self.cursor;
             if class == self.forms.class_count() {
                 self.cursor = (parent + 1, 0);
                 continue;
             } else if self.memory_used() > self.memory {
-                return Ok(End::Halted);
+                return Ok(WalkEnd::Halted);
             }
             let pair = match pair {
                 Some(pair) => self.forms.derive_pair(pair, class, budget)?,
                 None => None,
             };
-            let text =
-                Text { pair, parent, last: self.forms.representative(class), length: length + 1 };
+            let text = WalkedText {
+                pair,
+                parent,
+                last: self.forms.representative(class),
+                length: length + 1,
+            };
             let is_open = match pair {
                 Some(pair) if self.question.is_refuted(pair, &self.forms.graph) => {
-                    return Ok(End::Witness(self.spell(text)));
+                    return Ok(WalkEnd::Witness(self.spell(text)));
                 }
                 Some(pair) => !self.question.is_settled(pair) && self.seen.insert(pair),
                 None => {
                     let spelled = self.spell(text);
                     budget.spend(2 * judge.cost(&spelled))?;
                     match (judge.is_witness(&spelled), judge.may_extend(&spelled)) {
-                        (Ok(true), _) => return Ok(End::Witness(spelled)),
+                        (Ok(true), _) => return Ok(WalkEnd::Witness(spelled)),
                         (Ok(false), Ok(is_open)) => is_open,
-                        _ => return Ok(End::Halted),
+                        _ => return Ok(WalkEnd::Halted),
                     }
                 }
             };
             self.texts.extend(is_open.then_some(text));
             self.cursor.1 += 1;
         }
-        Ok(End::Closed)
+        Ok(WalkEnd::Closed)
     }
 
     /// Vectors and tables have up to as much room again as they use.
     fn memory_used(&self) -> u64 {
-        let own = self.texts.len() * (size_of::<Text>() + size_of::<Pair>());
+        let own = self.texts.len() * (size_of::<WalkedText>() + size_of::<DerivativePair>());
         2 * (own + self.forms.graph.memory()) as u64
     }
 
-    fn spell(&self, text: Text) -> String {
+    fn spell(&self, text: WalkedText) -> String {
         let prefixes = std::iter::successors(Some(text), |text| Some(self.texts[text.parent]));
         let backwards: Vec<char> = prefixes.take(text.length).map(|text| text.last).collect();
         backwards.into_iter().rev().collect()
@@ -138,20 +151,22 @@ pub(crate) fn shortest_member(
 ) -> Result<Option<String>, LimitError> {
     let nothing = Grammar::from_term(Term::null()).expect("the term is closed");
     let (grammars, limits) = ([grammar, &nothing], meter.limits());
-    let judge = Judge::new(grammars, Question::Inclusion, limits).map_err(|error| match error {
+    let judge = Judge::new(grammars, Relation::Inclusion, limits).map_err(|error| match error {
         BuildError::Limit(error) => limits.exceeded(error.limit()),
         BuildError::Grammar(error) => unreachable!("a grammar was checked when made: {error}"),
     })?;
     let joint = Joint::new(grammars);
     let forms = Forms::new(&joint, limits)?;
     let root = joint.roots.map(|root| forms.plain(joint.rule(root)));
-    let mut walk = Walk::new(forms, root, Question::Inclusion, limits.get(Limit::Memory) / 2);
+    let mut walk = PairWalk::new(forms, root, Relation::Inclusion, limits.get(Limit::Memory) / 2);
     let mut budget = Budget::new(meter.share(meter.left() / cost::SEARCH as u64), None);
     match walk.resume(&judge, &mut budget) {
-        Ok(End::Witness(member)) => Ok(Some(member)),
-        Ok(End::Closed) => Ok(None),
-        Ok(End::Halted) if walk.memory_used() > walk.memory => Err(limits.exceeded(Limit::Memory)),
-        Ok(End::Halted) | Err(Spent) => Err(limits.exceeded(Limit::Work)),
+        Ok(WalkEnd::Witness(member)) => Ok(Some(member)),
+        Ok(WalkEnd::Closed) => Ok(None),
+        Ok(WalkEnd::Halted) if walk.memory_used() > walk.memory => {
+            Err(limits.exceeded(Limit::Memory))
+        }
+        Ok(WalkEnd::Halted) | Err(Spent) => Err(limits.exceeded(Limit::Work)),
     }
 }
 
@@ -159,10 +174,10 @@ impl Forms {
     /// Both derivatives, if both can be taken.
     pub(super) fn derive_pair(
         &mut self,
-        [left, right]: Pair,
+        [left, right]: DerivativePair,
         class: usize,
         budget: &mut Budget,
-    ) -> Result<Option<Pair>, Spent> {
+    ) -> Result<Option<DerivativePair>, Spent> {
         let Some(left) = self.derive(left, class, budget)? else { return Ok(None) };
         Ok(self.derive(right, class, budget)?.map(|right| [left, right]))
     }

@@ -27,7 +27,7 @@ const ALLOWANCE: u64 = 500;
 /// Each table of what has been tried is cleared at this size.
 const MOST_REMEMBERED: usize = 1 << 21;
 
-type Parser<'a> = dyn Fn(&str) -> Outcome + Sync + 'a;
+type ParserFn<'a> = dyn Fn(&str) -> Outcome + Sync + 'a;
 
 pub(super) struct Campaign<'a> {
     subject: Subject<'a>,
@@ -47,14 +47,14 @@ pub(super) struct Campaign<'a> {
 /// The parser, and when to stop running it.
 struct Subject<'a> {
     fuzzer: &'a Fuzzer<'a>,
-    parser: &'a Parser<'a>,
+    parser: &'a ParserFn<'a>,
     deadline: Option<Instant>,
 }
 
 impl<'a> Campaign<'a> {
     pub(super) fn new(
         fuzzer: &'a Fuzzer<'a>,
-        parser: &'a Parser<'a>,
+        parser: &'a ParserFn<'a>,
         watch: &'a mut dyn FnMut(&Report),
     ) -> Campaign<'a> {
         let deadline = fuzzer.time.and_then(|time| Instant::now().checked_add(time));

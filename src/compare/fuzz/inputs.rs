@@ -7,9 +7,9 @@ use std::ops::Range;
 
 use super::Fuzzer;
 use crate::generate::Generator;
-use crate::generate::draft::aim::{Aim, Choice, Context};
+use crate::generate::draft::aim::{Aim, Choice, Surroundings};
 use crate::generate::random::Random;
-use crate::generate::spell::layer::Layer;
+use crate::generate::spell::layer::DraftLayer;
 use crate::grammar::flat::{Expr, ExprId};
 
 /// The size of ordinary inputs. Small ones are quick to run, and have one thing wrong at a time.
@@ -26,11 +26,11 @@ pub(super) struct Inputs<'a> {
     cover: Vec<String>,
     /// Each symbol and each end in the cover, as a member and a range of its bytes.
     places: Vec<(usize, Range<usize>)>,
-    aims: Vec<(Layer<'a>, Aim)>,
+    aims: Vec<(DraftLayer<'a>, Aim)>,
     /// Counts one outside the bounds of a repeat.
-    overshoots: Vec<(Layer<'a>, Aim)>,
-    unbounded: Vec<(Layer<'a>, ExprId)>,
-    recursive: Vec<(Layer<'a>, ExprId)>,
+    overshoots: Vec<(DraftLayer<'a>, Aim)>,
+    unbounded: Vec<(DraftLayer<'a>, ExprId)>,
+    recursive: Vec<(DraftLayer<'a>, ExprId)>,
 }
 
 impl<'a> Inputs<'a> {
@@ -113,10 +113,10 @@ impl<'a> Inputs<'a> {
         })
     }
 
-    fn aimed(&self, aims: &[(Layer<'_>, Aim)], random: &mut Random) -> Option<String> {
+    fn aimed(&self, aims: &[(DraftLayer<'_>, Aim)], random: &mut Random) -> Option<String> {
         let (layer, aim) = *aims.get(random.index(aims.len()))?;
         let size = random.magnitude(ORDINARY.min(self.fuzzer.size as u64));
-        let text = layer.aimed_text(aim, Context::random(size, random), random)?;
+        let text = layer.aimed_text(aim, Surroundings::random(size, random), random)?;
         (text.len() <= self.fuzzer.size).then_some(text)
     }
 
@@ -149,9 +149,9 @@ impl<'a> Inputs<'a> {
 
 /// A shortest text for each aim, shortest first. Unlike those of [`Generator::cover`], each has one
 /// thing of note, so an edit is seldom spoiled by the rest.
-fn cover(aims: &[(Layer<'_>, Aim)], longest: usize) -> Vec<String> {
-    let shortest = |&(layer, aim): &(Layer<'_>, Aim)| {
-        layer.aimed_text(aim, Context::SHORTEST, &mut Random::new(0))
+fn cover(aims: &[(DraftLayer<'_>, Aim)], longest: usize) -> Vec<String> {
+    let shortest = |&(layer, aim): &(DraftLayer<'_>, Aim)| {
+        layer.aimed_text(aim, Surroundings::SHORTEST, &mut Random::new(0))
     };
     let mut total = 0;
     let texts = aims.iter().filter_map(shortest).take_while(|text| {

@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 
 use super::sampler::edges;
 use super::{Drafter, Unit};
-use crate::generate::plan::{Node, Plan, add, times};
+use crate::generate::plan::{DraftPlan, PlanNode, add, times};
 use crate::generate::random::Random;
 use crate::grammar::flat::{Expr, ExprId, Flat};
 
@@ -38,7 +38,7 @@ pub(crate) enum Choice {
 
 /// What stands around and within an aimed expression.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Context {
+pub(crate) struct Surroundings {
     /// The route takes this many random steps outwards from the expression, round recursion where
     /// it can, before it takes the shortest way to the start rule.
     pub detour: u64,
@@ -48,13 +48,13 @@ pub(crate) struct Context {
     pub around: u64,
 }
 
-impl Context {
+impl Surroundings {
     /// As little as possible.
-    pub(crate) const SHORTEST: Context = Context { detour: 0, within: 0, around: 0 };
+    pub(crate) const SHORTEST: Surroundings = Surroundings { detour: 0, within: 0, around: 0 };
 
     /// A random context of up to about `size` symbols more than the shortest.
-    pub(crate) fn random(size: u64, random: &mut Random) -> Context {
-        Context {
+    pub(crate) fn random(size: u64, random: &mut Random) -> Surroundings {
+        Surroundings {
             detour: random.magnitude(size),
             within: random.below(size / 2 + 1),
             around: random.magnitude(size / 2),
@@ -64,7 +64,7 @@ impl Context {
 
 /// A step of a route: from `parent` to its child at `position`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Edge {
+pub(crate) struct Hop {
     pub parent: ExprId,
     pub position: usize,
 }
@@ -72,7 +72,7 @@ pub(crate) struct Edge {
 /// The ways from the start rule to each expression.
 #[derive(Debug)]
 pub(crate) struct Routes {
-    parents: Vec<Vec<Edge>>,
+    parents: Vec<Vec<Hop>>,
     shortest: Vec<Option<Arrival>>,
 }
 
@@ -80,23 +80,23 @@ pub(crate) struct Routes {
 #[derive(Clone, Copy, Debug)]
 struct Arrival {
     /// The start rule has none.
-    edge: Option<Edge>,
+    edge: Option<Hop>,
     /// Whether the route enters what a `~` excludes.
     is_excluded: bool,
 }
 
 /// The pieces of a derivation, from left to right.
 #[derive(Debug, Default)]
-pub(crate) struct Outline {
+pub(crate) struct Skeleton {
     /// From the aimed expression outwards.
-    pub route: Vec<Edge>,
+    pub route: Vec<Hop>,
     pub before: Vec<ExprId>,
     pub within: Vec<ExprId>,
     pub after: Vec<ExprId>,
 }
 
 impl Routes {
-    pub(crate) fn new(flat: &Flat, plan: &Plan, root: ExprId) -> Routes {
+    pub(crate) fn new(flat: &Flat, plan: &DraftPlan, root: ExprId) -> Routes {
         let mut routes =
             Routes { parents: vec![Vec::new(); flat.len()], shortest: vec![None; flat.len()] };
         // What a `~` excludes comes last, so that a route leads there only if it must.
@@ -105,7 +105,7 @@ impl Routes {
             if routes.shortest[parent.index()].is_some() {
                 continue;
             }
-            let edge = edge.map(|(parent, position)| Edge { parent, position });
+            let edge = edge.map(|(parent, position)| Hop { parent, position });
             routes.shortest[parent.index()] = Some(Arrival { edge, is_excluded });
             for (position, &child) in flat[parent].children().iter().enumerate() {
                 let is_not = |id| matches!(flat[id], Expr::Not(_));
@@ -113,12 +113,12 @@ impl Routes {
                     continue;
                 }
                 let beside = match plan[parent] {
-                    Node::Cat(_) | Node::Repeat { min: 1.., .. } if plan.is_live(child) => {
+                    PlanNode::Cat(_) | PlanNode::Repeat { min: 1.., .. } if plan.is_live(child) => {
                         plan.facts(parent).min - plan.facts(child).min
                     }
                     _ => 0,
                 };
-                routes.parents[child.index()].push(Edge { parent, position });
+                routes.parents[child.index()].push(Hop { parent, position });
                 let is_excluded = is_excluded || is_not(parent);
                 let edge = Some((parent, position));
                 queue.push(Reverse((is_excluded, add(around, beside), child, edge)));
@@ -128,7 +128,7 @@ impl Routes {
     }
 
     /// A random step outwards from `id`, which stays within recursion if it can.
-    pub(crate) fn outwards(&self, flat: &Flat, id: ExprId, random: &mut Random) -> Option<Edge> {
+    pub(crate) fn outwards(&self, flat: &Flat, id: ExprId, random: &mut Random) -> Option<Hop> {
         let parents = &self.parents[id.index()];
         let first = random.index(parents.len());
         let mut rotated = parents[first..].iter().chain(&parents[..first]);
@@ -136,7 +136,7 @@ impl Routes {
     }
 
     /// The shortest route from `id` out to the start rule.
-    pub(crate) fn home(&self, id: ExprId) -> impl Iterator<Item = Edge> {
+    pub(crate) fn home(&self, id: ExprId) -> impl Iterator<Item = Hop> {
         let step = |id: ExprId| self.shortest[id.index()]?.edge;
         std::iter::successors(step(id), move |edge| step(edge.parent))
     }
@@ -149,11 +149,11 @@ impl Drafter {
             return Vec::new();
         }
         match self.plan[expr] {
-            Node::Alt(ref ways) => {
+            PlanNode::Alt(ref ways) => {
                 let live = (0..ways.len()).filter(|&way| self.plan.is_live(ways[way]));
                 live.map(Choice::Alternative).collect()
             }
-            Node::Repeat { body, min, max } if self.plan.is_live(body) => {
+            PlanNode::Repeat { body, min, max } if self.plan.is_live(body) => {
                 let mut counts = match max {
                     Some(max) => vec![min, max],
                     None => vec![min, min.saturating_add(1), min.saturating_add(2)],
@@ -161,7 +161,7 @@ impl Drafter {
                 counts.dedup();
                 counts.into_iter().map(Choice::Count).collect()
             }
-            Node::Set(ref set) if set.single().is_none() => {
+            PlanNode::Set(ref set) if set.single().is_none() => {
                 let symbols =
                     if self.unit == Unit::Tokens { set.chars().collect() } else { edges(set) };
                 symbols.into_iter().map(Choice::Symbol).collect()
@@ -178,13 +178,18 @@ impl Drafter {
 
     /// A member whose derivation makes the choice. If `&` or `~` rules out the text in `context`,
     /// a few random contexts are tried.
-    pub(crate) fn aimed(&self, aim: Aim, context: Context, random: &mut Random) -> Option<String> {
+    pub(crate) fn aimed(
+        &self,
+        aim: Aim,
+        context: Surroundings,
+        random: &mut Random,
+    ) -> Option<String> {
         let mut text = self.aimed_text(aim, context, random)?;
         for retry in 1..=RETRIES {
             if self.parser.is_match(&text).ok()? {
                 return Some(text);
             }
-            let context = Context::random(context.around + 2 * retry, random);
+            let context = Surroundings::random(context.around + 2 * retry, random);
             text = self.aimed_text(aim, context, random)?;
         }
         None
@@ -195,7 +200,7 @@ impl Drafter {
     pub(crate) fn aimed_text(
         &self,
         aim: Aim,
-        context: Context,
+        context: Surroundings,
         random: &mut Random,
     ) -> Option<String> {
         let outline = self.outline(aim, context.detour, random)?;
@@ -205,9 +210,9 @@ impl Drafter {
     /// A text for each piece of an outline.
     pub(crate) fn filled(
         &self,
-        Outline { before, within, after, .. }: Outline,
+        Skeleton { before, within, after, .. }: Skeleton,
         choice: Choice,
-        context: Context,
+        context: Surroundings,
         random: &mut Random,
     ) -> String {
         let mut writer = self.writer(Random::new(random.bits()), context.within + context.around);
@@ -228,7 +233,7 @@ impl Drafter {
     }
 
     /// The pieces of a derivation that makes the choice, unless there is none or it is too long.
-    pub(crate) fn outline(&self, aim: Aim, detour: u64, random: &mut Random) -> Option<Outline> {
+    pub(crate) fn outline(&self, aim: Aim, detour: u64, random: &mut Random) -> Option<Skeleton> {
         if !self.can_aim_at(aim.expr) {
             return None;
         }
@@ -244,7 +249,7 @@ impl Drafter {
     }
 
     /// Like [`Drafter::outline`], along a route from the aimed expression to the start rule.
-    pub(crate) fn outline_along(&self, aim: Aim, route: Vec<Edge>) -> Option<Outline> {
+    pub(crate) fn outline_along(&self, aim: Aim, route: Vec<Hop>) -> Option<Skeleton> {
         let (mut before, mut within, mut after) = (Vec::new(), Vec::new(), Vec::new());
         let mut cost = 0;
         let mut put = |pieces: &mut Vec<ExprId>, id: ExprId, count: u32| {
@@ -256,25 +261,29 @@ impl Drafter {
         };
         match (aim.choice, &self.plan[aim.expr]) {
             (Choice::Any, _) => put(&mut within, aim.expr, 1)?,
-            (Choice::Alternative(way), Node::Alt(ways)) => put(&mut within, *ways.get(way)?, 1)?,
-            (Choice::Count(count), &Node::Repeat { body, .. }) => put(&mut within, body, count)?,
-            (Choice::Symbol(_), Node::Set(_)) => {}
+            (Choice::Alternative(way), PlanNode::Alt(ways)) => {
+                put(&mut within, *ways.get(way)?, 1)?
+            }
+            (Choice::Count(count), &PlanNode::Repeat { body, .. }) => {
+                put(&mut within, body, count)?
+            }
+            (Choice::Symbol(_), PlanNode::Set(_)) => {}
             _ => return None,
         }
-        for &Edge { parent, position } in &route {
+        for &Hop { parent, position } in &route {
             match self.plan[parent] {
-                Node::Cat(ref items) => {
+                PlanNode::Cat(ref items) => {
                     items[..position].iter().rev().try_for_each(|&id| put(&mut before, id, 1))?;
                     items[position + 1..].iter().try_for_each(|&id| put(&mut after, id, 1))?;
                 }
-                Node::Repeat { body, min: min @ 2.., .. } if self.plan.facts(body).min > 0 => {
+                PlanNode::Repeat { body, min: min @ 2.., .. } if self.plan.facts(body).min > 0 => {
                     put(&mut after, body, min - 1)?;
                 }
                 _ => {}
             }
         }
         before.reverse();
-        Some(Outline { route, before, within, after })
+        Some(Skeleton { route, before, within, after })
     }
 
     /// Whether every route to `expr` enters what a `~` excludes.
@@ -282,7 +291,7 @@ impl Drafter {
         self.routes().shortest[expr.index()].is_none_or(|arrival| arrival.is_excluded)
     }
 
-    pub(crate) fn enters_conjunction(&self, route: &[Edge]) -> bool {
+    pub(crate) fn enters_conjunction(&self, route: &[Hop]) -> bool {
         route.iter().any(|edge| matches!(self.grammar.flat()[edge.parent], Expr::And(_)))
     }
 

@@ -7,40 +7,40 @@ use std::rc::Rc;
 
 use hashbrown::HashMap;
 
-use super::sampler::Palette;
+use super::sampler::Sampler;
 use crate::charset::CharSet;
-use crate::generate::plan::{Facts, Node, Plan, add};
+use crate::generate::plan::{DraftPlan, Extent, PlanNode, add};
 use crate::grammar::flat::ExprId;
 
 /// Alternatives of one symbol each are joined into a set if they have at most this many ranges.
 const MOST_JOINED: usize = 256;
 
 #[derive(Debug)]
-pub(crate) struct Recipe {
-    pub steps: Vec<Step>,
-    pub palettes: Vec<Palette>,
+pub(crate) struct Bytecode {
+    pub steps: Vec<CodeStep>,
+    pub samplers: Vec<Sampler>,
     /// For each node, the step at the end of its links.
     resolved: Vec<usize>,
 }
 
 #[derive(Debug)]
-pub(crate) struct Step {
+pub(crate) struct CodeStep {
     /// The least length.
     pub min: i64,
-    pub action: Action,
+    pub action: Opcode,
 }
 
 #[derive(Debug)]
-pub(crate) enum Action {
+pub(crate) enum Opcode {
     Symbol(char),
     Text(Box<str>),
-    /// From `Step::min` to `max` symbols of one palette.
+    /// From `CodeStep::min` to `max` symbols of one sampler.
     Run {
-        palette: usize,
+        sampler: usize,
         max: i64,
     },
-    Cat(Box<[Item]>),
-    Alt(Choice),
+    Cat(Box<[Operand]>),
+    Alt(Branching),
     Repeat(Loop),
     And {
         id: ExprId,
@@ -51,7 +51,7 @@ pub(crate) enum Action {
 
 /// One part of a sequence.
 #[derive(Debug)]
-pub(crate) struct Item {
+pub(crate) struct Operand {
     pub step: usize,
     /// The least length of this item and those after it.
     pub rest: i64,
@@ -71,16 +71,16 @@ pub(crate) enum Share {
 }
 
 #[derive(Debug)]
-pub(crate) struct Choice {
-    pub ways: Box<[Way]>,
+pub(crate) struct Branching {
+    pub ways: Box<[Arm]>,
     /// The ways that are best at taking up much slack.
-    pub roomy: Box<[Way]>,
+    pub roomy: Box<[Arm]>,
     pub shortest: usize,
     pub has_weights: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Way {
+pub(crate) struct Arm {
     pub step: usize,
     /// The least and the greatest slack that this way takes up.
     pub least: i64,
@@ -91,34 +91,34 @@ pub(crate) struct Way {
 
 #[derive(Debug)]
 pub(crate) struct Loop {
-    pub body: Way,
+    pub body: Arm,
     pub min: u32,
     pub max: Option<u32>,
 }
 
-impl Recipe {
+impl Bytecode {
     pub(crate) fn new(
-        plan: &Plan,
-        palette: fn(&CharSet) -> Palette,
+        plan: &DraftPlan,
+        sampler: fn(&CharSet) -> Sampler,
         weights: &HashMap<ExprId, u32>,
-    ) -> Recipe {
-        let recipe = Recipe { steps: Vec::new(), palettes: Vec::new(), resolved: resolve(plan) };
+    ) -> Bytecode {
+        let code = Bytecode { steps: Vec::new(), samplers: Vec::new(), resolved: resolve(plan) };
         let sets = sets(plan, weights);
-        let mut cook = Cook {
+        let mut generator = CodeGenerator {
             plan,
             sets: &sets,
             weights,
-            recipe,
-            palette,
-            palettes: HashMap::new(),
+            code,
+            sampler,
+            samplers: HashMap::new(),
             literals: Vec::new(),
         };
         for id in plan.ids() {
-            let step = if plan.is_live(id) { cook.step(id) } else { Step::text("") };
-            cook.recipe.steps.push(step);
+            let step = if plan.is_live(id) { generator.step(id) } else { CodeStep::text("") };
+            generator.code.steps.push(step);
         }
-        cook.recipe.steps.append(&mut cook.literals);
-        cook.recipe
+        generator.code.steps.append(&mut generator.literals);
+        generator.code
     }
 
     /// The step of a live node.
@@ -127,22 +127,22 @@ impl Recipe {
     }
 }
 
-impl Step {
-    fn text(text: &str) -> Step {
+impl CodeStep {
+    fn text(text: &str) -> CodeStep {
         let mut symbols = text.chars();
         let action = match (symbols.next(), symbols.next()) {
-            (Some(only), None) => Action::Symbol(only),
-            _ => Action::Text(text.into()),
+            (Some(only), None) => Opcode::Symbol(only),
+            _ => Opcode::Text(text.into()),
         };
-        Step { min: text.chars().count() as i64, action }
+        CodeStep { min: text.chars().count() as i64, action }
     }
 }
 
-fn resolve(plan: &Plan) -> Vec<usize> {
+fn resolve(plan: &DraftPlan) -> Vec<usize> {
     let mut resolved: Vec<usize> = plan.ids().map(ExprId::index).collect();
     let mut chain = Vec::new();
     for mut id in plan.ids().filter(|&id| plan.is_live(id)) {
-        while let (&Node::Link(body), true) = (&plan[id], resolved[id.index()] == id.index()) {
+        while let (&PlanNode::Link(body), true) = (&plan[id], resolved[id.index()] == id.index()) {
             chain.push(id.index());
             id = body;
         }
@@ -154,15 +154,15 @@ fn resolve(plan: &Plan) -> Vec<usize> {
 
 /// For each node that is just a choice of one symbol, the symbols. Grammars often spell a class as
 /// one alternative for each range, and an even choice among those would be mostly astral.
-fn sets(plan: &Plan, weights: &HashMap<ExprId, u32>) -> Vec<Option<Rc<CharSet>>> {
+fn sets(plan: &DraftPlan, weights: &HashMap<ExprId, u32>) -> Vec<Option<Rc<CharSet>>> {
     let mut order: Vec<ExprId> = plan.ids().filter(|&id| plan.is_live(id)).collect();
     order.sort_by_key(|&id| plan.facts(id).component);
     let mut sets: Vec<Option<Rc<CharSet>>> = vec![None; plan.nodes().len()];
     for id in order {
         sets[id.index()] = match &plan[id] {
-            Node::Set(set) => Some(Rc::new(set.clone())),
-            Node::Link(body) => sets[body.index()].clone(),
-            Node::Alt(ways) if !ways.iter().any(|way| weights.contains_key(way)) => {
+            PlanNode::Set(set) => Some(Rc::new(set.clone())),
+            PlanNode::Link(body) => sets[body.index()].clone(),
+            PlanNode::Alt(ways) if !ways.iter().any(|way| weights.contains_key(way)) => {
                 let ways = plan.live_children(id).map(|way| sets[way.index()].as_deref());
                 let ways: Option<Vec<&CharSet>> = ways.collect();
                 let ranges = ways.as_ref().map(|ways| ways.iter().flat_map(|set| set.ranges()));
@@ -175,65 +175,65 @@ fn sets(plan: &Plan, weights: &HashMap<ExprId, u32>) -> Vec<Option<Rc<CharSet>>>
     sets
 }
 
-struct Cook<'a> {
-    plan: &'a Plan,
+struct CodeGenerator<'a> {
+    plan: &'a DraftPlan,
     sets: &'a [Option<Rc<CharSet>>],
     weights: &'a HashMap<ExprId, u32>,
-    recipe: Recipe,
-    palette: fn(&CharSet) -> Palette,
-    palettes: HashMap<&'a CharSet, usize>,
+    code: Bytecode,
+    sampler: fn(&CharSet) -> Sampler,
+    samplers: HashMap<&'a CharSet, usize>,
     /// The steps that come after those of the nodes.
-    literals: Vec<Step>,
+    literals: Vec<CodeStep>,
 }
 
-impl<'a> Cook<'a> {
-    fn step(&mut self, id: ExprId) -> Step {
+impl<'a> CodeGenerator<'a> {
+    fn step(&mut self, id: ExprId) -> CodeStep {
         let facts = self.plan.facts(id);
         let action = match self.plan[id] {
-            _ if facts.max == 0 && facts.min == 0 => return Step::text(""),
-            Node::Dead | Node::Link(_) => return Step::text(""),
-            Node::Text(ref text) => return Step::text(text),
-            Node::Set(ref set) => match set.single() {
-                Some(symbol) => Action::Symbol(symbol),
+            _ if facts.max == 0 && facts.min == 0 => return CodeStep::text(""),
+            PlanNode::Dead | PlanNode::Link(_) => return CodeStep::text(""),
+            PlanNode::Text(ref text) => return CodeStep::text(text),
+            PlanNode::Set(ref set) => match set.single() {
+                Some(symbol) => Opcode::Symbol(symbol),
                 None => self.run(set, facts),
             },
-            Node::Cat(ref items) => match self.literal(items) {
-                (text, []) => return Step::text(&text),
-                _ => Action::Cat(self.items(items, facts)),
+            PlanNode::Cat(ref items) => match self.literal(items) {
+                (text, []) => return CodeStep::text(&text),
+                _ => Opcode::Cat(self.items(items, facts)),
             },
-            Node::Alt(_) => match self.set(id) {
+            PlanNode::Alt(_) => match self.set(id) {
                 Some(set) => self.run(set, facts),
-                None => Action::Alt(self.choice(id, facts)),
+                None => Opcode::Alt(self.choice(id, facts)),
             },
-            Node::Repeat { body, min, max } => match self.set(body) {
+            PlanNode::Repeat { body, min, max } => match self.set(body) {
                 Some(set) => self.run(set, facts),
                 None => {
-                    let Facts { min: least, max: most, .. } = *self.plan.facts(body);
+                    let Extent { min: least, max: most, .. } = *self.plan.facts(body);
                     let (least, most) = (least as i64, most as i64);
-                    let body = Way { least, most, ..self.way(body, facts) };
+                    let body = Arm { least, most, ..self.way(body, facts) };
                     // Empty rounds can make up any count.
-                    Action::Repeat(Loop { body, min: if least == 0 { 0 } else { min }, max })
+                    Opcode::Repeat(Loop { body, min: if least == 0 { 0 } else { min }, max })
                 }
             },
-            Node::And { ref witness, .. } => {
-                let operands = self.plan.live_children(id).map(|id| self.recipe.step_of(id));
-                Action::And { id, operands: operands.collect(), witness: witness.clone() }
+            PlanNode::And { ref witness, .. } => {
+                let operands = self.plan.live_children(id).map(|id| self.code.step_of(id));
+                Opcode::And { id, operands: operands.collect(), witness: witness.clone() }
             }
         };
-        Step { min: facts.min as i64, action }
+        CodeStep { min: facts.min as i64, action }
     }
 
     fn set(&self, id: ExprId) -> Option<&'a CharSet> {
         self.sets[id.index()].as_deref()
     }
 
-    fn run(&mut self, set: &'a CharSet, facts: &Facts) -> Action {
-        let palettes = &mut self.recipe.palettes;
-        let palette = *self.palettes.entry(set).or_insert_with(|| {
-            palettes.push((self.palette)(set));
-            palettes.len() - 1
+    fn run(&mut self, set: &'a CharSet, facts: &Extent) -> Opcode {
+        let samplers = &mut self.code.samplers;
+        let sampler = *self.samplers.entry(set).or_insert_with(|| {
+            samplers.push((self.sampler)(set));
+            samplers.len() - 1
         });
-        Action::Run { palette, max: facts.max as i64 }
+        Opcode::Run { sampler, max: facts.max as i64 }
     }
 
     /// The fixed symbols that `items` start with, and the items after those.
@@ -243,7 +243,7 @@ impl<'a> Cook<'a> {
         (text, rest)
     }
 
-    fn items(&mut self, mut ids: &[ExprId], whole: &Facts) -> Box<[Item]> {
+    fn items(&mut self, mut ids: &[ExprId], whole: &Extent) -> Box<[Operand]> {
         let top = ids.iter().map(|&id| self.plan.facts(id).rank).fold(0, u8::max);
         let mut items = Vec::new();
         while let Some(&id) = ids.first() {
@@ -251,8 +251,8 @@ impl<'a> Cook<'a> {
             let facts = self.plan.facts(id);
             if !text.is_empty() {
                 let step = self.plan.nodes().len() + self.literals.len();
-                self.literals.push(Step::text(&text));
-                items.push(Item {
+                self.literals.push(CodeStep::text(&text));
+                items.push(Operand {
                     step,
                     rest: (ids.len() - rest.len()) as i64,
                     share: Share::Fixed,
@@ -270,7 +270,7 @@ impl<'a> Cook<'a> {
                     Share::Minor { appetite: spread.min(usual) }
                 }
             };
-            items.push(Item { step: self.recipe.step_of(id), rest: facts.min as i64, share });
+            items.push(Operand { step: self.code.step_of(id), rest: facts.min as i64, share });
             ids = &ids[1..];
         }
         let (mut rest, mut peers, mut reserve) = (0, 0, 0);
@@ -289,24 +289,24 @@ impl<'a> Cook<'a> {
         items.into()
     }
 
-    fn choice(&self, id: ExprId, whole: &Facts) -> Choice {
+    fn choice(&self, id: ExprId, whole: &Extent) -> Branching {
         let children = || self.plan.live_children(id);
         let top = children().map(|child| self.plan.facts(child).rank).fold(0, u8::max);
         let roomy = children().filter(|&child| {
             let facts = self.plan.facts(child);
             facts.rank == top && facts.max >= whole.max / 2
         });
-        let ways: Box<[Way]> = children().map(|child| self.way(child, whole)).collect();
-        let roomy: Box<[Way]> = roomy.map(|child| self.way(child, whole)).collect();
+        let ways: Box<[Arm]> = children().map(|child| self.way(child, whole)).collect();
+        let roomy: Box<[Arm]> = roomy.map(|child| self.way(child, whole)).collect();
         let roomy = if roomy.is_empty() { ways.clone() } else { roomy };
         let has_weights = children().any(|child| self.weights.contains_key(&child));
-        Choice { ways, roomy, shortest: self.recipe.step_of(whole.best), has_weights }
+        Branching { ways, roomy, shortest: self.code.step_of(whole.best), has_weights }
     }
 
-    fn way(&self, id: ExprId, whole: &Facts) -> Way {
+    fn way(&self, id: ExprId, whole: &Extent) -> Arm {
         let facts = self.plan.facts(id);
-        Way {
-            step: self.recipe.step_of(id),
+        Arm {
+            step: self.code.step_of(id),
             least: facts.min as i64 - whole.min as i64,
             most: facts.max as i64 - whole.min as i64,
             is_recursive: facts.component == whole.component,

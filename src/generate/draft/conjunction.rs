@@ -4,9 +4,9 @@
 
 use hashbrown::HashMap;
 
-use super::sampler::Palette;
+use super::sampler::Sampler;
 use crate::charset::CharSet;
-use crate::generate::plan::{Node, Plan};
+use crate::generate::plan::{DraftPlan, PlanNode};
 use crate::generate::random::Random;
 use crate::generate::{GenerateError, parser_of};
 use crate::grammar::Grammar;
@@ -24,11 +24,12 @@ pub(crate) struct Conjunctions {
 impl Conjunctions {
     pub(crate) fn new(
         flat: &Flat,
-        plan: &Plan,
+        plan: &DraftPlan,
         alphabet: &CharSet,
         limits: Limits,
     ) -> Result<Conjunctions, GenerateError> {
-        let ids = plan.ids().filter(|&id| plan.is_live(id) && matches!(plan[id], Node::And { .. }));
+        let ids =
+            plan.ids().filter(|&id| plan.is_live(id) && matches!(plan[id], PlanNode::And { .. }));
         let parsers = ids.map(|id| Ok((id, parser_of(&Grammar::part(flat, id), limits)?)));
         let parsers = parsers.collect::<Result<_, LimitError>>()?;
         Ok(Conjunctions { parsers, alphabet: alphabet.clone() })
@@ -44,7 +45,7 @@ impl Conjunctions {
         if parser.is_match(&draft).ok()? {
             return Some(draft);
         }
-        let mut walk = Walk { matcher: parser.matcher(), text: String::new() };
+        let mut walk = ViablePrefix { matcher: parser.matcher(), text: String::new() };
         for symbol in draft.chars() {
             if !walk.take(symbol).ok()? && random.one_in(2) {
                 walk.take_any(&self.alphabet, random).ok()?;
@@ -62,12 +63,12 @@ impl Conjunctions {
 }
 
 /// A text that the matcher has not ruled out.
-struct Walk {
+struct ViablePrefix {
     matcher: Matcher,
     text: String,
 }
 
-impl Walk {
+impl ViablePrefix {
     /// Appends `symbol`, if it can come next.
     fn take(&mut self, symbol: char) -> Result<bool, LimitError> {
         let before = self.matcher.checkpoint();
@@ -82,6 +83,6 @@ impl Walk {
     /// Appends some symbol, if any can come next.
     fn take_any(&mut self, alphabet: &CharSet, random: &mut Random) -> Result<bool, LimitError> {
         let next = self.matcher.next_symbols()?.intersection(alphabet);
-        Ok(!next.is_empty() && self.take(Palette::new(&next).draw(random))?)
+        Ok(!next.is_empty() && self.take(Sampler::new(&next).draw(random))?)
     }
 }

@@ -5,18 +5,19 @@
 use hashbrown::HashMap;
 
 use super::Drafter;
-use super::aim::{Aim, Choice, Context};
-use crate::generate::plan::Node;
+use super::aim::{Aim, Choice, Surroundings};
+use crate::generate::plan::PlanNode;
 use crate::generate::random::Random;
 use crate::grammar::flat::ExprId;
 
 impl Drafter {
     /// A text in which the repeat `expr` comes to about `size` symbols.
     pub(crate) fn repeated(&self, expr: ExprId, size: u64, random: &mut Random) -> Option<String> {
-        let Node::Repeat { body, min, .. } = self.plan[expr] else { return None };
+        let PlanNode::Repeat { body, min, .. } = self.plan[expr] else { return None };
         let least = self.plan.is_live(body).then(|| self.plan.facts(body).min)?;
         let count = u32::try_from(size / least.max(1)).ok()?.max(min);
-        let context = Context { within: if least == 0 { size } else { 0 }, ..Context::SHORTEST };
+        let context =
+            Surroundings { within: if least == 0 { size } else { 0 }, ..Surroundings::SHORTEST };
         self.aimed_text(Aim { expr, choice: Choice::Count(count) }, context, random)
     }
 
@@ -36,6 +37,11 @@ impl Drafter {
         let rounds = size.checked_div(growth)?.min((1 << 22) / cycle.len() as u64);
         let mut route = cycle.repeat(rounds as usize);
         route.extend(self.routes().home(id));
-        Some(self.filled(self.outline_along(aim, route)?, aim.choice, Context::SHORTEST, random))
+        Some(self.filled(
+            self.outline_along(aim, route)?,
+            aim.choice,
+            Surroundings::SHORTEST,
+            random,
+        ))
     }
 }

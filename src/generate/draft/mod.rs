@@ -15,13 +15,13 @@ use std::sync::{Arc, OnceLock};
 use hashbrown::HashMap;
 
 use self::aim::Routes;
-use self::code::Recipe;
+use self::code::Bytecode;
 use self::conjunction::Conjunctions;
-use self::probe::Probe;
-use self::sampler::Palette;
-use self::write::Writer;
+use self::probe::FirstMember;
+use self::sampler::Sampler;
+use self::write::DraftWriter;
 use super::plan::lower::lower;
-use super::plan::{Node, Plan};
+use super::plan::{DraftPlan, PlanNode};
 use super::random::Random;
 use super::{GenerateError, check_length, longest, parser_of};
 use crate::charset::CharSet;
@@ -39,8 +39,8 @@ pub(crate) enum Unit {
 }
 
 impl Unit {
-    fn palette(self) -> fn(&CharSet) -> Palette {
-        if self == Unit::Tokens { Palette::even } else { Palette::new }
+    fn sampler(self) -> fn(&CharSet) -> Sampler {
+        if self == Unit::Tokens { Sampler::even } else { Sampler::new }
     }
 }
 
@@ -53,10 +53,10 @@ pub(crate) struct Drafter {
     /// The classes of the alphabet that the grammar does not tell apart.
     pub(crate) classes: Vec<CharSet>,
     /// It derives every member, and with an `And` perhaps more.
-    pub(crate) relaxed: Arc<Plan>,
+    pub(crate) relaxed: Arc<DraftPlan>,
     /// It keeps only those `And`s of which a member is known.
-    pub(crate) plan: Arc<Plan>,
-    pub(crate) recipe: Recipe,
+    pub(crate) plan: Arc<DraftPlan>,
+    pub(crate) code: Bytecode,
     pub(crate) conjunctions: Conjunctions,
     pub(crate) routes: OnceLock<Routes>,
 }
@@ -72,7 +72,7 @@ impl Drafter {
         let (flat, root) = (grammar.flat(), grammar.root());
         let classes = flat.classes(alphabet);
 
-        let mut relaxed = Arc::new(Plan::new(lower(grammar, alphabet, limits)?));
+        let mut relaxed = Arc::new(DraftPlan::new(lower(grammar, alphabet, limits)?));
         let mut plan = relaxed.clone();
         let conjunctions = Conjunctions::new(flat, &relaxed, alphabet, limits)?;
         if !conjunctions.is_empty() {
@@ -87,7 +87,7 @@ impl Drafter {
         Ok(Drafter {
             grammar: grammar.clone(),
             parser: parser_of(grammar, limits)?,
-            recipe: Recipe::new(&plan, unit.palette(), &HashMap::new()),
+            code: Bytecode::new(&plan, unit.sampler(), &HashMap::new()),
             limits,
             unit,
             classes,
@@ -100,7 +100,7 @@ impl Drafter {
 
     /// Gives these nodes a weight, wherever they are ways of a choice.
     pub(crate) fn weigh(&mut self, weights: &HashMap<ExprId, u32>) {
-        self.recipe = Recipe::new(&self.plan, self.unit.palette(), weights);
+        self.code = Bytecode::new(&self.plan, self.unit.sampler(), weights);
     }
 
     /// A random member of about `size` symbols.
@@ -118,25 +118,28 @@ impl Drafter {
         writer.finish()
     }
 
-    pub(crate) fn writer(&self, random: Random, size: u64) -> Writer<'_> {
-        Writer::new(&self.recipe, &self.conjunctions, random, size)
+    pub(crate) fn writer(&self, random: Random, size: u64) -> DraftWriter<'_> {
+        DraftWriter::new(&self.code, &self.conjunctions, random, size)
             .within(self.limits.get(Limit::Memory))
     }
 }
 
 /// The plan without the `And`s that are empty, and the plan of those with a known member.
-fn settled(plan: &Plan, probes: Vec<(ExprId, Probe)>) -> (Arc<Plan>, Arc<Plan>) {
+fn settled(
+    plan: &DraftPlan,
+    probes: Vec<(ExprId, FirstMember)>,
+) -> (Arc<DraftPlan>, Arc<DraftPlan>) {
     let (mut relaxed, mut known) = (plan.nodes().to_vec(), plan.nodes().to_vec());
     for (id, probe) in probes {
-        if matches!(probe, Probe::Empty) {
-            relaxed[id.index()] = Node::Dead;
+        if matches!(probe, FirstMember::Empty) {
+            relaxed[id.index()] = PlanNode::Dead;
         }
         known[id.index()] = match probe {
-            Probe::Member(member) => {
-                Node::And { operands: plan[id].children().into(), witness: Some(member.into()) }
+            FirstMember::Member(member) => {
+                PlanNode::And { operands: plan[id].children().into(), witness: Some(member.into()) }
             }
-            Probe::Empty | Probe::Unknown => Node::Dead,
+            FirstMember::Empty | FirstMember::Unknown => PlanNode::Dead,
         };
     }
-    (Arc::new(Plan::new(relaxed)), Arc::new(Plan::new(known)))
+    (Arc::new(DraftPlan::new(relaxed)), Arc::new(DraftPlan::new(known)))
 }

@@ -4,12 +4,12 @@
 
 use std::collections::VecDeque;
 
-use super::code::Recipe;
+use super::code::Bytecode;
 use super::conjunction::Conjunctions;
-use super::sampler::Palette;
-use super::write::Writer;
+use super::sampler::Sampler;
+use super::write::DraftWriter;
 use crate::charset::CharSet;
-use crate::generate::plan::Plan;
+use crate::generate::plan::DraftPlan;
 use crate::generate::random::Random;
 use crate::grammar::flat::ExprId;
 use crate::limits::{Limit, LimitError, Limits};
@@ -24,7 +24,7 @@ const SHARE_OF_SEARCH: u64 = 8;
 const DEEPEST_SEARCH: usize = 48;
 
 /// What the search for a first member of a conjunction found.
-pub(crate) enum Probe {
+pub(crate) enum FirstMember {
     Member(String),
     Empty,
     Unknown,
@@ -34,11 +34,11 @@ impl Conjunctions {
     /// Looks for a first member of each conjunction. `classes` partition the alphabet.
     pub(crate) fn probe(
         &self,
-        plan: &Plan,
+        plan: &DraftPlan,
         classes: &[CharSet],
         limits: Limits,
-    ) -> Vec<(ExprId, Probe)> {
-        let recipe = Recipe::new(plan, Palette::new, &Default::default());
+    ) -> Vec<(ExprId, FirstMember)> {
+        let code = Bytecode::new(plan, Sampler::new, &Default::default());
         let symbols: Vec<char> = classes.iter().filter_map(CharSet::representative).collect();
         let share = |parts: u64| Meter::new(limits).share(limits.get(Limit::Work) / parts);
         let count = self.parsers.len() as u64;
@@ -48,45 +48,49 @@ impl Conjunctions {
             &symbols,
             share(SHARE_OF_SEARCH * count),
         ) {
-            Ok(Probe::Unknown) | Err(_) if plan.facts(id).min <= most => {
-                self.draft(&recipe, id, plan.facts(id).min, most)
+            Ok(FirstMember::Unknown) | Err(_) if plan.facts(id).min <= most => {
+                self.draft(&code, id, plan.facts(id).min, most)
             }
-            found => found.unwrap_or(Probe::Unknown),
+            found => found.unwrap_or(FirstMember::Unknown),
         };
         plan.ids().filter(|id| self.parsers.contains_key(id)).map(|id| (id, probe(id))).collect()
     }
 
     /// Mends ever longer drafts, of `most` symbols in all, until one gives a member.
-    fn draft(&self, recipe: &Recipe, id: ExprId, least: u64, most: u64) -> Probe {
+    fn draft(&self, code: &Bytecode, id: ExprId, least: u64, most: u64) -> FirstMember {
         let (mut spent, mut slack) = (0, 0);
         while spent < most {
-            let mut writer = Writer::new(recipe, self, Random::new(spent), slack);
+            let mut writer = DraftWriter::new(code, self, Random::new(spent), slack);
             writer.write(id, slack);
             if let Some(member) = self.mend(id, writer.finish(), &mut Random::new(!spent)) {
-                return Probe::Member(member);
+                return FirstMember::Member(member);
             }
             spent += 4 * (least + slack) + 16;
             slack += 1 + slack / 16;
         }
-        Probe::Unknown
+        FirstMember::Unknown
     }
 }
 
 /// Tries the shortest texts over `symbols` that are not ruled out.
-fn search(mut matcher: Matcher, symbols: &[char], mut meter: Meter) -> Result<Probe, LimitError> {
+fn search(
+    mut matcher: Matcher,
+    symbols: &[char],
+    mut meter: Meter,
+) -> Result<FirstMember, LimitError> {
     if matcher.status()? == Status::Member {
-        return Ok(Probe::Member(String::new()));
+        return Ok(FirstMember::Member(String::new()));
     }
     let mut queue = VecDeque::from([(matcher.checkpoint(), String::new())]);
     while let Some((place, prefix)) = queue.pop_front() {
         if prefix.len() > DEEPEST_SEARCH {
-            return Ok(Probe::Unknown);
+            return Ok(FirstMember::Unknown);
         }
         meter.spend(STEPS_PER_SYMBOL * symbols.len() as u64)?;
         for &symbol in symbols {
             matcher.rollback(&place).expect("the checkpoint is this matcher's");
             match matcher.feed(symbol.encode_utf8(&mut [0; 4]))? {
-                Status::Member => return Ok(Probe::Member(format!("{prefix}{symbol}"))),
+                Status::Member => return Ok(FirstMember::Member(format!("{prefix}{symbol}"))),
                 Status::Viable => {
                     queue.push_back((matcher.checkpoint(), format!("{prefix}{symbol}")))
                 }
@@ -94,5 +98,5 @@ fn search(mut matcher: Matcher, symbols: &[char], mut meter: Meter) -> Result<Pr
             }
         }
     }
-    Ok(Probe::Empty)
+    Ok(FirstMember::Empty)
 }

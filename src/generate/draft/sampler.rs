@@ -9,15 +9,15 @@ const LAST_OF_BASIC_PLANE: char = '\u{FFFF}';
 
 /// A set that is not empty, prepared for drawing.
 #[derive(Clone, Debug)]
-pub(crate) struct Palette {
+pub(crate) struct Sampler {
     plain: Box<[u8]>,
     /// Of 16 draws, how many look beyond `plain`.
     unusual: u64,
     ranges: Box<[(char, char)]>,
 }
 
-impl Palette {
-    pub(crate) fn new(set: &CharSet) -> Palette {
+impl Sampler {
+    pub(crate) fn new(set: &CharSet) -> Sampler {
         let ascii = set.chars().take_while(char::is_ascii);
         let plain: Box<[u8]> = ascii.filter(|&c| is_plain(c)).map(|symbol| symbol as u8).collect();
         let unusual = match plain.len() {
@@ -25,12 +25,12 @@ impl Palette {
             all if all == set.len() => 0,
             _ => 2,
         };
-        Palette { plain, unusual, ranges: set.ranges().map(|range| range.into_inner()).collect() }
+        Sampler { plain, unusual, ranges: set.ranges().map(|range| range.into_inner()).collect() }
     }
 
-    /// A palette that draws each member of a small set as often as any other.
-    pub(crate) fn even(set: &CharSet) -> Palette {
-        Palette { plain: [].into(), unusual: 16, ranges: set.chars().map(|it| (it, it)).collect() }
+    /// A sampler that draws each member of a small set as often as any other.
+    pub(crate) fn even(set: &CharSet) -> Sampler {
+        Sampler { plain: [].into(), unusual: 16, ranges: set.chars().map(|it| (it, it)).collect() }
     }
 
     /// Appends `count` draws, as UTF-8.

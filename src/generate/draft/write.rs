@@ -6,7 +6,7 @@
 //! Invariant: a step with no slack takes no recursive way but the shortest, and there is no slack
 //! once the fuel is spent. So writing always ends.
 
-use super::code::{Action, Choice, Item, Loop, Recipe, Share, Way};
+use super::code::{Arm, Branching, Bytecode, Loop, Opcode, Operand, Share};
 use super::conjunction::Conjunctions;
 use super::sampler::push;
 use crate::generate::random::Random;
@@ -25,8 +25,8 @@ const MOST_CHECKS_DEEP: u32 = 3;
 /// Drafts for one conjunction.
 const DRAFTS: u32 = 12;
 
-pub(crate) struct Writer<'a> {
-    recipe: &'a Recipe,
+pub(crate) struct DraftWriter<'a> {
+    code: &'a Bytecode,
     conjunctions: &'a Conjunctions,
     random: Random,
     bytes: Vec<u8>,
@@ -35,14 +35,14 @@ pub(crate) struct Writer<'a> {
     overdraft: i64,
     fuel: i64,
     checks_deep: u32,
-    stack: Vec<Frame<'a>>,
+    stack: Vec<Continuation<'a>>,
     /// With more frames than this, the fuel counts as spent.
     most_frames: usize,
 }
 
 /// What is left to do of a sequence or a loop that should be done at the length `end`.
-enum Frame<'a> {
-    Cat { items: &'a [Item], end: i64 },
+enum Continuation<'a> {
+    Cat { items: &'a [Operand], end: i64 },
     Repeat { repeat: &'a Loop, end: i64, rounds: Rounds },
 }
 
@@ -54,16 +54,16 @@ struct Rounds {
     began: i64,
 }
 
-impl<'a> Writer<'a> {
+impl<'a> DraftWriter<'a> {
     /// A writer of about `size` symbols in all.
     pub(crate) fn new(
-        recipe: &'a Recipe,
+        code: &'a Bytecode,
         conjunctions: &'a Conjunctions,
         random: Random,
         size: u64,
-    ) -> Writer<'a> {
-        Writer {
-            recipe,
+    ) -> DraftWriter<'a> {
+        DraftWriter {
+            code,
             conjunctions,
             random,
             bytes: Vec::with_capacity((size + size / 4 + 8).min(1 << 20) as usize),
@@ -77,14 +77,14 @@ impl<'a> Writer<'a> {
     }
 
     /// This writer, nesting no deeper than `bytes` of memory allow.
-    pub(crate) fn within(self, bytes: u64) -> Writer<'a> {
-        let frames = bytes / size_of::<Frame<'_>>() as u64;
-        Writer { most_frames: usize::try_from(frames).unwrap_or(usize::MAX), ..self }
+    pub(crate) fn within(self, bytes: u64) -> DraftWriter<'a> {
+        let frames = bytes / size_of::<Continuation<'_>>() as u64;
+        DraftWriter { most_frames: usize::try_from(frames).unwrap_or(usize::MAX), ..self }
     }
 
     /// Appends a derivation of a live node, about `slack` symbols longer than its shortest.
     pub(crate) fn write(&mut self, id: ExprId, slack: u64) {
-        self.run(self.recipe.step_of(id), slack as i64);
+        self.run(self.code.step_of(id), slack as i64);
     }
 
     #[inline]
@@ -102,13 +102,13 @@ impl<'a> Writer<'a> {
         self.begin(step, slack);
         while self.stack.len() > outer {
             match self.stack.last_mut().expect("the stack is not empty") {
-                &mut Frame::Cat { items, end } => {
+                &mut Continuation::Cat { items, end } => {
                     self.stack.pop();
                     if let Some((step, slack)) = self.sequence(items, end) {
                         self.begin(step, slack);
                     }
                 }
-                Frame::Repeat { repeat, end, rounds } => {
+                Continuation::Repeat { repeat, end, rounds } => {
                     let (left, random) = (*end - self.length, &mut self.random);
                     let left = if self.fuel < 0 { NO_SLACK } else { left };
                     let body = repeat.body.step;
@@ -123,19 +123,19 @@ impl<'a> Writer<'a> {
 
     /// Writes items up to the first that has parts. Gives that one, with a frame for the rest.
     #[inline(always)]
-    fn sequence(&mut self, mut items: &'a [Item], end: i64) -> Option<(usize, i64)> {
+    fn sequence(&mut self, mut items: &'a [Operand], end: i64) -> Option<(usize, i64)> {
         while let Some((item, rest)) = items.split_first() {
-            let (step, slack) = (&self.recipe.steps[item.step], end - self.length - item.rest);
+            let (step, slack) = (&self.code.steps[item.step], end - self.length - item.rest);
             items = rest;
             match step.action {
-                Action::Symbol(symbol) => self.push(symbol),
-                Action::Run { palette, max } => {
+                Opcode::Symbol(symbol) => self.push(symbol),
+                Opcode::Run { sampler, max } => {
                     let count = step.min + self.share(item, slack).max(0);
-                    self.symbols(palette, count.min(max));
+                    self.symbols(sampler, count.min(max));
                 }
                 _ => {
                     if !items.is_empty() {
-                        self.stack.push(Frame::Cat { items, end });
+                        self.stack.push(Continuation::Cat { items, end });
                     }
                     return Some((item.step, self.share(item, slack)));
                 }
@@ -145,52 +145,52 @@ impl<'a> Writer<'a> {
     }
 
     #[inline(always)]
-    fn symbols(&mut self, palette: usize, count: i64) {
-        self.recipe.palettes[palette].extend(&mut self.bytes, count as usize, &mut self.random);
+    fn symbols(&mut self, sampler: usize, count: i64) {
+        self.code.samplers[sampler].extend(&mut self.bytes, count as usize, &mut self.random);
         self.length += count;
     }
 
     /// Writes the start of a step, and pushes frames for the rest.
     fn begin(&mut self, mut index: usize, mut slack: i64) {
         loop {
-            let step = &self.recipe.steps[index];
+            let step = &self.code.steps[index];
             self.fuel = if self.stack.len() > self.most_frames { -1 } else { self.fuel - 1 };
             slack = if self.fuel < 0 { NO_SLACK } else { slack.max(NO_SLACK) };
             let end = self.length + step.min + slack;
             match &step.action {
-                &Action::Symbol(symbol) => self.push(symbol),
-                Action::Text(text) => {
+                &Opcode::Symbol(symbol) => self.push(symbol),
+                Opcode::Text(text) => {
                     self.bytes.extend_from_slice(text.as_bytes());
                     self.length += step.min;
                 }
-                &Action::Run { palette, max } => {
-                    self.symbols(palette, max.min(step.min + slack.max(0)));
+                &Opcode::Run { sampler, max } => {
+                    self.symbols(sampler, max.min(step.min + slack.max(0)));
                 }
                 _ if step.min == 0 && slack <= 0 => {}
-                Action::Cat(items) => {
+                Opcode::Cat(items) => {
                     if let Some(next) = self.sequence(items, end) {
                         (index, slack) = next;
                         continue;
                     }
                 }
-                Action::Alt(choice) => {
+                Opcode::Alt(choice) => {
                     index = self.choose(choice, slack);
-                    slack -= self.recipe.steps[index].min - step.min;
+                    slack -= self.code.steps[index].min - step.min;
                     continue;
                 }
-                Action::Repeat(repeat) => {
+                Opcode::Repeat(repeat) => {
                     let scale = self.random.magnitude(slack.max(0) as u64) as i64;
                     let rounds = Rounds { done: 0, scale, began: -1 };
-                    self.stack.push(Frame::Repeat { repeat, end, rounds });
+                    self.stack.push(Continuation::Repeat { repeat, end, rounds });
                 }
-                Action::And { id, operands, witness } => match witness {
+                Opcode::And { id, operands, witness } => match witness {
                     Some(witness) if slack <= 0 || operands.is_empty() => self.append(witness),
                     Some(witness) if self.checks_deep < MOST_CHECKS_DEEP => {
                         self.conjunction(*id, operands, witness, step.min + slack);
                     }
                     _ => {
                         index = *self.random.pick(operands);
-                        slack -= (self.recipe.steps[index].min - step.min).max(0);
+                        slack -= (self.code.steps[index].min - step.min).max(0);
                         continue;
                     }
                 },
@@ -200,12 +200,12 @@ impl<'a> Writer<'a> {
     }
 
     #[inline(always)]
-    fn share(&mut self, item: &Item, slack: i64) -> i64 {
+    fn share(&mut self, item: &Operand, slack: i64) -> i64 {
         match item.share {
             Share::Fixed => slack.min(0),
             Share::Minor { appetite } => {
                 let bits = self.random.bits();
-                let is_empty = (bits & 64 == 0) & (self.recipe.steps[item.step].min == 0);
+                let is_empty = (bits & 64 == 0) & (self.code.steps[item.step].min == 0);
                 let wanted = match bits & 63 {
                     0 => self.random.magnitude(slack.max(0) as u64),
                     _ => (((bits >> 32) * (appetite + 1)) >> 32) * u64::from(!is_empty),
@@ -225,9 +225,9 @@ impl<'a> Writer<'a> {
     }
 
     #[inline(always)]
-    fn choose(&mut self, choice: &Choice, slack: i64) -> usize {
+    fn choose(&mut self, choice: &Branching, slack: i64) -> usize {
         let overdraft = self.overdraft;
-        let fits = |way: &Way| match way.is_recursive {
+        let fits = |way: &Arm| match way.is_recursive {
             true => way.least <= slack && slack > 0,
             false => way.least <= (slack + overdraft).max(0),
         };
@@ -264,7 +264,7 @@ impl<'a> Writer<'a> {
         self.checks_deep += 1;
         for _ in 0..DRAFTS {
             let operand = *self.random.pick(operands);
-            self.run(operand, size - self.recipe.steps[operand].min);
+            self.run(operand, size - self.code.steps[operand].min);
             let draft = text(self.bytes.split_off(start));
             self.length = length;
             let mended = self.conjunctions.mend(id, draft, &mut self.random);
@@ -280,8 +280,8 @@ impl<'a> Writer<'a> {
 
 /// The step of one of the ways that fit, unless none of them has any weight.
 #[inline(never)]
-fn by_weight(ways: &[Way], fits: impl Fn(&Way) -> bool, random: &mut Random) -> Option<usize> {
-    let weight = |way: &Way| if fits(way) { u64::from(way.weight) } else { 0 };
+fn by_weight(ways: &[Arm], fits: impl Fn(&Arm) -> bool, random: &mut Random) -> Option<usize> {
+    let weight = |way: &Arm| if fits(way) { u64::from(way.weight) } else { 0 };
     let total: u64 = ways.iter().map(weight).sum();
     let (drawn, mut sum) = ((total > 0).then(|| random.below(total))?, 0);
     let way = ways.iter().find(|way| {

@@ -36,7 +36,7 @@ pub(crate) struct Census<'a> {
     due: VecDeque<(Vec<char>, u64)>,
     later: Vec<(Vec<char>, u64)>,
     length: u64,
-    walk: Vec<Frame>,
+    walk: Vec<WalkFrame>,
     /// The points of the walk that lead to no text of the length, each with its depth.
     barren: HashSet<(Point, u64)>,
     /// Whether the walk has left out something for being too long.
@@ -46,7 +46,7 @@ pub(crate) struct Census<'a> {
 
 /// One character of the text that the walk is at.
 #[derive(Debug)]
-struct Frame {
+struct WalkFrame {
     from: Point,
     /// The moves that are left, the next one last.
     moves: Vec<(usize, Point)>,
@@ -167,7 +167,7 @@ impl<'a> Census<'a> {
         let [walk, classes, barren] =
             [self.walk.len(), self.classes.len(), self.barren.len()].map(|count| count as u64);
         self.meter.check_room(2 * (walk * classes + 2 * barren) * size_of::<Point>() as u64)?;
-        self.walk.push(Frame { from, moves, dial: None, is_fruitful: false, has_fruit: false });
+        self.walk.push(WalkFrame { from, moves, dial: None, is_fruitful: false, has_fruit: false });
         Ok(())
     }
 
@@ -177,9 +177,9 @@ impl<'a> Census<'a> {
             self.meter.spend(STEPS_PER_VISIT)?;
             let (next, depth) = (frame.advance(&self.classes), self.walk.len() as u64);
             let Some(point) = next else {
-                let Frame { from, has_fruit, .. } = self.walk.pop().expect("there is a frame");
+                let WalkFrame { from, has_fruit, .. } = self.walk.pop().expect("there is a frame");
                 match has_fruit {
-                    true => self.walk.last_mut().into_iter().for_each(Frame::bear),
+                    true => self.walk.last_mut().into_iter().for_each(WalkFrame::bear),
                     false => _ = self.barren.insert((from, depth - 1)),
                 }
                 continue;
@@ -188,7 +188,7 @@ impl<'a> Census<'a> {
             if depth == self.length || depth.saturating_add(rest) > self.length {
                 self.is_cut = true;
                 if depth == self.length && self.scribe.can_end(&point)? {
-                    self.walk.last_mut().into_iter().for_each(Frame::bear);
+                    self.walk.last_mut().into_iter().for_each(WalkFrame::bear);
                     return Ok(Some(
                         self.walk.iter().filter_map(|it| Some(it.dial?.symbol)).collect(),
                     ));
@@ -201,7 +201,7 @@ impl<'a> Census<'a> {
     }
 }
 
-impl Frame {
+impl WalkFrame {
     fn bear(&mut self) {
         (self.is_fruitful, self.has_fruit) = (true, true);
     }

@@ -16,10 +16,10 @@ use crate::limits::{Limit, LimitError, Limits};
 
 /// The members of a language, shortest first. See [`Generator::shortest`].
 #[derive(Debug)]
-pub struct Shortest<'a>(Source<'a>);
+pub struct Shortest<'a>(Enumerator<'a>);
 
 #[derive(Debug)]
-enum Source<'a> {
+enum Enumerator<'a> {
     Rules(Box<Ordered<'a>>),
     Tokens(Box<Census<'a>>),
     /// There is nothing more, but perhaps an error.
@@ -58,10 +58,10 @@ impl Generator {
     /// ```
     pub fn shortest(&self) -> Shortest<'_> {
         Shortest(match self.tokens.as_ref().map(|tokens| self.census(tokens, 0)) {
-            None => Source::Rules(Box::new(Ordered::new(&self.rules))),
-            Some(Ok(census)) => Source::Tokens(Box::new(census)),
-            Some(Err(GenerateError::Limit(error))) => Source::Ended(Some(error)),
-            Some(Err(_)) => Source::Ended(None),
+            None => Enumerator::Rules(Box::new(Ordered::new(&self.rules))),
+            Some(Ok(census)) => Enumerator::Tokens(Box::new(census)),
+            Some(Err(GenerateError::Limit(error))) => Enumerator::Ended(Some(error)),
+            Some(Err(_)) => Enumerator::Ended(None),
         })
     }
 
@@ -78,15 +78,15 @@ impl Iterator for Shortest<'_> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let next = match &mut self.0 {
-            Source::Rules(members) => {
+            Enumerator::Rules(members) => {
                 members.take_work();
                 members.next_up_to(u64::MAX).transpose()
             }
-            Source::Tokens(census) => census.next().transpose(),
-            Source::Ended(error) => error.take().map(Err),
+            Enumerator::Tokens(census) => census.next().transpose(),
+            Enumerator::Ended(error) => error.take().map(Err),
         };
         if !matches!(next, Some(Ok(_))) {
-            self.0 = Source::Ended(None);
+            self.0 = Enumerator::Ended(None);
         }
         next
     }

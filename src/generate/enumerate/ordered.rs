@@ -13,8 +13,8 @@ use hashbrown::{HashMap, HashSet};
 use crate::charset::CharSet;
 use crate::generate::draft::Drafter;
 use crate::generate::draft::sampler::oddness;
-use crate::generate::plan::Node;
-use crate::generate::plan::lengths::Lengths;
+use crate::generate::plan::PlanNode;
+use crate::generate::plan::lengths::LengthTable;
 use crate::grammar::flat::ExprId;
 use crate::limits::LimitError;
 use crate::meter::Meter;
@@ -34,15 +34,15 @@ const FIRST_KEPT: usize = 16;
 /// Positions in [`Ordered::classes`].
 type Pattern = Arc<[u32]>;
 /// A node, and a length that it has.
-type Entry = (ExprId, u64);
+type SizedNode = (ExprId, u64);
 
 #[derive(Debug)]
 pub(crate) struct Ordered<'a> {
     drafter: &'a Drafter,
-    lengths: Lengths,
+    lengths: LengthTable,
     /// The ranges of each class. Plain classes come first, and so do the plain ranges of each.
     classes: Vec<Vec<(char, char)>>,
-    patterns: HashMap<Entry, Vec<Pattern>>,
+    patterns: HashMap<SizedNode, Vec<Pattern>>,
     /// The most patterns that an entry has.
     kept: usize,
     length: u64,
@@ -86,7 +86,7 @@ impl<'a> Ordered<'a> {
         classes.sort_by_key(|ranges| oddness(ranges[0].0));
         Ordered {
             drafter,
-            lengths: Lengths::new(&drafter.relaxed),
+            lengths: LengthTable::new(&drafter.relaxed),
             classes,
             patterns: HashMap::new(),
             kept: FIRST_KEPT,
@@ -156,7 +156,7 @@ impl<'a> Ordered<'a> {
     }
 
     /// Works out the patterns of an entry, after those of the shorter ones that it needs.
-    fn fill(&mut self, entry: Entry) -> Result<(), LimitError> {
+    fn fill(&mut self, entry: SizedNode) -> Result<(), LimitError> {
         let mut pending = vec![entry];
         while let Some(&entry) = pending.last() {
             if self.patterns.contains_key(&entry) {
@@ -184,7 +184,7 @@ impl<'a> Ordered<'a> {
     }
 
     /// Adds those patterns of a pair that are among the first, and says how many it looked at.
-    fn add_products(&self, [left, right]: [Entry; 2], patterns: &mut BTreeSet<Pattern>) -> u64 {
+    fn add_products(&self, [left, right]: [SizedNode; 2], patterns: &mut BTreeSet<Pattern>) -> u64 {
         let mut made = 0;
         for left in &self.patterns[&left] {
             for right in &self.patterns[&right] {
@@ -205,8 +205,8 @@ impl<'a> Ordered<'a> {
     /// The patterns of an entry that have no parts, and the pairs of shorter entries for the rest.
     fn sources(
         &mut self,
-        (id, length): Entry,
-    ) -> Result<(BTreeSet<Pattern>, Vec<[Entry; 2]>), LimitError> {
+        (id, length): SizedNode,
+    ) -> Result<(BTreeSet<Pattern>, Vec<[SizedNode; 2]>), LimitError> {
         let (mut patterns, mut pairs) = (BTreeSet::new(), Vec::new());
         let (mut pending, mut seen) = (vec![id], HashSet::new());
         if length == 0 {
@@ -216,13 +216,13 @@ impl<'a> Ordered<'a> {
             self.meter.count(STEPS_PER_ENTRY);
             match self.lengths.pairs[id] {
                 _ if !self.lengths.has(id, length) || !seen.insert(id) => {}
-                Node::Set(ref set) => {
+                PlanNode::Set(ref set) => {
                     self.meter.count(self.classes.len());
                     let within =
                         (0..).zip(&self.classes).filter(|(_, class)| set.contains(class[0].0));
                     patterns.extend(within.map(|(class, _)| Pattern::from([class])));
                 }
-                Node::Cat(ref pair) => {
+                PlanNode::Cat(ref pair) => {
                     for split in self.lengths.splits(pair[0], pair[1], length) {
                         self.meter.count(STEPS_PER_SPLIT);
                         let sides = [(pair[0], split), (pair[1], length - split)];

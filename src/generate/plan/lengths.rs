@@ -5,7 +5,7 @@
 //! Invariant: the form derives every member. It derives more only where the plan has an `And`, of
 //! which it keeps one operand.
 
-use super::{Node, Plan};
+use super::{DraftPlan, PlanNode};
 use crate::grammar::flat::ExprId;
 use crate::limits::LimitError;
 use crate::meter::Meter;
@@ -14,9 +14,9 @@ use crate::meter::Meter;
 const STEPS_PER_NODE: usize = 4;
 
 #[derive(Debug)]
-pub(crate) struct Lengths {
+pub(crate) struct LengthTable {
     /// It has no `Repeat` and no `And`, each `Cat` has two items, and each `Text` is empty.
-    pub pairs: Plan,
+    pub pairs: DraftPlan,
     /// For each node and each slack up to `known`, whether the node can take up exactly that.
     table: Vec<Vec<bool>>,
     known: u64,
@@ -27,21 +27,21 @@ pub(crate) struct Lengths {
     cells: u64,
 }
 
-impl Lengths {
-    pub(crate) fn new(plan: &Plan) -> Lengths {
-        let pairs = Plan::new(paired(plan));
+impl LengthTable {
+    pub(crate) fn new(plan: &DraftPlan) -> LengthTable {
+        let pairs = DraftPlan::new(paired(plan));
         let growing: Vec<ExprId> = pairs.ids().filter(|&id| pairs.is_live(id)).collect();
         let mut heirs = vec![Vec::new(); pairs.nodes().len()];
         for &id in &growing {
             for child in pairs.live_children(id) {
-                let is_pair = matches!(pairs[id], Node::Cat(_));
+                let is_pair = matches!(pairs[id], PlanNode::Cat(_));
                 if is_pair || pairs.facts(child).min == pairs.facts(id).min {
                     heirs[child.index()].push(id);
                 }
             }
         }
         let table = vec![vec![true]; heirs.len()];
-        Lengths { pairs, table, known: 0, growing, heirs, cells: 0 }
+        LengthTable { pairs, table, known: 0, growing, heirs, cells: 0 }
     }
 
     /// Whether the node derives a text of `length`. The table must have been extended that far.
@@ -101,7 +101,7 @@ impl Lengths {
     fn follows_from_less(&self, id: ExprId, slack: u64, meter: &mut Meter) -> bool {
         let length = self.pairs.facts(id).min + slack;
         match self.pairs[id] {
-            Node::Cat(ref pair) => self.splits(pair[0], pair[1], length).any(|split| {
+            PlanNode::Cat(ref pair) => self.splits(pair[0], pair[1], length).any(|split| {
                 meter.count(1);
                 self.has(pair[0], split) && self.has(pair[1], length - split)
             }),
@@ -114,32 +114,34 @@ impl Lengths {
 }
 
 /// The nodes of `plan` under the same ids, and further ones for the pairs.
-fn paired(plan: &Plan) -> Vec<Node> {
-    let mut pairing = Pairing(vec![Node::Dead; plan.nodes().len()]);
-    let empty = pairing.push(Node::Text("".into()));
+fn paired(plan: &DraftPlan) -> Vec<PlanNode> {
+    let mut pairing = Pairing(vec![PlanNode::Dead; plan.nodes().len()]);
+    let empty = pairing.push(PlanNode::Text("".into()));
     for id in plan.ids().filter(|&id| plan.is_live(id)) {
         pairing.0[id.index()] = match plan[id] {
-            Node::Cat(ref items) => Node::Link(pairing.sequence(items)),
-            Node::Repeat { body, min, max } => {
+            PlanNode::Cat(ref items) => PlanNode::Link(pairing.sequence(items)),
+            PlanNode::Repeat { body, min, max } => {
                 let more = match max {
                     Some(max) => {
-                        let optional = pairing.push(Node::Alt([empty, body].into()));
+                        let optional = pairing.push(PlanNode::Alt([empty, body].into()));
                         pairing.power(optional, max - min)
                     }
                     None => {
-                        let star = pairing.push(Node::Dead);
+                        let star = pairing.push(PlanNode::Dead);
                         let again = pairing.sequence(&[body, star]);
-                        pairing.0[star.index()] = Node::Alt([empty, again].into());
+                        pairing.0[star.index()] = PlanNode::Alt([empty, again].into());
                         vec![star]
                     }
                 };
                 let items = [pairing.power(body, min), more].concat();
-                Node::Link(if items.is_empty() { empty } else { pairing.sequence(&items) })
+                PlanNode::Link(if items.is_empty() { empty } else { pairing.sequence(&items) })
             }
-            Node::And { ref operands, .. } => {
+            PlanNode::And { ref operands, .. } => {
                 // The narrowest operand wastes the fewest tries.
                 let width = |&id: &ExprId| (plan.facts(id).max, !plan.facts(id).min);
-                Node::Link(operands.iter().copied().min_by_key(width).expect("there is an operand"))
+                PlanNode::Link(
+                    operands.iter().copied().min_by_key(width).expect("there is an operand"),
+                )
             }
             ref node => node.clone(),
         };
@@ -147,10 +149,10 @@ fn paired(plan: &Plan) -> Vec<Node> {
     pairing.0
 }
 
-struct Pairing(Vec<Node>);
+struct Pairing(Vec<PlanNode>);
 
 impl Pairing {
-    fn push(&mut self, node: Node) -> ExprId {
+    fn push(&mut self, node: PlanNode) -> ExprId {
         self.0.push(node);
         ExprId::new(self.0.len() - 1)
     }
@@ -162,7 +164,7 @@ impl Pairing {
         }
         let (left, right) = items.split_at(items.len() / 2);
         let pair = [self.sequence(left), self.sequence(right)];
-        self.push(Node::Cat(pair.into()))
+        self.push(PlanNode::Cat(pair.into()))
     }
 
     /// Items that come to `count` times `body`: one for each bit of the count.

@@ -3,7 +3,7 @@
 //! An `&` or `~` with no recursion in it becomes its minimal automaton, which is exact. Any other,
 //! and one whose automaton is too large, becomes an `And` of its operands that are not complements.
 
-use super::Node;
+use super::PlanNode;
 use crate::automata::{Dfa, StateId};
 use crate::charset::CharSet;
 use crate::grammar::Grammar;
@@ -22,7 +22,7 @@ pub(crate) fn lower(
     grammar: &Grammar,
     alphabet: &CharSet,
     limits: Limits,
-) -> Result<Vec<Node>, LimitError> {
+) -> Result<Vec<PlanNode>, LimitError> {
     let flat = grammar.flat();
     let reachable = flat.reachable(grammar.root());
     // A complement that is only ever subtracted needs no node of its own.
@@ -31,42 +31,42 @@ pub(crate) fn lower(
         flat[id].children().iter().for_each(|child| stands_alone[child.index()] = true);
     }
     let mut lower =
-        Lower { nodes: vec![Node::Dead; flat.len()], alphabet, meter: Meter::new(limits) };
+        Planner { nodes: vec![PlanNode::Dead; flat.len()], alphabet, meter: Meter::new(limits) };
     for id in flat.ids().filter(|id| reachable[id.index()]) {
         lower.nodes[id.index()] = match flat[id] {
-            Expr::Null => Node::Dead,
-            Expr::Eps => Node::Text("".into()),
+            Expr::Null => PlanNode::Dead,
+            Expr::Eps => PlanNode::Text("".into()),
             Expr::Set(ref set) => lower.set(set),
-            Expr::Cat(ref items) => Node::Cat(items.clone()),
-            Expr::Alt(ref items) => Node::Alt(items.clone()),
-            Expr::Repeat { body, min, max } => Node::Repeat { body, min, max },
-            Expr::Rule { body, .. } | Expr::Fix { body } => Node::Link(body),
-            Expr::Not(_) if !stands_alone[id.index()] => Node::Dead,
+            Expr::Cat(ref items) => PlanNode::Cat(items.clone()),
+            Expr::Alt(ref items) => PlanNode::Alt(items.clone()),
+            Expr::Repeat { body, min, max } => PlanNode::Repeat { body, min, max },
+            Expr::Rule { body, .. } | Expr::Fix { body } => PlanNode::Link(body),
+            Expr::Not(_) if !stands_alone[id.index()] => PlanNode::Dead,
             Expr::And(_) | Expr::Not(_) => lower.boolean(flat, id)?,
         };
     }
     Ok(lower.nodes)
 }
 
-struct Lower<'a> {
-    nodes: Vec<Node>,
+struct Planner<'a> {
+    nodes: Vec<PlanNode>,
     alphabet: &'a CharSet,
     meter: Meter,
 }
 
-impl Lower<'_> {
-    fn push(&mut self, node: Node) -> ExprId {
+impl Planner<'_> {
+    fn push(&mut self, node: PlanNode) -> ExprId {
         self.nodes.push(node);
         ExprId::new(self.nodes.len() - 1)
     }
 
-    fn set(&self, set: &CharSet) -> Node {
+    fn set(&self, set: &CharSet) -> PlanNode {
         let set =
             if self.alphabet.is_full() { set.clone() } else { set.intersection(self.alphabet) };
-        if set.is_empty() { Node::Dead } else { Node::Set(set) }
+        if set.is_empty() { PlanNode::Dead } else { PlanNode::Set(set) }
     }
 
-    fn boolean(&mut self, flat: &Flat, id: ExprId) -> Result<Node, LimitError> {
+    fn boolean(&mut self, flat: &Flat, id: ExprId) -> Result<PlanNode, LimitError> {
         let part = Grammar::part(flat, id);
         self.meter.spend(cost::EXPRESSION * part.rules().len())?;
         if !flat.is_recursive(id) {
@@ -82,26 +82,26 @@ impl Lower<'_> {
         let mut operands: Vec<ExprId> =
             operands.iter().copied().filter(|&id| !matches!(flat[id], Expr::Not(_))).collect();
         if operands.is_empty() {
-            let body = self.push(Node::Set(self.alphabet.clone()));
-            operands.push(self.push(Node::Repeat { body, min: 0, max: None }));
+            let body = self.push(PlanNode::Set(self.alphabet.clone()));
+            operands.push(self.push(PlanNode::Repeat { body, min: 0, max: None }));
         }
-        Ok(Node::And { operands: operands.into(), witness: None })
+        Ok(PlanNode::And { operands: operands.into(), witness: None })
     }
 
-    fn automaton(&mut self, dfa: &Dfa) -> Result<Node, LimitError> {
+    fn automaton(&mut self, dfa: &Dfa) -> Result<PlanNode, LimitError> {
         let first = self.nodes.len();
         let node_of = |state: StateId| ExprId::new(first + state.index());
-        self.nodes.resize(first + dfa.state_count(), Node::Dead);
-        let end = self.push(Node::Text("".into()));
+        self.nodes.resize(first + dfa.state_count(), PlanNode::Dead);
+        let end = self.push(PlanNode::Text("".into()));
         for state in dfa.states() {
             let mut ways = Vec::from_iter(dfa.is_accepting(state).then_some(end));
             for (set, target) in dfa.edges(state) {
                 let symbol = self.push(self.set(&set));
-                ways.push(self.push(Node::Cat([symbol, node_of(target)].into())));
+                ways.push(self.push(PlanNode::Cat([symbol, node_of(target)].into())));
             }
-            self.nodes[node_of(state).index()] = Node::Alt(ways.into());
+            self.nodes[node_of(state).index()] = PlanNode::Alt(ways.into());
         }
         self.meter.limits().check(Limit::GrammarSize, self.nodes.len() as u64)?;
-        Ok(Node::Link(node_of(dfa.start())))
+        Ok(PlanNode::Link(node_of(dfa.start())))
     }
 }

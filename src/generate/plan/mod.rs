@@ -19,7 +19,7 @@ const HUGE: u64 = 1 << 56;
 pub(crate) const UNBOUNDED: u64 = HUGE + 1;
 
 #[derive(Clone, Debug)]
-pub(crate) enum Node {
+pub(crate) enum PlanNode {
     Dead,
     Text(Box<str>),
     /// The set is not empty.
@@ -39,19 +39,21 @@ pub(crate) enum Node {
     },
 }
 
-impl Node {
+impl PlanNode {
     pub(crate) fn children(&self) -> &[ExprId] {
         match self {
-            Node::Dead | Node::Text(_) | Node::Set(_) => &[],
-            Node::Link(body) | Node::Repeat { body, .. } => std::slice::from_ref(body),
-            Node::Cat(items) | Node::Alt(items) | Node::And { operands: items, .. } => items,
+            PlanNode::Dead | PlanNode::Text(_) | PlanNode::Set(_) => &[],
+            PlanNode::Link(body) | PlanNode::Repeat { body, .. } => std::slice::from_ref(body),
+            PlanNode::Cat(items) | PlanNode::Alt(items) | PlanNode::And { operands: items, .. } => {
+                items
+            }
         }
     }
 }
 
 /// What is known of a node that derives something.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Facts {
+pub(crate) struct Extent {
     /// The least length.
     pub min: u64,
     /// No length is greater.
@@ -64,7 +66,7 @@ pub(crate) struct Facts {
     pub component: usize,
 }
 
-impl Facts {
+impl Extent {
     /// How much longer than the least a length can be.
     pub(crate) fn spread(&self) -> u64 {
         self.max.saturating_sub(self.min)
@@ -72,20 +74,20 @@ impl Facts {
 }
 
 #[derive(Debug)]
-pub(crate) struct Plan {
-    nodes: Vec<Node>,
-    facts: Vec<Option<Facts>>,
+pub(crate) struct DraftPlan {
+    nodes: Vec<PlanNode>,
+    facts: Vec<Option<Extent>>,
 }
 
-impl Plan {
-    pub(crate) fn new(nodes: Vec<Node>) -> Plan {
-        let mut plan = Plan { facts: vec![None; nodes.len()], nodes };
+impl DraftPlan {
+    pub(crate) fn new(nodes: Vec<PlanNode>) -> DraftPlan {
+        let mut plan = DraftPlan { facts: vec![None; nodes.len()], nodes };
         plan.find_least_lengths();
         plan.find_greatest_lengths();
         plan
     }
 
-    pub(crate) fn nodes(&self) -> &[Node] {
+    pub(crate) fn nodes(&self) -> &[PlanNode] {
         &self.nodes
     }
 
@@ -99,7 +101,7 @@ impl Plan {
     }
 
     /// The facts of a live node.
-    pub(crate) fn facts(&self, id: ExprId) -> &Facts {
+    pub(crate) fn facts(&self, id: ExprId) -> &Extent {
         self.facts[id.index()].as_ref().expect("the node is live")
     }
 
@@ -111,19 +113,19 @@ impl Plan {
 
     fn find_least_lengths(&mut self) {
         let measure = |index: usize| match &self.nodes[index] {
-            Node::Text(text) | Node::And { witness: Some(text), .. } => {
+            PlanNode::Text(text) | PlanNode::And { witness: Some(text), .. } => {
                 Measure::Fixed(text.chars().count() as u64)
             }
-            Node::Set(_) => Measure::Fixed(1),
-            Node::Link(_) | Node::Cat(_) => Measure::Sum,
-            Node::Dead | Node::Alt(_) => Measure::Min,
-            Node::And { .. } => Measure::Max,
-            &Node::Repeat { min, .. } => Measure::Times(min),
+            PlanNode::Set(_) => Measure::Fixed(1),
+            PlanNode::Link(_) | PlanNode::Cat(_) => Measure::Sum,
+            PlanNode::Dead | PlanNode::Alt(_) => Measure::Min,
+            PlanNode::And { .. } => Measure::Max,
+            &PlanNode::Repeat { min, .. } => Measure::Times(min),
         };
         let children = |index: usize| self.nodes[index].children().iter().map(|it| it.index());
         for (index, Least { length, best }) in least_lengths(self.nodes.len(), measure, children) {
             let (min, best) = (length.min(HUGE), ExprId::new(best));
-            self.facts[index] = Some(Facts { min, max: 0, best, rank: 0, component: 0 });
+            self.facts[index] = Some(Extent { min, max: 0, best, rank: 0, component: 0 });
         }
     }
 
@@ -138,7 +140,7 @@ impl Plan {
             self.update(members, |facts| facts.component = component + 1);
             // Within the group every greatest length is still 0, so this is what enters it.
             let mut max = ids().map(|id| self.greatest_length(id)).fold(0, u64::max);
-            let mut loops = ids().any(|id| matches!(self[id], Node::Repeat { max: None, .. }));
+            let mut loops = ids().any(|id| matches!(self[id], PlanNode::Repeat { max: None, .. }));
             self.update(members, |facts| facts.max = max);
             if max > 0 && ids().any(|id| self.grows_round_a_cycle(id)) {
                 (max, loops) = (UNBOUNDED, true);
@@ -150,7 +152,7 @@ impl Plan {
         }
     }
 
-    fn update(&mut self, members: &[usize], change: impl Fn(&mut Facts)) {
+    fn update(&mut self, members: &[usize], change: impl Fn(&mut Extent)) {
         for &member in members {
             self.facts[member].iter_mut().for_each(&change);
         }
@@ -160,10 +162,10 @@ impl Plan {
         let lengths = self.live_children(id).map(|child| self.facts(child).max);
         let is_outside = |child| self.facts(child).component != self.facts(id).component;
         let max = match self[id] {
-            Node::Cat(_) => lengths.fold(0, add),
-            Node::Repeat { max: Some(count), .. } => times(lengths.sum(), count),
-            Node::Repeat { max: None, .. } => UNBOUNDED * lengths.sum::<u64>().min(1),
-            Node::And { .. } if self.live_children(id).all(is_outside) => {
+            PlanNode::Cat(_) => lengths.fold(0, add),
+            PlanNode::Repeat { max: Some(count), .. } => times(lengths.sum(), count),
+            PlanNode::Repeat { max: None, .. } => UNBOUNDED * lengths.sum::<u64>().min(1),
+            PlanNode::And { .. } if self.live_children(id).all(is_outside) => {
                 lengths.min().unwrap_or(0)
             }
             _ => lengths.fold(0, u64::max),
@@ -175,18 +177,18 @@ impl Plan {
     fn grows_round_a_cycle(&self, id: ExprId) -> bool {
         let children = || self.live_children(id).map(|child| self.facts(child));
         let grows = match self[id] {
-            Node::Cat(_) => children().filter(|child| child.max > 0).count() > 1,
-            Node::Repeat { max, .. } => max != Some(1),
+            PlanNode::Cat(_) => children().filter(|child| child.max > 0).count() > 1,
+            PlanNode::Repeat { max, .. } => max != Some(1),
             _ => false,
         };
         grows && children().any(|child| child.component == self.facts(id).component)
     }
 }
 
-impl Index<ExprId> for Plan {
-    type Output = Node;
+impl Index<ExprId> for DraftPlan {
+    type Output = PlanNode;
 
-    fn index(&self, id: ExprId) -> &Node {
+    fn index(&self, id: ExprId) -> &PlanNode {
         &self.nodes[id.index()]
     }
 }

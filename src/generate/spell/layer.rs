@@ -2,15 +2,15 @@
 //! are spelled, and its tokens, whose drafts are set in a member. Any other has one, whose drafts
 //! are texts already.
 //!
-//! Invariant: only [`Layer::exact`] promises that a text lexes as its draft says.
+//! Invariant: only [`DraftLayer::exact`] promises that a text lexes as its draft says.
 
 use std::ops::Range;
 
 use super::tokens::untagged;
-use super::{Order, Style, Wish};
+use super::{SpellOrder, Style, Wish};
 use crate::generate::Generator;
 use crate::generate::draft::Drafter;
-use crate::generate::draft::aim::{Aim, Context};
+use crate::generate::draft::aim::{Aim, Surroundings};
 use crate::generate::random::Random;
 use crate::meter::Meter;
 
@@ -25,7 +25,7 @@ const FIRST_DETOUR: u64 = 64;
 const STEPS_PER_SYMBOL: usize = 500;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Layer<'a> {
+pub(crate) struct DraftLayer<'a> {
     generator: &'a Generator,
     pub drafter: &'a Drafter,
     pub is_of_tokens: bool,
@@ -33,10 +33,10 @@ pub(crate) struct Layer<'a> {
 
 impl Generator {
     /// The layer of the rules, and then that of the tokens if there is one.
-    pub(crate) fn layers(&self) -> impl Iterator<Item = Layer<'_>> {
+    pub(crate) fn layers(&self) -> impl Iterator<Item = DraftLayer<'_>> {
         let tokens = self.tokens.iter().map(|tokens| (&tokens.drafter, true));
         let layers = [(&self.rules, false)].into_iter().chain(tokens);
-        layers.map(|(drafter, is_of_tokens)| Layer { generator: self, drafter, is_of_tokens })
+        layers.map(|(drafter, is_of_tokens)| DraftLayer { generator: self, drafter, is_of_tokens })
     }
 
     /// A text that lexes as `symbols`, which the rules need not accept, and has the wished pieces.
@@ -47,7 +47,7 @@ impl Generator {
         style: Style,
         random: &mut Random,
     ) -> Option<String> {
-        let order = Order { symbols, style, wishes, syntax: None };
+        let order = SpellOrder { symbols, style, wishes, syntax: None };
         Some(self.tokens.as_ref()?.spell(order, random, &mut self.meter())?.0)
     }
 
@@ -106,7 +106,7 @@ impl Generator {
             let (symbol, room) = (own.or(peer.copied()), 2 * attempt + style.slack);
             let symbols = match symbol.and_then(|symbol| tokens.aim_at(symbol, random)) {
                 Some(aim) => {
-                    let mut context = Context::random(room, random);
+                    let mut context = Surroundings::random(room, random);
                     if round > 0 {
                         context.detour = random.below(FIRST_DETOUR << (round - 1));
                     }
@@ -122,7 +122,7 @@ impl Generator {
             };
             if tokens.modes_allow(&symbols, &[(place, token)]) {
                 let wishes = &[Wish { place, token, text }];
-                let order = Order { symbols: &symbols, style, wishes, syntax: None };
+                let order = SpellOrder { symbols: &symbols, style, wishes, syntax: None };
                 let found = tokens.spell(order, random, meter);
                 spellings += 1;
                 if found.is_some() || spellings == attempts {
@@ -134,17 +134,17 @@ impl Generator {
     }
 }
 
-impl Layer<'_> {
+impl DraftLayer<'_> {
     /// The text of a derivation that makes the choice. It need not be a member: see
     /// [`Drafter::aimed_text`].
     pub(crate) fn aimed_text(
         &self,
         aim: Aim,
-        context: Context,
+        context: Surroundings,
         random: &mut Random,
     ) -> Option<String> {
         let draft = self.drafter.aimed_text(aim, context, random)?;
-        self.text(draft, context == Context::SHORTEST, random)
+        self.text(draft, context == Surroundings::SHORTEST, random)
     }
 
     /// The text of a draft, which need not be one that the grammar derives.
@@ -178,7 +178,11 @@ impl Layer<'_> {
             let (token, text) = untagged(&draft)?;
             self.generator.host(token, text, HOSTS, style, random, meter)
         } else {
-            tokens.spell(Order { symbols: &draft, style, wishes: &[], syntax: None }, random, meter)
+            tokens.spell(
+                SpellOrder { symbols: &draft, style, wishes: &[], syntax: None },
+                random,
+                meter,
+            )
         };
         found.map(|(text, _)| text)
     }

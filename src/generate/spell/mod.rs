@@ -72,7 +72,7 @@ pub(crate) struct Wish<'a> {
 
 /// What is to be spelled.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Order<'a> {
+pub(crate) struct SpellOrder<'a> {
     pub symbols: &'a str,
     pub style: Style,
     /// In order of place.
@@ -86,7 +86,7 @@ impl Tokens {
     /// It takes no more steps than `meter` has left.
     pub(crate) fn spell(
         &self,
-        order: Order<'_>,
+        order: SpellOrder<'_>,
         random: &mut Random,
         meter: &mut Meter,
     ) -> Option<(String, Range<usize>)> {
@@ -105,7 +105,7 @@ impl Tokens {
             let work = work.saturating_add(letters.saturating_mul(STEPS_PER_LETTER));
             let mut pen = Pen {
                 meter: meter.share(work),
-                trail: vec![Mark { point, done: 0, piece: 0..0, is_keyword: false }],
+                trail: vec![Milestone { point, done: 0, piece: 0..0, is_keyword: false }],
                 tokens: self,
                 style: order.style,
                 text: String::new(),
@@ -122,7 +122,7 @@ impl Tokens {
 }
 
 /// The end of a piece, or of the pieces that one search has found.
-struct Mark {
+struct Milestone {
     point: Point,
     /// The number of tokens that have been written.
     done: usize,
@@ -137,16 +137,16 @@ struct Pen<'a> {
     meter: Meter,
     style: Style,
     text: String,
-    trail: Vec<Mark>,
+    trail: Vec<Milestone>,
     /// The position in `trail` of the last wish, which must not be taken back.
     floor: usize,
 }
 
 impl Pen<'_> {
-    fn write(&mut self, order: Order<'_>) -> Result<bool, LimitError> {
+    fn write(&mut self, order: SpellOrder<'_>) -> Result<bool, LimitError> {
         let mut wishes = order.wishes.iter().peekable();
         loop {
-            let Mark { done, ref point, .. } = self.trail[self.trail.len() - 1];
+            let Milestone { done, ref point, .. } = self.trail[self.trail.len() - 1];
             let goes_on = if let Some(wish) = wishes.next_if(|wish| wish.place <= done) {
                 self.grant(wish)?
             } else if done < self.scribe.script().len() {
@@ -162,7 +162,7 @@ impl Pen<'_> {
         }
     }
 
-    fn last(&self) -> &Mark {
+    fn last(&self) -> &Milestone {
         &self.trail[self.trail.len() - 1]
     }
 
@@ -256,15 +256,15 @@ impl Pen<'_> {
                 && let Some(done) = self.progress(&point)?
             {
                 self.text += gap;
-                self.push(text, Mark { point, done, piece: 0..0, is_keyword });
+                self.push(text, Milestone { point, done, piece: 0..0, is_keyword });
                 return Ok(true);
             }
         }
         Ok(false)
     }
 
-    fn push(&mut self, text: &str, mark: Mark) {
-        self.trail.push(Mark { piece: self.text.len()..self.text.len() + text.len(), ..mark });
+    fn push(&mut self, text: &str, mark: Milestone) {
+        self.trail.push(Milestone { piece: self.text.len()..self.text.len() + text.len(), ..mark });
         self.text += text;
     }
 
@@ -301,7 +301,7 @@ impl Pen<'_> {
             {
                 self.retreat(start);
                 if !text.is_empty() {
-                    self.push(&text, Mark { point, done, piece: 0..0, is_keyword: false });
+                    self.push(&text, Milestone { point, done, piece: 0..0, is_keyword: false });
                 }
                 return Ok(true);
             }

@@ -6,7 +6,7 @@
 //! Invariant: every text that is given out is a member.
 
 use super::tokens::Tokens;
-use super::{Order, Style};
+use super::{SpellOrder, Style};
 use crate::generate::random::Random;
 use crate::generate::{Generator, SYMBOLS_PER_SPELLED, longest};
 use crate::meter::Meter;
@@ -42,8 +42,12 @@ impl Generator {
                 break;
             }
             let symbols = self.rules.member(random.bits(), count);
-            let order =
-                Order { symbols: &symbols, style, wishes: &[], syntax: Some(&self.rules.parser) };
+            let order = SpellOrder {
+                symbols: &symbols,
+                style,
+                wishes: &[],
+                syntax: Some(&self.rules.parser),
+            };
             let Some((text, _)) = tokens.spell(order, random, meter) else {
                 // The shortest drafts are few, and may be just those that cannot be spelled.
                 count = count.max(bounds.min) * 2 / 3 + random.below(bounds.min / 2 + 8);

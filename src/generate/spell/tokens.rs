@@ -6,7 +6,7 @@
 use crate::charset::CharSet;
 use crate::generate::draft::aim::{Aim, Choice};
 use crate::generate::draft::{Drafter, Unit};
-use crate::generate::plan::Node;
+use crate::generate::plan::PlanNode;
 use crate::generate::random::Random;
 use crate::generate::{GenerateError, longest};
 use crate::grammar::flat::ExprId;
@@ -80,7 +80,7 @@ impl Tokens {
         let rules = Drafter::new(grammar.syntax(), &kinds, Unit::Tokens, limits)?;
         let mut uses = vec![Vec::new(); lexer.kinds().len()];
         for id in rules.grammar.flat().ids().filter(|&id| rules.can_aim_at(id)) {
-            if let Node::Set(set) = &rules.plan[id] {
+            if let PlanNode::Set(set) = &rules.plan[id] {
                 set.chars().for_each(|symbol| uses[symbol as usize].push(id));
             }
         }
@@ -94,7 +94,7 @@ impl Tokens {
         }
         // A set within an automaton is no expression, so this goes by the plan.
         let sets = rules.plan.nodes().iter().flat_map(|node| match node {
-            Node::Set(set) => Some(set.ranges()),
+            PlanNode::Set(set) => Some(set.ranges()),
             _ => None,
         });
         let used: CharSet = sets.flatten().collect();

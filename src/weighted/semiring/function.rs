@@ -21,16 +21,16 @@ use crate::weighted::{Result, WeightErrorKind};
 /// # Ok::<(), fixre::weighted::WeightError>(())
 /// ```
 #[derive(Clone)]
-pub struct Function<W>(Arc<Definition<W>>);
+pub struct Function<W>(Arc<NamedCallback<W>>);
 
-type Body<W> = dyn Fn(&[W]) -> Option<W> + Send + Sync;
+type Callback<W> = dyn Fn(&[W]) -> Option<W> + Send + Sync;
 
-struct Definition<W> {
+struct NamedCallback<W> {
     name: String,
     arity: Option<usize>,
     /// A function of this module is known by its name, and any other by its address.
     is_standard: bool,
-    body: Box<Body<W>>,
+    body: Box<Callback<W>>,
 }
 
 impl<W: Semiring> Function<W> {
@@ -74,8 +74,8 @@ impl<W: Semiring> Function<W> {
         (self.0.body)(arguments).ok_or_else(|| WeightErrorKind::OutOfRange.into())
     }
 
-    fn define(name: &str, arity: Option<usize>, is_standard: bool, body: Box<Body<W>>) -> Self {
-        Function(Arc::new(Definition { name: name.to_owned(), arity, is_standard, body }))
+    fn define(name: &str, arity: Option<usize>, is_standard: bool, body: Box<Callback<W>>) -> Self {
+        Function(Arc::new(NamedCallback { name: name.to_owned(), arity, is_standard, body }))
     }
 
     pub(super) fn mean(divide: fn(W, usize) -> Option<W>) -> Function<W> {

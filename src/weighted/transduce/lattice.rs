@@ -6,12 +6,12 @@ use crate::CharSet;
 use crate::meter::cost;
 use crate::numbering::Numbering;
 use crate::weighted::arithmetic::footprint;
-use crate::weighted::states::States;
+use crate::weighted::states::LazyStates;
 use crate::weighted::{Result, Semiring, Tape};
 
 /// A state of the transducer, at some offsets in the inputs. The first node is the start.
 #[derive(Debug)]
-pub(super) struct Node<W> {
+pub(super) struct LatticeNode<W> {
     /// The bytes of input that have been read.
     pub progress: usize,
     /// The weight of ending here.
@@ -35,17 +35,17 @@ impl<W> Arc<W> {
 
 /// The nodes that can be reached, and the bytes that they hold.
 pub(super) fn build<W: Semiring>(
-    states: &mut States<W>,
+    states: &mut LazyStates<W>,
     inputs: &[&str],
-) -> Result<(Vec<Node<W>>, u64)> {
+) -> Result<(Vec<LatticeNode<W>>, u64)> {
     let mut places = Numbering::default();
     places.number((vec![0; inputs.len()], states.start));
     let (mut nodes, mut held) = (Vec::new(), 0);
     let length: usize = inputs.iter().map(|input| input.len()).sum();
     while let Some((offsets, state)) = places.get(nodes.len()).cloned() {
         let edges = states.edges(state)?;
-        let pool = &mut states.deriver.pool;
-        pool.meter.spend(cost::INSERT + edges.len() * (1 + inputs.len()))?;
+        let store = &mut states.deriver.store;
+        store.meter.spend(cost::INSERT + edges.len() * (1 + inputs.len()))?;
         let mut arcs = Vec::new();
         let mut next = offsets.clone();
         for edge in &*edges {
@@ -62,18 +62,18 @@ pub(super) fn build<W: Semiring>(
                 }
             };
             let target = places.number((next.clone(), edge.target));
-            pool.meter.spend(cost::INSERT)?;
+            store.meter.spend(cost::INSERT)?;
             held += footprint::<Arc<W>>(&edge.weight);
             arcs.push(Arc { output, weight: edge.weight.clone(), target });
         }
         arcs.shrink_to_fit();
         let progress = offsets.iter().sum();
-        let last = if progress == length { pool[state].constant.clone() } else { W::zero() };
-        held += footprint::<Node<W>>(&last);
+        let last = if progress == length { store[state].constant.clone() } else { W::zero() };
+        held += footprint::<LatticeNode<W>>(&last);
         let numbering =
             2 * places.keys().len() * (size_of_val(&places.keys()[0]) + size_of_val(&*offsets));
-        pool.meter.check_room(held + numbering as u64)?;
-        nodes.push(Node { progress, last, arcs });
+        store.meter.check_room(held + numbering as u64)?;
+        nodes.push(LatticeNode { progress, last, arcs });
     }
     Ok((nodes, held))
 }

@@ -2,17 +2,17 @@
 //!
 //! Invariant: the outputs come in the order that [`Outputs::order`] names, which is never a guess.
 
+mod heuristic;
 mod lattice;
-mod prospect;
 mod search;
 
 use std::cmp::Ordering;
 use std::iter::FusedIterator;
 
-use self::prospect::Prospects;
-use self::search::{Search, Space};
+use self::heuristic::Heuristic;
+use self::search::{AStar, Space};
 use super::arithmetic::footprint;
-use super::states::States;
+use super::states::LazyStates;
 use super::{Result, Semiring};
 
 /// The order of [`Outputs`].
@@ -35,8 +35,8 @@ pub enum Order {
 #[derive(Debug)]
 pub struct Outputs<W: Semiring> {
     space: Space<W>,
-    search: Search<W>,
-    /// The steps for each node that one output may take before the prospects are sharpened.
+    search: AStar<W>,
+    /// The steps for each node that one output may take before the estimates are sharpened.
     patience: usize,
     /// All the outputs, the best last, if they had to be sorted.
     sorted: Option<Vec<(String, W)>>,
@@ -45,13 +45,17 @@ pub struct Outputs<W: Semiring> {
 impl<W: Semiring> Outputs<W> {
     /// The order in which the outputs come, which may not be the one that was asked for.
     pub fn order(&self) -> Order {
-        let is_ranked = self.space.prospects.is_weighted || self.sorted.is_some();
+        let is_ranked = self.space.estimates.is_weighted || self.sorted.is_some();
         if is_ranked { Order::Best } else { Order::Shortest }
     }
 
-    pub(super) fn new(states: &mut States<W>, inputs: &[&str], order: Order) -> Result<Outputs<W>> {
+    pub(super) fn new(
+        states: &mut LazyStates<W>,
+        inputs: &[&str],
+        order: Order,
+    ) -> Result<Outputs<W>> {
         let (nodes, held) = lattice::build(states, inputs)?;
-        let mut meter = states.deriver.pool.meter.clone();
+        let mut meter = states.deriver.store.meter.clone();
         meter.hold_bytes(held)?;
 
         let is_ranked = order == Order::Best && W::one().rank(&W::zero()).is_some();
@@ -59,16 +63,16 @@ impl<W: Semiring> Outputs<W> {
         let is_signed = nodes.iter().any(|node| {
             is_negative(&node.last) || node.arcs.iter().any(|arc| is_negative(&arc.weight))
         });
-        let prospects = match Prospects::new(&nodes, is_ranked && !is_signed, &mut meter)? {
-            Some(prospects) => prospects,
-            None => Prospects::new(&nodes, false, &mut meter)?.expect("lengths always settle"),
+        let estimates = match Heuristic::new(&nodes, is_ranked && !is_signed, &mut meter)? {
+            Some(estimates) => estimates,
+            None => Heuristic::new(&nodes, false, &mut meter)?.expect("lengths always settle"),
         };
-        let mut space = Space { nodes, prospects, meter };
-        let search = Search::new(0, &mut space)?;
+        let mut space = Space { nodes, estimates, meter };
+        let search = AStar::new(0, &mut space)?;
         let mut outputs = Outputs { space, search, patience: 4, sorted: None };
 
         // With negative weights a prefix says little about its outputs, but they can all be listed.
-        if is_ranked && is_signed && !outputs.space.prospects.is_infinite {
+        if is_ranked && is_signed && !outputs.space.estimates.is_infinite {
             let mut all = Vec::new();
             while let Some((output, weight)) = outputs.find()? {
                 outputs
@@ -85,9 +89,9 @@ impl<W: Semiring> Outputs<W> {
     }
 
     fn find(&mut self) -> Result<Option<(String, W)>> {
-        // Where a sum picks one of its terms, the prospects are exact from the start.
+        // Where a sum picks one of its terms, the estimates are exact from the start.
         let can_sharpen =
-            self.space.prospects.is_weighted && W::one().plus(&W::one()) != Some(W::one());
+            self.space.estimates.is_weighted && W::one().plus(&W::one()) != Some(W::one());
         let mut steps = 0;
         while !self.search.is_over() {
             if let Some(output) = self.search.step(&mut self.space)? {

@@ -7,8 +7,8 @@ use std::cmp::Ordering;
 use std::collections::{BTreeMap, BinaryHeap};
 use std::{iter, mem};
 
-use super::lattice::Node;
-use super::prospect::{Prospect, Prospects};
+use super::heuristic::{Estimate, Heuristic};
+use super::lattice::LatticeNode;
 use crate::CharSet;
 use crate::meter::{Meter, cost};
 use crate::weighted::arithmetic::footprint;
@@ -19,36 +19,36 @@ use crate::weighted::{Result, Semiring};
 /// What is searched, and what may be spent on it.
 #[derive(Debug)]
 pub(super) struct Space<W> {
-    pub nodes: Vec<Node<W>>,
-    pub prospects: Prospects<W>,
+    pub nodes: Vec<LatticeNode<W>>,
+    pub estimates: Heuristic<W>,
     pub meter: Meter,
 }
 
 #[derive(Debug)]
-pub(super) struct Search<W: Semiring> {
+pub(super) struct AStar<W: Semiring> {
     /// The prefixes that have been reached: the last symbol of each, and the prefix before it.
-    prefixes: Vec<(char, Prefix)>,
-    /// Of equal prospects the newest comes first, so the search goes straight through ties.
-    queue: BinaryHeap<(Prospect<W>, usize)>,
-    tasks: Vec<Option<Task<W>>>,
+    prefixes: Vec<(char, PrefixId)>,
+    /// Of equal estimates the newest comes first, so the search goes straight through ties.
+    queue: BinaryHeap<(Estimate<W>, usize)>,
+    tasks: Vec<Option<Queued<W>>>,
     held: u64,
 }
 
-/// An index into [`Search::prefixes`], or `None` for the empty prefix.
-type Prefix = Option<usize>;
+/// An index into [`AStar::prefixes`], or `None` for the empty prefix.
+type PrefixId = Option<usize>;
 
 #[derive(Debug)]
-enum Task<W> {
+enum Queued<W> {
     /// Yield a prefix as an output with this weight.
-    Yield(Prefix, W),
+    Yield(PrefixId, W),
     /// Go on from a prefix with each of some symbols, which make it `length` long and lead to `nodes`.
-    Extend { prefix: Prefix, symbols: CharSet, length: usize, nodes: Monomials<W, usize> },
+    Extend { prefix: PrefixId, symbols: CharSet, length: usize, nodes: Monomials<W, usize> },
 }
 
-impl<W: Semiring> Search<W> {
-    pub(super) fn new(start: usize, space: &mut Space<W>) -> Result<Search<W>> {
+impl<W: Semiring> AStar<W> {
+    pub(super) fn new(start: usize, space: &mut Space<W>) -> Result<AStar<W>> {
         let (prefixes, queue, tasks, held) = Default::default();
-        let mut search = Search { prefixes, queue, tasks, held };
+        let mut search = AStar { prefixes, queue, tasks, held };
         let nodes = vec![(W::one(), start)];
         search.visit(None, 0, nodes, None, space)?;
         Ok(search)
@@ -64,21 +64,21 @@ impl<W: Semiring> Search<W> {
 
     /// Does the most promising task, which may give an output.
     pub(super) fn step(&mut self, space: &mut Space<W>) -> Result<Option<(String, W)>> {
-        let Some((prospect, task)) = self.queue.pop() else { return Ok(None) };
+        let Some((estimate, task)) = self.queue.pop() else { return Ok(None) };
         match self.tasks[task].take().expect("a task is queued once") {
-            Task::Yield(prefix, weight) => {
+            Queued::Yield(prefix, weight) => {
                 let chain = iter::successors(prefix, |&prefix| self.prefixes[prefix].1);
                 let symbols: Vec<char> = chain.map(|prefix| self.prefixes[prefix].0).collect();
                 space.meter.spend(symbols.len())?;
                 Ok(Some((symbols.into_iter().rev().collect(), weight)))
             }
-            Task::Extend { prefix, symbols, length, nodes } => {
+            Queued::Extend { prefix, symbols, length, nodes } => {
                 let symbol = symbols.chars().next().expect("a class has a member");
-                let bound = prospect.weight.clone();
+                let bound = estimate.weight.clone();
                 if symbols.single().is_none() {
                     let (symbols, nodes) = (symbols.difference(&symbol.into()), nodes.clone());
-                    let task = Task::Extend { prefix, symbols, length, nodes };
-                    self.enqueue(prospect, task, &mut space.meter)?;
+                    let task = Queued::Extend { prefix, symbols, length, nodes };
+                    self.enqueue(estimate, task, &mut space.meter)?;
                 }
                 self.prefixes.push((symbol, prefix));
                 self.visit(Some(self.prefixes.len() - 1), length, nodes, Some(bound), space)?;
@@ -87,41 +87,41 @@ impl<W: Semiring> Search<W> {
         }
     }
 
-    /// Lowers each node's prospect to what a search of up to `steps` from it leaves possible.
+    /// Lowers each node's estimate to what a search of up to `steps` from it leaves possible.
     ///
-    /// Where matches add up, a prospect adds the weights of what may be different outputs, and that
+    /// Where matches add up, an estimate adds the weights of what may be different outputs, and that
     /// error compounds along the input. Working back from the end takes it out a stretch at a time.
     pub(super) fn sharpen(&mut self, steps: usize, space: &mut Space<W>) -> Result<()> {
-        for node in space.prospects.last_first().to_vec() {
-            let mut search = Search::new(node, space)?;
+        for node in space.estimates.last_first().to_vec() {
+            let mut search = AStar::new(node, space)?;
             for _ in 0..steps {
                 if search.is_decided() {
                     break;
                 }
                 search.step(space)?;
             }
-            if let Some((prospect, _)) = search.queue.pop() {
-                space.prospects.set(node, prospect);
+            if let Some((estimate, _)) = search.queue.pop() {
+                space.estimates.set(node, estimate);
             }
         }
-        for (mut prospect, task) in mem::take(&mut self.queue) {
-            if let Some(Task::Extend { length, nodes, .. }) = &self.tasks[task] {
-                let sharper = space.prospect(nodes, *length)?.expect("a queued task is live");
-                if is_worse(&sharper.weight, &prospect.weight) {
-                    prospect = sharper;
+        for (mut estimate, task) in mem::take(&mut self.queue) {
+            if let Some(Queued::Extend { length, nodes, .. }) = &self.tasks[task] {
+                let sharper = space.estimate(nodes, *length)?.expect("a queued task is live");
+                if is_worse(&sharper.weight, &estimate.weight) {
+                    estimate = sharper;
                 } else {
-                    prospect.length = sharper.length;
+                    estimate.length = sharper.length;
                 }
             }
-            self.queue.push((prospect, task));
+            self.queue.push((estimate, task));
         }
         Ok(())
     }
 
-    /// Whether the best task is an output, or rests on the prospect of just one node.
+    /// Whether the best task is an output, or rests on the estimate of just one node.
     fn is_decided(&self) -> bool {
         match self.queue.peek().and_then(|(_, task)| self.tasks[*task].as_ref()) {
-            Some(Task::Extend { nodes, .. }) => nodes.iter().all(|&(_, node)| node == nodes[0].1),
+            Some(Queued::Extend { nodes, .. }) => nodes.iter().all(|&(_, node)| node == nodes[0].1),
             _ => true,
         }
     }
@@ -129,26 +129,26 @@ impl<W: Semiring> Search<W> {
     /// Queues what can follow a prefix, which leads to `nodes` and may have been `queued` with a bound.
     fn visit(
         &mut self,
-        prefix: Prefix,
+        prefix: PrefixId,
         length: usize,
         nodes: Monomials<W, usize>,
         queued: Option<W>,
         space: &mut Space<W>,
     ) -> Result<()> {
-        let Some(own) = space.prospect(&nodes, length)? else { return Ok(()) };
+        let Some(own) = space.estimate(&nodes, length)? else { return Ok(()) };
         let bound = queued.as_ref().unwrap_or(&own.weight);
         // What only rounding tells from the prefix inherits its place. Otherwise a loop that costs
         // nothing could always seem better than the way out, and ties would take turns for ever.
-        let inherit = |next: Prospect<W>| {
+        let inherit = |next: Estimate<W>| {
             let is_tied = next.weight.is_near(&own.weight) || !is_worse(&next.weight, bound);
-            if is_tied { Prospect { weight: bound.clone(), ..next } } else { next }
+            if is_tied { Estimate { weight: bound.clone(), ..next } } else { next }
         };
         let reached = space.close(nodes)?;
-        let Space { nodes, prospects, meter } = space;
+        let Space { nodes, estimates, meter } = space;
         let (mut total, mut arcs) = (W::zero(), Vec::new());
         for (weight, node) in &reached {
             meter.add_product(&mut total, weight, &nodes[*node].last)?;
-            let live = nodes[*node].arcs.iter().filter(|arc| prospects.is_live(arc.target));
+            let live = nodes[*node].arcs.iter().filter(|arc| estimates.is_live(arc.target));
             arcs.extend(live.map(|arc| (weight, arc)));
         }
         let branches = classes(arcs.iter().filter_map(|(_, arc)| arc.output.as_ref()), meter)?;
@@ -159,28 +159,28 @@ impl<W: Semiring> Search<W> {
                 nodes.push((meter.times(*weight, &arc.weight)?, arc.target));
             }
             let monomials = nodes.iter().map(|(weight, node)| (weight, *node));
-            if let Some(prospect) = prospects.of(monomials, meter)? {
-                let task = Task::Extend { prefix, symbols, length: length + 1, nodes };
-                self.enqueue(inherit(prospect.after(length + 1)), task, meter)?;
+            if let Some(estimate) = estimates.of(monomials, meter)? {
+                let task = Queued::Extend { prefix, symbols, length: length + 1, nodes };
+                self.enqueue(inherit(estimate.after(length + 1)), task, meter)?;
             }
         }
-        if let Some(prospect) = prospects.ending(&total) {
-            self.enqueue(inherit(prospect.after(length)), Task::Yield(prefix, total), meter)?;
+        if let Some(estimate) = estimates.ending(&total) {
+            self.enqueue(inherit(estimate.after(length)), Queued::Yield(prefix, total), meter)?;
         }
         Ok(())
     }
 
-    fn enqueue(&mut self, prospect: Prospect<W>, task: Task<W>, meter: &mut Meter) -> Result<()> {
-        self.held += footprint::<(Prospect<W>, Task<W>)>(&prospect.weight);
+    fn enqueue(&mut self, estimate: Estimate<W>, task: Queued<W>, meter: &mut Meter) -> Result<()> {
+        self.held += footprint::<(Estimate<W>, Queued<W>)>(&estimate.weight);
         self.held += match &task {
-            Task::Yield(_, weight) => weight.heap_size(),
-            Task::Extend { nodes, .. } => {
+            Queued::Yield(_, weight) => weight.heap_size(),
+            Queued::Extend { nodes, .. } => {
                 nodes.iter().map(|(weight, _)| footprint::<(W, usize)>(weight)).sum()
             }
         };
         meter.spend(8 * cost::INSERT)?;
         meter.check_room(self.held)?;
-        self.queue.push((prospect, self.tasks.len()));
+        self.queue.push((estimate, self.tasks.len()));
         self.tasks.push(Some(task));
         Ok(())
     }
@@ -191,15 +191,15 @@ fn is_worse<W: Semiring>(weight: &W, bound: &W) -> bool {
 }
 
 impl<W: Semiring> Space<W> {
-    /// The prospect of a prefix of `length` symbols that leads to `nodes`.
-    fn prospect(&mut self, nodes: &[(W, usize)], length: usize) -> Result<Option<Prospect<W>>> {
+    /// The estimate of a prefix of `length` symbols that leads to `nodes`.
+    fn estimate(&mut self, nodes: &[(W, usize)], length: usize) -> Result<Option<Estimate<W>>> {
         let monomials = nodes.iter().map(|(weight, node)| (weight, *node));
-        Ok(self.prospects.of(monomials, &mut self.meter)?.map(|prospect| prospect.after(length)))
+        Ok(self.estimates.of(monomials, &mut self.meter)?.map(|estimate| estimate.after(length)))
     }
 
     /// Adds to `start` all that it reaches without writing.
     fn close(&mut self, start: Monomials<W, usize>) -> Result<Monomials<W, usize>> {
-        let Space { nodes, prospects, meter } = self;
+        let Space { nodes, estimates, meter } = self;
         let mut pending = BTreeMap::new();
         for (weight, node) in start {
             let sum = pending.entry((nodes[node].progress, node)).or_insert_with(W::zero);
@@ -212,7 +212,7 @@ impl<W: Semiring> Space<W> {
                 continue;
             }
             let silent = nodes[node].arcs.iter().filter(|arc| arc.output.is_none());
-            for arc in silent.filter(|arc| prospects.is_live(arc.target)) {
+            for arc in silent.filter(|arc| estimates.is_live(arc.target)) {
                 let sum = pending.entry((nodes[arc.target].progress, arc.target));
                 meter.add_product(sum.or_insert_with(W::zero), &weight, &arc.weight)?;
             }

@@ -10,18 +10,18 @@
 
 use std::collections::BTreeMap;
 
-use super::Bound;
+use super::BoundingDfa;
 use super::semilinear::Semilinear;
-use crate::compare::diff::bnf::{Bnf, Meaning, Symbol};
+use crate::compare::diff::bnf::{Bnf, BnfSymbol, Denotation};
 use crate::compare::diff::budget::{Budget, Spent};
 use crate::numbering::Numbering;
 use crate::scc::Components;
 
 /// A set of states.
-type States = u128;
+type StateSet = u128;
 
 /// An unknown is the union of a constant and of products of other unknowns.
-struct Equation {
+struct CountEquation {
     constant: Semilinear,
     products: Vec<Vec<usize>>,
 }
@@ -29,8 +29,8 @@ struct Equation {
 /// The counts of the members of `root` that the bound accepts.
 pub(super) fn of(
     bnf: &Bnf,
-    root: Symbol,
-    bound: &Bound,
+    root: BnfSymbol,
+    bound: &BoundingDfa,
     budget: &mut Budget,
 ) -> Result<Semilinear, Spent> {
     let equations = equations(bnf, &[root], bound, budget)?;
@@ -54,12 +54,13 @@ pub(super) fn of(
 /// The equations, of which the first are for `root` from the start to each accepting state.
 fn equations(
     bnf: &Bnf,
-    root: &[Symbol],
-    bound: &Bound,
+    root: &[BnfSymbol],
+    bound: &BoundingDfa,
     budget: &mut Budget,
-) -> Result<Vec<Equation>, Spent> {
+) -> Result<Vec<CountEquation>, Spent> {
     let ends = ends(bnf, bound, budget)?;
-    let leads = |form: &[Symbol], from: usize, to: usize| after(form, from, &ends) >> to & 1 == 1;
+    let leads =
+        |form: &[BnfSymbol], from: usize, to: usize| after(form, from, &ends) >> to & 1 == 1;
     let mut unknowns = Numbering::default();
     bound.accepting.iter().for_each(|&end| _ = unknowns.number((root, bound.start, end)));
     let mut equations = Vec::new();
@@ -69,7 +70,7 @@ fn equations(
         match *form {
             [] => constant = Semilinear::zero(bound.edges.len()),
             [symbol] => {
-                if let Meaning::Class(class) = bnf[symbol].meaning
+                if let Denotation::Class(class) = bnf[symbol].meaning
                     && let Some(edge) = bound.edges.iter().position(|&it| it == (from, class, to))
                 {
                     constant = Semilinear::unit(bound.edges.len(), edge);
@@ -87,13 +88,13 @@ fn equations(
                 }
             }
         }
-        equations.push(Equation { constant, products });
+        equations.push(CountEquation { constant, products });
     }
     Ok(equations)
 }
 
 /// For each symbol and state, the states to which its members lead.
-fn ends(bnf: &Bnf, bound: &Bound, budget: &mut Budget) -> Result<Vec<Vec<States>>, Spent> {
+fn ends(bnf: &Bnf, bound: &BoundingDfa, budget: &mut Budget) -> Result<Vec<Vec<StateSet>>, Spent> {
     budget.reserve((bnf.symbols().len() * bound.state_count) as u64)?;
     let mut ends = vec![vec![0; bound.state_count]; bnf.symbols().len()];
     bound.edges.iter().for_each(|&(from, class, to)| ends[class][from] |= 1 << to);
@@ -113,20 +114,20 @@ fn ends(bnf: &Bnf, bound: &Bound, budget: &mut Budget) -> Result<Vec<Vec<States>
     Ok(ends)
 }
 
-fn after(form: &[Symbol], from: usize, ends: &[Vec<States>]) -> States {
+fn after(form: &[BnfSymbol], from: usize, ends: &[Vec<StateSet>]) -> StateSet {
     form.iter().fold(1 << from, |states, symbol| {
         members(states).fold(0, |all, state| all | ends[symbol.index()][state])
     })
 }
 
-fn members(states: States) -> impl Iterator<Item = usize> {
+fn members(states: StateSet) -> impl Iterator<Item = usize> {
     let rests = std::iter::successors(Some(states), |rest| Some(rest & rest.wrapping_sub(1)));
     rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
 }
 
 /// One round of Newton's method on a group of unknowns. It says whether a value has changed.
 fn improve(
-    equations: &[Equation],
+    equations: &[CountEquation],
     group: &[usize],
     values: &mut [Semilinear],
     dimension: usize,

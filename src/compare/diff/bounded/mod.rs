@@ -14,7 +14,7 @@ mod counts;
 mod semilinear;
 
 use super::Side;
-use super::bnf::{Bnf, Meaning, Symbol};
+use super::bnf::{Bnf, BnfSymbol, Denotation};
 use super::budget::{Budget, Spent};
 use super::forms::term_of;
 use crate::automata::{AutomatonError, Dfa};
@@ -30,7 +30,7 @@ const MOST_DERIVATIVES: u64 = 8 * MOST_STATES as u64;
 
 /// An automaton in which no two cycles meet. State 0 need not be the start.
 #[derive(Debug)]
-struct Bound {
+struct BoundingDfa {
     start: usize,
     accepting: Vec<usize>,
     state_count: usize,
@@ -56,14 +56,14 @@ pub(super) fn proves(
         }
         Err(_) => return Ok(false),
     };
-    let Some(bound) = Bound::new(&dfa) else { return Ok(false) };
+    let Some(bound) = BoundingDfa::new(&dfa) else { return Ok(false) };
     let inner = counts::of(bnf, inner, &bound, budget)?;
     inner.is_within(&counts::of(bnf, outer, &bound, budget)?, budget)
 }
 
 /// A regular grammar that includes one side, if all of that has productions. Rule `2 i` is symbol
 /// `i`, and rule `2 i + 1` is what may come after it within its group of mutually recursive symbols.
-fn widened(bnf: &Bnf, root: Symbol, side: Side) -> Option<Grammar> {
+fn widened(bnf: &Bnf, root: BnfSymbol, side: Side) -> Option<Grammar> {
     let definitions = Vec::from_iter(bnf.symbols().map(|(_, definition)| definition));
     let mentions = |index: usize| definitions[index].productions().iter().flatten();
     let components = Components::new(definitions.len(), |at| mentions(at).map(|it| it.index()));
@@ -75,7 +75,7 @@ fn widened(bnf: &Bnf, root: Symbol, side: Side) -> Option<Grammar> {
         definitions.iter().flat_map(|_| [Vec::new(), vec![Term::eps()]]).collect();
     for (index, definition) in definitions.iter().enumerate() {
         match definition.meaning {
-            Meaning::Class(class) => rules[2 * index].push(term_of(class)),
+            Denotation::Class(class) => rules[2 * index].push(term_of(class)),
             _ if definition.unfoldings.is_empty() && definition.sides[side.index()] => return None,
             _ => {}
         }
@@ -95,8 +95,8 @@ fn widened(bnf: &Bnf, root: Symbol, side: Side) -> Option<Grammar> {
     Grammar::new(rules, RuleId::new(2 * root.index())).ok()
 }
 
-impl Bound {
-    fn new(dfa: &Dfa) -> Option<Bound> {
+impl BoundingDfa {
+    fn new(dfa: &Dfa) -> Option<BoundingDfa> {
         let state_count = Some(dfa.state_count()).filter(|&count| count <= MOST_STATES)?;
         let mut edges = Vec::new();
         for source in dfa.states() {
@@ -113,6 +113,6 @@ impl Bound {
         let is_flat = Components::new(state_count, targets).iter().all(is_one_cycle);
         let accepting = dfa.states().filter(|&state| dfa.is_accepting(state));
         let accepting = accepting.map(|state| state.index()).collect();
-        is_flat.then(|| Bound { start: dfa.start().index(), accepting, state_count, edges })
+        is_flat.then(|| BoundingDfa { start: dfa.start().index(), accepting, state_count, edges })
     }
 }

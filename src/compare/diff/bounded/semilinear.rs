@@ -15,18 +15,18 @@ type Vector = Vec<u64>;
 
 /// A base, plus any multiple of each period.
 #[derive(Clone, Debug, PartialEq, Eq)]
-struct Linear {
+struct LinearSet {
     base: Vector,
     periods: Vec<Vector>,
 }
 
 /// A union of linear sets, which is empty by default.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct Semilinear(Vec<Linear>);
+pub(super) struct Semilinear(Vec<LinearSet>);
 
 impl Semilinear {
     pub(super) fn zero(dimension: usize) -> Semilinear {
-        Semilinear(vec![Linear { base: vec![0; dimension], periods: Vec::new() }])
+        Semilinear(vec![LinearSet { base: vec![0; dimension], periods: Vec::new() }])
     }
 
     pub(super) fn unit(dimension: usize, axis: usize) -> Semilinear {
@@ -50,8 +50,10 @@ impl Semilinear {
         for left in &self.0 {
             for right in &other.0 {
                 let periods = [&left.periods[..], &right.periods].concat();
-                product
-                    .insert(Linear::new(sum(&left.base, &right.base)?, periods, budget)?, budget)?;
+                product.insert(
+                    LinearSet::new(sum(&left.base, &right.base)?, periods, budget)?,
+                    budget,
+                )?;
             }
         }
         Ok(product)
@@ -60,18 +62,18 @@ impl Semilinear {
     /// The sums of any number of members.
     pub(super) fn star(&self, dimension: usize, budget: &mut Budget) -> Result<Semilinear, Spent> {
         let mut star = Semilinear::zero(dimension);
-        for Linear { base, periods } in &self.0 {
+        for LinearSet { base, periods } in &self.0 {
             let mut rounds = Semilinear::zero(dimension);
             let start = if periods.is_empty() { vec![0; dimension] } else { base.clone() };
             let periods = periods.iter().chain([base]).cloned().collect();
-            rounds.insert(Linear::new(start, periods, budget)?, budget)?;
+            rounds.insert(LinearSet::new(start, periods, budget)?, budget)?;
             star = star.times(&rounds, budget)?;
         }
         Ok(star)
     }
 
     pub(super) fn is_within(&self, other: &Semilinear, budget: &mut Budget) -> Result<bool, Spent> {
-        let all: Vec<&Linear> = other.0.iter().chain(&self.0).collect();
+        let all: Vec<&LinearSet> = other.0.iter().chain(&self.0).collect();
         let addends: Vec<_> = all.iter().map(|it| it.addends(budget)).collect::<Result<_, _>>()?;
         let start = |index: usize| (index, all[index].base.clone());
         let is_zero = |(_, carry): &(usize, Vector)| carry.iter().all(|&count| count == 0);
@@ -109,7 +111,7 @@ impl Semilinear {
     }
 
     /// Adds a linear set, and keeps none that is plainly within another.
-    fn insert(&mut self, new: Linear, budget: &mut Budget) -> Result<(), Spent> {
+    fn insert(&mut self, new: LinearSet, budget: &mut Budget) -> Result<(), Spent> {
         for old in &self.0 {
             if new.is_plainly_within(old, budget)? {
                 return Ok(());
@@ -125,9 +127,9 @@ impl Semilinear {
     }
 }
 
-impl Linear {
+impl LinearSet {
     /// The set, without periods that are sums of others.
-    fn new(base: Vector, mut all: Vec<Vector>, budget: &mut Budget) -> Result<Linear, Spent> {
+    fn new(base: Vector, mut all: Vec<Vector>, budget: &mut Budget) -> Result<LinearSet, Spent> {
         budget.spend(base.len())?;
         // A sum comes after its terms.
         all.sort_unstable();
@@ -137,10 +139,10 @@ impl Linear {
                 periods.push(period);
             }
         }
-        Ok(Linear { base, periods })
+        Ok(LinearSet { base, periods })
     }
 
-    fn is_plainly_within(&self, other: &Linear, budget: &mut Budget) -> Result<bool, Spent> {
+    fn is_plainly_within(&self, other: &LinearSet, budget: &mut Budget) -> Result<bool, Spent> {
         budget.spend(1 + self.base.len() / 8)?;
         let Some(offset) = difference(&self.base, &other.base) else { return Ok(false) };
         for vector in self.periods.iter().chain([&offset]) {

@@ -22,9 +22,9 @@ use hashbrown::{HashMap, HashSet};
 
 use super::guess::Fit;
 use super::{Claim, Prover};
+use crate::compare::diff::bisimulation::Combinator;
 use crate::compare::diff::budget::{Budget, Spent};
 use crate::compare::diff::joint::PartId;
-use crate::compare::diff::twins::Operator;
 use crate::engine::graph::NodeId;
 use crate::numbering::Numbering;
 
@@ -61,22 +61,22 @@ impl Tactic {
 
 /// What a call runs through.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Subject {
+struct CallTarget {
     part: PartId,
     /// False within a call that widens.
     may_assume: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Item {
+struct CheckItem {
     call: usize,
-    progress: Progress,
+    progress: Dot,
     state: NodeId,
 }
 
 /// How much of its part a call has read.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Progress {
+enum Dot {
     /// This many operands, or rounds of a repetition.
     Count(u32),
     /// Enough of a regular intersection or a complement to leave this derivative.
@@ -85,7 +85,7 @@ enum Progress {
 
 /// How an item was first reached.
 #[derive(Clone, Copy, Default)]
-struct Cause {
+struct Provenance {
     /// The item before it in its call or, for the first, the item that made the call.
     before: Option<usize>,
     /// The last item of the call that lies between the two.
@@ -93,24 +93,24 @@ struct Cause {
     shortcut: Option<Shortcut>,
 }
 
-struct Call {
-    subject: Subject,
+struct PartCall {
+    subject: CallTarget,
     /// The items that have made this call, each with the progress that it makes by it.
-    callers: Vec<(usize, Progress)>,
+    callers: Vec<(usize, Dot)>,
     /// The items in which the call ends.
     ends: Vec<usize>,
 }
 
-struct Run<'r, 'a> {
+struct ClaimCheck<'r, 'a> {
     prover: &'r mut Prover<'a>,
     budget: &'r mut Budget,
     tactic: Tactic,
     banned: &'r HashSet<Shortcut>,
     /// The items are also the work list.
-    items: Numbering<Item>,
-    causes: Vec<Cause>,
-    calls: Vec<Call>,
-    call_numbers: HashMap<(Subject, NodeId), usize>,
+    items: Numbering<CheckItem>,
+    causes: Vec<Provenance>,
+    calls: Vec<PartCall>,
+    call_numbers: HashMap<(CallTarget, NodeId), usize>,
     ends: HashSet<(usize, NodeId)>,
     assumed: Numbering<Claim>,
 }
@@ -126,7 +126,7 @@ impl Prover<'_> {
         let start = self.layers[tactic.layer][self.joint.rule(claim.outer)];
         let mut banned = HashSet::new();
         loop {
-            let mut run = Run {
+            let mut run = ClaimCheck {
                 prover: self,
                 budget,
                 tactic,
@@ -138,7 +138,11 @@ impl Prover<'_> {
                 ends: HashSet::new(),
                 assumed: Numbering::default(),
             };
-            run.open(Subject { part: claim.inner, may_assume: true }, start, Cause::default());
+            run.open(
+                CallTarget { part: claim.inner, may_assume: true },
+                start,
+                Provenance::default(),
+            );
             let Some(failure) = run.first_failure()? else {
                 return Ok(Some(run.assumed.into_keys()));
             };
@@ -149,13 +153,13 @@ impl Prover<'_> {
     }
 }
 
-impl Run<'_, '_> {
+impl ClaimCheck<'_, '_> {
     /// An item from which the outer rule cannot go on, or at which it cannot end.
     fn first_failure(&mut self) -> Result<Option<usize>, Spent> {
         let mut index = 0;
         while let Some(&item) = self.items.get(index) {
             // The derivative of an intersection may be empty without showing it.
-            let is_live = matches!(item.progress, Progress::Count(_));
+            let is_live = matches!(item.progress, Dot::Count(_));
             if is_live && item.state == NodeId::NULL {
                 return Ok(Some(index));
             }
@@ -174,21 +178,21 @@ impl Run<'_, '_> {
     }
 
     /// Adds all that follows from an item within its call, and says whether the call may end there.
-    fn expand(&mut self, index: usize, item: Item) -> Result<bool, Spent> {
+    fn expand(&mut self, index: usize, item: CheckItem) -> Result<bool, Spent> {
         let joint = self.prover.joint;
         let part = &joint[self.calls[item.call].subject.part];
         let count = match item.progress {
-            Progress::Count(count) => count,
-            Progress::Derivative(rest) => return self.expand_derivative(index, rest),
+            Dot::Count(count) => count,
+            Dot::Derivative(rest) => return self.expand_derivative(index, rest),
         };
-        let next = Progress::Count(count.saturating_add(1));
+        let next = Dot::Count(count.saturating_add(1));
         match part.operator {
-            Operator::Eps => return Ok(true),
-            Operator::Cat => match part.children.get(count as usize) {
+            Combinator::Eps => return Ok(true),
+            Combinator::Cat => match part.children.get(count as usize) {
                 Some(&child) => self.enter(index, child, next)?,
                 None => return Ok(true),
             },
-            Operator::Repeat { min, max } => {
+            Combinator::Repeat { min, max } => {
                 if max.is_none_or(|max| count < max) {
                     // With no upper bound, all counts from the lower one on are alike.
                     let next = if max.is_none() && count == min { item.progress } else { next };
@@ -197,16 +201,16 @@ impl Run<'_, '_> {
                 return Ok(count >= min);
             }
             _ if count > 0 => return Ok(true),
-            Operator::Set(set) => {
+            Combinator::Set(set) => {
                 self.budget.spend(self.prover.forms.class_count() as u64 / 8)?;
                 for class in Vec::from_iter(self.prover.forms.classes(set)) {
                     self.read(index, class, next, None)?;
                 }
             }
-            Operator::Alt => {
+            Combinator::Alt => {
                 part.children.iter().try_for_each(|&child| self.enter(index, child, next))?;
             }
-            Operator::And | Operator::Not => {
+            Combinator::And | Combinator::Not => {
                 let recursive = part.children.iter().find(|&&child| joint[child].is_recursive);
                 let operand = recursive.expect("only a recursive intersection has a count");
                 self.enter(index, *operand, next)?;
@@ -220,21 +224,21 @@ impl Run<'_, '_> {
             // To leave a derivative out would be to leave members out.
             let derived = self.prover.forms.derive(rest, class, self.budget)?.ok_or(Spent)?;
             if derived != NodeId::NULL {
-                self.read(index, class, Progress::Derivative(derived), None)?;
+                self.read(index, class, Dot::Derivative(derived), None)?;
             }
         }
         Ok(self.prover.forms.graph[rest].nullable)
     }
 
     /// Goes on from an item through an operand: by a shortcut if there is one, or else by a call.
-    fn enter(&mut self, index: usize, child: PartId, next: Progress) -> Result<(), Spent> {
+    fn enter(&mut self, index: usize, child: PartId, next: Dot) -> Result<(), Spent> {
         self.budget.spend(STEPS_PER_ITEM)?;
-        let Item { call, state, .. } = self.items.keys()[index];
+        let CheckItem { call, state, .. } = self.items.keys()[index];
         let Prover { joint, forms, guesses, dropped, .. } = &mut *self.prover;
         if !joint[child].is_productive {
             return Ok(());
         }
-        let mut subject = Subject { part: child, ..self.calls[call].subject };
+        let mut subject = CallTarget { part: child, ..self.calls[call].subject };
         let is_allowed = |claim: Claim| {
             (subject.may_assume || claim.inner == claim.outer)
                 && !dropped.contains(&claim)
@@ -248,10 +252,10 @@ impl Run<'_, '_> {
             let marker = forms.marker(joint.rule(claim.outer));
             return self.read(index, marker, next, Some((claim, state)));
         }
-        let mut cause = Cause { before: Some(index), ..Cause::default() };
+        let mut cause = Provenance { before: Some(index), ..Provenance::default() };
         if widens && let Some(claim) = guesses.wider(child, &is_allowed, forms, self.budget)? {
             self.assumed.number(claim);
-            subject = Subject { part: claim.outer, may_assume: false };
+            subject = CallTarget { part: claim.outer, may_assume: false };
             cause.shortcut = Some((claim, state));
         }
         let call = self.open(subject, state, cause);
@@ -261,19 +265,17 @@ impl Run<'_, '_> {
     }
 
     /// The number of a call, which is started if it is new.
-    fn open(&mut self, subject: Subject, state: NodeId, cause: Cause) -> usize {
+    fn open(&mut self, subject: CallTarget, state: NodeId, cause: Provenance) -> usize {
         let call = *self.call_numbers.entry((subject, state)).or_insert(self.calls.len());
         if call == self.calls.len() {
-            self.calls.push(Call { subject, callers: Vec::new(), ends: Vec::new() });
+            self.calls.push(PartCall { subject, callers: Vec::new(), ends: Vec::new() });
             let (Prover { joint, forms, .. }, part) = (&*self.prover, subject.part);
             let progress = match joint[part].operator {
-                Operator::And if joint[part].is_recursive => Progress::Count(0),
-                Operator::And | Operator::Not => {
-                    Progress::Derivative(forms.plain(joint.rule(part)))
-                }
-                _ => Progress::Count(0),
+                Combinator::And if joint[part].is_recursive => Dot::Count(0),
+                Combinator::And | Combinator::Not => Dot::Derivative(forms.plain(joint.rule(part))),
+                _ => Dot::Count(0),
             };
-            self.add(Item { call, progress, state }, cause);
+            self.add(CheckItem { call, progress, state }, cause);
         }
         call
     }
@@ -283,25 +285,25 @@ impl Run<'_, '_> {
         &mut self,
         index: usize,
         symbol: usize,
-        progress: Progress,
+        progress: Dot,
         shortcut: Option<Shortcut>,
     ) -> Result<(), Spent> {
-        let Item { call, state, .. } = self.items.keys()[index];
+        let CheckItem { call, state, .. } = self.items.keys()[index];
         let state = self.prover.forms.derive(state, symbol, self.budget)?.unwrap_or(NodeId::NULL);
-        let cause = Cause { before: Some(index), callee: None, shortcut };
-        self.add(Item { call, progress, state }, cause);
+        let cause = Provenance { before: Some(index), callee: None, shortcut };
+        self.add(CheckItem { call, progress, state }, cause);
         self.budget.spend(STEPS_PER_ITEM)
     }
 
     /// Goes on from a caller, in the state in which its call has ended.
-    fn resume(&mut self, (caller, progress): (usize, Progress), end: usize) -> Result<(), Spent> {
+    fn resume(&mut self, (caller, progress): (usize, Dot), end: usize) -> Result<(), Spent> {
         let items = self.items.keys();
-        let item = Item { call: items[caller].call, progress, state: items[end].state };
-        self.add(item, Cause { before: Some(caller), callee: Some(end), shortcut: None });
+        let item = CheckItem { call: items[caller].call, progress, state: items[end].state };
+        self.add(item, Provenance { before: Some(caller), callee: Some(end), shortcut: None });
         self.budget.spend(STEPS_PER_ITEM)
     }
 
-    fn add(&mut self, item: Item, cause: Cause) {
+    fn add(&mut self, item: CheckItem, cause: Provenance) {
         if self.items.number(item) == self.causes.len() {
             self.causes.push(cause);
         }
@@ -311,7 +313,7 @@ impl Run<'_, '_> {
     fn last_shortcut(&self, index: usize) -> Option<Shortcut> {
         let (mut seen, mut pending) = (HashSet::new(), vec![index]);
         while let Some(index) = pending.pop() {
-            let Cause { before, callee, shortcut } = self.causes[index];
+            let Provenance { before, callee, shortcut } = self.causes[index];
             if shortcut.is_some() {
                 return shortcut;
             } else if seen.insert(index) {

@@ -10,7 +10,7 @@ use super::Claim;
 use crate::compare::diff::budget::{Budget, Spent};
 use crate::compare::diff::forms::Forms;
 use crate::compare::diff::joint::{Joint, PartId};
-use crate::compare::diff::samples::{Word, samples};
+use crate::compare::diff::samples::{ClassWord, samples};
 use crate::engine::graph::NodeId;
 
 /// What the samples say of a claim. A greater fit is more promising.
@@ -28,7 +28,7 @@ pub(super) enum Fit {
 pub(super) struct Guesses<'a> {
     joint: &'a Joint<'a>,
     by_name: HashMap<&'a str, Vec<PartId>>,
-    samples: Vec<Vec<Word>>,
+    samples: Vec<Vec<ClassWord>>,
     /// For a state, the rules whose markers it can start with.
     offered: HashMap<NodeId, Vec<PartId>>,
     passes: HashMap<Claim, bool>,

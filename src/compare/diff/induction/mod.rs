@@ -23,10 +23,10 @@ use hashbrown::{HashMap, HashSet};
 
 use self::check::Tactic;
 use self::guess::Guesses;
+use super::bisimulation::Combinator;
 use super::budget::{Budget, Spent};
-use super::forms::{Forms, Layer};
+use super::forms::{Forms, MarkedLayer};
 use super::joint::{Joint, PartId};
-use super::twins::Operator;
 
 /// A check may take only this fraction of the steps that are left, since it may never end.
 const SHARES: u64 = 8;
@@ -43,7 +43,7 @@ pub(super) struct Prover<'a> {
     joint: &'a Joint<'a>,
     forms: Forms,
     /// The marked nodes, once the rules have been paired.
-    layers: Vec<Layer>,
+    layers: Vec<MarkedLayer>,
     guesses: Guesses<'a>,
     /// The claims whose checks have failed in this turn.
     dropped: HashSet<Claim>,
@@ -104,7 +104,7 @@ impl<'a> Prover<'a> {
         let joint = self.joint;
         let operands = |part: PartId| match &joint[part] {
             // The check of a regular intersection is exact, so it is better left whole.
-            and if and.operator == Operator::And && and.is_recursive => and.children.clone(),
+            and if and.operator == Combinator::And && and.is_recursive => and.children.clone(),
             _ => vec![part],
         };
         let (inners, mut assumed) = (operands(claim.inner), Vec::new());

@@ -6,8 +6,8 @@
 //! those that are left bear each other out. Only small forms are taken apart, so that ends.
 //!
 //! Invariant: each goal that has been assumed is dropped, is waiting, or has a step that assumes no
-//! dropped goal. Every cycle of assumptions either has a [`Descent::Text`], or has a
-//! [`Descent::Derivation`] and no [`Descent::Widening`].
+//! dropped goal. Every cycle of assumptions either has a [`Decrease::Text`], or has a
+//! [`Decrease::Derivation`] and no [`Decrease::Widening`].
 //!
 //! Soundness: suppose that none is waiting, and that a goal that stands has a counterexample: a
 //! derivation from its inner form, of a text that the outer lacks. Its step turns that into a
@@ -23,7 +23,7 @@ use hashbrown::{HashMap, HashSet};
 
 use self::trials::Trials;
 use super::Side;
-use super::bnf::{Bnf, Form, Symbol};
+use super::bnf::{Bnf, BnfSymbol, SententialForm};
 use super::budget::{Budget, Spent};
 use super::forms::Forms;
 use super::joint::Joint;
@@ -35,9 +35,9 @@ const SIZES: [usize; 5] = [8, 11, 15, 22, 34];
 
 /// That every member of one form is a member of another.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-struct Goal {
-    inner: Form,
-    outer: Form,
+struct ProofGoal {
+    inner: SententialForm,
+    outer: SententialForm,
 }
 
 /// The number that [`Trials`] has given to a goal.
@@ -45,7 +45,7 @@ type GoalId = usize;
 
 /// How the counterexample of an assumed goal compares with that of the goal that assumes it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Descent {
+enum Decrease {
     /// Its text is shorter, or less of it comes from the inner grammar.
     Text,
     /// Its derivation is smaller.
@@ -57,14 +57,14 @@ enum Descent {
 }
 
 /// Goals from which another follows.
-type Step = Vec<(GoalId, Descent)>;
+type Inference = Vec<(GoalId, Decrease)>;
 
 #[derive(Debug)]
 pub(super) struct Lemmas<'a> {
     bnf: &'a Bnf,
     trials: Trials<'a>,
     /// The [`runs`] of every production.
-    phrases: HashSet<&'a [Symbol]>,
+    phrases: HashSet<&'a [BnfSymbol]>,
     /// For each side, how many of [`SIZES`] have proved too small.
     exhausted: [usize; 2],
 }
@@ -106,25 +106,25 @@ impl<'a> Lemmas<'a> {
 }
 
 /// The longest pieces of a form in which all symbols are recursive, or none is.
-fn runs<'f>(bnf: &Bnf, form: &'f [Symbol]) -> impl Iterator<Item = &'f [Symbol]> {
+fn runs<'f>(bnf: &Bnf, form: &'f [BnfSymbol]) -> impl Iterator<Item = &'f [BnfSymbol]> {
     form.chunk_by(|&left, &right| bnf[left].is_recursive == bnf[right].is_recursive)
 }
 
 /// A search for a proof in which no goal over a certain size is taken apart.
 struct Attempt<'r, 'a> {
     bnf: &'a Bnf,
-    phrases: &'r HashSet<&'a [Symbol]>,
+    phrases: &'r HashSet<&'a [BnfSymbol]>,
     trials: &'r mut Trials<'a>,
     budget: &'r mut Budget,
     /// The inner grammar.
     side: Side,
     size: usize,
-    steps: HashMap<GoalId, Step>,
+    steps: HashMap<GoalId, Inference>,
     /// For each goal that has been met and not dropped, those whose steps have assumed it.
     users: HashMap<GoalId, Vec<GoalId>>,
     dropped: HashSet<GoalId>,
     /// The goals that have been met, by their inner forms.
-    known: HashMap<Form, Vec<GoalId>>,
+    known: HashMap<SententialForm, Vec<GoalId>>,
 }
 
 impl Attempt<'_, '_> {
@@ -173,7 +173,7 @@ impl Attempt<'_, '_> {
     }
 
     /// Whether `goal` may assume another without breaking the invariant.
-    fn may_assume(&mut self, goal: GoalId, assumed: (GoalId, Descent)) -> Result<bool, Spent> {
+    fn may_assume(&mut self, goal: GoalId, assumed: (GoalId, Decrease)) -> Result<bool, Spent> {
         if self.dropped.contains(&assumed.0) {
             return Ok(false);
         }
@@ -181,15 +181,15 @@ impl Attempt<'_, '_> {
         let (mut pending, mut seen) = (vec![assumed], HashSet::new());
         while let Some((next, way)) = pending.pop() {
             self.budget.spend(1)?;
-            if way == Descent::Text || !seen.insert((next, way as u8)) {
+            if way == Decrease::Text || !seen.insert((next, way as u8)) {
                 continue;
-            } else if next == goal && way != Descent::Derivation {
+            } else if next == goal && way != Decrease::Derivation {
                 return Ok(false);
             }
             let onward = self.steps.get(&next).into_iter().flatten();
             pending.extend(onward.map(|&(further, descent)| match (way, descent) {
-                (_, Descent::Text) => (further, descent),
-                (Descent::Widening, _) | (_, Descent::Level) => (further, way),
+                (_, Decrease::Text) => (further, descent),
+                (Decrease::Widening, _) | (_, Decrease::Level) => (further, way),
                 _ => (further, descent),
             }));
         }

@@ -14,19 +14,19 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::{Attempt, Descent, Goal, GoalId, Step, runs};
-use crate::compare::diff::bnf::{Form, Symbol};
+use super::{Attempt, Decrease, GoalId, Inference, ProofGoal, runs};
+use crate::compare::diff::bnf::{BnfSymbol, SententialForm};
 use crate::compare::diff::budget::Spent;
 
 /// The most outer symbols that one inner symbol is tried against.
 const LONGEST_PIECE: usize = 6;
 
 /// A step, and a guess at the work of proving what it assumes.
-type Offer = (u64, Step);
+type Offer = (u64, Inference);
 
 impl Attempt<'_, '_> {
     /// The most promising step that keeps the invariant.
-    pub(super) fn step(&mut self, id: GoalId) -> Result<Option<Step>, Spent> {
+    pub(super) fn step(&mut self, id: GoalId) -> Result<Option<Inference>, Spent> {
         let goal = self.trials.goal(id).clone();
         if let Some((_, step)) = self.fold(id, &goal)? {
             return Ok(Some(step));
@@ -43,19 +43,19 @@ impl Attempt<'_, '_> {
     }
 
     /// Folds with one piece: a narrower claim may be what an induction needs.
-    fn narrow(&mut self, id: GoalId, goal: &Goal) -> Result<Option<Step>, Spent> {
+    fn narrow(&mut self, id: GoalId, goal: &ProofGoal) -> Result<Option<Inference>, Spent> {
         let (bnf, mut best) = (self.bnf, None);
         for (at, &symbol) in goal.outer.iter().enumerate() {
             for folding in &bnf[symbol].foldings {
                 let outer = replaced(&goal.outer, at..at + 1, folding);
-                best = cheaper(best, self.assume(id, &goal.inner, &outer, Descent::Level)?);
+                best = cheaper(best, self.assume(id, &goal.inner, &outer, Decrease::Level)?);
             }
         }
         Ok(best.map(|(_, step)| step))
     }
 
-    fn fold(&mut self, id: GoalId, goal: &Goal) -> Result<Option<Offer>, Spent> {
-        let (bnf, Goal { inner, outer }) = (self.bnf, goal);
+    fn fold(&mut self, id: GoalId, goal: &ProofGoal) -> Result<Option<Offer>, Spent> {
+        let (bnf, ProofGoal { inner, outer }) = (self.bnf, goal);
         let mut best = self.cut(id, inner, outer)?;
         let may_grow = outer.len() == 1 || self.size_of(goal) <= self.size;
         for (at, &symbol) in outer.iter().enumerate().filter(|_| may_grow) {
@@ -77,10 +77,10 @@ impl Attempt<'_, '_> {
     fn cut(
         &mut self,
         id: GoalId,
-        inner: &[Symbol],
-        outer: &[Symbol],
+        inner: &[BnfSymbol],
+        outer: &[BnfSymbol],
     ) -> Result<Option<Offer>, Spent> {
-        let is_same = |(left, right): &(&Symbol, &Symbol)| left == right;
+        let is_same = |(left, right): &(&BnfSymbol, &BnfSymbol)| left == right;
         let head = inner.iter().zip(outer).take_while(is_same).count();
         let tails = inner[head..].iter().rev().zip(outer[head..].iter().rev());
         let tail = tails.take_while(is_same).count();
@@ -88,7 +88,7 @@ impl Attempt<'_, '_> {
             ((inner.len(), outer.len()), (inner.len() - tail, outer.len() - tail));
 
         // For the lengths of two prefixes, the best way to cut them.
-        let mut ways = BTreeMap::from([((0, 0), (0, Step::new()))]);
+        let mut ways = BTreeMap::from([((0, 0), (0, Inference::new()))]);
         while let Some(((i, o), (cost, step))) = ways.pop_first() {
             if (i, o) == whole {
                 return Ok(Some((cost, step)));
@@ -120,21 +120,21 @@ impl Attempt<'_, '_> {
     fn piece(
         &mut self,
         id: GoalId,
-        inner: &[Symbol],
+        inner: &[BnfSymbol],
         piece: Range<usize>,
-        outer: &[Symbol],
+        outer: &[BnfSymbol],
     ) -> Result<Option<Offer>, Spent> {
         let is_all = self.bnf.is_nullable(&inner[..piece.start])
             && self.bnf.is_nullable(&inner[piece.end..]);
-        self.assume(id, &inner[piece], outer, if is_all { Descent::Level } else { Descent::Text })
+        self.assume(id, &inner[piece], outer, if is_all { Decrease::Level } else { Decrease::Text })
     }
 
     fn assume(
         &mut self,
         id: GoalId,
-        inner: &[Symbol],
-        outer: &[Symbol],
-        descent: Descent,
+        inner: &[BnfSymbol],
+        outer: &[BnfSymbol],
+        descent: Decrease,
     ) -> Result<Option<Offer>, Spent> {
         if inner == outer || inner.is_empty() {
             return Ok((inner == outer || self.bnf.is_nullable(outer)).then(Offer::default));
@@ -151,7 +151,7 @@ impl Attempt<'_, '_> {
 
     /// Widens an inner symbol to its counterpart, or else a piece as an earlier goal says, or else
     /// a piece to a least symbol that seems to include it.
-    fn widen(&mut self, id: GoalId, goal: &Goal) -> Result<Option<Step>, Spent> {
+    fn widen(&mut self, id: GoalId, goal: &ProofGoal) -> Result<Option<Inference>, Spent> {
         let (inner, outer_side) = (&goal.inner, self.side.other());
         if inner.len() == 1 || self.size_of(goal) > 2 * self.size {
             return Ok(None);
@@ -191,14 +191,15 @@ impl Attempt<'_, '_> {
     fn widening(
         &mut self,
         id: GoalId,
-        Goal { inner, outer }: &Goal,
+        ProofGoal { inner, outer }: &ProofGoal,
         piece: Range<usize>,
-        wider: &[Symbol],
+        wider: &[BnfSymbol],
     ) -> Result<Option<Offer>, Spent> {
-        let is_lost = |&symbol: &Symbol| self.is_inner(symbol) && !self.bnf[symbol].is_optional();
+        let is_lost =
+            |&symbol: &BnfSymbol| self.is_inner(symbol) && !self.bnf[symbol].is_optional();
         let descent = match inner[piece.clone()].iter().any(is_lost) {
-            true => Descent::Text,
-            false => Descent::Widening,
+            true => Decrease::Text,
+            false => Decrease::Widening,
         };
         let widened = replaced(inner, piece.clone(), wider);
         let Some(whole) = self.assume(id, &widened, outer, descent)? else { return Ok(None) };
@@ -207,15 +208,15 @@ impl Attempt<'_, '_> {
     }
 
     /// Unfolds the symbol whose cases are the nearest to being folded.
-    fn unfold(&mut self, id: GoalId, goal: &Goal) -> Result<Option<Step>, Spent> {
-        let (bnf, Goal { inner, outer }) = (self.bnf, goal);
+    fn unfold(&mut self, id: GoalId, goal: &ProofGoal) -> Result<Option<Inference>, Spent> {
+        let (bnf, ProofGoal { inner, outer }) = (self.bnf, goal);
         let mut best: Option<Offer> = None;
         for (at, &symbol) in inner.iter().enumerate() {
             'unfolding: for cases in &bnf[symbol].unfoldings {
-                let (mut cost, mut step) = (0, Step::new());
+                let (mut cost, mut step) = (0, Inference::new());
                 for case in cases {
                     let form = replaced(inner, at..at + 1, case);
-                    let Some((_, assumed)) = self.assume(id, &form, outer, Descent::Derivation)?
+                    let Some((_, assumed)) = self.assume(id, &form, outer, Decrease::Derivation)?
                     else {
                         continue 'unfolding;
                     };
@@ -243,14 +244,14 @@ impl Attempt<'_, '_> {
     }
 
     /// Whether only the inner grammar has a symbol.
-    fn is_inner(&self, symbol: Symbol) -> bool {
+    fn is_inner(&self, symbol: BnfSymbol) -> bool {
         !self.bnf[symbol].sides[self.side.other().index()]
     }
 
     /// A recursive symbol counts as two, and any other as one. So does a whole phrase, since
     /// keywords are long and do no harm.
-    fn size_of(&self, Goal { inner, outer }: &Goal) -> usize {
-        let size = |run: &[Symbol]| match self.bnf[run[0]].is_recursive {
+    fn size_of(&self, ProofGoal { inner, outer }: &ProofGoal) -> usize {
+        let size = |run: &[BnfSymbol]| match self.bnf[run[0]].is_recursive {
             true => 2 * run.len(),
             false if self.phrases.contains(run) => 1,
             false => run.len(),
@@ -259,7 +260,7 @@ impl Attempt<'_, '_> {
     }
 }
 
-fn replaced(form: &[Symbol], piece: Range<usize>, by: &[Symbol]) -> Form {
+fn replaced(form: &[BnfSymbol], piece: Range<usize>, by: &[BnfSymbol]) -> SententialForm {
     [&form[..piece.start], by, &form[piece.end..]].concat()
 }
 

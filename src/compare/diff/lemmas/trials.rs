@@ -4,13 +4,13 @@
 
 use hashbrown::HashMap;
 
-use super::{Goal, GoalId};
+use super::{GoalId, ProofGoal};
 use crate::compare::diff::Side;
-use crate::compare::diff::bnf::{Bnf, Form, Meaning, Symbol};
+use crate::compare::diff::bnf::{Bnf, BnfSymbol, Denotation, SententialForm};
 use crate::compare::diff::budget::{Budget, Spent};
 use crate::compare::diff::forms::{Forms, term_of};
 use crate::compare::diff::joint::Joint;
-use crate::compare::diff::samples::{Word, samples};
+use crate::compare::diff::samples::{ClassWord, samples};
 use crate::engine::graph::NodeId;
 use crate::limits::LimitError;
 use crate::meter::Meter;
@@ -32,10 +32,10 @@ pub(super) struct Trials<'a> {
     forms: Forms,
     /// For each symbol, its node and its samples, the shortest first.
     nodes: Vec<NodeId>,
-    samples: Vec<Vec<Word>>,
-    goals: Numbering<Goal>,
+    samples: Vec<Vec<ClassWord>>,
+    goals: Numbering<ProofGoal>,
     passes: HashMap<GoalId, bool>,
-    least: HashMap<(Form, Side), Vec<Symbol>>,
+    least: HashMap<(SententialForm, Side), Vec<BnfSymbol>>,
 }
 
 impl<'a> Trials<'a> {
@@ -45,26 +45,29 @@ impl<'a> Trials<'a> {
         mut forms: Forms,
     ) -> Result<Trials<'a>, LimitError> {
         let first = joint.rules.len();
-        let term = |form: &Form| Term::cat(form.iter().map(|it| Term::var(first + it.index())));
+        let term =
+            |form: &SententialForm| Term::cat(form.iter().map(|it| Term::var(first + it.index())));
         let bodies = bnf.symbols().map(|(_, definition)| match definition.meaning {
-            Meaning::Class(class) => term_of(class),
-            Meaning::Plus(body) => term(&vec![body]).plus(),
-            Meaning::Solid(part) if definition.unfoldings.is_empty() => Term::var(joint.rule(part)),
+            Denotation::Class(class) => term_of(class),
+            Denotation::Plus(body) => term(&vec![body]).plus(),
+            Denotation::Solid(part) if definition.unfoldings.is_empty() => {
+                Term::var(joint.rule(part))
+            }
             _ => Term::alt(definition.productions().iter().map(term)),
         });
         let nodes = forms.extend(joint, bodies)?;
 
-        let (of_parts, mut samples) = (samples(joint, &forms), Vec::<Vec<Word>>::new());
+        let (of_parts, mut samples) = (samples(joint, &forms), Vec::<Vec<ClassWord>>::new());
         for (_, definition) in bnf.symbols() {
-            let of = |symbol: Symbol| samples[symbol.index()].iter().cloned();
-            let mut words: Vec<Word> = match definition.meaning {
-                Meaning::Class(class) => vec![vec![class]],
-                Meaning::Solid(part) => {
+            let of = |symbol: BnfSymbol| samples[symbol.index()].iter().cloned();
+            let mut words: Vec<ClassWord> = match definition.meaning {
+                Denotation::Class(class) => vec![vec![class]],
+                Denotation::Solid(part) => {
                     of_parts[part.index()].iter().filter(|it| !it.is_empty()).cloned().collect()
                 }
-                Meaning::Optional(body) => of(body).chain([Word::new()]).collect(),
-                Meaning::Rests => {
-                    let sample = |rank: usize, form: &Form| {
+                Denotation::Optional(body) => of(body).chain([ClassWord::new()]).collect(),
+                Denotation::Rests => {
+                    let sample = |rank: usize, form: &SententialForm| {
                         let words = form.iter().map(|&symbol| of(symbol).cycle().nth(rank));
                         Some(words.collect::<Option<Vec<_>>>()?.concat())
                     };
@@ -73,7 +76,7 @@ impl<'a> Trials<'a> {
                     let all = ranks.flat_map(|rank| forms.iter().map(move |form| (rank, form)));
                     all.filter_map(|(rank, form)| sample(rank, form)).collect()
                 }
-                Meaning::Plus(body) => {
+                Denotation::Plus(body) => {
                     let pairs = of(body).zip(of(body).cycle().skip(1));
                     of(body).chain(pairs.map(|pair| [pair.0, pair.1].concat())).collect()
                 }
@@ -92,22 +95,22 @@ impl<'a> Trials<'a> {
         Ok(Trials { joint, bnf, forms, nodes, samples, goals, passes, least })
     }
 
-    pub(super) fn goal(&self, id: GoalId) -> &Goal {
+    pub(super) fn goal(&self, id: GoalId) -> &ProofGoal {
         &self.goals.keys()[id]
     }
 
     /// The number of a goal, unless a sample refutes it.
     pub(super) fn plausible(
         &mut self,
-        inner: &[Symbol],
-        outer: &[Symbol],
+        inner: &[BnfSymbol],
+        outer: &[BnfSymbol],
         budget: &mut Budget,
     ) -> Result<Option<GoalId>, Spent> {
         if !self.may_start(inner, outer, budget)? {
             return Ok(None);
         }
         budget.spend(STEPS_PER_GOAL)?;
-        let id = self.goals.number(Goal { inner: inner.into(), outer: outer.into() });
+        let id = self.goals.number(ProofGoal { inner: inner.into(), outer: outer.into() });
         if !self.passes.contains_key(&id) {
             let passes = self.passes(inner, outer, BREADTH, budget)?;
             self.passes.insert(id, passes);
@@ -118,8 +121,8 @@ impl<'a> Trials<'a> {
     /// Whether the shortest sample of `inner` is in `outer`.
     pub(super) fn may_start(
         &mut self,
-        inner: &[Symbol],
-        outer: &[Symbol],
+        inner: &[BnfSymbol],
+        outer: &[BnfSymbol],
         budget: &mut Budget,
     ) -> Result<bool, Spent> {
         self.passes(inner, outer, 1, budget)
@@ -128,8 +131,8 @@ impl<'a> Trials<'a> {
     /// The lengths of the prefixes of `inner` whose shortest samples are in `outer`.
     pub(super) fn prefixes(
         &mut self,
-        inner: &[Symbol],
-        outer: Symbol,
+        inner: &[BnfSymbol],
+        outer: BnfSymbol,
         budget: &mut Budget,
     ) -> Result<Vec<usize>, Spent> {
         let (mut states, mut lengths) = (vec![self.nodes[outer.index()]], Vec::new());
@@ -145,13 +148,13 @@ impl<'a> Trials<'a> {
     /// A symbol of `side` that seems to include `symbol`, and to have little else.
     pub(super) fn counterpart(
         &mut self,
-        symbol: Symbol,
+        symbol: BnfSymbol,
         side: Side,
         budget: &mut Budget,
-    ) -> Result<Option<Symbol>, Spent> {
+    ) -> Result<Option<BnfSymbol>, Spent> {
         let least = self.least(&[symbol], side, budget)?;
-        let name = |symbol: Symbol| match self.bnf[symbol].meaning {
-            Meaning::Solid(part) => self.joint[part].name,
+        let name = |symbol: BnfSymbol| match self.bnf[symbol].meaning {
+            Denotation::Solid(part) => self.joint[part].name,
             _ => None,
         };
         Ok(least.into_iter().min_by_key(|&other| name(other) != name(symbol)))
@@ -160,10 +163,10 @@ impl<'a> Trials<'a> {
     /// The symbols of `side` that seem to include `inner`, and no lesser symbol that does.
     pub(super) fn least(
         &mut self,
-        inner: &[Symbol],
+        inner: &[BnfSymbol],
         side: Side,
         budget: &mut Budget,
-    ) -> Result<Vec<Symbol>, Spent> {
+    ) -> Result<Vec<BnfSymbol>, Spent> {
         let key = (inner.to_vec(), side);
         if let Some(known) = self.least.get(&key) {
             return Ok(known.clone());
@@ -189,8 +192,8 @@ impl<'a> Trials<'a> {
 
     fn passes(
         &mut self,
-        inner: &[Symbol],
-        outer: &[Symbol],
+        inner: &[BnfSymbol],
+        outer: &[BnfSymbol],
         breadth: usize,
         budget: &mut Budget,
     ) -> Result<bool, Spent> {
@@ -212,7 +215,7 @@ impl<'a> Trials<'a> {
     fn after(
         &mut self,
         states: &[NodeId],
-        symbol: Symbol,
+        symbol: BnfSymbol,
         breadth: usize,
         budget: &mut Budget,
     ) -> Result<Option<Vec<NodeId>>, Spent> {

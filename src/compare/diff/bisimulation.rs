@@ -20,7 +20,7 @@ const FREE_VISITS: u64 = 2_000_000;
 
 /// An expression without its children.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Operator<'a> {
+pub(super) enum Combinator<'a> {
     Eps,
     Set(&'a CharSet),
     Cat,
@@ -30,24 +30,24 @@ pub(super) enum Operator<'a> {
     Repeat { min: u32, max: Option<u32> },
 }
 
-impl<'a> Operator<'a> {
+impl<'a> Combinator<'a> {
     /// `∅` is a union of nothing, and a rule is a union of its body alone.
-    pub(super) fn of(expr: &'a Expr) -> Operator<'a> {
+    pub(super) fn of(expr: &'a Expr) -> Combinator<'a> {
         match *expr {
-            Expr::Eps => Operator::Eps,
-            Expr::Set(ref set) => Operator::Set(set),
-            Expr::Cat(_) => Operator::Cat,
-            Expr::Null | Expr::Alt(_) | Expr::Rule { .. } | Expr::Fix { .. } => Operator::Alt,
-            Expr::And(_) => Operator::And,
-            Expr::Not(_) => Operator::Not,
-            Expr::Repeat { min, max, .. } => Operator::Repeat { min, max },
+            Expr::Eps => Combinator::Eps,
+            Expr::Set(ref set) => Combinator::Set(set),
+            Expr::Cat(_) => Combinator::Cat,
+            Expr::Null | Expr::Alt(_) | Expr::Rule { .. } | Expr::Fix { .. } => Combinator::Alt,
+            Expr::And(_) => Combinator::And,
+            Expr::Not(_) => Combinator::Not,
+            Expr::Repeat { min, max, .. } => Combinator::Repeat { min, max },
         }
     }
 
     /// The operands in a form that is the same for all orders that mean the same.
     pub(super) fn arrange<T: Ord>(self, operands: impl Iterator<Item = T>) -> Vec<T> {
         let mut operands = Vec::from_iter(operands);
-        if matches!(self, Operator::Alt | Operator::And) {
+        if matches!(self, Combinator::Alt | Combinator::And) {
             operands.sort_unstable();
             operands.dedup();
         }
@@ -58,7 +58,7 @@ impl<'a> Operator<'a> {
 /// An operator, and the positions of its operands.
 #[derive(Debug)]
 pub(super) struct Vertex<'a> {
-    pub operator: Operator<'a>,
+    pub operator: Combinator<'a>,
     pub children: Vec<usize>,
     /// False only if the language is empty.
     pub is_productive: bool,
@@ -120,17 +120,17 @@ pub(super) fn inlined<'a>(vertices: &[Vertex<'a>]) -> Option<Vec<Vertex<'a>>> {
     let mut visits = Meter::of(FREE_VISITS);
     let inline = |vertex: &Vertex<'a>| {
         let operator = vertex.operator;
-        let splices = matches!(operator, Operator::Cat | Operator::Alt | Operator::And);
+        let splices = matches!(operator, Combinator::Cat | Combinator::Alt | Combinator::And);
         let mut pending = Vec::from_iter(vertex.children.iter().rev());
         let (mut children, mut seen) = (Vec::new(), HashSet::new());
         while let Some(&child) = pending.pop() {
             visits.spend(1).ok()?;
             match vertices[child].operator {
-                Operator::Eps if operator == Operator::Cat => {}
+                Combinator::Eps if operator == Combinator::Cat => {}
                 inner if inner != operator || !splices => children.push(child),
                 // A sequence or an intersection that holds itself would never end.
                 _ if !vertices[child].is_productive => children.push(child),
-                Operator::Alt if !seen.insert(child) => {}
+                Combinator::Alt if !seen.insert(child) => {}
                 _ => pending.extend(vertices[child].children.iter().rev()),
             }
         }

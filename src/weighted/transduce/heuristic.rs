@@ -1,11 +1,11 @@
 //! What the search for outputs can hope for from each node of a lattice.
 //!
-//! Invariant: no one output from a node has a better weight than the node's prospect. Where a sum
+//! Invariant: no one output from a node has a better weight than the node's estimate. Where a sum
 //! picks the better of its terms, as for costs, some output has just that weight.
 
 use std::cmp::Ordering;
 
-use super::lattice::Node;
+use super::lattice::LatticeNode;
 use crate::meter::Meter;
 use crate::meter::cost;
 use crate::scc::Components;
@@ -15,35 +15,35 @@ use crate::weighted::{Result, Semiring};
 
 /// A bound on the weight of an output, and the length of the shortest that may come up to it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Prospect<W> {
+pub(super) struct Estimate<W> {
     pub weight: W,
     pub length: usize,
 }
 
-impl<W> Prospect<W> {
-    /// The same prospect, counting `length` symbols that come before it.
-    pub(super) fn after(self, length: usize) -> Prospect<W> {
-        Prospect { length: length + self.length, ..self }
+impl<W> Estimate<W> {
+    /// The same estimate, counting `length` symbols that come before it.
+    pub(super) fn after(self, length: usize) -> Estimate<W> {
+        Estimate { length: length + self.length, ..self }
     }
 }
 
-impl<W: Semiring> Ord for Prospect<W> {
+impl<W: Semiring> Ord for Estimate<W> {
     fn cmp(&self, other: &Self) -> Ordering {
         let by_weight = self.weight.rank(&other.weight).unwrap_or(Ordering::Equal);
         by_weight.then(other.length.cmp(&self.length))
     }
 }
 
-impl<W: Semiring> PartialOrd for Prospect<W> {
+impl<W: Semiring> PartialOrd for Estimate<W> {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-/// The prospect of each node, or `None` where no output can end.
+/// The estimate of each node, or `None` where no output can end.
 #[derive(Debug)]
-pub(super) struct Prospects<W> {
-    of: Vec<Option<Prospect<W>>>,
+pub(super) struct Heuristic<W> {
+    of: Vec<Option<Estimate<W>>>,
     last_first: Vec<usize>,
     /// If not, every weight counts as one, so that only lengths differ.
     pub is_weighted: bool,
@@ -51,15 +51,15 @@ pub(super) struct Prospects<W> {
     pub is_infinite: bool,
 }
 
-impl<W: Semiring> Prospects<W> {
-    /// The prospects, unless there is no telling that the weights have a bound.
+impl<W: Semiring> Heuristic<W> {
+    /// The estimates, unless there is no telling that the weights have a bound.
     pub(super) fn new(
-        nodes: &[Node<W>],
+        nodes: &[LatticeNode<W>],
         is_weighted: bool,
         meter: &mut Meter,
     ) -> Result<Option<Self>> {
         let (of, last_first) = (vec![None; nodes.len()], Vec::new());
-        let mut prospects = Prospects { of, last_first, is_weighted, is_infinite: false };
+        let mut estimates = Heuristic { of, last_first, is_weighted, is_infinite: false };
         let targets = |node: usize| nodes[node].arcs.iter().map(|arc| arc.target);
         for members in Components::new(nodes.len(), targets).iter() {
             let is_cycle = members.len() > 1 || targets(members[0]).any(|node| node == members[0]);
@@ -68,21 +68,21 @@ impl<W: Semiring> Prospects<W> {
             for _ in 0..=members.len() {
                 is_settled = true;
                 for &member in members {
-                    let prospect = prospects.estimate(&nodes[member], meter)?;
-                    is_settled &= !is_cycle || prospect == prospects.of[member];
-                    prospects.of[member] = prospect;
+                    let estimate = estimates.estimate(&nodes[member], meter)?;
+                    is_settled &= !is_cycle || estimate == estimates.of[member];
+                    estimates.of[member] = estimate;
                 }
                 if is_settled {
                     break;
                 }
             }
-            prospects.last_first.extend(members);
-            prospects.is_infinite |= is_cycle && prospects.is_live(members[0]);
-            if !is_settled && !prospects.solve(nodes, members, meter)? {
+            estimates.last_first.extend(members);
+            estimates.is_infinite |= is_cycle && estimates.is_live(members[0]);
+            if !is_settled && !estimates.solve(nodes, members, meter)? {
                 return Ok(None);
             }
         }
-        Ok(Some(prospects))
+        Ok(Some(estimates))
     }
 
     /// The nodes, each after those that it reaches, except within a cycle.
@@ -90,37 +90,37 @@ impl<W: Semiring> Prospects<W> {
         &self.last_first
     }
 
-    pub(super) fn set(&mut self, node: usize, prospect: Prospect<W>) {
-        self.of[node] = Some(prospect);
+    pub(super) fn set(&mut self, node: usize, estimate: Estimate<W>) {
+        self.of[node] = Some(estimate);
     }
 
     pub(super) fn is_live(&self, node: usize) -> bool {
         self.of[node].is_some()
     }
 
-    /// The prospect of a linear combination of nodes.
+    /// The estimate of a linear combination of nodes.
     pub(super) fn of<'a>(
         &self,
         monomials: impl Iterator<Item = (&'a W, usize)>,
         meter: &mut Meter,
-    ) -> Result<Option<Prospect<W>>> {
+    ) -> Result<Option<Estimate<W>>> {
         let mut sum = None;
         for (factor, node) in monomials {
-            let Some(Prospect { weight, length }) = &self.of[node] else { continue };
+            let Some(Estimate { weight, length }) = &self.of[node] else { continue };
             let weight = if self.is_weighted { meter.times(factor, weight)? } else { W::one() };
-            sum = self.add(sum, Some(Prospect { weight, length: *length }), meter)?;
+            sum = self.add(sum, Some(Estimate { weight, length: *length }), meter)?;
         }
         Ok(sum)
     }
 
-    /// The prospect of ending at once with `weight`.
-    pub(super) fn ending(&self, weight: &W) -> Option<Prospect<W>> {
+    /// The estimate of ending at once with `weight`.
+    pub(super) fn ending(&self, weight: &W) -> Option<Estimate<W>> {
         let counted = if self.is_weighted { weight.clone() } else { W::one() };
-        (!weight.is_zero()).then_some(Prospect { weight: counted, length: 0 })
+        (!weight.is_zero()).then_some(Estimate { weight: counted, length: 0 })
     }
 
     /// An output ends or starts with some one symbol, so only the best of those cases counts.
-    fn estimate(&self, node: &Node<W>, meter: &mut Meter) -> Result<Option<Prospect<W>>> {
+    fn estimate(&self, node: &LatticeNode<W>, meter: &mut Meter) -> Result<Option<Estimate<W>>> {
         let mut best = self.ending(&node.last);
         for (symbol, _) in classes(node.arcs.iter().filter_map(|arc| arc.output.as_ref()), meter)? {
             meter.spend(cost::LOOKUP + node.arcs.len())?;
@@ -135,19 +135,24 @@ impl<W: Semiring> Prospects<W> {
 
     fn add(
         &self,
-        left: Option<Prospect<W>>,
-        right: Option<Prospect<W>>,
+        left: Option<Estimate<W>>,
+        right: Option<Estimate<W>>,
         meter: &mut Meter,
-    ) -> Result<Option<Prospect<W>>> {
+    ) -> Result<Option<Estimate<W>>> {
         let (Some(first), Some(second)) = (&left, &right) else { return Ok(left.or(right)) };
         let weight =
             if self.is_weighted { meter.plus(&first.weight, &second.weight)? } else { W::one() };
-        Ok(Some(Prospect { weight, length: first.max(second).length }))
+        Ok(Some(Estimate { weight, length: first.max(second).length }))
     }
 
     /// Bounds a cycle whose weights keep growing by the total of all its outputs, through
     /// Gauss-Jordan elimination. Returns whether that total exists.
-    fn solve(&mut self, nodes: &[Node<W>], members: &[usize], meter: &mut Meter) -> Result<bool> {
+    fn solve(
+        &mut self,
+        nodes: &[LatticeNode<W>],
+        members: &[usize],
+        meter: &mut Meter,
+    ) -> Result<bool> {
         let size = members.len();
         meter.check_room((size as u64).pow(2) * footprint::<W>(&W::zero()))?;
         // A row holds the weight of going to each member, and then that of leaving the cycle.
@@ -181,8 +186,8 @@ impl<W: Semiring> Prospects<W> {
             }
         }
         for (mut row, &member) in rows.into_iter().zip(members) {
-            if let Some(prospect) = &mut self.of[member] {
-                prospect.weight = row.swap_remove(size);
+            if let Some(estimate) = &mut self.of[member] {
+                estimate.weight = row.swap_remove(size);
             }
         }
         Ok(true)
