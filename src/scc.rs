@@ -1,4 +1,4 @@
-//! Strongly connected components, by Tarjan's algorithm without recursion.
+//! Strongly connected components, by Tarjan's algorithm (1972) without recursion.
 
 /// The strongly connected components of a graph, each after all those that it can reach.
 #[derive(Debug)]

@@ -59,7 +59,9 @@ impl Grammar {
         let least = settle(flat, &members);
         let Some(Least { length, .. }) = least[root.index()] else { return Ok(None) };
         limits.check(Limit::GrammarSize, length)?;
-        Ok(Some(spell(flat, root, &least, &members)))
+        let member = spell(flat, root, &least, &members);
+        debug_assert_eq!(member.chars().count() as u64, length);
+        Ok(Some(member))
     }
 }
 

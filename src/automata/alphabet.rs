@@ -1,4 +1,4 @@
-//! The classes of characters that some sets cannot tell apart.
+//! The classes of characters that some sets cannot tell apart: the minterms of symbolic automata.
 //!
 //! Invariant: every character is in one class, and classes are in the order of their least members.
 

@@ -1,7 +1,9 @@
 //! Emptiness, inclusion and equivalence, by one breadth-first search that builds no automaton.
 //!
 //! The search looks for a text that one side accepts and the other does not. It follows the first
-//! by partial derivatives, one at a time, and the second by whole derivatives.
+//! by partial derivatives, one at a time, and the second by whole derivatives. This is the method of
+//! antichains (De Wulf, Doyen, Henzinger and Raskin, 2006): a pair is subsumed by one with the same
+//! first side and fewer alternatives on the second.
 //!
 //! Invariant: a pair is skipped only if it has no witness, or if each of its witnesses is also one
 //! of a pair that was reached no later. So the first witness found is a shortest one.
@@ -145,7 +147,7 @@ fn search(
 ) -> Result<Option<(usize, String)>, LimitError> {
     let limits = arena.meter.limits();
     let mut deriver = Deriver::new(arena);
-    let (mut pairs, mut known) = (Vec::new(), Known::default());
+    let (mut pairs, mut antichain) = (Vec::new(), Antichain::default());
     let root =
         |(at, &(inside, outside))| ProductState { inside, outside, origin: Predecessor::Root(at) };
     let mut level: Vec<ProductState> = roots.iter().enumerate().map(root).collect();
@@ -160,7 +162,7 @@ fn search(
         // A pair can stand in only for those with more alternatives outside, so it goes first.
         level.sort_by_key(|pair| arena.members(&pair.outside).len());
         let first = pairs.len();
-        pairs.extend(level.drain(..).filter(|pair| known.admit(pair, arena)));
+        pairs.extend(level.drain(..).filter(|pair| antichain.admit(pair, arena)));
         limits.check(Limit::States, pairs.len() as u64)?;
         for (index, pair) in pairs.iter().enumerate().skip(first) {
             let (moves, row) = (deriver.moves(pair.inside)?, deriver.row(pair.outside)?);
@@ -170,7 +172,7 @@ fn search(
                 for &class in classes {
                     let (inside, outside) =
                         (step.target, lookup(&row, class).unwrap_or(RegexId::NULL));
-                    if known.seen.insert((inside, outside)) {
+                    if antichain.seen.insert((inside, outside)) {
                         level.push(ProductState {
                             inside,
                             outside,
@@ -181,8 +183,10 @@ fn search(
                 let count = classes.len();
                 arena.meter.count((cost::LOOKUP + cost::INSERT) * count);
                 arena.check()?;
-                limits
-                    .check(Limit::Memory, (known.seen.len() * size_of::<ProductState>()) as u64)?;
+                limits.check(
+                    Limit::Memory,
+                    (antichain.seen.len() * size_of::<ProductState>()) as u64,
+                )?;
             }
         }
     }
@@ -203,15 +207,15 @@ fn spell(mut origin: Predecessor, pairs: &[ProductState], arena: &RegexArena) ->
     }
 }
 
-/// The pairs that need no second look.
+/// The pairs that need no second look. Only a few are kept to subsume others.
 #[derive(Default)]
-struct Known {
+struct Antichain {
     seen: HashSet<(RegexId, RegexId)>,
     /// For each `inside`, the first few `outside`s that were admitted with it.
     admitted: HashMap<RegexId, Vec<RegexId>>,
 }
 
-impl Known {
+impl Antichain {
     /// Whether the pair may have a witness that no earlier pair has.
     fn admit(
         &mut self,

@@ -19,6 +19,9 @@ use crate::limits::{Limit, LimitError, Limits};
 use crate::term::print::Token;
 use crate::text::write_escaped;
 
+/// The syntax tree that checks a pattern takes about this much for each byte of its text.
+const BYTES_PER_CHARACTER: usize = 64;
+
 impl Grammar {
     /// A pattern in the syntax of the `regex` crate that matches exactly the grammar's strings. It
     /// is anchored at both ends.
@@ -155,8 +158,7 @@ fn write(root: RegexId, arena: &mut RegexArena) -> Result<String, LimitError> {
                 }
             },
         }
-        // The syntax tree that checks the pattern is far larger than its text.
-        arena.meter.count_written::<[u8; 64]>(pattern.len() - before);
+        arena.meter.count_written::<[u8; BYTES_PER_CHARACTER]>(pattern.len() - before);
         arena.check()?;
     }
     Ok(pattern)

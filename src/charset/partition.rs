@@ -1,4 +1,5 @@
-//! The coarsest partition of the alphabet that keeps some sets apart.
+//! The coarsest partition of the alphabet that keeps some sets apart. Its classes serve as the
+//! derivative classes of Owens, Reppy and Turon (2009).
 
 use std::collections::VecDeque;
 

@@ -1,6 +1,7 @@
 //! A few members that between them use every alternative, repeat bound and class edge.
 //!
-//! Each member is aimed at one goal that is still open, and meets what others it can on the way.
+//! Each member is aimed at one goal that is still open, and meets what others it can on the way, as
+//! in Purdom's sentence generator (1972).
 //!
 //! Invariant: a goal counts as met only by the derivation of a text that is a member.
 
@@ -23,6 +24,10 @@ const ROOM: u64 = 48;
 const LOOKAHEAD: usize = 32;
 /// The steps that one node of a derivation costs.
 const STEPS_PER_NODE: usize = 16;
+/// If a goal's own text is no member, it is tried with this much around it.
+const RETRY_SIZES: [u64; 3] = [0, 4, 16];
+/// A repeat whose body has open goals gets this many more rounds, to meet several at once.
+const MORE_ROUNDS: u32 = 3;
 
 /// Members that cover a grammar. See [`Generator::cover`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -174,7 +179,7 @@ impl<'a> Tour<'a> {
             return Ok(Some((text, std::mem::take(&mut self.met))));
         }
         let mut contexts =
-            [0, 4, 16].into_iter().map(|n| Surroundings { detour: n, within: n, around: n });
+            RETRY_SIZES.into_iter().map(|n| Surroundings { detour: n, within: n, around: n });
         let text = contexts.find_map(|context| {
             self.layer.exact(drafter.aimed(goal, context, random)?, random, &mut self.meter)
         });
@@ -261,7 +266,7 @@ impl<'a> Tour<'a> {
                 Choice::Alternative(ways.position(|&way| self.leads_to_a_goal(way))?)
             }
             PlanNode::Repeat { body, min, max } if self.leads_to_a_goal(body) => {
-                Choice::Count(min.saturating_add(3).min(max.unwrap_or(u32::MAX)))
+                Choice::Count(min.saturating_add(MORE_ROUNDS).min(max.unwrap_or(u32::MAX)))
             }
             _ => return None,
         };

@@ -1,11 +1,13 @@
 //! Random members of an exact length.
 //!
-//! Plain rules are derived from a table of the lengths that each node can have.
+//! Plain rules are derived from a table of the lengths that each node can have. This is the
+//! recursive method of Hickey and Cohen (1983) with booleans for counts, so draws are not uniform.
 //!
 //! Invariant: a node is only ever asked for a length that it can have, so no choice is taken back.
 
 use super::draft::Drafter;
 use super::draft::sampler::Sampler;
+use super::plan::HIGHEST_RANK;
 use super::plan::PlanNode;
 use super::plan::lengths::LengthTable;
 use super::random::Random;
@@ -21,6 +23,14 @@ const STEPS_PER_NODE: u64 = 8;
 const STEPS_PER_MENDED_SYMBOL: u64 = 128;
 /// With `&`, this many texts are tried for each symbol of the length.
 const TRIES_PER_SYMBOL: u64 = 64;
+/// Of this many of those, one is a mended draft.
+const TRIES_PER_MENDING: u64 = 8;
+/// A text of up to this length has no room for structure, so all its ways are as likely.
+const SHORT: u64 = 16;
+/// In a longer one, one choice in this many is free, and the others go where loops nest most deeply.
+const ANY_WAY: u64 = 8;
+/// The side of a pair with the lower rank gets up to this much slack, doubled for each rank.
+const LESSER_SIDE: u64 = 4;
 
 /// The members of one length. See [`Generator::of_length`].
 #[derive(Debug)]
@@ -116,9 +126,9 @@ impl<'a> TableSampler<'a> {
     fn member(&self, seed: u64) -> Result<String, GenerateError> {
         let Drafter { conjunctions, parser, limits, .. } = self.drafter;
         let (mut random, mut meter) = (Random::new(seed), Meter::new(*limits));
-        for attempt in 0..TRIES_PER_SYMBOL * (self.length as u64 + 16) {
+        for attempt in 0..TRIES_PER_SYMBOL * (self.length as u64 + SHORT) {
             // Mended drafts often have the length by luck, where one operand seldom suits the rest.
-            let text = if attempt % 8 == 7 {
+            let text = if (attempt + 1).is_multiple_of(TRIES_PER_MENDING) {
                 meter.count(STEPS_PER_MENDED_SYMBOL * self.length as u64);
                 self.drafter.member(random.bits(), self.length as u64)
             } else {
@@ -143,6 +153,7 @@ impl<'a> TableSampler<'a> {
         let mut text = String::with_capacity(self.length);
         let mut pending = vec![(self.drafter.grammar.root(), self.length as u64)];
         while let Some((id, length)) = pending.pop() {
+            debug_assert!(self.lengths.has(id, length));
             meter.spend(STEPS_PER_NODE)?;
             match self.lengths.pairs[id] {
                 _ if length == 0 => {}
@@ -162,7 +173,7 @@ impl<'a> TableSampler<'a> {
     fn way(&self, ways: &[ExprId], length: u64, even: bool, random: &mut Random) -> ExprId {
         let mut fitting: Vec<ExprId> =
             ways.iter().copied().filter(|&way| self.lengths.has(way, length)).collect();
-        if !even && length > 16 && !random.one_in(8) {
+        if !even && length > SHORT && !random.one_in(ANY_WAY) {
             let rank = |id: &ExprId| self.lengths.pairs.facts(*id).rank;
             let top = fitting.iter().map(rank).max();
             fitting.retain(|way| Some(rank(way)) == top);
@@ -184,7 +195,9 @@ impl<'a> TableSampler<'a> {
         let [left_rank, right_rank] = [left, right].map(|id| self.lengths.pairs.facts(id).rank);
         let first = match even || left_rank == right_rank {
             true => random.below(count),
-            false => random.magnitude((count - 1).min(4 << left_rank.min(right_rank).min(4))),
+            false => random.magnitude(
+                (count - 1).min(LESSER_SIDE << left_rank.min(right_rank).min(HIGHEST_RANK)),
+            ),
         };
         let from_lesser_side = |offset: u64| match left_rank <= right_rank {
             true => splits.start + offset,

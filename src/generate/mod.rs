@@ -187,9 +187,12 @@ const COST_PER_SYMBOL: u64 = 4;
 /// the lexer's place after each token, to go back to.
 const SYMBOLS_PER_SPELLED: u64 = 16;
 
+/// Whatever the limits are, sizes stay far from overflowing the writer's arithmetic.
+const MOST_COST: u64 = 1 << 50;
+
 /// The most symbols that one text may have.
 fn longest(limits: Limits) -> u64 {
-    limits.get(Limit::Memory).min(limits.get(Limit::Work)).min(1 << 50) / COST_PER_SYMBOL
+    limits.get(Limit::Memory).min(limits.get(Limit::Work)).min(MOST_COST) / COST_PER_SYMBOL
 }
 
 fn check_length(length: u64, limits: Limits) -> Result<(), LimitError> {

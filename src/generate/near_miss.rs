@@ -13,6 +13,9 @@ const WHITE_SPACE: [char; 10] =
 /// This many members are edited, in this many ways each, before the search gives up.
 const MEMBERS: u64 = 64;
 const EDITS: u32 = 32;
+/// The first few have the size that was asked for. The rest have any size up to that, or up to this.
+const MEMBERS_OF_THE_SIZE: u64 = 4;
+const LEAST_RANGE: u64 = 16;
 
 /// A text that is not a member, with the member that it is one edit from.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,8 +43,11 @@ impl Generator {
     pub fn near_miss(&self, seed: u64, size: usize) -> Result<NearMiss, GenerateError> {
         self.near_miss_among(seed, &mut |attempt, random| {
             // Members of the size asked for may have only members around them.
-            let size =
-                if attempt < 4 { size } else { random.magnitude((size as u64).max(16)) as usize };
+            let size = if attempt < MEMBERS_OF_THE_SIZE {
+                size
+            } else {
+                random.magnitude((size as u64).max(LEAST_RANGE)) as usize
+            };
             Ok(self.member(random.bits(), size))
         })
     }
@@ -116,7 +122,7 @@ impl Generator {
     /// inside or just outside one of its sets. Now and then it is any printable symbol.
     fn telling_symbol(&self, random: &mut Random) -> char {
         if random.one_in(4) {
-            return char::from(b' ' + random.below(95) as u8);
+            return char::from(b' ' + random.index((b' '..=b'~').len()) as u8);
         }
         let edges = edges(random.pick(&self.classes));
         let (first, second) = (*random.pick(&edges), *random.pick(&edges));

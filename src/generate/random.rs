@@ -1,4 +1,4 @@
-//! A small seeded source of random numbers (wyrand).
+//! A small seeded source of random numbers: Wang Yi's wyrand.
 //!
 //! Invariant: it uses 64-bit integers only, so one seed gives one sequence on every platform.
 

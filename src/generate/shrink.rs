@@ -1,4 +1,5 @@
-//! Making a text shorter and plainer while something stays true of it.
+//! Making a text shorter and plainer while something stays true of it. The passes that remove are
+//! delta debugging (Zeller and Hildebrandt, 2002), and the order of texts is shortlex.
 //!
 //! Invariant: a candidate is tried only if it is shorter than the best so far, or as long and
 //! plainer. So shrinking ends, and texts that fail for one reason tend to end up the same.

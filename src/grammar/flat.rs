@@ -126,6 +126,10 @@ impl Flat {
 
     fn analysed(exprs: Vec<Expr>, owners: Vec<RuleId>) -> Flat {
         let children = |index: usize| exprs[index].children().iter().map(|child| child.index());
+        debug_assert!(exprs.iter().enumerate().all(|(index, expr)| {
+            matches!(expr, Expr::Rule { .. } | Expr::Fix { .. })
+                || children(index).all(|it| it < index)
+        }));
         let components = Components::new(exprs.len(), children);
         let mut component_numbers = vec![usize::MAX; exprs.len()];
         let mut cyclic_parents = vec![Vec::new(); exprs.len()];

@@ -15,7 +15,7 @@ use crate::charset::CharSet;
 use crate::term::{Kind, Term};
 
 /// Symbols stop short of the surrogates, with one to spare for the end of the input.
-pub(super) const MOST_KINDS: usize = 0xD7FF;
+pub(crate) const MOST_KINDS: usize = 0xD7FF;
 
 /// A rule that competes for the text at the start of each token.
 #[derive(Clone, Debug, PartialEq, Eq)]

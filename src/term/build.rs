@@ -1,4 +1,5 @@
 //! Smart constructors for terms without binders, and the operators that call them.
+//! The laws of binders are in `scope`, and `docs/terms.md` lists them.
 //!
 //! Invariant: each law here still holds if free variables are read as symbols, and none reorders a
 //! union. So simplifying the body of a rule changes neither its parse trees nor which one is chosen.

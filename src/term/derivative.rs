@@ -1,4 +1,5 @@
-//! The derivative of a term, and matching by derivatives.
+//! The derivative of a term, and matching by derivatives. It is Brzozowski's (1964), with the cases
+//! for binders from `rere`.
 //!
 //! With `D` for the derivative by one symbol, and `D x = x'` for a bound variable:
 //!

@@ -4,6 +4,9 @@
 //! operators, look inside with [`Term::kind`], and match by taking one [`Term::derivative`] for each
 //! symbol. That is the definition that the faster [`Parser`](crate::Parser) is tested against.
 //!
+//! The terms, their laws and their derivative are Oleg Grenrus's, from his Haskell library `rere`.
+//! `docs/terms.md` lists the laws of `let` and `fix`, one to a line.
+//!
 //! Invariants:
 //! - Variables are de Bruijn indices: index 0 is the nearest enclosing `Let` or `Fix`. The names of
 //!   binders are for printing only, and `Eq` and `Hash` skip them.

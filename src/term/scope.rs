@@ -1,4 +1,5 @@
-//! The laws of `let` and `fix`, applied in one pass rather than by repeated shifting.
+//! The laws of `let` and `fix`, applied in one pass rather than by repeated shifting. They are those
+//! of `rere`, and read one to a line under "Laws" in `docs/terms.md`.
 //!
 //! Opening a term replaces each `let` variable with a placeholder, and files its value in a
 //! [`Scope`]. Open terms combine freely, since a placeholder means the same anywhere. Closing puts

@@ -1,4 +1,5 @@
-//! The one derivative: by every label at once, on any number of tapes, in any support.
+//! The one derivative: by every label at once, on any number of tapes, in any support. It is
+//! Demaille's expansion, from *Derived-Term Automata of Multitape Rational Expressions*.
 //!
 //! Invariant: an expression denotes its constant term plus the sum of `<weight> label target` over
 //! its edges. Labels may overlap, except on one tape in the optional support.

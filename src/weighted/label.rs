@@ -12,6 +12,8 @@ use crate::text::write_escaped;
 
 /// The characters that are letters only after a backslash.
 const SPECIAL: &str = r"\+|.*?,()<>[]{} ε∅";
+/// To make classes goes over each range about this many times: to cut, number, collect and copy it.
+const PASSES: u64 = 4;
 
 /// At most one symbol for each tape. It prints as an expression, such as `a|\e`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -41,6 +43,7 @@ impl Label {
 
     /// The tapes of `left`, and then those of `right`.
     pub(super) fn join(left: &[Tape], right: &[Tape]) -> Label {
+        debug_assert!(right.first() != Some(&Tape::Same) || matches!(left, [.., Tape::Set(_)]));
         Label(left.iter().chain(right).cloned().collect())
     }
 
@@ -108,7 +111,7 @@ pub(super) fn classes<'a>(
     }
     // Each set may cover a part of every range.
     let ranges: u64 = sets.iter().map(|set| set.ranges().len() as u64).sum();
-    meter.spend((ranges * (cost::INSERT + sets.len()) as u64).saturating_mul(4))?;
+    meter.spend((ranges * (cost::INSERT + sets.len()) as u64).saturating_mul(PASSES))?;
     let covered: CharSet = sets.iter().flat_map(|set| set.ranges()).collect();
     let partition = Partition::new(sets);
     let classes = partition.classes().iter().filter_map(with_member);

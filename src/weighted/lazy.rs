@@ -12,6 +12,9 @@ use super::{Expression, Order, Outputs, Result, Semiring, Support, WeightErrorKi
 use crate::Limits;
 use crate::meter::cost;
 
+/// A map takes the room of at least this many entries that have room to grow: one node of a B-tree.
+const SLOTS_PER_MAP: usize = 6;
+
 /// An automaton that builds a state when a word first needs it, and so may be infinite.
 ///
 /// It keeps its states for later questions, within the memory limit. The state limit applies too,
@@ -113,8 +116,8 @@ impl<W: Semiring> LazyAutomaton<W> {
                 let edges = self.states.edges(*state)?;
                 let meter = &mut self.states.deriver.store.meter;
                 meter.spend(edges.len() as u64 * words.len() as u64)?;
-                // The cells ahead are taken to be like this one, at the size of a node of the map.
-                let slots = cells.len() as u64 * cell.len().max(6) as u64;
+                // The cells ahead are taken to be like this one.
+                let slots = cells.len() as u64 * cell.len().max(SLOTS_PER_MAP) as u64;
                 meter.check_room(slots * footprint::<(usize, W)>(weight))?;
                 for edge in &*edges {
                     next.copy_from_slice(&offsets);

@@ -283,10 +283,18 @@ impl<W: Semiring> Store<W> {
         if let Some(&id) = self.ids.find(hash, |&id| self[id].kind == kind) {
             return Ok(id);
         }
+        debug_assert!(match kind {
+            Constructor::Product([part, _])
+            | Constructor::Left(_, part)
+            | Constructor::Right(part, _) => {
+                !matches!(self[part].kind, Constructor::Left(..))
+            }
+            _ => true,
+        });
         let constant = self.constant(&kind)?;
         let own = match &kind {
             Constructor::Left(weight, _) | Constructor::Right(_, weight) => weight.heap_size(),
-            Constructor::Set(set) => 8 * set.ranges().len() as u64,
+            Constructor::Set(set) => (size_of::<(char, char)>() * set.ranges().len()) as u64,
             _ => size_of_val(kind.parts_mut()) as u64,
         };
         self.meter.hold_bytes(footprint::<Stored<W>>(&constant) + own)?;

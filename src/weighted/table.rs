@@ -17,6 +17,9 @@ use super::{Result, Semiring, Support};
 use crate::charset::Partition;
 use crate::meter::Meter;
 
+/// A live vertex is visited twice: forwards to find it, and backwards to weigh it.
+const STEPS_PER_VISIT: usize = 2;
+
 /// The index of a [`CachedState`]. There are no more of them than there are expressions.
 type Index = u32;
 
@@ -176,7 +179,7 @@ impl<W: Semiring> TransitionCache<W> {
         loop {
             let (first, symbol) = (live.len(), symbols.next());
             while let Some(vertex) = pending.pop() {
-                states.deriver.store.meter.spend(2)?;
+                states.deriver.store.meter.spend(STEPS_PER_VISIT)?;
                 let slot = &mut self.vertices[vertex as usize].slot;
                 if live[first..].get(*slot) == Some(&vertex) {
                     continue;

@@ -1,4 +1,4 @@
-//! The automata whose states are derivatives.
+//! From an expression to an automaton. Those whose states are derivatives are here.
 //!
 //! Invariant: state 0 is initial, and each state accepts the language of its expression.
 

@@ -1,4 +1,4 @@
-//! Mirkin's prebase, built by his induction on the expression.
+//! Mirkin's prebase (1966), built by his induction on the expression.
 //!
 //! Invariant: each expression `E` of the tuple is the union, over all symbols `a`, of `a` followed
 //! by an element of the cell of `E` and `a`; with `ε` as well if `E` is nullable.

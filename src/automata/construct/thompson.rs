@@ -1,4 +1,4 @@
-//! Thompson's construction.
+//! Thompson's construction (1968).
 //!
 //! Invariant: a part is built between two given states, and adds no edge into the first or out of
 //! the second. So parts can share those states without their paths mixing.

@@ -1,7 +1,8 @@
-//! From an automaton to an expression, by eliminating its states one at a time.
+//! From an automaton to an expression, by eliminating its states one at a time (Brzozowski and
+//! McCluskey, 1963).
 //!
 //! The order decides the size of the result. The next state to go is the one whose removal adds
-//! least to the total size of the labels, which is the heuristic of Delgado and Morais.
+//! least to the total size of the labels, which is the heuristic of Delgado and Morais (2004).
 //!
 //! Invariant: the paths from the source to the sink always spell the language of the system.
 
@@ -106,6 +107,7 @@ impl GnfaState {
     }
 }
 
+/// A generalised automaton, whose edges are expressions.
 struct Gnfa<'a> {
     vertices: Vec<GnfaState>,
     arena: &'a mut RegexArena,

@@ -1,4 +1,5 @@
-//! Derivatives by every class at once: Antimirov's partial ones, and Brzozowski's as their unions.
+//! Derivatives by every class at once: Antimirov's partial ones (1996), and Brzozowski's (1964) as
+//! their unions. The moves of an expression are what Antimirov calls its linear form.
 //!
 //! `&` and `~` do not distribute over unions, so each has one partial derivative by a class, made
 //! from the whole derivatives of its operands.

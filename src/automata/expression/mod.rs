@@ -332,6 +332,7 @@ impl RegexArena {
         self.meter.count(cost::LOOKUP + width);
         let id = RegexId(self.nodes.number(node) as u32);
         if id.index() == self.facts.len() {
+            debug_assert!(self.children(id).all(|child| child < id));
             let (length, own_size) = match self[id] {
                 Regex::Cat(_, tail) => (self.facts[tail.index()].length + 1, 0),
                 Regex::Ref(_) => (1, u64::MAX),

@@ -1,4 +1,4 @@
-//! The subset construction.
+//! The subset construction (Rabin and Scott, 1959).
 //!
 //! Invariant: a subset is sorted and closed under ε-moves, and is built only if some text reaches it.
 

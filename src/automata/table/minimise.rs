@@ -1,4 +1,5 @@
-//! Hopcroft's minimisation, in O(m log n) for m transitions and n states.
+//! Hopcroft's minimisation (1971), for rows with gaps as in Valmari and Lehtinen (2008). It takes
+//! O(m log n) for m transitions and n states.
 //!
 //! Invariant: states in different blocks have different languages. A block that is split keeps its
 //! number for the larger half, so a state moves to a new block at most log n times.

@@ -75,6 +75,7 @@ impl Transitions {
         self.steps.extend(row);
         self.ends.push(self.steps.len());
         self.accepting.push(accepting);
+        debug_assert!(self.row(StateId::new(self.len() - 1)).is_sorted_by(|a, b| a.0 < b.0));
     }
 
     pub(crate) fn len(&self) -> usize {

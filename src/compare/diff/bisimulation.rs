@@ -1,4 +1,5 @@
-//! Finds the expressions that are the same up to renaming, order and inlining.
+//! Finds the expressions that are the same up to renaming, order and inlining: the coarsest
+//! bisimulation of the two grammars as graphs, by partition refinement.
 //!
 //! Invariant: the vertices of a block have one operator, and children in the same blocks.
 //!

@@ -1,4 +1,5 @@
-//! Turns for methods, with twice the steps in each round, and the time at which all must stop.
+//! Dovetailing: turns for methods, with twice the steps in each round, and the time at which all must
+//! stop.
 //!
 //! Invariant: turns are measured in steps, and the clock only ever stops a search. So a search that
 //! ends in time ends the same way on every machine. With no deadline the clock is never read, since
@@ -16,6 +17,8 @@ use crate::meter::Meter;
 const FIRST_TURN: u64 = 20_000;
 /// The clock is read once in this many steps.
 const STEPS_PER_READING: u64 = 2_000;
+/// This many simple comparisons in a loop count as one step.
+pub(super) const TESTS_PER_STEP: usize = 8;
 
 /// The steps or the time ran out.
 #[derive(Clone, Copy, Debug)]

@@ -94,6 +94,9 @@ impl<'a> Joint<'a> {
                 rules.push(id);
             }
         }
+        debug_assert!(parts.iter().enumerate().all(|(index, part)| {
+            part.children.iter().all(|it| it.index() < index || parts[it.index()].rule.is_some())
+        }));
         let are_bisimilar = ids[roots[0]] == ids[roots[1]]
             || bisimulation::inlined(&vertices).is_some_and(|inlined| {
                 let blocks = bisimulation::blocks(&inlined);

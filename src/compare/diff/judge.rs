@@ -10,6 +10,14 @@ use crate::parser::{BuildError, MatchError, Parser, Status};
 
 /// The most steps of a match during a search. It does not read the clock, so it must not take long.
 const STEPS_PER_MATCH: u64 = 5_000_000;
+/// Judging a text counts as these steps, as some for each byte, and as some for each pair of bytes,
+/// since an ambiguous grammar goes to the chart.
+const STEPS_TO_START: u64 = 100;
+const STEPS_PER_BYTE: u64 = 20;
+const PAIRS_PER_STEP: u64 = 8;
+/// The same where an operand of `&` is recursive.
+const STEPS_PER_BYTE_WITH_AND: u64 = 100;
+const STEPS_PER_PAIR_WITH_AND: u64 = 10;
 
 #[derive(Debug)]
 pub(super) struct Judge<'a> {
@@ -37,8 +45,11 @@ impl<'a> Judge<'a> {
     /// The steps that judging a text is counted as. Matching is usually linear, and at worst cubic.
     pub(super) fn cost(&self, text: &str) -> u64 {
         let length = text.len() as u64;
-        let each = if self.has_recursive_and { 100 + 10 * length } else { 20 + length / 8 };
-        length.saturating_mul(each).min(STEPS_PER_MATCH) + 100
+        let each = match self.has_recursive_and {
+            true => STEPS_PER_BYTE_WITH_AND + STEPS_PER_PAIR_WITH_AND * length,
+            false => STEPS_PER_BYTE + length / PAIRS_PER_STEP,
+        };
+        length.saturating_mul(each).min(STEPS_PER_MATCH) + STEPS_TO_START
     }
 
     pub(super) fn is_witness(&self, text: &str) -> Result<bool, LimitError> {

@@ -30,6 +30,8 @@ const STEPS_TO_SHRINK: u64 = 40_000_000;
 const TRIALS_PER_SYMBOL: u64 = 32;
 const FIRST_SIZE: u64 = 8;
 const GREATEST_SIZE: u64 = 4096;
+/// A draft that has no text has been through several searches, and counts as this many spellings.
+const SPELLINGS_PER_FAILURE: u64 = 10;
 
 #[derive(Debug)]
 pub(super) struct Prober {
@@ -141,9 +143,8 @@ impl Prober {
                 Ok(false) => self.samples += 1,
                 Err(_) => self.greatest = (text.len() as u64 / 4).clamp(FIRST_SIZE, self.greatest),
             }
-            // A draft that has no text has been through several searches.
-            let spelling =
-                u64::from(generator.grammar().has_lexer()) * if text.is_empty() { 10 } else { 1 };
+            let spelling = u64::from(generator.grammar().has_lexer())
+                * if text.is_empty() { SPELLINGS_PER_FAILURE } else { 1 };
             budget.spend(judge.cost(&text) + spelling * STEPS_TO_SPELL)?;
         }
         Ok(None)

@@ -26,6 +26,8 @@ use crate::parser::BuildError;
 const BYTES_PER_STEP: u64 = 128;
 /// The steps that preparing for a proof is counted as, for each part of the grammars.
 const STEPS_TO_PREPARE: u64 = 100;
+/// Where a walk that cancels closes at all it does so early, so it gets this fraction of its turn.
+const SHARE_OF_CANCELLING: u64 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum PlainMethod {
@@ -174,12 +176,12 @@ impl<'a> PlainSearch<'a> {
                     PlainMethod::Split => (Some(PairSplitter::default()), Proof::Splitting),
                     _ => (None, Proof::Cancellation),
                 };
-                // Where this walk closes at all, it does so early.
                 let forms = &mut self.forms.clone();
                 let attempt = |budget: &mut _| {
                     cancel::proves(forms, self.root, self.question, splitter, budget)
                 };
-                let is_proved = budget.within(budget.left() / 4, attempt)?.ok_or(Spent)?;
+                let is_proved =
+                    budget.within(budget.left() / SHARE_OF_CANCELLING, attempt)?.ok_or(Spent)?;
                 if is_proved { PlainOutcome::Proved(proof) } else { PlainOutcome::Retired }
             }
             PlainMethod::Include(side, way) => {

@@ -20,6 +20,7 @@ use crate::charset::{CharSet, Partition};
 use crate::generate::random::Random;
 use crate::generate::spell::{Style, Wish};
 use crate::grammar::flat::Expr;
+use crate::grammar::lexer::MOST_KINDS;
 use crate::grammar::{Grammar, Rule, RuleId};
 use crate::lexer::Way;
 use crate::limits::{Limit, Limits};
@@ -256,8 +257,7 @@ impl TokenSearch<'_> {
     /// The rules of each side over the common alphabet, and with the excused sequences.
     fn over_pairs(&self, lexers: &Lexers<'_>) -> Option<[Grammar; 2]> {
         let pairs = Vec::from_iter(lexers.alphabet().map(|(pair, _)| pair));
-        // The symbols must stop short of the surrogates.
-        (pairs.len() < 0xD800).then_some(())?;
+        (pairs.len() <= MOST_KINDS).then_some(())?;
         Some([0, 1].map(|side| {
             let grammar = self.grammars[side].syntax().with_sets(|set| {
                 let pairs = pairs.iter().zip('\0'..=char::MAX);

@@ -1,4 +1,5 @@
-//! A breadth-first walk over pairs of derivatives, one symbol of each class at a time.
+//! A breadth-first walk over pairs of derivatives, one symbol of each class at a time. If it
+//! closes, the pairs are a bisimulation (Rutten, 1998).
 //!
 //! Invariant: a text is left out only if it cannot be extended to a witness, or if a text that is
 //! no longer has led to the same pair. So the first witness found is a shortest one.

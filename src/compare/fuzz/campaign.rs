@@ -26,6 +26,8 @@ const HANG: u64 = 40;
 const ALLOWANCE: u64 = 500;
 /// Each table of what has been tried is cleared at this size.
 const MOST_REMEMBERED: usize = 1 << 21;
+/// A parser with fewer kinds of message than this tells nothing of a cause by them.
+const FEWEST_MESSAGES: usize = 3;
 
 type ParserFn<'a> = dyn Fn(&str) -> Outcome + Sync + 'a;
 
@@ -121,7 +123,7 @@ impl<'a> Campaign<'a> {
     }
 
     fn messages_differ(&self) -> bool {
-        self.messages.len() >= 3
+        self.messages.len() >= FEWEST_MESSAGES
     }
 
     /// Shrinks a failure and reports it, unless it looks like one that is known.

@@ -18,6 +18,10 @@ const ORDINARY: u64 = 64;
 const INSERTED: &str = " +-,.0_;a\n\"'\\/#:*()[]{}<>=!?@$%&^|~`";
 /// The planned members stop at this many bytes in all.
 const MOST_PLANNED: usize = 200_000;
+/// One member in this many may be this many times the ordinary size.
+const LARGE: u64 = 16;
+/// A guess at the length of a token in a plain spelling, with its space.
+const CHARACTERS_PER_TOKEN: u64 = 3;
 
 pub(super) struct Inputs<'a> {
     fuzzer: &'a Fuzzer<'a>,
@@ -69,6 +73,7 @@ impl<'a> Inputs<'a> {
             return text;
         }
         let random = &mut Random::stream(self.fuzzer.seed, index);
+        // Of 32 inputs one is extreme, two overshoot a count, 18 are edited and 11 are members.
         let text = match random.below(32) {
             0 => self.extreme(random),
             1 | 2 => self.aimed(&self.overshoots, random),
@@ -107,7 +112,7 @@ impl<'a> Inputs<'a> {
     fn member(&self, random: &mut Random) -> String {
         let aimed = if random.one_in(2) { self.aimed(&self.aims, random) } else { None };
         aimed.unwrap_or_else(|| {
-            let most = if random.one_in(16) { 16 * ORDINARY } else { ORDINARY };
+            let most = if random.one_in(LARGE) { LARGE * ORDINARY } else { ORDINARY };
             let size = 4 + random.magnitude(most) as usize;
             self.generator.member(random.bits(), size.min(self.fuzzer.size))
         })
@@ -127,9 +132,8 @@ impl<'a> Inputs<'a> {
         let is_repeat = random.one_in(2);
         let exprs = if is_repeat { &self.unbounded } else { &self.recursive };
         let (layer, expr) = *exprs.get(random.index(exprs.len()))?;
-        // A token has a few characters.
         let is_over_tokens = self.generator.grammar().has_lexer() && !layer.is_of_tokens;
-        let size = if is_over_tokens { size / 3 } else { size };
+        let size = if is_over_tokens { size / CHARACTERS_PER_TOKEN } else { size };
         let draft = match is_repeat {
             true => layer.drafter.repeated(expr, size, random),
             false => layer.drafter.nested(expr, size, random),

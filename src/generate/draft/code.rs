@@ -1,5 +1,5 @@
-//! A plan in the form that the writer runs: links followed, literals joined, and all that a choice
-//! needs to know stored beside it.
+//! A plan compiled for the writer: links followed, literals joined, and all that a choice needs to
+//! know stored beside it.
 //!
 //! Invariant: step `i` derives what node `i` of the plan does, and leads only to live steps.
 
@@ -9,11 +9,15 @@ use hashbrown::HashMap;
 
 use super::sampler::Sampler;
 use crate::charset::CharSet;
-use crate::generate::plan::{DraftPlan, Extent, PlanNode, add};
+use crate::generate::plan::{DraftPlan, Extent, HIGHEST_RANK, PlanNode, add};
 use crate::grammar::flat::ExprId;
 
 /// Alternatives of one symbol each are joined into a set if they have at most this many ranges.
 const MOST_JOINED: usize = 256;
+/// The slack that a minor item wants, which doubles with each rank: so a name has up to a dozen
+/// symbols more than it must. One that can be empty is mostly white space, and wants less.
+const APPETITE: u64 = 6;
+const OPTIONAL_APPETITE: u64 = 2;
 
 #[derive(Debug)]
 pub(crate) struct Bytecode {
@@ -266,7 +270,8 @@ impl<'a> CodeGenerator<'a> {
                     Share::Major { peers: 0, reserve: 0 }
                 }
                 spread => {
-                    let usual = if facts.min == 0 { 2 } else { 6 } << facts.rank.clamp(1, 4);
+                    let usual = if facts.min == 0 { OPTIONAL_APPETITE } else { APPETITE };
+                    let usual = usual << facts.rank.clamp(1, HIGHEST_RANK);
                     Share::Minor { appetite: spread.min(usual) }
                 }
             };

@@ -14,6 +14,9 @@ use crate::grammar::flat::{ExprId, Flat};
 use crate::limits::{LimitError, Limits};
 use crate::parser::{Matcher, Parser, Status};
 
+/// To end a mended draft may take twice its length, and this many symbols more.
+const SPARE_SYMBOLS: usize = 16;
+
 /// A parser for each `And` of a plan.
 #[derive(Debug)]
 pub(crate) struct Conjunctions {
@@ -51,7 +54,7 @@ impl Conjunctions {
                 walk.take_any(&self.alphabet, random).ok()?;
             }
         }
-        for _ in 0..2 * draft.len() + 16 {
+        for _ in 0..2 * draft.len() + SPARE_SYMBOLS {
             let is_member = walk.matcher.status().ok()? == Status::Member;
             if is_member || !walk.take_any(&self.alphabet, random).ok()? {
                 break;

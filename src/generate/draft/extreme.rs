@@ -10,6 +10,9 @@ use crate::generate::plan::PlanNode;
 use crate::generate::random::Random;
 use crate::grammar::flat::ExprId;
 
+/// The most steps in a route round a cycle, which is held in memory all at once.
+const LONGEST_ROUTE: u64 = 1 << 22;
+
 impl Drafter {
     /// A text in which the repeat `expr` comes to about `size` symbols.
     pub(crate) fn repeated(&self, expr: ExprId, size: u64, random: &mut Random) -> Option<String> {
@@ -34,7 +37,7 @@ impl Drafter {
         let once = self.outline_along(aim, cycle.to_vec())?;
         let around = once.before.iter().chain(&once.after);
         let growth: u64 = around.map(|&piece| self.plan.facts(piece).min).sum();
-        let rounds = size.checked_div(growth)?.min((1 << 22) / cycle.len() as u64);
+        let rounds = size.checked_div(growth)?.min(LONGEST_ROUTE / cycle.len() as u64);
         let mut route = cycle.repeat(rounds as usize);
         route.extend(self.routes().home(id));
         Some(self.filled(

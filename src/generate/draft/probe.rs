@@ -22,6 +22,11 @@ const STEPS_PER_SYMBOL: u64 = 10_000;
 const SHARE_OF_SEARCH: u64 = 8;
 /// The breadth-first search goes this deep. Drafts find the longer members sooner.
 const DEEPEST_SEARCH: usize = 48;
+/// To mend a draft reads it about this many times, and costs as much as so many more symbols.
+const READINGS: u64 = 4;
+const SYMBOLS_PER_DRAFT: u64 = 16;
+/// Each draft is longer by this fraction, so that every short length is tried and long ones are reached.
+const GROWTH: u64 = 16;
 
 /// What the search for a first member of a conjunction found.
 pub(crate) enum FirstMember {
@@ -65,8 +70,8 @@ impl Conjunctions {
             if let Some(member) = self.mend(id, writer.finish(), &mut Random::new(!spent)) {
                 return FirstMember::Member(member);
             }
-            spent += 4 * (least + slack) + 16;
-            slack += 1 + slack / 16;
+            spent += READINGS * (least + slack) + SYMBOLS_PER_DRAFT;
+            slack += 1 + slack / GROWTH;
         }
         FirstMember::Unknown
     }

@@ -6,12 +6,16 @@ use crate::charset::CharSet;
 use crate::generate::random::Random;
 
 const LAST_OF_BASIC_PLANE: char = '\u{FFFF}';
+/// Of this many draws, a few look beyond printable ASCII: enough to test a parser, and few enough
+/// to keep a text readable. One in as many of those may leave the basic plane.
+const DRAWS: u64 = 16;
+const UNUSUAL_DRAWS: u64 = 2;
 
 /// A set that is not empty, prepared for drawing.
 #[derive(Clone, Debug)]
 pub(crate) struct Sampler {
     plain: Box<[u8]>,
-    /// Of 16 draws, how many look beyond `plain`.
+    /// Of [`DRAWS`] draws, how many look beyond `plain`.
     unusual: u64,
     ranges: Box<[(char, char)]>,
 }
@@ -21,16 +25,20 @@ impl Sampler {
         let ascii = set.chars().take_while(char::is_ascii);
         let plain: Box<[u8]> = ascii.filter(|&c| is_plain(c)).map(|symbol| symbol as u8).collect();
         let unusual = match plain.len() {
-            0 => 16,
+            0 => DRAWS,
             all if all == set.len() => 0,
-            _ => 2,
+            _ => UNUSUAL_DRAWS,
         };
         Sampler { plain, unusual, ranges: set.ranges().map(|range| range.into_inner()).collect() }
     }
 
     /// A sampler that draws each member of a small set as often as any other.
     pub(crate) fn even(set: &CharSet) -> Sampler {
-        Sampler { plain: [].into(), unusual: 16, ranges: set.chars().map(|it| (it, it)).collect() }
+        Sampler {
+            plain: [].into(),
+            unusual: DRAWS,
+            ranges: set.chars().map(|it| (it, it)).collect(),
+        }
     }
 
     /// Appends `count` draws, as UTF-8.
@@ -55,7 +63,7 @@ impl Sampler {
     #[inline]
     pub(crate) fn draw(&self, random: &mut Random) -> char {
         let bits = random.bits();
-        if bits & 15 < self.unusual {
+        if bits % DRAWS < self.unusual {
             return self.draw_unusual(random);
         }
         self.plain[(((bits >> 32) * self.plain.len() as u64) >> 32) as usize].into()
@@ -63,7 +71,7 @@ impl Sampler {
 
     fn draw_unusual(&self, random: &mut Random) -> char {
         let basic = self.ranges.partition_point(|&(low, _)| low <= LAST_OF_BASIC_PLANE);
-        let (ranges, last) = match basic == 0 || random.one_in(16) {
+        let (ranges, last) = match basic == 0 || random.one_in(DRAWS) {
             true => (&*self.ranges, char::MAX),
             false => (&self.ranges[..basic], LAST_OF_BASIC_PLANE),
         };

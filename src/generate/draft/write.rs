@@ -24,6 +24,14 @@ const NO_SLACK: i64 = -(1 << 58);
 const MOST_CHECKS_DEEP: u32 = 3;
 /// Drafts for one conjunction.
 const DRAFTS: u32 = 12;
+/// With more than a little slack, one choice in this many is among all ways, not just the roomy ones.
+const ANY_WAY: u64 = 8;
+/// After this many random ways that do not fit, the shortest is taken. A scan of all would be slow.
+const PICKS: u32 = 3;
+/// There is fuel for this many symbols more than are asked for, so that a size of 0 has some.
+const SPARE_SYMBOLS: i64 = 16;
+/// The most bytes that are reserved in advance, since the language may have no text of the size.
+const MOST_RESERVED: u64 = 1 << 20;
 
 pub(crate) struct DraftWriter<'a> {
     code: &'a Bytecode,
@@ -66,10 +74,10 @@ impl<'a> DraftWriter<'a> {
             code,
             conjunctions,
             random,
-            bytes: Vec::with_capacity((size + size / 4 + 8).min(1 << 20) as usize),
+            bytes: Vec::with_capacity((size + size / 4 + 8).min(MOST_RESERVED) as usize),
             length: 0,
             overdraft: MOST_OVERDRAWN.min(size as i64 / 4),
-            fuel: FUEL_PER_SYMBOL.saturating_mul(size as i64 + 16),
+            fuel: FUEL_PER_SYMBOL.saturating_mul(size as i64 + SPARE_SYMBOLS),
             checks_deep: 0,
             stack: Vec::with_capacity(32),
             most_frames: usize::MAX,
@@ -204,6 +212,8 @@ impl<'a> DraftWriter<'a> {
         match item.share {
             Share::Fixed => slack.min(0),
             Share::Minor { appetite } => {
+                // One draw makes three choices. Once in 64 times the item may take all the slack.
+                // Otherwise it takes up to its appetite, or half the time nothing if it can be empty.
                 let bits = self.random.bits();
                 let is_empty = (bits & 64 == 0) & (self.code.steps[item.step].min == 0);
                 let wanted = match bits & 63 {
@@ -232,21 +242,22 @@ impl<'a> DraftWriter<'a> {
             false => way.least <= (slack + overdraft).max(0),
         };
         if choice.has_weights {
-            let is_roomy = slack > LITTLE_SLACK && !self.random.one_in(8);
+            let is_roomy = slack > LITTLE_SLACK && !self.random.one_in(ANY_WAY);
             let mut lists = [&choice.roomy, &choice.ways].into_iter().skip(usize::from(!is_roomy));
             let step = lists.find_map(|ways| by_weight(ways, fits, &mut self.random));
             return step.unwrap_or(choice.shortest);
         } else if slack > LITTLE_SLACK {
             let way = self.random.pick(&choice.ways);
-            if self.random.one_in(8) && 2 * way.most >= slack && fits(way) {
+            if self.random.one_in(ANY_WAY) && 2 * way.most >= slack && fits(way) {
                 return way.step;
             }
-            if let Some(way) = (0..3).map(|_| self.random.pick(&choice.roomy)).find(|way| fits(way))
+            if let Some(way) =
+                (0..PICKS).map(|_| self.random.pick(&choice.roomy)).find(|way| fits(way))
             {
                 return way.step;
             }
         }
-        let way = (0..3).map(|_| self.random.pick(&choice.ways)).find(|way| fits(way));
+        let way = (0..PICKS).map(|_| self.random.pick(&choice.ways)).find(|way| fits(way));
         way.map_or(choice.shortest, |way| way.step)
     }
 

@@ -17,6 +17,8 @@ use crate::scc::Components;
 const HUGE: u64 = 1 << 56;
 /// The greatest length of an infinite language.
 pub(crate) const UNBOUNDED: u64 = HUGE + 1;
+/// A part gets twice the slack for each [`Extent::rank`] up to this, beyond which it would crowd out the rest.
+pub(crate) const HIGHEST_RANK: u8 = 4;
 
 #[derive(Clone, Debug)]
 pub(crate) enum PlanNode {
@@ -84,6 +86,7 @@ impl DraftPlan {
         let mut plan = DraftPlan { facts: vec![None; nodes.len()], nodes };
         plan.find_least_lengths();
         plan.find_greatest_lengths();
+        debug_assert!(plan.facts.iter().flatten().all(|facts| facts.min <= facts.max));
         plan
     }
 

@@ -40,6 +40,10 @@ const STEPS_PER_CUT_TOKEN: usize = 16;
 const SHARE_OF_WORK: u64 = 8;
 /// At most this many tokens are left out to get past one that cannot be spelled.
 const WIDEST_CUT: usize = 24;
+/// What is skipped in another mode has on average at most this many more pieces.
+const LONGEST_ASIDE: u64 = 8;
+/// A keyword in mixed case is hard to read, so only one in this many is drawn.
+const KEYWORDS_PER_DRAW: u64 = 16;
 
 /// How a text is to look.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -211,7 +215,7 @@ impl Pen<'_> {
         let (tokens, Some(first)) = (self.tokens, self.mode()?) else { return Ok(false) };
         let has_written = self.any_of(&tokens.silent[first])?;
         while let Some(mode) = self.mode()?.filter(|&mode| mode != first)
-            && !self.random.one_in(self.style.slack.min(8) + 1)
+            && !self.random.one_in(self.style.slack.min(LONGEST_ASIDE) + 1)
             && self.any_of(&tokens.silent[mode])?
         {}
         Ok(has_written)
@@ -224,9 +228,8 @@ impl Pen<'_> {
         let candidates = Vec::from_iter(candidates.iter().copied().filter(competes));
         for draw in 0..if candidates.is_empty() { 0 } else { DRAWS + 1 } {
             let token = *self.random.pick(&candidates);
-            // A keyword in mixed case is hard to read.
-            let is_plain =
-                self.style.slack == 0 || tokens.is_keyword(token) && !self.random.one_in(16);
+            let is_plain = self.style.slack == 0
+                || tokens.is_keyword(token) && !self.random.one_in(KEYWORDS_PER_DRAW);
             let text = match tokens.sample(token) {
                 Some(sample) if draw == if is_plain { 0 } else { DRAWS } => Some(sample.into()),
                 _ => tokens.draw(token, self.random.below(2 * self.style.slack + 2), self.random),

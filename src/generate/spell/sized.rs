@@ -18,6 +18,10 @@ const DRAFTS: u64 = 16;
 /// The members that are drawn for an exact length, and the tries at lengthening each.
 const CANDIDATES: u64 = 24;
 const PADDINGS: u32 = 48;
+/// A member is near enough within this many characters, and this fraction of the size.
+const TOLERANCE: u64 = 4;
+/// One short text says little, so a draft has at most this many times the tokens of the last.
+const MOST_GROWTH: u64 = 4;
 
 impl Generator {
     /// The most characters that the limits allow to be spelled.
@@ -61,14 +65,15 @@ impl Generator {
                 let scaled = u128::from(value) * u128::from(size) / u128::from(length.max(1));
                 scaled.min(size.into()) as u64
             };
-            if distance <= 4 + size / 4 || length > size && count <= bounds.min && style.slack == 1
+            if distance <= TOLERANCE + size / TOLERANCE
+                || length > size && count <= bounds.min && style.slack == 1
             {
                 break;
             } else if length < size && count >= bounds.max || length > size && count <= bounds.min {
                 // The rules have no more to give or take, so the tokens must.
                 style.slack = scaled(style.slack).max(1);
             } else {
-                count = scaled(count + 1).min(4 * count + 4);
+                count = scaled(count + 1).min(MOST_GROWTH * (count + 1));
             }
         }
         best.map(|(_, text)| text)

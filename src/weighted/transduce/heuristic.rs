@@ -1,7 +1,7 @@
-//! What the search for outputs can hope for from each node of a lattice.
+//! The heuristic of the A* search for outputs: an estimate of the best output from each node.
 //!
-//! Invariant: no one output from a node has a better weight than the node's estimate. Where a sum
-//! picks the better of its terms, as for costs, some output has just that weight.
+//! Invariant: it is admissible, so no one output from a node weighs better than the estimate. Where a
+//! sum picks the better of its terms, as for costs, some output has just that weight.
 
 use std::cmp::Ordering;
 

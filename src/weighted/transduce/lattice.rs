@@ -61,6 +61,7 @@ pub(super) fn build<W: Semiring>(
                     Some(inputs[tape][offsets[tape]..next[tape]].chars().collect())
                 }
             };
+            debug_assert!(output.is_some() || next != offsets);
             let target = places.number((next.clone(), edge.target));
             store.meter.spend(cost::INSERT)?;
             held += footprint::<Arc<W>>(&edge.weight);

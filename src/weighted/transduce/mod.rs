@@ -15,6 +15,9 @@ use super::arithmetic::footprint;
 use super::states::LazyStates;
 use super::{Result, Semiring};
 
+/// A search that needs no more steps than this for each node is not worth sharpening.
+const FIRST_PATIENCE: usize = 4;
+
 /// The order of [`Outputs`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -69,7 +72,7 @@ impl<W: Semiring> Outputs<W> {
         };
         let mut space = Space { nodes, estimates, meter };
         let search = AStar::new(0, &mut space)?;
-        let mut outputs = Outputs { space, search, patience: 4, sorted: None };
+        let mut outputs = Outputs { space, search, patience: FIRST_PATIENCE, sorted: None };
 
         // With negative weights a prefix says little about its outputs, but they can all be listed.
         if is_ranked && is_signed && !outputs.space.estimates.is_infinite {

@@ -1,4 +1,5 @@
-//! An A* search over the prefixes of outputs.
+//! An A* search (Hart, Nilsson and Raphael, 1968) over the prefixes of outputs. It determinises the
+//! lattice on the fly, as Mohri and Riley (2002) do for the n best strings.
 //!
 //! Invariant: a prefix is in the queue once, with all the paths that write it. So each output comes
 //! once, with its whole weight, and only when nothing in the queue can beat it.
@@ -15,6 +16,9 @@ use crate::weighted::arithmetic::footprint;
 use crate::weighted::label::classes;
 use crate::weighted::support::Monomials;
 use crate::weighted::{Result, Semiring};
+
+/// Building a task, sifting it into the queue and taking it out cost about as much as this.
+const STEPS_PER_TASK: usize = 8 * cost::INSERT;
 
 /// What is searched, and what may be spent on it.
 #[derive(Debug)]
@@ -178,7 +182,7 @@ impl<W: Semiring> AStar<W> {
                 nodes.iter().map(|(weight, _)| footprint::<(W, usize)>(weight)).sum()
             }
         };
-        meter.spend(8 * cost::INSERT)?;
+        meter.spend(STEPS_PER_TASK)?;
         meter.check_room(self.held)?;
         self.queue.push((estimate, self.tasks.len()));
         self.tasks.push(Some(task));

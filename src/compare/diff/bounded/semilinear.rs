@@ -8,7 +8,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::compare::diff::budget::{Budget, Spent};
+use crate::compare::diff::budget::{Budget, Spent, TESTS_PER_STEP};
 use crate::numbering::Numbering;
 
 type Vector = Vec<u64>;
@@ -143,7 +143,7 @@ impl LinearSet {
     }
 
     fn is_plainly_within(&self, other: &LinearSet, budget: &mut Budget) -> Result<bool, Spent> {
-        budget.spend(1 + self.base.len() / 8)?;
+        budget.spend(1 + self.base.len() / TESTS_PER_STEP)?;
         let Some(offset) = difference(&self.base, &other.base) else { return Ok(false) };
         for vector in self.periods.iter().chain([&offset]) {
             if !is_sum(vector, &other.periods, budget)? {

@@ -23,7 +23,7 @@ use hashbrown::{HashMap, HashSet};
 use super::guess::Fit;
 use super::{Claim, Prover};
 use crate::compare::diff::bisimulation::Combinator;
-use crate::compare::diff::budget::{Budget, Spent};
+use crate::compare::diff::budget::{Budget, Spent, TESTS_PER_STEP};
 use crate::compare::diff::joint::PartId;
 use crate::engine::graph::NodeId;
 use crate::numbering::Numbering;
@@ -202,7 +202,7 @@ impl ClaimCheck<'_, '_> {
             }
             _ if count > 0 => return Ok(true),
             Combinator::Set(set) => {
-                self.budget.spend(self.prover.forms.class_count() as u64 / 8)?;
+                self.budget.spend(self.prover.forms.class_count() / TESTS_PER_STEP)?;
                 for class in Vec::from_iter(self.prover.forms.classes(set)) {
                     self.read(index, class, next, None)?;
                 }
