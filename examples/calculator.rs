@@ -20,7 +20,7 @@ const GRAMMAR: &str = r#"
 "#;
 
 /// The value of an arithmetic expression.
-pub fn evaluate(line: &str) -> Result<f64, Box<dyn Error>> {
+pub(crate) fn evaluate(line: &str) -> Result<f64, Box<dyn Error>> {
     let parser = Parser::new(&GRAMMAR.parse()?)?;
     let tree = parser.parse(line)?;
     let value = tree.root().try_fold(|node, values: Vec<f64>| match (node.label(), &values[..]) {

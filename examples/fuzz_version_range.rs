@@ -21,7 +21,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 }
 
 /// Fuzzes the parser, with or without its bug.
-pub fn fuzz(has_bug: bool) -> Result<Report, Box<dyn std::error::Error>> {
+pub(crate) fn fuzz(has_bug: bool) -> Result<Report, Box<dyn std::error::Error>> {
     let grammar = include_str!("../grammars/cabal-version-range.fix").parse()?;
     let generator = Generator::new(&grammar, Limits::default())?;
     Ok(Fuzzer::new(&generator).size(500).run(|text| range(text, has_bug) == Some("")))

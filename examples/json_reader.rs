@@ -26,12 +26,12 @@ pub enum Json {
 }
 
 /// A parser of JSON, to be built once and used for any number of texts.
-pub fn parser() -> Result<Parser, Box<dyn Error>> {
+pub(crate) fn parser() -> Result<Parser, Box<dyn Error>> {
     Ok(Parser::new(&include_str!("../grammars/json.fix").parse()?)?)
 }
 
 /// The value of a JSON text.
-pub fn read(parser: &Parser, text: &[u8]) -> Result<Json, Box<dyn Error>> {
+pub(crate) fn read(parser: &Parser, text: &[u8]) -> Result<Json, Box<dyn Error>> {
     parser.parse(text)?.root().try_fold(|node, mut values| {
         Ok(match node.name() {
             "null" => Json::Null,

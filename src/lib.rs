@@ -26,7 +26,8 @@
 //! | count matches, find cheapest edits, or rewrite | [`weighted`] |
 //!
 //! Grammars and input may come from strangers. Whatever can blow up takes [`Limits`], and reaching
-//! one is a [`LimitError`], never an answer.
+//! one is a [`LimitError`], never an answer. An error that wraps another shows its message and
+//! holds it in a variant, so `source` does not give it again.
 //!
 //! The default feature, `cli`, builds the binary. Without it, `bignum` adds exact big numbers, `json`
 //! saved automata, and `svg` railroad diagrams. `quickcheck` adds random terms and members.

@@ -39,6 +39,10 @@ impl Grammar {
     /// assert_eq!(grammar.shortest_member(Limits::default())?.as_deref(), Some("if a"));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If it reaches a limit.
     pub fn shortest_member(&self, limits: Limits) -> Result<Option<String>, LimitError> {
         let (flat, root) = (self.flat(), self.root());
         if self.is_nullable() {

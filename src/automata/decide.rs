@@ -63,6 +63,10 @@ pub enum Equivalence {
 /// assert_eq!(emptiness(&(odd - "a"), Limits::default())?, Emptiness::Member("aaa".into()));
 /// # Ok::<(), fixre::automata::AutomatonError>(())
 /// ```
+///
+/// # Errors
+///
+/// If the language is not [regular](Language), or a limit is reached.
 pub fn emptiness<'a>(
     language: impl Into<Language<'a>>,
     limits: Limits,
@@ -90,6 +94,10 @@ pub(crate) fn shortest_member(
 }
 
 /// Whether every member of `left` is a member of `right`.
+///
+/// # Errors
+///
+/// If a language is not [regular](Language), or a limit is reached.
 pub fn inclusion<'a>(
     left: impl Into<Language<'a>>,
     right: impl Into<Language<'a>>,
@@ -111,6 +119,10 @@ pub fn inclusion<'a>(
 /// assert_eq!(equivalence(&plus, &star, limits)?, Equivalence::RightOnly(String::new()));
 /// # Ok::<(), fixre::automata::AutomatonError>(())
 /// ```
+///
+/// # Errors
+///
+/// If a language is not [regular](Language), or a limit is reached.
 pub fn equivalence<'a>(
     left: impl Into<Language<'a>>,
     right: impl Into<Language<'a>>,

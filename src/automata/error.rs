@@ -72,15 +72,7 @@ impl fmt::Display for AutomatonError {
     }
 }
 
-impl std::error::Error for AutomatonError {
-    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
-        match self {
-            AutomatonError::Limit(error) => Some(error),
-            AutomatonError::Grammar(error) => Some(error),
-            _ => None,
-        }
-    }
-}
+impl std::error::Error for AutomatonError {}
 
 impl From<LimitError> for AutomatonError {
     fn from(error: LimitError) -> AutomatonError {

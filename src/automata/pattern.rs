@@ -38,6 +38,11 @@ impl Grammar {
     /// assert_eq!(pattern, "^[0-9](?:,[0-9])*$");
     /// # Ok::<(), fixre::automata::AutomatonError>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the grammar is not regular, the pattern would nest too deeply, or a limit is reached.
+    #[expect(clippy::missing_panics_doc, reason = "only a fault of ours makes a malformed pattern")]
     pub fn to_regex(&self, limits: Limits) -> Result<String, AutomatonError> {
         let (mut arena, [root]) = lower([self.into()], Recursion::Kept, limits)?;
         let root = plain(root, &mut arena)?;

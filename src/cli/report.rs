@@ -1,12 +1,16 @@
 //! Diagnostics on standard error. Colour follows the terminal and `NO_COLOR`.
 
+use std::error::Error;
 use std::io::{self, Write};
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 use anstream::adapter::strip_str;
-use fixre::LimitError;
-use fixre::notation::{Diagnostic, Problem, ReadError, Setting};
+use fixre::automata::AutomatonError;
+use fixre::generate::GenerateError;
+use fixre::notation::{Diagnostic, Problem, ReadError, Setting, WriteError};
+use fixre::weighted::{WeightError, WeightErrorKind};
+use fixre::{BuildError, LimitError, MatchError};
 
 use crate::limits::raising;
 
@@ -30,13 +34,26 @@ pub fn error(error: &anyhow::Error) {
     if let Some(error) = error.downcast_ref::<ReadError>() {
         return diagnostics(error.diagnostics(), MOST_ERRORS);
     }
-    let limit = error.chain().find_map(|cause| cause.downcast_ref::<LimitError>());
+    let limit = error.chain().find_map(limit_of);
     let help = limit.and_then(raising).map(|help| Level::HELP.message(help));
-    let mut causes: Vec<String> =
-        error.chain().map(|cause| printable(&cause.to_string())).collect();
-    // An error that only wraps another says the same.
-    causes.dedup_by(|inner, outer| outer.ends_with(inner.as_str()));
+    let causes = Vec::from_iter(error.chain().map(|cause| printable(&cause.to_string())));
     print(&[Group::with_title(Level::ERROR.primary_title(causes.join(": "))).elements(help)]);
+}
+
+/// The limit that an error of the library is about, if any.
+fn limit_of<'a>(error: &'a (dyn Error + 'static)) -> Option<&'a LimitError> {
+    macro_rules! wrapped {
+        ($($kind:ident),*) => {
+            $(if let Some($kind::Limit(limit)) = error.downcast_ref() {
+                return Some(limit);
+            })*
+        };
+    }
+    wrapped!(AutomatonError, BuildError, GenerateError, MatchError, WriteError);
+    match error.downcast_ref().map(WeightError::kind) {
+        Some(WeightErrorKind::Limit(limit)) => Some(limit),
+        _ => error.downcast_ref(),
+    }
 }
 
 /// Draws up to `most` diagnostics about a grammar, errors before warnings if they do not all fit.

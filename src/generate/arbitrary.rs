@@ -21,13 +21,15 @@ const LARGEST_TERM: usize = 200;
 /// The steps for one round of shrinking, which looks at some two million symbols.
 const STEPS_TO_SHRINK: u64 = 40_000_000;
 
-/// Names a grammar by a type, for [`Member`].
+/// Names a grammar by a type, for [`Member`]. It needs the feature `quickcheck`.
 pub trait Source: 'static {
     /// The generator of the grammar. Keep it in a `static`.
     fn generator() -> &'static Generator;
 }
 
 /// A member of the grammar that `S` names. It shrinks to other members only.
+///
+/// It needs the feature `quickcheck`.
 ///
 /// ```
 /// use std::sync::LazyLock;
@@ -103,6 +105,8 @@ impl<S> fmt::Debug for Member<S> {
 }
 
 /// A closed term over `a`, `b` and `c`, with every operator and both binders.
+///
+/// It needs the feature `quickcheck`.
 impl Arbitrary for Term {
     fn arbitrary(g: &mut Gen) -> Term {
         let mut random = seeded(g);

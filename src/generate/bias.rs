@@ -35,6 +35,10 @@ impl Generator {
     /// assert!(row.matches('y').count() > 800 && !row.contains('-'));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If a name is that of no alternative, or a limit is reached.
     pub fn weighted<'a>(
         &self,
         weights: impl IntoIterator<Item = (&'a str, u32)>,

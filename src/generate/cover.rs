@@ -57,6 +57,10 @@ impl Generator {
     /// assert_eq!((cover.goals, cover.missed.len()), (4, 0));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If it reaches a limit.
     pub fn cover(&self) -> Result<Cover, LimitError> {
         let mut cover = Cover { members: Vec::new(), goals: 0, missed: Vec::new() };
         self.layers().try_for_each(|layer| self.cover_layer(layer, &mut cover))?;

@@ -47,11 +47,4 @@ impl fmt::Display for GenerateError {
     }
 }
 
-impl std::error::Error for GenerateError {
-    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
-        match self {
-            GenerateError::Limit(error) => Some(error),
-            _ => None,
-        }
-    }
-}
+impl std::error::Error for GenerateError {}

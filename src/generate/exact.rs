@@ -67,6 +67,10 @@ impl Generator {
     /// assert_eq!(generator.of_length(7).unwrap_err(), GenerateError::NoSuchLength(7));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If no member has the length, or a limit is reached.
     pub fn of_length(&self, length: usize) -> Result<OfLength<'_>, GenerateError> {
         let wanted = length as u64;
         self.check_size(length)?;
@@ -85,7 +89,11 @@ impl Generator {
 }
 
 impl OfLength<'_> {
-    /// A random member. It fails only at a limit, which takes a grammar with a recursive `&`.
+    /// A random member.
+    ///
+    /// # Errors
+    ///
+    /// Only at a limit, which takes a grammar with a recursive `&`.
     pub fn member(&self, seed: u64) -> Result<String, GenerateError> {
         match &self.method {
             LengthMethod::Table(table) => table.member(seed),
@@ -98,6 +106,10 @@ impl OfLength<'_> {
     }
 
     /// A text that is not a member, one edit from a random member of the length.
+    ///
+    /// # Errors
+    ///
+    /// If every edit that is tried gives a member, or a limit is reached.
     pub fn near_miss(&self, seed: u64) -> Result<NearMiss, GenerateError> {
         self.generator.near_miss_among(seed, &mut |_, random| self.member(random.bits()))
     }

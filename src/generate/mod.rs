@@ -77,14 +77,21 @@ pub struct Generator {
 }
 
 impl Generator {
-    /// Prepares `grammar`, and finds a first member. If there is none, the error says whether the
-    /// language is empty or the search gave up.
+    /// Prepares `grammar`, and finds a first member.
+    ///
+    /// # Errors
+    ///
+    /// If the language is empty, or the search for a first member reaches a limit.
     pub fn new(grammar: &Grammar, limits: Limits) -> Result<Generator, GenerateError> {
         Generator::with_symbols(grammar, Symbols::Chars, limits)
     }
 
     /// Like [`Generator::new`]. With [`Symbols::Bytes`] every text keeps to U+0000 to U+00FF, and
     /// each of its characters stands for the byte of the same value.
+    ///
+    /// # Errors
+    ///
+    /// If the language is empty, or the search for a first member reaches a limit.
     pub fn with_symbols(
         grammar: &Grammar,
         symbols: Symbols,
@@ -139,7 +146,11 @@ impl Generator {
         spelled.unwrap_or_else(|| self.first.clone())
     }
 
-    /// Fails if the limits do not allow a text of `size` symbols.
+    /// Checks that the limits allow a text of `size` symbols.
+    ///
+    /// # Errors
+    ///
+    /// If the text would be past the limit on memory or on work.
     pub fn check_size(&self, size: usize) -> Result<(), LimitError> {
         let weight = if self.tokens.is_some() { SYMBOLS_PER_SPELLED } else { 1 };
         check_length(weight.saturating_mul(size as u64), self.limits)

@@ -40,6 +40,10 @@ impl Generator {
     /// assert!(parser.is_match(&miss.member)? && !parser.is_match(&miss.text)?);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If every edit that is tried gives a member, or a limit is reached.
     pub fn near_miss(&self, seed: u64, size: usize) -> Result<NearMiss, GenerateError> {
         self.near_miss_among(seed, &mut |attempt, random| {
             // Members of the size asked for may have only members around them.

@@ -31,6 +31,11 @@ impl Grammar {
     /// assert_eq!(term.to_string(), r#"fix even = let odd = even "a" in ε | odd "a""#);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If it reaches a limit.
+    #[expect(clippy::missing_panics_doc, reason = "a rule is expanded before use")]
     pub fn to_term(&self, limits: Limits) -> Result<Term, LimitError> {
         self.require_no_lexer()?;
         let mut scope = Scope::new();

@@ -187,6 +187,10 @@ impl GrammarBuilder {
     }
 
     /// The grammar of the rules so far.
+    ///
+    /// # Errors
+    ///
+    /// If the rules are not a grammar, for any reason that [`GrammarError`] lists.
     pub fn build(&self) -> Result<Grammar, GrammarError> {
         let has_lexer = self.is_contextual.is_some() || !self.tokens.is_empty();
         let in_token = self.reached_from_tokens();

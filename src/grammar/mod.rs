@@ -65,6 +65,10 @@ impl Grammar {
     }
 
     /// The grammar of one rule, `start`, whose body is a closed term.
+    ///
+    /// # Errors
+    ///
+    /// If the term has a free variable, or a complement of something recursive.
     pub fn from_term(term: Term) -> Result<Grammar, GrammarError> {
         if !term.is_closed() {
             return Err(GrammarError::FreeVariable { rule: "start".into() });
@@ -113,11 +117,19 @@ impl Grammar {
     }
 
     /// The same rules with another start. The name is looked up by [`Grammar::find`].
+    ///
+    /// # Errors
+    ///
+    /// If there is no such rule, or one that it needs is undefined or at fault.
     pub fn with_start(&self, name: &str) -> Result<Grammar, GrammarError> {
         Grammar { start: self.rule_id(name)?, syntax: Arc::default(), ..self.clone() }.checked()
     }
 
     /// The same grammar with one more rule left out of parse trees.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such rule.
     pub fn with_hidden(&self, name: &str) -> Result<Grammar, GrammarError> {
         let index = self.rule_id(name)?.index();
         let mut rules = self.rules.to_vec();
@@ -143,6 +155,10 @@ impl Grammar {
     }
 
     /// Like [`Grammar::find`], but a name that is not found is an error.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such rule.
     pub fn rule_id(&self, name: &str) -> Result<RuleId, GrammarError> {
         self.find(name).ok_or_else(|| GrammarError::NoSuchRule { name: name.into() })
     }

@@ -75,6 +75,10 @@ impl Constraint {
     /// Sets bit `id % 32` of word `id / 32` for each piece that can come next, and clears every other.
     ///
     /// There must be at least [`Vocabulary::mask_len`] words. After an error they are as they were.
+    ///
+    /// # Errors
+    ///
+    /// If there are too few words, or a limit is reached.
     pub fn fill_mask(&self, words: &mut [u32]) -> Result<(), MaskError> {
         let vocabulary = self.vocabulary();
         let short = MaskError::ShortMask { words: words.len(), needed: vocabulary.mask_len() };
@@ -92,6 +96,10 @@ impl Constraint {
     /// Takes the piece with this id, if it can come next.
     ///
     /// After the end of the text, only that is allowed again, which is how batches are padded.
+    ///
+    /// # Errors
+    ///
+    /// If the piece is unknown or not allowed, or a limit is reached.
     pub fn advance(&mut self, id: u32) -> Result<(), MaskError> {
         let piece = self.shared.vocabulary.piece(id).ok_or(MaskError::UnknownPiece(id))?;
         if id == self.vocabulary().eos() && self.may_end()? {
@@ -107,6 +115,10 @@ impl Constraint {
     }
 
     /// Takes back the last `count` pieces.
+    ///
+    /// # Errors
+    ///
+    /// If fewer have been taken.
     pub fn rollback(&mut self, count: usize) -> Result<(), MaskError> {
         let (taken, ends) = (self.taken, self.ends.min(count));
         let mut trails = std::iter::successors(Some(&self.trail), |trail| trail.before.as_ref());
@@ -121,6 +133,10 @@ impl Constraint {
     }
 
     /// Whether the text so far is a member, so that its end is allowed.
+    ///
+    /// # Errors
+    ///
+    /// If it reaches a limit.
     pub fn may_end(&self) -> Result<bool, LimitError> {
         Ok(self.has_ended() || self.shared.lock().accepts(&self.trail)?)
     }
@@ -132,6 +148,10 @@ impl Constraint {
 
     /// The bytes that every member goes on with from here, or the first 4,096 of them. They may end
     /// within a character.
+    ///
+    /// # Errors
+    ///
+    /// If it reaches a limit.
     pub fn forced_bytes(&self) -> Result<Vec<u8>, LimitError> {
         self.shared.lock().forced(&self.trail, MOST_FORCED)
     }

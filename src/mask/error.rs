@@ -85,8 +85,4 @@ impl fmt::Display for MaskError {
 
 impl std::error::Error for VocabularyError {}
 
-impl std::error::Error for MaskError {
-    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
-        if let MaskError::Limit(error) = self { Some(error) } else { None }
-    }
-}
+impl std::error::Error for MaskError {}

@@ -42,6 +42,10 @@ impl Vocabulary {
     ///
     /// The bytes given for `eos` are ignored. Any other empty piece is never allowed, so give the
     /// model's other special pieces, and ids that it does not use, as empty ones.
+    ///
+    /// # Errors
+    ///
+    /// If `eos` is the id of no piece, or the vocabulary is too large.
     pub fn new(
         pieces: impl IntoIterator<Item = impl AsRef<[u8]>>,
         eos: u32,

@@ -116,6 +116,7 @@ impl Diagnostic {
     }
 
     /// The document that it is about.
+    #[expect(clippy::missing_panics_doc, reason = "a diagnostic is placed before it is handed out")]
     pub fn document(&self) -> &Document {
         self.0.document.as_ref().expect("a diagnostic is placed before it is handed out")
     }
@@ -247,14 +248,7 @@ impl fmt::Display for ReadError {
     }
 }
 
-impl Error for ReadError {
-    fn source(&self) -> Option<&(dyn Error + 'static)> {
-        self.errors.iter().find_map(|error| match &error.0.problem {
-            Problem::Limit(limit) => Some(limit as &dyn Error),
-            _ => None,
-        })
-    }
-}
+impl Error for ReadError {}
 
 /// Shows a piece of a grammar within a message: in backticks, escaped, and cut short if long.
 pub(super) struct Code<'a>(pub &'a str);

@@ -115,6 +115,10 @@ impl Notation {
     }
 
     /// Reads a grammar in this notation, with the defaults of a [`Reader`].
+    ///
+    /// # Errors
+    ///
+    /// If the text has an error, or is past a limit.
     pub fn read(self, text: &str) -> Result<Grammar, ReadError> {
         Reader::new().read(Document::new(text).notation(self))
     }

@@ -75,6 +75,10 @@ impl Reader {
     /// Adds each file that `main` or an added grammar [needs](Document::needs), and that has not been
     /// given. `open` gets a path beside the document that needs it, and gives `None` if there is no
     /// such file, which reading then reports.
+    ///
+    /// # Errors
+    ///
+    /// The first that `open` gives.
     pub fn with_needed<E>(
         mut self,
         main: &Document,
@@ -150,11 +154,19 @@ impl Reader {
     }
 
     /// The grammar of a document, or every error in it.
+    ///
+    /// # Errors
+    ///
+    /// If the document has an error, or is past a limit.
     pub fn read(&self, document: impl Into<Document>) -> Result<Grammar, ReadError> {
         self.read_with_warnings(document).map(|(grammar, _)| grammar)
     }
 
     /// Like [`Reader::read`], with the warnings that take no search: what was guessed or ignored.
+    ///
+    /// # Errors
+    ///
+    /// If the document has an error, or is past a limit.
     pub fn read_with_warnings(
         &self,
         document: impl Into<Document>,

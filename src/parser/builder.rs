@@ -63,6 +63,10 @@ impl ParserBuilder {
     }
 
     /// Compiles `grammar`.
+    ///
+    /// # Errors
+    ///
+    /// If the grammar is too large for the limits.
     pub fn build(&self, grammar: &Grammar) -> Result<Parser, BuildError> {
         let symbols = match grammar.lexer() {
             // A token then takes one step of the table, and its `first` sets are sets of tokens.
@@ -114,11 +118,4 @@ impl fmt::Display for BuildError {
     }
 }
 
-impl std::error::Error for BuildError {
-    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
-        match self {
-            BuildError::Grammar(error) => Some(error),
-            BuildError::Limit(error) => Some(error),
-        }
-    }
-}
+impl std::error::Error for BuildError {}

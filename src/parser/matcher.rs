@@ -92,6 +92,10 @@ pub struct ForeignCheckpoint;
 
 impl Matcher {
     /// The length in bytes of the longest prefix of the input so far that is a member.
+    ///
+    /// # Errors
+    ///
+    /// If it reaches a limit.
     pub fn longest_match(&self) -> Result<Option<u64>, LimitError> {
         self.progress.status.map(|_| self.progress.longest_match)
     }
@@ -118,6 +122,10 @@ impl<const LONGEST: bool> Matcher<LONGEST> {
     }
 
     /// Takes more input, and gives the status after it.
+    ///
+    /// # Errors
+    ///
+    /// If it reaches a limit.
     pub fn feed(&mut self, input: impl AsRef<[u8]>) -> Result<Status, LimitError> {
         self.progress.status?;
         self.progress.status = self.take(input.as_ref()).and_then(|()| self.assess());
@@ -125,6 +133,10 @@ impl<const LONGEST: bool> Matcher<LONGEST> {
     }
 
     /// Takes all that `reader` gives, or stops soon after the input is dead.
+    ///
+    /// # Errors
+    ///
+    /// If reading fails, or a limit is reached.
     pub fn feed_reader(&mut self, mut reader: impl io::Read) -> Result<Status, MatchError> {
         let mut buffer = vec![0; 64 << 10];
         while self.progress.ahead.len() < AHEAD {
@@ -144,6 +156,10 @@ impl<const LONGEST: bool> Matcher<LONGEST> {
     }
 
     /// How the input so far stands to the language.
+    ///
+    /// # Errors
+    ///
+    /// If it reaches a limit.
     pub fn status(&self) -> Result<Status, LimitError> {
         self.progress.status
     }
@@ -157,6 +173,10 @@ impl<const LONGEST: bool> Matcher<LONGEST> {
 
     /// The symbols that would not make the input dead. If the input ends within a character, these
     /// are the characters that it can still turn out to be.
+    ///
+    /// # Errors
+    ///
+    /// If it reaches a limit.
     pub fn next_symbols(&mut self) -> Result<CharSet, LimitError> {
         if self.status()? == Status::Dead {
             return Ok(CharSet::empty());
@@ -166,6 +186,10 @@ impl<const LONGEST: bool> Matcher<LONGEST> {
     }
 
     /// The verdict if the input ends here. More can still be fed afterwards.
+    ///
+    /// # Errors
+    ///
+    /// If the input is not a member, or a limit is reached.
     pub fn finish(&mut self) -> Result<(), MatchError> {
         if self.status()? == Status::Member {
             return Ok(());
@@ -193,6 +217,10 @@ impl<const LONGEST: bool> Matcher<LONGEST> {
     }
 
     /// Goes to the place where `checkpoint` was made.
+    ///
+    /// # Errors
+    ///
+    /// If the checkpoint is not this matcher's.
     pub fn rollback(&mut self, checkpoint: &Checkpoint) -> Result<(), ForeignCheckpoint> {
         if checkpoint.matcher != self.id {
             return Err(ForeignCheckpoint);

@@ -70,11 +70,19 @@ impl Shared {
 
 impl Parser {
     /// Compiles a grammar with the default options.
+    ///
+    /// # Errors
+    ///
+    /// If the grammar is too large for the limits.
     pub fn new(grammar: &Grammar) -> Result<Parser, BuildError> {
         Parser::builder().build(grammar)
     }
 
     /// Compiles a closed term with the default options.
+    ///
+    /// # Errors
+    ///
+    /// If [`Grammar::from_term`] refuses the term, or it is too large for the limits.
     pub fn from_term(term: &Term) -> Result<Parser, BuildError> {
         Parser::new(&Grammar::from_term(term.clone())?)
     }
@@ -92,11 +100,19 @@ impl Parser {
     /// Whether the whole of `input` is in the language.
     ///
     /// A call on short input allocates nothing, once the parser has seen input like it.
+    ///
+    /// # Errors
+    ///
+    /// If it reaches a limit.
     pub fn is_match(&self, input: impl AsRef<[u8]>) -> Result<bool, LimitError> {
         self.is_member(input.as_ref())
     }
 
     /// Like [`Parser::is_match`], but says where and why input is not in the language.
+    ///
+    /// # Errors
+    ///
+    /// If the input is not a member, or a limit is reached.
     pub fn validate(&self, input: impl AsRef<[u8]>) -> Result<(), MatchError> {
         if self.is_member(input.as_ref())? {
             return Ok(());
@@ -113,6 +129,10 @@ impl Parser {
 
     /// Like [`Parser::validate`], for all that `reader` gives. It stops reading soon after the first
     /// wrong symbol. Memory follows the depth of nesting, not the length of the input.
+    ///
+    /// # Errors
+    ///
+    /// If the input is not a member, reading fails, or a limit is reached.
     pub fn validate_reader(&self, reader: impl io::Read) -> Result<(), MatchError> {
         let mut matcher = self.quick_matcher();
         matcher.feed_reader(reader)?;
@@ -132,6 +152,10 @@ impl Parser {
 
     /// Starts to hold a text that is written in pieces of `vocabulary` to the grammar. See
     /// [`mask`](crate::mask).
+    ///
+    /// # Errors
+    ///
+    /// If it reaches a limit.
     pub fn constraint(&self, vocabulary: &Vocabulary) -> Result<Constraint, LimitError> {
         Constraint::new(&self.0.masks, vocabulary, &self.0.program, self.lexicon())
     }

@@ -29,6 +29,10 @@ impl Parser {
     /// assert!(tree.root().children().map(|word| word.text()).eq(["to", "be"]));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the input is not a member, or a limit is reached.
     pub fn parse<'i>(
         &self,
         input: &'i (impl AsRef<[u8]> + ?Sized),
@@ -38,6 +42,10 @@ impl Parser {
     }
 
     /// All the trees of `input`: to count them, list them, or see where they differ.
+    ///
+    /// # Errors
+    ///
+    /// If the input is not a member, or a limit is reached.
     pub fn forest<'i>(
         &self,
         input: &'i (impl AsRef<[u8]> + ?Sized),
@@ -48,7 +56,7 @@ impl Parser {
 
     /// Searches for a shortest text that has more than one tree, among those of up to `longest`
     /// symbols. No search can settle this for every grammar, so the answer may be
-    /// [`AmbiguitySearch::Undecided`]. It is an error to reach a limit before any length is settled.
+    /// [`AmbiguitySearch::Undecided`].
     ///
     /// With a lexer, lengths count the tokens that are not skipped, and each `$`. If the first
     /// ambiguous sequence of tokens is one that no text lexes as, the answer is `Undecided`, and only
@@ -64,6 +72,10 @@ impl Parser {
     /// assert_eq!(parser.find_ambiguity(20)?, AmbiguitySearch::Unambiguous);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If it reaches a limit before any length is settled.
     pub fn find_ambiguity(&self, longest: usize) -> Result<AmbiguitySearch, LimitError> {
         Ok(self.search_ambiguity(longest, true)?.shortest)
     }
@@ -78,6 +90,10 @@ impl Parser {
     /// assert_eq!(parser.examine_ambiguity(100)?.text(), Some("if if x else x"));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If it reaches a limit.
     pub fn examine_ambiguity(&self, longest: usize) -> Result<AmbiguityReport, LimitError> {
         self.search_ambiguity(longest, false)
     }

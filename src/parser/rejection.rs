@@ -333,9 +333,8 @@ impl fmt::Display for MatchError {
 impl std::error::Error for MatchError {
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
         match self {
-            MatchError::Rejected(_) => None,
-            MatchError::Limit(error) => Some(error),
-            MatchError::Io(error) => Some(error),
+            MatchError::Rejected(_) | MatchError::Limit(_) => None,
+            MatchError::Io(error) => error.source(),
         }
     }
 }

@@ -26,6 +26,10 @@ impl Term {
     /// assert!(term.to_latex(&steps, Limits::default())?.contains(r"\xrightarrow{\texttt{a}}"));
     /// # Ok::<(), fixre::LimitError>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If it reaches a limit.
     pub fn to_latex(
         &self,
         derivatives: &[(char, Term)],
@@ -44,6 +48,11 @@ impl Term {
 
 impl Grammar {
     /// The rules in LaTeX, the start first. [`Limit::GrammarSize`] bounds their size.
+    ///
+    /// # Errors
+    ///
+    /// If it reaches a limit.
+    #[expect(clippy::missing_panics_doc, reason = "a string takes any text")]
     pub fn to_latex(&self, limits: Limits) -> Result<String, LimitError> {
         let names = self.printed_names(limits)?;
         let mut labels = self.labels(&names);

@@ -43,6 +43,8 @@ type Drawing = Box<dyn Node>;
 impl Grammar {
     /// A railroad diagram of each rule, the start first, in one SVG image. A name links to its rule.
     ///
+    /// It needs the feature `svg`.
+    ///
     /// ```
     /// use fixre::{Grammar, Limits};
     ///
@@ -50,6 +52,10 @@ impl Grammar {
     /// assert!(grammar.to_svg(Limits::default())?.contains("&lt;"));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If it reaches a limit.
     pub fn to_svg(&self, limits: Limits) -> Result<String, LimitError> {
         let shallow = |plain: &mut Plain, term: Term| {
             if is_deeper(&term, DEEPEST) { plain.add(|_| term) } else { term }

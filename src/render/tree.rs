@@ -61,6 +61,7 @@ impl Node<'_, '_> {
     /// assert_eq!(parser.parse("1+2")?.root().to_sexp(), r#"(sum (sum (n "1")) (n "2"))"#);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    #[expect(clippy::missing_panics_doc, reason = "a string takes any text")]
     pub fn to_sexp(self) -> String {
         let mut sexp = String::new();
         for event in self.walk() {
@@ -86,6 +87,7 @@ impl Node<'_, '_> {
     /// assert_eq!(outline, r#"word 0..3 "été""#);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    #[expect(clippy::missing_panics_doc, reason = "a string takes any text")]
     pub fn to_outline(self, offset: impl Fn(usize) -> usize) -> String {
         let mut outline = String::new();
         write_outline(&mut outline, self, offset).expect("a string takes any text");

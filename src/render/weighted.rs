@@ -60,6 +60,8 @@ impl<W: Semiring> Automaton<W> {
     /// The automaton as a JSON object on one line, with its `tapes`, `states` and `calls`.
     ///
     /// Weights are strings, so that none is rounded. A target is `{"state": n}` or `{"call": n}`.
+    ///
+    /// It needs the feature `json`.
     #[cfg(feature = "json")]
     pub fn to_json(&self) -> String {
         use serde_json::{Value, json};

@@ -39,6 +39,7 @@ impl Term {
     /// assert_eq!(pairs.derivative('a').derivative('b'), pairs);
     /// ```
     #[must_use]
+    #[expect(clippy::missing_panics_doc, reason = "there is no limit to pass")]
     pub fn derivative(&self, symbol: char) -> Term {
         let unlimited = Limits::default().with(Limit::Work, u64::MAX).with(Limit::Memory, u64::MAX);
         derive(self, symbol, &mut Meter::new(unlimited)).expect("there is no limit to pass")
@@ -53,6 +54,10 @@ impl Term {
     ///
     /// This is the definition of matching, and thousands of times slower than a
     /// [`Parser`](crate::Parser).
+    ///
+    /// # Errors
+    ///
+    /// If it reaches a limit.
     pub fn matches(&self, text: &str, limits: Limits) -> Result<bool, LimitError> {
         let mut last = self.clone();
         for step in self.trace(text, limits) {

@@ -211,6 +211,11 @@ impl<'t, 'i> Node<'t, 'i> {
     }
 
     /// Like [`Node::fold`], but stops at the first error.
+    ///
+    /// # Errors
+    ///
+    /// The first that the closure gives.
+    #[expect(clippy::missing_panics_doc, reason = "every node gives a value")]
     pub fn try_fold<T, E>(
         self,
         mut combine: impl FnMut(Node<'t, 'i>, Vec<T>) -> Result<T, E>,

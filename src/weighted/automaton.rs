@@ -86,6 +86,10 @@ impl Discovered {
 
 impl<W: Semiring> Automaton<W> {
     /// The automaton that `support` gives `expression`. An infinite one stops at the state limit.
+    ///
+    /// # Errors
+    ///
+    /// If a weight is out of range, or a limit is reached.
     pub fn new(
         expression: &Expression<W>,
         support: Support,

@@ -166,11 +166,4 @@ impl fmt::Display for WeightErrorKind {
     }
 }
 
-impl std::error::Error for WeightError {
-    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
-        match self.kind() {
-            WeightErrorKind::Limit(error) => Some(error),
-            _ => None,
-        }
-    }
-}
+impl std::error::Error for WeightError {}

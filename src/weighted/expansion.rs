@@ -37,6 +37,10 @@ impl<W: Semiring> Expression<W> {
     /// assert_eq!(expansion.to_string(), "<5> ⊕ a ⊙ [<2> ⊙ b ⊕ <3> ⊙ c*]");
     /// # Ok::<(), fixre::weighted::WeightError>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If a weight is out of range, or a limit is reached.
     pub fn expansion(&self, support: Support, limits: Limits) -> Result<Expansion<W>> {
         let mut deriver = WeightedDeriver::new(self.workspace(limits), support);
         let edges = deriver.expand(self.root)?;
@@ -61,6 +65,10 @@ impl<W: Semiring> Expression<W> {
     /// assert_eq!(by_a(Support::Set)?.to_string(), "b ⊕ c");
     /// # Ok::<(), fixre::weighted::WeightError>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If there are several tapes, a weight is out of range, or a limit is reached.
     pub fn derivative(
         &self,
         symbol: char,

@@ -37,17 +37,29 @@ impl<W: Semiring> Expression<W> {
     /// `E.F`; and the postfix `*`, `{+}`, `?`, `{=}` and `<k>`. The atoms are a letter, a class such
     /// as `[a-z]` or `[^]`, `\e`, `\z`, `(E)` and `Name(E, F, …)`. White space is skipped, and a
     /// backslash makes a letter of a space or an operator.
+    ///
+    /// # Errors
+    ///
+    /// If the text denotes no series, or is past a limit. The error says where.
     pub fn read(text: &str, functions: &[Function<W>], limits: Limits) -> Result<Expression<W>> {
         let (store, root) = read::read(text, functions, limits)?;
         Ok(Expression { store: Arc::new(store), root })
     }
 
     /// One symbol of a set, on one tape. The empty set gives `\z`.
+    ///
+    /// # Errors
+    ///
+    /// If the result is past the default limits.
     pub fn set(set: CharSet) -> Result<Expression<W>> {
         Expression::build([], |store, _| store.set(set))
     }
 
     /// A word, on one tape. The empty word gives `\e`.
+    ///
+    /// # Errors
+    ///
+    /// If the result is past the default limits.
     pub fn word(word: &str) -> Result<Expression<W>> {
         Expression::build([], |store, _| {
             word.chars().try_rfold(store.one(1)?, |rest, symbol| {
@@ -58,6 +70,10 @@ impl<W: Semiring> Expression<W> {
     }
 
     /// `E + F + …`, or `\z` if there are no parts.
+    ///
+    /// # Errors
+    ///
+    /// If the parts differ in their tapes, or a weight or the result is too large.
     pub fn sum(parts: impl IntoIterator<Item = Expression<W>>) -> Result<Expression<W>> {
         Expression::build(
             parts,
@@ -66,6 +82,10 @@ impl<W: Semiring> Expression<W> {
     }
 
     /// `Name(E, F, …)`, where each argument has one tape.
+    ///
+    /// # Errors
+    ///
+    /// If the function cannot take these arguments, or a weight or the result is too large.
     pub fn apply(
         function: &Function<W>,
         arguments: impl IntoIterator<Item = Expression<W>>,
@@ -74,36 +94,64 @@ impl<W: Semiring> Expression<W> {
     }
 
     /// `EF`: this, and then `next`.
+    ///
+    /// # Errors
+    ///
+    /// If the two differ in their tapes, or a weight or the result is too large.
     pub fn then(self, next: Expression<W>) -> Result<Expression<W>> {
         Expression::build([self, next], |store, ids| store.product(ids[0], ids[1]))
     }
 
     /// `E|F`: the tapes of this, beside those of `other`.
+    ///
+    /// # Errors
+    ///
+    /// If weights do not commute, or a weight or the result is too large.
     pub fn tuple(self, other: Expression<W>) -> Result<Expression<W>> {
         Expression::build([self, other], |store, ids| store.tuple(ids[0], ids[1]))
     }
 
     /// `<k>E`.
+    ///
+    /// # Errors
+    ///
+    /// If a weight or the result is too large.
     pub fn weight_left(self, weight: &W) -> Result<Expression<W>> {
         Expression::build([self], |store, ids| store.left(weight, ids[0]))
     }
 
     /// `E<k>`.
+    ///
+    /// # Errors
+    ///
+    /// If a weight or the result is too large.
     pub fn weight_right(self, weight: &W) -> Result<Expression<W>> {
         Expression::build([self], |store, ids| store.right(ids[0], weight))
     }
 
     /// `E*`, if the constant term has a star.
+    ///
+    /// # Errors
+    ///
+    /// If the constant term has no star, or the result is too large.
     pub fn star(self) -> Result<Expression<W>> {
         Expression::build([self], |store, ids| store.star(ids[0]))
     }
 
     /// `E{+}`, which is `EE*`.
+    ///
+    /// # Errors
+    ///
+    /// If the constant term has no star, or a weight or the result is too large.
     pub fn one_or_more(self) -> Result<Expression<W>> {
         Expression::build([self], |store, ids| store.plus(ids[0]))
     }
 
     /// `E{=}`: two tapes that hold the same word, with the weight that this gives it.
+    ///
+    /// # Errors
+    ///
+    /// If there are several tapes, or the result is too large.
     pub fn copied(self) -> Result<Expression<W>> {
         Expression::build([self], |store, ids| store.copy(ids[0]))
     }

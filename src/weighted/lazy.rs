@@ -38,6 +38,10 @@ pub struct LazyAutomaton<W> {
 
 impl<W: Semiring> Expression<W> {
     /// The weight of one word for each tape. To weigh many, keep a [`LazyAutomaton`].
+    ///
+    /// # Errors
+    ///
+    /// If the words do not fit the tapes, a weight is out of range, or a limit is reached.
     pub fn weigh(&self, words: &[&str], limits: Limits) -> Result<W> {
         LazyAutomaton::new(self, Support::Graded, limits).weigh(words)
     }
@@ -61,6 +65,10 @@ impl<W: Semiring> LazyAutomaton<W> {
     ///
     /// In a finite automaton, the number of operations on weights is at most linear in the product
     /// of the lengths of the words.
+    ///
+    /// # Errors
+    ///
+    /// If the words do not fit the tapes, a weight is out of range, or a limit is reached.
     pub fn weigh(&mut self, words: &[&str]) -> Result<W> {
         self.begin(words, 0)?;
         match words {
@@ -81,6 +89,10 @@ impl<W: Semiring> LazyAutomaton<W> {
     /// assert_eq!((best.as_str(), cost.get()), ("ponies", 1.0));
     /// # Ok::<(), fixre::weighted::WeightError>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the inputs do not fit the tapes, a weight is out of range, or a limit is reached.
     pub fn transduce(&mut self, inputs: &[&str], order: Order) -> Result<Outputs<W>> {
         self.begin(inputs, 1)?;
         Outputs::new(&mut self.states, inputs, order)

@@ -21,6 +21,10 @@ impl Dfa {
     ///
     /// In an expression of over 10,000 symbols, large shared parts are minimised first. So what
     /// [`Dfa::to_term`] gives can be made into an automaton again.
+    ///
+    /// # Errors
+    ///
+    /// If the language is not [regular](Language), or a limit is reached.
     pub fn new<'a>(
         language: impl Into<Language<'a>>,
         limits: Limits,
@@ -37,6 +41,10 @@ impl Nfa {
     ///
     /// It has no ε-move and, without `&` and `~`, at most one state more than the expression has
     /// occurrences of symbols when its counted repetitions are written out.
+    ///
+    /// # Errors
+    ///
+    /// If the language is not [regular](Language), or a limit is reached.
     pub fn partial_derivatives<'a>(
         language: impl Into<Language<'a>>,
         limits: Limits,

@@ -46,6 +46,10 @@ impl Prebase {
     ///
     /// Recursive rules and automata are first made into an expression. The induction has no case
     /// for `&` or `~`, and takes the derivatives of such a part as its prebase.
+    ///
+    /// # Errors
+    ///
+    /// If the language is not [regular](Language), or a limit is reached.
     pub fn new<'a>(
         language: impl Into<Language<'a>>,
         limits: Limits,
@@ -62,7 +66,11 @@ impl Prebase {
         self.tuple.len()
     }
 
-    /// An element of the tuple. Panics if there is no such row.
+    /// An element of the tuple.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such row.
     pub fn expression(&self, row: usize) -> Term {
         self.arena.term(self.tuple[row])
     }
@@ -73,7 +81,11 @@ impl Prebase {
         self.arena.alphabet().sets()
     }
 
-    /// The rows in the cell of `row` and `symbol`, sorted. Panics if there is no such row.
+    /// The rows in the cell of `row` and `symbol`, sorted.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such row.
     pub fn cell(&self, row: usize, symbol: char) -> Vec<usize> {
         let mut cell =
             Vec::from_iter(self.matrix.step(StateId::new(row), symbol).map(StateId::index));

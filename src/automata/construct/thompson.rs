@@ -20,6 +20,10 @@ impl Nfa {
     ///
     /// The construction has no case for `&`, `~` or a large group of recursive rules. Such a part
     /// is glued in as the automaton of its [partial derivatives](Nfa::partial_derivatives).
+    ///
+    /// # Errors
+    ///
+    /// If the language is not [regular](Language), or a limit is reached.
     pub fn thompson<'a>(
         language: impl Into<Language<'a>>,
         limits: Limits,

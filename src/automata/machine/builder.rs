@@ -17,8 +17,6 @@ use crate::numbering::Numbering;
 
 /// Collects the states and edges of a [`Dfa`] or an [`Nfa`].
 ///
-/// Its methods panic if they are given a state that this builder does not have.
-///
 /// ```
 /// use fixre::Limits;
 /// use fixre::automata::AutomatonBuilder;
@@ -52,24 +50,40 @@ impl AutomatonBuilder {
     }
 
     /// Makes a state initial.
+    ///
+    /// # Panics
+    ///
+    /// If the builder has no such state.
     pub fn initial(&mut self, state: StateId) -> &mut AutomatonBuilder {
         self.initial.push(self.own(state));
         self
     }
 
     /// Makes a state accepting.
+    ///
+    /// # Panics
+    ///
+    /// If the builder has no such state.
     pub fn accepting(&mut self, state: StateId) -> &mut AutomatonBuilder {
         self.states[state.index()].accepting = true;
         self
     }
 
     /// Names a state.
+    ///
+    /// # Panics
+    ///
+    /// If the builder has no such state.
     pub fn label(&mut self, state: StateId, label: &str) -> &mut AutomatonBuilder {
         self.labels[state.index()] = Some(label.into());
         self
     }
 
     /// Adds an edge that reads one character of `set`. An empty set adds nothing.
+    ///
+    /// # Panics
+    ///
+    /// If the builder has no such state.
     pub fn edge(
         &mut self,
         from: StateId,
@@ -83,6 +97,10 @@ impl AutomatonBuilder {
     }
 
     /// Adds an edge that reads nothing.
+    ///
+    /// # Panics
+    ///
+    /// If the builder has no such state.
     pub fn epsilon(&mut self, from: StateId, to: StateId) -> &mut AutomatonBuilder {
         self.connect(from, None, to)
     }
@@ -98,6 +116,10 @@ impl AutomatonBuilder {
 
     /// The automaton so far, which must have one initial state, no ε-move, and no symbol that leads
     /// from a state to two others. [`Nfa::to_dfa`] has no such conditions.
+    ///
+    /// # Errors
+    ///
+    /// If it is not deterministic, or a limit is reached.
     pub fn build_dfa(&self, limits: Limits) -> Result<Dfa, AutomatonError> {
         let nfa = self.build_nfa();
         let mut table = Transitions::default();

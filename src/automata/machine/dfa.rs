@@ -44,6 +44,10 @@ impl Dfa {
     }
 
     /// The state that `symbol` leads to, if it has an edge.
+    ///
+    /// # Panics
+    ///
+    /// It may if `state` is of another automaton.
     pub fn step(&self, state: StateId, symbol: char) -> Option<StateId> {
         lookup(self.table.row(state), self.alphabet.class_of(symbol))
     }
@@ -64,17 +68,29 @@ impl Dfa {
     }
 
     /// Whether a text may end in `state`.
+    ///
+    /// # Panics
+    ///
+    /// It may if `state` is of another automaton.
     pub fn is_accepting(&self, state: StateId) -> bool {
         self.table.is_accepting(state)
     }
 
     /// The edges from `state`, one for each target, in order of their least characters.
+    ///
+    /// # Panics
+    ///
+    /// It may if `state` is of another automaton.
     pub fn edges(&self, state: StateId) -> impl Iterator<Item = (CharSet, StateId)> {
         let edges = self.table.edges(state).into_iter();
         edges.map(|(classes, target)| (self.alphabet.union(&classes), target))
     }
 
     /// The name that the state was given, or its expression if that is short.
+    ///
+    /// # Panics
+    ///
+    /// It may if `state` is of another automaton.
     pub fn label(&self, state: StateId) -> Option<String> {
         self.labels.get(state)
     }
@@ -102,6 +118,10 @@ impl Dfa {
     /// assert!(sixes.accepts("aaaaaa") && !sixes.accepts("aaaa"));
     /// # Ok::<(), fixre::automata::AutomatonError>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If it reaches a limit.
     pub fn product(
         &self,
         other: &Dfa,
@@ -136,12 +156,20 @@ impl Dfa {
     }
 
     /// The automaton of every string, over all of Unicode, that this one rejects.
+    ///
+    /// # Errors
+    ///
+    /// If it reaches a limit.
     pub fn complement(&self, limits: Limits) -> Result<Dfa, LimitError> {
         self.product(self, |accepts, _| !accepts, limits)
     }
 
     /// The automaton of the same strings backwards. It can be exponentially larger, which
     /// [`Nfa::reverse`] cannot.
+    ///
+    /// # Errors
+    ///
+    /// If it reaches a limit.
     pub fn reverse(&self, limits: Limits) -> Result<Dfa, LimitError> {
         self.to_nfa().reverse().to_dfa(limits)
     }
@@ -164,6 +192,10 @@ impl Dfa {
 
     /// An expression for the language, by state elimination. It has no `&`, `~` or `fix`, and
     /// shares its repeated parts through `let`.
+    ///
+    /// # Errors
+    ///
+    /// If it reaches a limit.
     pub fn to_term(&self, limits: Limits) -> Result<Term, LimitError> {
         let mut arena = RegexArena::new(self.alphabet.clone(), Meter::new(limits));
         let root = self.table.solve(&mut arena)?;

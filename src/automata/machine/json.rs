@@ -22,6 +22,8 @@ const VERSION: u64 = 1;
 impl Dfa {
     /// The automaton as one line of JSON, which later releases will still read.
     ///
+    /// It needs the feature `json`.
+    ///
     /// ```
     /// use fixre::automata::Dfa;
     /// use fixre::{Limits, Term};
@@ -35,6 +37,12 @@ impl Dfa {
     }
 
     /// Loads a saved automaton of either kind, provided that it is deterministic.
+    ///
+    /// It needs the feature `json`.
+    ///
+    /// # Errors
+    ///
+    /// If the text is not a saved automaton that is deterministic, or a limit is reached.
     pub fn from_json(text: &str, limits: Limits) -> Result<Dfa, AutomatonError> {
         read(text, limits)?.build_dfa(limits)
     }
@@ -42,11 +50,19 @@ impl Dfa {
 
 impl Nfa {
     /// The automaton as one line of JSON, which later releases will still read.
+    ///
+    /// It needs the feature `json`.
     pub fn to_json(&self) -> String {
         SavedAutomaton { nfa: self, kind: "nfa" }.to_string()
     }
 
     /// Loads a saved automaton of either kind.
+    ///
+    /// It needs the feature `json`.
+    ///
+    /// # Errors
+    ///
+    /// If the text is not a saved automaton, or a limit is reached.
     pub fn from_json(text: &str, limits: Limits) -> Result<Nfa, AutomatonError> {
         Ok(read(text, limits)?.build_nfa())
     }

@@ -60,6 +60,10 @@ impl Nfa {
     }
 
     /// The states that one edge with `symbol` leads to. No ε-move is followed.
+    ///
+    /// # Panics
+    ///
+    /// It may if `state` is of another automaton.
     pub fn step(&self, state: StateId, symbol: char) -> impl Iterator<Item = StateId> {
         let fits = move |set: &CharSet| set.contains(symbol);
         self.edges(state).filter(move |(set, _)| set.is_some_and(fits)).map(|(_, target)| target)
@@ -81,17 +85,29 @@ impl Nfa {
     }
 
     /// Whether a text may end in `state`.
+    ///
+    /// # Panics
+    ///
+    /// It may if `state` is of another automaton.
     pub fn is_accepting(&self, state: StateId) -> bool {
         self.states[state.index()].accepting
     }
 
     /// The edges from `state`. An ε-move has `None` for its characters.
+    ///
+    /// # Panics
+    ///
+    /// It may if `state` is of another automaton.
     pub fn edges(&self, state: StateId) -> impl Iterator<Item = (Option<&CharSet>, StateId)> {
         let edges = self.states[state.index()].edges.iter();
         edges.map(|&(set, target)| (set.map(|set| &self.sets[set]), target))
     }
 
     /// The name that the state was given, or its expression if that is short.
+    ///
+    /// # Panics
+    ///
+    /// It may if `state` is of another automaton.
     pub fn label(&self, state: StateId) -> Option<String> {
         self.labels.get(state)
     }
@@ -111,6 +127,10 @@ impl Nfa {
 
     /// An expression for the language, by state elimination. It has no `&`, `~` or `fix`, and
     /// shares its repeated parts through `let`.
+    ///
+    /// # Errors
+    ///
+    /// If it reaches a limit.
     pub fn to_term(&self, limits: Limits) -> Result<Term, LimitError> {
         let mut meter = Meter::new(limits);
         let mut arena = RegexArena::new(Arc::new(Alphabet::new(&self.sets, &mut meter)?), meter);

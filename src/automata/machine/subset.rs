@@ -30,6 +30,10 @@ impl Nfa {
     /// assert_eq!(labels, ["{0}", "{0, 1}", "{0, 2}"]);
     /// # Ok::<(), fixre::automata::AutomatonError>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If it reaches a limit.
     pub fn to_dfa(&self, limits: Limits) -> Result<Dfa, LimitError> {
         let mut meter = Meter::new(limits);
         let alphabet = Alphabet::new(&self.sets, &mut meter)?;

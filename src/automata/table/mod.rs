@@ -13,8 +13,6 @@ use crate::limits::{Limit, LimitError, Limits};
 use crate::numbering::Numbering;
 
 /// A state of an automaton. It prints as its index.
-///
-/// Methods that take one may panic if it came from another automaton.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct StateId(u32);
 

@@ -118,8 +118,12 @@ impl Diff {
         Diff { proofs_only: true, ..self }
     }
 
-    /// Compares two grammars. It fails only if they are too large to compile, or a witness too
-    /// costly to confirm. A search that runs out of time or reaches a limit gives [`Verdict::Undecided`].
+    /// Compares two grammars. A search that runs out of time or reaches a limit gives
+    /// [`Verdict::Undecided`].
+    ///
+    /// # Errors
+    ///
+    /// Only if the grammars are too large to compile, or a witness too costly to confirm.
     pub fn compare(&self, left: &Grammar, right: &Grammar) -> Result<Verdict, BuildError> {
         let run = if left.has_lexer() || right.has_lexer() { tokens::run } else { search::run };
         run(self, [left, right])

@@ -60,6 +60,10 @@ impl Notation {
     /// assert_eq!(abnf, "number = [\"-\"] 1*9%x30-39\n");
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the notation cannot say some rule or is only read, or a limit is reached.
     pub fn write(self, grammar: &Grammar, limits: Limits) -> Result<String, WriteError> {
         match self {
             Notation::Fix => Ok(native::text(grammar, limits)?),
@@ -142,11 +146,4 @@ impl fmt::Display for WriteError {
     }
 }
 
-impl Error for WriteError {
-    fn source(&self) -> Option<&(dyn Error + 'static)> {
-        match self {
-            WriteError::Inexpressible { .. } | WriteError::OnlyRead { .. } => None,
-            WriteError::Limit(error) => Some(error),
-        }
-    }
-}
+impl Error for WriteError {}

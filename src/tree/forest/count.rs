@@ -41,6 +41,8 @@ impl Count {
     }
 
     /// The number, unless it is infinite.
+    ///
+    /// It needs the feature `bignum`.
     #[cfg(feature = "bignum")]
     pub fn to_biguint(&self) -> Option<BigUint> {
         self.0.as_ref().map(|natural| natural.to_big().into_owned())

@@ -102,6 +102,10 @@ impl<'i> Forest<'i> {
     }
 
     /// The number of trees.
+    ///
+    /// # Errors
+    ///
+    /// If it reaches a limit.
     pub fn count(&self) -> Result<Count, LimitError> {
         if self.may_loop && count::is_infinite(&self.chart, self.root, &mut self.meter.clone())? {
             return Ok(Count::INFINITE);
@@ -118,6 +122,10 @@ impl<'i> Forest<'i> {
 
     /// The shortest node whose children can be read in two ways, or `None` if there is one tree. Of
     /// several such nodes it is the leftmost.
+    ///
+    /// # Errors
+    ///
+    /// If it reaches a limit.
     pub fn ambiguity(&self) -> Result<Option<Ambiguity<'i>>, LimitError> {
         let mut readings = self.readings();
         let Some((node, fork)) = self.first_fork(&mut readings)? else { return Ok(None) };

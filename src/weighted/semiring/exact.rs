@@ -12,12 +12,18 @@ use super::Semiring;
 use crate::weighted::Function;
 
 /// The natural numbers, which count matches. Greater is better.
+///
+/// It needs the feature `bignum`.
 pub type Natural = BigUint;
 
 /// The integers. Greater is better.
+///
+/// It needs the feature `bignum`.
 pub type Integer = BigInt;
 
 /// The rationals, written `3`, `-1/4` or `0.25`. Greater is better, and a star needs `|k| < 1`.
+///
+/// It needs the feature `bignum`.
 pub type Rational = BigRational;
 
 /// What the three have in common.

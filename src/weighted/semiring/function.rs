@@ -65,6 +65,10 @@ impl<W: Semiring> Function<W> {
     }
 
     /// The value at `arguments`.
+    ///
+    /// # Errors
+    ///
+    /// If the number of arguments is wrong, or the value is out of range.
     pub fn call(&self, arguments: &[W]) -> Result<W> {
         let (expected, found) = (self.0.arity, arguments.len());
         if expected.map_or(found == 0, |expected| expected != found) {

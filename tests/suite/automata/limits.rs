@@ -5,7 +5,7 @@ use std::error::Error;
 use fixre::automata::{
     AutomatonError, Dfa, Emptiness, Inclusion, Nfa, Prebase, emptiness, inclusion,
 };
-use fixre::{CharSet, Grammar, Limit, LimitError, Limits, Term};
+use fixre::{CharSet, Grammar, Limit, Limits, Term};
 
 use super::{dfa, grammar, limits};
 use crate::support::on_small_stack;
@@ -21,7 +21,9 @@ fn chain(count: usize, last: Term, link: impl Fn(Term) -> Term) -> Grammar {
 }
 
 fn limit_of(error: AutomatonError) -> Limit {
-    error.source().unwrap().downcast_ref::<LimitError>().unwrap().limit()
+    assert!(error.source().is_none(), "the cause is shown already");
+    let AutomatonError::Limit(limit) = error else { panic!("{error}") };
+    limit.limit()
 }
 
 /// For each construction, whether it accepts `text`, or the limit that it reached.

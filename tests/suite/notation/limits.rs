@@ -1,9 +1,7 @@
 //! Huge and hostile grammars, on a small stack.
 
-use std::error::Error;
-
-use fixre::notation::{Document, Notation, Reader};
-use fixre::{Grammar, Limit, LimitError, Limits};
+use fixre::notation::{Document, Notation, Problem, Reader};
+use fixre::{Grammar, Limit, Limits};
 
 use crate::support::model::below;
 use crate::support::{check, on_small_stack};
@@ -16,14 +14,12 @@ fn rule(notation: Notation, name: &str, body: &str) -> String {
 }
 
 fn limit(reader: Reader, document: Document) -> Limit {
-    reader
-        .read(document)
-        .unwrap_err()
-        .source()
-        .unwrap()
-        .downcast_ref::<LimitError>()
-        .unwrap()
-        .limit()
+    let error = reader.read(document).unwrap_err();
+    let limit = error.diagnostics().iter().find_map(|diagnostic| match diagnostic.problem() {
+        Problem::Limit(error) => Some(error.limit()),
+        _ => None,
+    });
+    limit.expect("a limit is reached")
 }
 
 #[test]

@@ -2,8 +2,10 @@
 
 use std::error::Error;
 
-use fixre::weighted::{Automaton, Expression, LazyAutomaton, Natural, Order, Support, WeightError};
-use fixre::{Limit, LimitError, Limits};
+use fixre::weighted::{
+    Automaton, Expression, LazyAutomaton, Natural, Order, Support, WeightError, WeightErrorKind,
+};
+use fixre::{Limit, Limits};
 
 use super::{EDITS, EXT_DIST, lazy, read};
 use crate::support::on_small_stack;
@@ -11,7 +13,9 @@ use crate::support::on_small_stack;
 #[track_caller]
 fn limit<T>(result: Result<T, WeightError>) -> Limit {
     let error = result.err().expect("a limit is reached");
-    error.source().unwrap().downcast_ref::<LimitError>().unwrap().limit()
+    assert!(error.source().is_none(), "the cause is shown already");
+    let WeightErrorKind::Limit(limit) = error.kind() else { panic!("{error}") };
+    limit.limit()
 }
 
 #[test]
