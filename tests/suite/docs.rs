@@ -46,6 +46,7 @@ fn transcripts_are_true() {
         let text = std::fs::read_to_string(&page).unwrap();
         for (line, expected) in transcripts(&text) {
             if line.contains("python3") && !has_python {
+                crate::support::skipped(&format!("there is no python3 for `{line}`"));
                 continue;
             }
             let mut command = assert_cmd::Command::new("sh");

@@ -1,7 +1,5 @@
 //! From automata back to expressions, and from grammars to patterns.
 
-use std::fs;
-
 use fixre::automata::{AutomatonError, Dfa, Equivalence, equivalence};
 use fixre::notation::Notation;
 use fixre::{CharSet, Grammar, Term};
@@ -9,7 +7,7 @@ use quickcheck::Gen;
 use regex::Regex;
 
 use super::{Extended, Linear, Machine, dfa, grammar, limits, members, random_dfa, term};
-use crate::support::{check, strings};
+use crate::support::{check, shared, strings};
 
 #[test]
 fn a_round_trip_keeps_the_language() {
@@ -114,8 +112,8 @@ fn a_pattern_that_the_regex_crate_would_refuse_is_an_error() {
 
 #[test]
 fn the_uri_of_rfc_3986() {
-    let read = |name| fs::read_to_string(format!("../shared/corpus/uri/{name}"));
-    let (Ok(abnf), Ok(cases)) = (read("rfc3986.abnf"), read("cases.jsonl")) else { return };
+    let read = |name| Some(String::from_utf8(shared(&format!("corpus/uri/{name}"))?).unwrap());
+    let (Some(abnf), Some(cases)) = (read("rfc3986.abnf"), read("cases.jsonl")) else { return };
     let rules = Notation::Abnf.read(&abnf).unwrap();
     let mut built = std::collections::HashMap::new();
     for case in cases.lines().map(|line| line.parse::<serde_json::Value>().unwrap()) {

@@ -5,6 +5,7 @@ use fixre::notation::{Document, Reader};
 use fixre::{Found, Limit};
 
 use super::{TWICE_AS_MANY, compare, grammar, within};
+use crate::support::shared;
 
 const ANBN: &str = r#"s = "" | "a" s "b""#;
 const RIGHT_RECURSIVE: &str = include_str!("../../../grammars/arithmetic.fix");
@@ -122,8 +123,11 @@ fn white_space_may_change_its_owner() {
     let around_values = r#"s = w v w  v = "x" | "[" w (v w ("," w v w)*)? "]"  w = " "*"#;
     let around_marks = r#"s = w v w  v = "x" | w "[" w (v (w "," w v)*)? w "]" w  w = " "*"#;
     assert_eq!(proof(around_values, around_marks), Proof::Induction);
+}
 
-    let Ok(rfc) = std::fs::read("../shared/corpus/json/json.abnf") else { return };
+#[test]
+fn our_json_is_that_of_rfc_8259() {
+    let Some(rfc) = shared("corpus/json/json.abnf") else { return };
     let rfc = Reader::new().read(Document::new(rfc).named("json.abnf")).unwrap();
     let verdict = within(20_000_000).compare(&grammar(JSON), &rfc).unwrap();
     assert_eq!(verdict, Verdict::Equivalent(Proof::Induction));
@@ -212,12 +216,12 @@ fn a_deep_difference_is_found_by_generation_and_shrunk() {
 
 #[test]
 fn injected_errors_in_published_grammars_are_found() {
-    let Ok(mutants) = std::fs::read_to_string("../shared/cases/mutants.jsonl") else { return };
+    let read = |path: &str| Some(String::from_utf8(shared(path)?).unwrap());
+    let Some(mutants) = read("cases/mutants.jsonl") else { return };
     for line in mutants.lines().step_by(12) {
         let mutant: serde_json::Value = serde_json::from_str(line).unwrap();
         let field = |name: &str| mutant[name].as_str().unwrap();
-        let text =
-            std::fs::read_to_string(format!("../shared/corpus/{}", field("grammar"))).unwrap();
+        let text = read(&format!("corpus/{}", field("grammar"))).unwrap();
         let (start, _) =
             text.char_indices().nth(mutant["offset"].as_u64().unwrap() as usize).unwrap();
         let changed = [&text[..start], field("new"), &text[start + field("old").len()..]].concat();

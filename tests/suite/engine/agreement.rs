@@ -1,6 +1,8 @@
 //! Every engine against the brute-force definition, on random grammars.
 
-use fixre::generate::Generator;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use fixre::generate::{GenerateError, Generator};
 use fixre::{Engine, Limit, Limits, Parser, Status};
 
 use super::parsers;
@@ -76,9 +78,14 @@ fn engines_agree_with_brute_force_on_every_prefix_of_long_input() {
 /// There a generated text is a member by construction, and the chart judges a damaged one.
 #[test]
 fn the_table_agrees_with_the_generator_and_the_chart_on_very_long_input() {
+    // A text counts only if no limit cut it short, and it is long enough for the fast paths.
+    static COMPARED: AtomicUsize = AtomicUsize::new(0);
     fn property(model: Model<false>, cut: u16) -> bool {
         let (grammar, limits) = (model.grammar(), Limits::default().with(Limit::Work, 300_000));
-        let Ok(generator) = Generator::new(&grammar, limits) else { return true };
+        let generator = match Generator::new(&grammar, limits) {
+            Err(GenerateError::Empty) => return true,
+            generator => generator.unwrap(),
+        };
         let table = Parser::builder().limits(limits).build(&grammar).unwrap();
         let chart = Parser::builder().limits(limits).engine(Engine::Chart).build(&grammar).unwrap();
         for (seed, size) in (0..).zip([10, 30, 100, 3000, 3000, 300]) {
@@ -97,9 +104,13 @@ fn the_table_agrees_with_the_generator_and_the_chart_on_very_long_input() {
                     (fast.location(), fast.longest_match()),
                     (slow.location(), slow.longest_match())
                 );
+                COMPARED.fetch_add(usize::from(text.len() >= 1_000), Ordering::Relaxed);
             }
         }
         true
     }
     check(60, property as fn(Model<false>, u16) -> bool);
+    let compared = COMPARED.load(Ordering::Relaxed);
+    assert!(compared >= 10, "only {compared} long texts were compared");
+    eprintln!("COUNT {compared}");
 }

@@ -7,6 +7,7 @@ use fixre::notation::{Document, Reader};
 use fixre::{Limit, Limits, Parser, Symbols};
 
 use super::{ANBNCN, JSON, generator, grammar};
+use crate::support::shared;
 
 fn abc(count: usize) -> String {
     ["a", "b", "c"].map(|symbol| symbol.repeat(count)).concat()
@@ -159,11 +160,10 @@ fn shrinking_keeps_to_members() {
 
 #[test]
 fn published_grammars_give_members() {
-    let corpus = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/corpus");
     for name in
         ["dhall/dhall.abnf", "toml/toml-1.0.0.abnf", "uri/rfc3986.abnf", "semver/semver.bnf"]
     {
-        let Ok(text) = std::fs::read(corpus.join(name)) else { return };
+        let Some(text) = shared(&format!("corpus/{name}")) else { return };
         let start = name.starts_with("dhall").then_some("complete-expression");
         let reader = start.into_iter().fold(Reader::new(), |reader, rule| reader.start(rule));
         let grammar = reader.read(Document::new(text).named(name)).unwrap();

@@ -3,6 +3,9 @@
 pub mod model;
 pub mod rules;
 
+use std::io::Write;
+use std::path::Path;
+
 use quickcheck::{Gen, QuickCheck, Testable};
 
 /// Checks a property on `count` seeded cases, and shrinks a failure. `FIXRE_SEED` picks other cases,
@@ -24,6 +27,24 @@ pub fn strings(alphabet: &str, length: usize) -> Vec<String> {
         done += 1;
     }
     all
+}
+
+/// A file of the published grammars and cases, which are not part of the project. If their folder is
+/// not beside the checkout, this says what is skipped.
+pub fn shared(path: &str) -> Option<Vec<u8>> {
+    let folder = Path::new("../shared");
+    if !folder.is_dir() {
+        skipped(&format!("there is no ../shared/{path}"));
+        return None;
+    }
+    Some(std::fs::read(folder.join(path)).unwrap_or_else(|error| panic!("{path}: {error}")))
+}
+
+/// Says that the current test leaves something out. The harness would swallow `eprintln!`.
+pub fn skipped(reason: &str) {
+    let thread = std::thread::current();
+    let test = thread.name().unwrap_or("a test");
+    _ = writeln!(std::io::stderr(), "SKIPPED in {test}: {reason}");
 }
 
 /// Runs `test` on a stack of 256 KB.

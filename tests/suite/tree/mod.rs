@@ -15,11 +15,11 @@ mod properties;
 mod search;
 mod shortcuts;
 
-use std::path::PathBuf;
-
 use fixre::notation::{Document, Notation, Reader};
 use fixre::tree::{Event, Tree};
 use fixre::{Grammar, Limit, Limits, Parser};
+
+use crate::support::shared;
 
 fn parser(grammar: &str) -> Parser {
     Parser::new(&grammar.parse().unwrap()).unwrap()
@@ -41,7 +41,7 @@ fn abnf(text: impl Into<Vec<u8>>) -> Grammar {
 
 /// A file of the corpus, if that is beside the checkout.
 fn corpus(path: &str) -> Option<Vec<u8>> {
-    std::fs::read(PathBuf::from_iter([env!("CARGO_MANIFEST_DIR"), "../shared/corpus", path])).ok()
+    shared(&format!("corpus/{path}"))
 }
 
 /// A tree on one line, as in `sum(n(1)+n(2))`.

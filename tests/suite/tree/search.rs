@@ -90,6 +90,14 @@ fn it_says_how_far_it_went() {
 }
 
 #[test]
+fn it_finds_white_space_that_two_rules_can_own() {
+    let rules = "text = gap item gap\nitem = %x30 / open close\n\
+                 open = gap %x5B gap\nclose = gap %x5D gap\ngap = *%x20\n";
+    let text = check(&Parser::new(&abnf(rules)).unwrap(), 3);
+    assert_eq!(text.replace(' ', ""), "[]", "{text:?}");
+}
+
+#[test]
 fn it_finds_the_doubled_white_space_of_rfc_8259() {
     let Some(grammar) = corpus("json/json.abnf") else { return };
     let text = check(&Parser::new(&abnf(grammar)).unwrap(), 3);
