@@ -19,7 +19,7 @@ use crate::numbering::Numbering;
 /// of rules quadratic, and rules that double each other exponential.
 pub(crate) const LONGEST_FLATTENED: usize = 32;
 
-/// An expression in an [`RegexArena`].
+/// An expression in a [`RegexArena`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct RegexId(u32);
 

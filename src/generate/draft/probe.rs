@@ -48,11 +48,8 @@ impl Conjunctions {
         let share = |parts: u64| Meter::new(limits).share(limits.get(Limit::Work) / parts);
         let count = self.parsers.len() as u64;
         let most = share(count).left() / STEPS_PER_SYMBOL;
-        let probe = |id| match search(
-            self.parsers[&id].matcher(),
-            &symbols,
-            share(SHARE_OF_SEARCH * count),
-        ) {
+        let meter = share(SHARE_OF_SEARCH * count);
+        let probe = |id| match search(self.parsers[&id].matcher(), &symbols, meter.clone()) {
             Ok(FirstMember::Unknown) | Err(_) if plan.facts(id).min <= most => {
                 self.draft(&code, id, plan.facts(id).min, most)
             }

@@ -17,7 +17,8 @@ use crate::scc::Components;
 const HUGE: u64 = 1 << 56;
 /// The greatest length of an infinite language.
 pub(crate) const UNBOUNDED: u64 = HUGE + 1;
-/// A part gets twice the slack for each [`Extent::rank`] up to this, beyond which it would crowd out the rest.
+/// A part gets twice the slack for each [`Extent::rank`] up to this. With more it would crowd
+/// out the rest.
 pub(crate) const HIGHEST_RANK: u8 = 4;
 
 #[derive(Clone, Debug)]

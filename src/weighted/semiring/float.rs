@@ -77,7 +77,7 @@ float! {
 }
 
 float! {
-    /// The negated natural logarithm of a probability: steps add up, and matches store their chances.
+    /// The negated natural logarithm of a probability: steps add up, and matches pool their chances.
     ///
     /// No match weighs `inf`. Less is better, and a star needs `k > 0`.
     Log, is_cost

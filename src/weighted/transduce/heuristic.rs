@@ -6,8 +6,7 @@
 use std::cmp::Ordering;
 
 use super::lattice::LatticeNode;
-use crate::meter::Meter;
-use crate::meter::cost;
+use crate::meter::{Meter, cost};
 use crate::scc::Components;
 use crate::weighted::arithmetic::footprint;
 use crate::weighted::label::classes;

@@ -112,5 +112,4 @@ fn the_table_agrees_with_the_generator_and_the_chart_on_very_long_input() {
     check(60, property as fn(Model<false>, u16) -> bool);
     let compared = COMPARED.load(Ordering::Relaxed);
     assert!(compared >= 10, "only {compared} long texts were compared");
-    eprintln!("COUNT {compared}");
 }
