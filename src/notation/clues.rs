@@ -81,6 +81,11 @@ impl<'a> Clues<'a> {
         clues
     }
 
+    /// Whether as many lines end in `;` or `.` as there are rules.
+    pub(super) fn has_terminators(&self) -> bool {
+        self.semicolons + self.full_stops >= self.names.len()
+    }
+
     // Each method below counts the construct that starts `rest`, and returns its length.
 
     fn punctuation(&mut self, previous: char, symbol: char, rest: &str) -> Option<usize> {
@@ -160,7 +165,7 @@ impl<'a> Clues<'a> {
         if after.is_some_and(|it| !it.starts_with(quote) && it.matches(quote).count() % 2 == 0) {
             (self.abnf, self.ebnf) = (self.abnf + 1, self.ebnf + 1);
             self.shared += 1;
-            return 3;
+            return r#""\""#.len();
         }
         self.escaped(rest, quote).unwrap_or(1)
     }
@@ -178,7 +183,7 @@ impl<'a> Clues<'a> {
             (self.abnf, self.bnf) = (self.abnf + 1, self.bnf + 1);
             (self.shared, self.options) = (self.shared + 1, self.options + 1);
             return 1;
-        } else if inside.starts_with('^') || inside.as_bytes().windows(3).any(is_range) {
+        } else if inside.starts_with('^') || inside.as_bytes().windows("a-z".len()).any(is_range) {
             (self.fix, self.regular) = (self.fix + 1, self.regular + 1);
         } else if inside.starts_with(|it: char| it.is_ascii_uppercase()) {
             // `[CRLF]` names a core rule.

@@ -13,6 +13,9 @@ use super::diagnostic::{Diagnostic, Problem, Setting};
 use super::draft::Draft;
 use super::read;
 
+const AS_ISO: &str = "this is read as ISO EBNF, in which `[…]` is an optional part";
+const AS_ABNF: &str = "this is read as ABNF, in which strings ignore case and `;` starts a comment";
+
 /// ANTLR is apart from both families, and a file of it says so in its first words.
 pub(super) fn is_antlr(text: &str, extension: Option<Notation>) -> bool {
     extension == Some(Antlr) || read::is_antlr(text)
@@ -42,14 +45,16 @@ pub(super) fn draft<'a>(
                     && (!is_iso || draft.notation == Ebnf)
                     && text.contains('[') =>
             {
-                guessed(other)
+                guessed(other, AS_ISO)
             }
             Some(other) => other,
             None if is_iso && extension == Some(Ebnf) && likeliest != Iso => read(Iso),
             None => draft,
         };
     } else if likeliest == Iso && extension.is_none() {
-        draft = guessed(draft);
+        draft = guessed(draft, AS_ISO);
+    } else if likeliest == Abnf && extension == Some(Ebnf) && Clues::of(text).has_terminators() {
+        draft = guessed(draft, AS_ABNF);
     }
     draft
 }
@@ -68,8 +73,7 @@ fn fails_at_iso(draft: &Draft<'_>, text: &str) -> bool {
             || before.ends_with('(') && rest.starts_with('*'))
 }
 
-fn guessed(mut draft: Draft<'_>) -> Draft<'_> {
-    let message = "this is read as ISO EBNF, in which `[…]` is an optional part";
+fn guessed<'a>(mut draft: Draft<'a>, message: &str) -> Draft<'a> {
     draft
         .diagnostics
         .push(Diagnostic::warning(Problem::Ambiguous, message).settled_by(Setting::Notation));
@@ -101,13 +105,12 @@ fn notations(text: &str, extension: Option<Notation>) -> (Notation, Option<Notat
     };
     let clues = Clues::of(text);
     let is_abnf = clues.abnf - clues.shared > clues.fix;
-    let has_terminators = clues.semicolons + clues.full_stops >= clues.names.len();
     let is_wirth = clues.full_stops > 1 && clues.full_stops == clues.names.len();
     match (operator, extension) {
         ("=", None)
             if !is_abnf
                 && !name.starts_with('<')
-                && (is_wirth || has_terminators && clues.options > 0) =>
+                && (is_wirth || clues.has_terminators() && clues.options > 0) =>
         {
             (Iso, Some(Fix))
         }

@@ -7,8 +7,12 @@ use std::fmt;
 use std::ops::Range;
 
 use super::Document;
+use super::encoding::Encoding;
 use crate::limits::LimitError;
 use crate::text::{Escaped, Location, Symbols};
+
+/// A message quotes at most this many characters, which is about a line.
+const LONGEST_SHOWN: usize = 80;
 
 /// A range of bytes in the text of a [`Document`].
 pub(super) type Span = Range<usize>;
@@ -161,6 +165,25 @@ impl Diagnostic {
         Diagnostic::error(Problem::Limit(error), error.to_string())
     }
 
+    /// What there is to say about the encoding of `document`.
+    pub(super) fn of_encoding(document: &Document) -> Option<Diagnostic> {
+        let first = |wanted: fn(char) -> bool| {
+            document.text().match_indices(wanted).next().map(|(at, symbol)| at..at + symbol.len())
+        };
+        let diagnostic = match document.encoding {
+            Encoding::Certain => return None,
+            Encoding::Windows1252 => {
+                let message = "the file is not UTF-8, so it was read as Windows-1252";
+                Diagnostic::warning(Problem::Encoding, message).at(first(|it| !it.is_ascii())?)
+            }
+            Encoding::Damaged(name) => {
+                Diagnostic::error(Problem::Encoding, format!("the file is not valid {name}"))
+                    .at(first(|it| it == char::REPLACEMENT_CHARACTER)?)
+            }
+        };
+        Some(diagnostic.with_help("save the file as UTF-8"))
+    }
+
     pub(super) fn fatal_if(mut self, is_error: bool) -> Diagnostic {
         self.0.is_error = is_error;
         self
@@ -255,7 +278,7 @@ pub(super) struct Code<'a>(pub &'a str);
 
 impl fmt::Display for Code<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0.char_indices().nth(80) {
+        match self.0.char_indices().nth(LONGEST_SHOWN) {
             Some((end, _)) => write!(f, "`{}…`", Escaped(&self.0[..end])),
             None => write!(f, "`{}`", Escaped(self.0)),
         }

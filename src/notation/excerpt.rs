@@ -11,6 +11,8 @@ use crate::limits::Limits;
 
 /// An RFC says what it is within this many lines.
 const FRONT_MATTER: usize = 40;
+/// A fence of CommonMark has at least this many marks.
+const SHORTEST_FENCE: usize = 3;
 
 pub(super) struct Excerpt {
     pub text: String,
@@ -74,7 +76,7 @@ fn markdown(text: &str, asked: Option<Notation>) -> Excerpt {
             continue;
         };
         let (fence, info) = opener.split_at(opener.len() - opener.trim_start_matches(mark).len());
-        if fence.len() >= 3 && !info.contains('`') {
+        if fence.len() >= SHORTEST_FENCE && !info.contains('`') {
             let closes = |(_, line): &Line<'_>| {
                 line.trim().starts_with(fence) && line.trim().chars().all(|it| it == mark)
             };
@@ -120,21 +122,21 @@ fn markdown(text: &str, asked: Option<Notation>) -> Excerpt {
     Excerpt::new(text, &kept, notation, diagnostics)
 }
 
-/// The well-formed rules of ABNF, each once: an RFC may collect them again in an appendix.
+/// The well-formed rules of ABNF, each once: an RFC may collect them again in an appendix, and in
+/// other words. Then that has the last word.
 fn rfc(text: &str, limits: Limits) -> Excerpt {
-    let (mut kept, mut seen, mut diagnostics) = (Vec::new(), HashSet::new(), Vec::new());
-    for rule in candidates(text) {
-        let source = &text[rule[0].start..rule[rule.len() - 1].end];
-        if read::draft(Notation::Abnf, source, limits, read::Choices::default()).has_errors() {
-            // What has no name of ABNF, such as `T.path = …`, is plainly not a rule.
-            if clues::head(source).is_some_and(|(name, _)| !name.contains(['.', '_'])) {
-                let message = "this is not well-formed ABNF, so it is passed over";
-                diagnostics.push(Diagnostic::guess(rule[0].clone(), message));
-            }
-        } else if seen
-            .insert(rule.iter().flat_map(|line| essence(&text[line.clone()])).collect::<String>())
-        {
-            kept.extend(rule);
+    let (mut rules, mut diagnostics) = (candidates(text), Vec::new());
+    rules.retain_mut(|rule| rule.trim(text, limits, &mut diagnostics));
+    let collected = || rules.iter().filter(|rule| rule.is_collected);
+    let names: HashSet<_> = collected().map(|rule| rule.name.to_ascii_lowercase()).collect();
+    let wordings: HashSet<_> = collected().map(|rule| rule.wording(text)).collect();
+    let (mut kept, mut seen) = (Vec::new(), HashSet::new());
+    for rule in &rules {
+        let wording = rule.wording(text);
+        let counts =
+            wordings.contains(&wording) || !names.contains(&rule.name.to_ascii_lowercase());
+        if counts && seen.insert(wording) {
+            kept.extend_from_slice(&rule.lines);
         }
     }
     let message =
@@ -142,6 +144,40 @@ fn rfc(text: &str, limits: Limits) -> Excerpt {
     let doubt = |first: &Span| Diagnostic::guess(first.clone(), message).settled_by(Setting::Start);
     diagnostics.extend(kept.first().map(doubt));
     Excerpt::new(text, &kept, Some(Notation::Abnf), diagnostics)
+}
+
+/// What looks like a rule, in the text of an RFC.
+struct RfcRule<'a> {
+    name: &'a str,
+    lines: Vec<Span>,
+    /// How many of its lines come before its last page break, if it has one.
+    before_break: Option<usize>,
+    /// Whether it stands under a heading such as "Collected ABNF".
+    is_collected: bool,
+}
+
+impl RfcRule<'_> {
+    /// Whether the rule is well formed, if need be without what follows a page break: a paragraph
+    /// at the top of a page may be indented as its next line would be.
+    fn trim(&mut self, text: &str, limits: Limits, found: &mut Vec<Diagnostic>) -> bool {
+        let is_well_formed = |&count: &usize| {
+            let source = &text[self.lines[0].start..self.lines[count - 1].end];
+            !read::draft(Notation::Abnf, source, limits, read::Choices::default()).has_errors()
+        };
+        let mut counts = [self.lines.len()].into_iter().chain(self.before_break);
+        let count = counts.find(is_well_formed).unwrap_or(0);
+        // What has no name of ABNF, such as `T.path = …`, is plainly not a rule.
+        if let Some(line) = self.lines.get(count).filter(|_| !self.name.contains(['.', '_'])) {
+            let message = "this is not well-formed ABNF, so it is passed over";
+            found.push(Diagnostic::guess(line.clone(), message));
+        }
+        self.lines.truncate(count);
+        count > 0
+    }
+
+    fn wording(&self, text: &str) -> String {
+        self.lines.iter().flat_map(|line| essence(&text[line.clone()])).collect()
+    }
 }
 
 /// A line of ABNF without its comment, and without the blanks outside its strings.
@@ -153,9 +189,9 @@ fn essence(line: &str) -> impl Iterator<Item = char> {
     symbols.filter(|&(is_quoted, symbol)| is_quoted || !symbol.is_whitespace()).map(|it| it.1)
 }
 
-/// The lines of each `name = …` that is not within a paragraph, and of what is indented under it.
-fn candidates(text: &str) -> Vec<Vec<Span>> {
-    let mut rules: Vec<Vec<Span>> = Vec::new();
+/// Each `name = …` that is not within a paragraph, with what is indented under it.
+fn candidates(text: &str) -> Vec<RfcRule<'_>> {
+    let (mut rules, mut is_collected) = (Vec::<RfcRule<'_>>::new(), false);
     // The margin of the rule that may go on, and what has come since its last line.
     let (mut open, mut has_blank, mut has_page_break) = (None, true, false);
     for (at, line) in lines(text) {
@@ -166,18 +202,26 @@ fn candidates(text: &str) -> Vec<Vec<Span>> {
             continue;
         }
         let is_unfinished = |line: &Span| essence(&text[line.clone()]).last() == Some('/');
-        let is_unfinished = || rules.last().and_then(|rule| rule.last()).is_some_and(is_unfinished);
+        let is_unfinished =
+            || rules.last().and_then(|rule| rule.lines.last()).is_some_and(is_unfinished);
         let may_go_on = !has_blank
             || has_page_break
             || open.is_some() && is_unfinished()
             || content.starts_with(['/', ';', ')', ']']);
-        let is_head = matches!(clues::head(content), Some((name, "=")) if !name.ends_with('.'));
-        match (rules.last_mut(), open) {
-            _ if is_head && (has_blank || open.is_some()) => {
-                rules.push(vec![span]);
+        let head = clues::head(content).filter(|&(name, sign)| sign == "=" && !name.ends_with('.'));
+        if margin == 0 && head.is_none() {
+            is_collected = content.contains("Collected ");
+        }
+        match (head, rules.last_mut(), open) {
+            (Some((name, _)), ..) if has_blank || open.is_some() => {
+                rules.push(RfcRule { name, lines: vec![span], before_break: None, is_collected });
                 open = Some(margin);
             }
-            (Some(rule), Some(own)) if margin > own && may_go_on => rule.push(span),
+            (_, Some(rule), Some(own)) if margin > own && may_go_on => {
+                rule.before_break =
+                    has_page_break.then_some(rule.lines.len()).or(rule.before_break);
+                rule.lines.push(span);
+            }
             _ => open = None,
         }
         // A rule may follow a comment, or the words that introduce it.

@@ -107,7 +107,7 @@ impl<'a> Family<'_, 'a> {
             if Some(header.ignores_case) != ignores_case {
                 let options = read::AntlrOptions { only_header: false, ignores_case };
                 self.drafts[next] = read::antlr_draft(self.documents[next].text(), limits, options);
-                self.drafts[next].diagnostics.extend(self.documents[next].encoding_problem());
+                self.drafts[next].diagnostics.extend(Diagnostic::of_encoding(self.documents[next]));
             }
             for Mention { name, span } in imports.into_iter().rev() {
                 match self.named(name) {

@@ -20,6 +20,7 @@ mod detect;
 mod diagnostic;
 mod document;
 mod draft;
+mod encoding;
 mod excerpt;
 mod family;
 mod foreign;

@@ -256,7 +256,7 @@ impl Reader {
             Some(notation) => read(notation),
             None => detect::draft(text, extension, read),
         };
-        draft.diagnostics.extend(found.into_iter().chain(document.encoding_problem()));
+        draft.diagnostics.extend(found.into_iter().chain(Diagnostic::of_encoding(document)));
         draft
     }
 

@@ -1,5 +1,7 @@
 //! Which rule is the start.
 
+use std::cmp::Reverse;
+
 use super::Notation;
 use super::diagnostic::{Code, Diagnostic, Problem, Setting};
 use super::draft::{Command, Draft, Entry, Mark, Op};
@@ -85,12 +87,8 @@ pub(super) fn likeliest(linker: &Linker<'_>, found: &mut Vec<Diagnostic>) -> Opt
         let has_end = slots[index].ops().any(|op| matches!(op, Op::End(_)));
         let last: Vec<_> = slots[index].bodies.iter().flat_map(|it| it.ops.last_chunk()).collect();
         let always_ends = matches!(last[..], [[Op::End(_), Op::Cat(_)]]);
-        match (is_used[index], always_ends, has_end) {
-            (false, true, _) => 0,
-            (false, _, true) => 1,
-            (true, true, _) => 2,
-            _ => 3,
-        }
+        let is_root = !is_used[index] && has_end;
+        Reverse((is_root, always_ends))
     })
 }
 

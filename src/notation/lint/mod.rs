@@ -20,6 +20,10 @@ use crate::scc::Components;
 
 /// Looking for a similar name takes a pass over all rules, so only this many names get one.
 const MOST_SUGGESTIONS: usize = 50;
+/// A name is similar to one that differs by one edit in this many characters.
+const LETTERS_PER_SLIP: usize = 4;
+/// The edit distance takes quadratic time, so a name of this many bytes gets no suggestion.
+const LONGEST_COMPARED: usize = 100;
 /// A warning names up to this many further rules.
 const MOST_NAMED: usize = 20;
 
@@ -310,9 +314,10 @@ pub(super) fn suggesting<'n>(
     name: &str,
     names: impl Iterator<Item = &'n str>,
 ) -> Diagnostic {
-    let (name, allowed) = (name.to_lowercase(), (name.chars().count() + 1) / 4);
-    let near =
-        names.filter(|other| name.len() < 100 && other.len().abs_diff(name.len()) <= allowed);
+    let (name, allowed) = (name.to_lowercase(), (name.chars().count() + 1) / LETTERS_PER_SLIP);
+    let near = names.filter(|other| {
+        name.len() < LONGEST_COMPARED && other.len().abs_diff(name.len()) <= allowed
+    });
     let distances = near.map(|other| (strsim::osa_distance(&name, &other.to_lowercase()), other));
     match distances.filter(|&(distance, _)| distance <= allowed).min_by_key(|it| it.0) {
         Some((_, other)) => diagnostic.with_help(format!("did you mean {}?", Code(other))),

@@ -19,7 +19,8 @@ pub(super) fn with_signs(
     let operator = if matches!(notation, Notation::Fix | Notation::Abnf) { "=" } else { "::=" };
     let mut text = format!("{name} {operator} ");
     let margin = " ".repeat((text.chars().count() - 1).min(WIDTH / 2) - 1);
-    let width = text.len() - 1 + alternatives.iter().map(|(_, it)| it.len() + 3).sum::<usize>();
+    let width =
+        text.len() - 1 + alternatives.iter().map(|(_, it)| it.len() + " | ".len()).sum::<usize>();
     for (index, (sign, alternative)) in alternatives.iter().enumerate() {
         text += &match notation {
             _ if index == 0 => String::new(),

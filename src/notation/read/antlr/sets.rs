@@ -14,6 +14,10 @@ use crate::term::Term;
 
 /// Looking up a property takes as long as this many symbols, and a block takes ten times that.
 const PROPERTY_SIZE: usize = 500;
+/// Looking for a block goes through them all, and counts for this many symbols.
+const BLOCK_SIZE: usize = 10 * PROPERTY_SIZE;
+/// Every block of Unicode starts at a multiple of this.
+const BLOCK_ALIGNMENT: u32 = 16;
 /// The properties that ANTLR has from ICU or of its own, and that the `regex` crate spells otherwise.
 const PROPERTIES: [(&str, &str); 12] = [
     ("alnum", r"[\p{Alphabetic}\p{Nd}]"),
@@ -100,6 +104,7 @@ impl Sets<'_, '_> {
         while !self.cursor.eat("'") {
             let code = self.symbol("'")?.ok_or_else(|| self.cursor.unclosed(start, "string"))?;
             match (codes.last_mut(), code) {
+                // A pair of surrogates, as in UTF-16.
                 (Some(high @ 0xD800..0xDC00), 0xDC00..0xE000) => {
                     *high = 0x10000 + ((*high - 0xD800) << 10) + (code - 0xDC00);
                 }
@@ -144,7 +149,7 @@ impl Sets<'_, '_> {
             return Ok(self.cursor.bump_in_line().map(u32::from));
         }
         match ahead.peek() {
-            Some('b') => return Ok(self.cursor.eat("\\b").then_some(8)),
+            Some('b') => return Ok(self.cursor.eat("\\b").then_some('\x08'.into())),
             Some(escaped) if "nrtfu\\".contains(escaped) || special.contains(escaped) => {}
             Some(escaped) if escaped.is_ascii_punctuation() => {
                 let message =
@@ -193,7 +198,7 @@ impl Sets<'_, '_> {
         if let Some(set) = class(&known.map_or(format!("\\p{{{name}}}"), |it| it.1.into())) {
             return Ok(set);
         }
-        self.builder.charge(10 * PROPERTY_SIZE, &span)?;
+        self.builder.charge(BLOCK_SIZE, &span)?;
         let name_of_block = ["block=", "blk=", "in"].iter().find_map(|it| key.strip_prefix(it));
         let unknown =
             || Diagnostic::syntax(span, format!("unknown Unicode property {}", Code(name)));
@@ -227,8 +232,7 @@ fn block(name: &str) -> Option<CharSet> {
         if let Some(block) = block.filter(|block| simplified(block.name()) == name) {
             return Some((block.start()..=block.end()).filter_map(char::from_u32).collect());
         }
-        // Every block starts at a multiple of 16.
-        code = block.map_or(code + 16, |block| block.end() + 1);
+        code = block.map_or(code + BLOCK_ALIGNMENT, |block| block.end() + 1);
     }
     None
 }

@@ -163,7 +163,8 @@ impl<'a> Lexer<'a> {
             if let Some((_, closer)) =
                 closer.filter(|_| self.has_strings || rest[2..].starts_with([' ', '\n', '*']))
             {
-                self.cursor.take(rest[2..].find(closer).map_or(rest.len(), |end| end + 4));
+                self.cursor
+                    .take(rest[2..].find(closer).map_or(rest.len(), |end| end + "/**/".len()));
                 if !rest[2..self.cursor.offset() - start].ends_with(closer) {
                     builder.report(Diagnostic::syntax(
                         start..start + 2,
@@ -362,7 +363,7 @@ fn class(cursor: &mut Cursor<'_>) -> Option<CharSet> {
     let inside = &inside[..inside.find([']', '[', ' ', '\n', '<', '"'])?];
     let is_range = |it: &[u8]| it[0].is_ascii_alphanumeric() && it[1] == b'-' && it[0] < it[2];
     let is_words = |it: &[u8]| it.iter().all(u8::is_ascii_lowercase);
-    let triples = || inside.as_bytes().windows(3);
+    let triples = || inside.as_bytes().windows("a-z".len());
     (triples().any(is_range) && !triples().any(is_words))
         .then(|| cursor.class(Cursor::escaped_symbol).ok())?
 }

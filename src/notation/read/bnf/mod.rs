@@ -29,6 +29,8 @@ const EMPTY_LOOK_ALIKES: [&str; 18] = [
     "lambda", "Ε",
 ];
 const EMPTY_NAMES: [&str; 3] = ["empty", "epsilon", "ε"];
+/// A capital with its primes and its index has at most this many characters, which bounds the search.
+const LONGEST_INDEXED: usize = 8;
 
 pub(super) fn read(builder: &mut Builder<'_>, choices: Choices) {
     let mut lexer = Lexer::new(builder.text(), choices);
@@ -207,7 +209,8 @@ impl Words {
         }
         // In `S1`, the digit is a terminal unless there is a rule of that name.
         let name = letter(word)?;
-        let ends = name.char_indices().map(|(at, symbol)| at + symbol.len_utf8()).take(8);
+        let ends =
+            name.char_indices().map(|(at, symbol)| at + symbol.len_utf8()).take(LONGEST_INDEXED);
         let defined = ends.map(|end| &name[..end]).filter(|name| self.names.contains(*name)).last();
         Some(defined.unwrap_or(name))
     }

@@ -113,6 +113,15 @@ impl<'a> Builder<'a> {
         self.draft.diagnostics.push(diagnostic);
     }
 
+    /// Reports a warning, unless it is the same as the latest.
+    pub(super) fn report_once(&mut self, warning: Diagnostic) {
+        let is_same =
+            |it: &Diagnostic| (it.span(), it.message()) == (warning.span(), warning.message());
+        if !self.draft.diagnostics.last().is_some_and(is_same) {
+            self.report(warning);
+        }
+    }
+
     /// Ends the rule being read, and starts another.
     pub(super) fn begin(&mut self, head: Head<'a>) {
         self.begin_pass(head.definition.span.clone());
@@ -233,7 +242,7 @@ impl<'a> Builder<'a> {
     pub(super) fn prefix(&mut self, prefix: Prefix, span: Span) -> Result {
         let follows_item = self.frames.last().is_some_and(|frame| frame.operators.is_some());
         self.advance(span.clone())?;
-        let is_pending = !self.top().prefixes.is_empty();
+        let is_pending = self.top().prefixes.iter().any(|it| !matches!(it.0, Prefix::Except));
         match prefix {
             Prefix::Except if !follows_item => return Err(self.missing_item("before", &span)),
             Prefix::Repeat(..) | Prefix::List(..) if is_pending => {

@@ -15,6 +15,8 @@ use crate::term::Term;
 
 /// A class, a pattern or a special sequence ends within this many bytes, which bounds the search.
 const LONGEST: usize = 1_000;
+/// This many letters of one case in a row are a name. A class has two in a row, as in `[a-fx-z]`.
+const SHORTEST_WORD: usize = 3;
 
 impl<'a> Iso<'a> {
     /// Reads an item that has no parts, if one comes next.
@@ -25,13 +27,25 @@ impl<'a> Iso<'a> {
     ) -> Result<bool> {
         let start = cursor.offset();
         if let Some(text) = self.terminal(cursor, builder)? {
+            let written = &builder.text()[cursor.since(start)];
+            if ['"', '\''].iter().any(|&it| written.ends_with(it) && cursor.peek() == Some(it)) {
+                let message =
+                    "a doubled quote is read as the end of one string and the start of the next";
+                self.guess(None, message, cursor.since(start), builder);
+            }
             match self.range(&text, cursor, builder) {
                 Some(set) => builder.pattern(Term::set(set), cursor.since(start))?,
                 None => builder.literal(&text, CharSet::from, cursor.since(start))?,
             }
         } else if cursor.rest().starts_with("r\"") && !self.habits.names.contains("r") {
             cursor.bump();
-            let op = regex::translate(cursor.plain_string()?, &cursor.since(start), builder)?;
+            let pattern = cursor.plain_string()?;
+            let op = regex::translate(
+                pattern,
+                regex::Surroundings::None,
+                &cursor.since(start),
+                builder,
+            )?;
             builder.item(op, cursor.since(start))?;
         } else if let Some(set) = cursor.attempt(|it| self.negation(it, builder)) {
             builder.pattern(Term::set(set), cursor.since(start))?;
@@ -49,7 +63,10 @@ impl<'a> Iso<'a> {
             let inside = &builder.text()[start + 1..cursor.offset() - 1];
             let is_bare = !inside.contains(|it: char| it.is_alphanumeric() || "^\\".contains(it));
             let is_spaced = inside.starts_with(' ') && inside.ends_with(' ');
-            if (is_bare || is_spaced) && !cursor.rest().starts_with(['?', '*', '+']) {
+            let has_items = [", ", " | "].iter().any(|it| inside.contains(it))
+                || self.are_names(inside.split(|it: char| !it.is_alphanumeric()));
+            let has_items = has_items && !inside.starts_with(['^', '\\']);
+            if (is_bare || is_spaced || has_items) && !cursor.rest().starts_with(['?', '*', '+']) {
                 let message =
                     "`[…]` is read as one of these characters, and not as an optional part";
                 self.guess(None, message, cursor.since(start), builder);
@@ -59,7 +76,7 @@ impl<'a> Iso<'a> {
             cursor.attempt(|it| self.special(it)).or_else(|| cursor.attempt(angled))
         {
             prose(words, cursor.since(start), builder)?;
-        } else if !(self.has_operand && self.end == start) && is_regex(cursor) {
+        } else if !(self.has_operand && self.end == start) && self.is_regex(cursor) {
             regex::regex(cursor, builder)?;
         } else if !self.habits.has_full_stops && !cursor.rest().starts_with("..") && cursor.eat(".")
         {
@@ -180,7 +197,11 @@ impl<'a> Iso<'a> {
                 && kinds.iter().any(|is| is(&part[0]) && is(&part[2]))
         };
         let symbols: Vec<char> = inside.chars().collect();
-        let has_word = symbols.windows(3).any(|it| it.iter().all(char::is_ascii_lowercase));
+        let has_run =
+            |is: fn(&char) -> bool| symbols.windows(SHORTEST_WORD).any(|it| it.iter().all(is));
+        let has_word = has_run(char::is_ascii_lowercase)
+            || has_run(char::is_ascii_uppercase) && !inside.contains("0-9");
+        let words = inside.split(|it: char| !it.is_alphanumeric() && !"_-".contains(it));
         let has_string = ['"', '\'', '`'].iter().any(|&quote| inside.matches(quote).count() > 1);
         let is_both_cases = matches!(symbols[..], [a, b] if a != b && a.eq_ignore_ascii_case(&b));
         let has_no_item = !inside.contains(|it: char| it.is_alphabetic() || "\"'`([{".contains(it));
@@ -189,7 +210,24 @@ impl<'a> Iso<'a> {
             || !has_string
                 && !inside.trim().is_empty()
                 && !self.habits.names.contains(inside.trim())
-                && (has_no_item || is_both_cases || !has_word && symbols.windows(3).any(is_range))
+                && !self.are_names(words)
+                && (has_no_item
+                    || is_both_cases
+                    || !has_word && symbols.windows("a-z".len()).any(is_range))
+    }
+
+    /// Whether some of `words` are not empty, and all those are the names of rules.
+    fn are_names<'w>(&self, words: impl Iterator<Item = &'w str>) -> bool {
+        let mut words = words.filter(|it| !it.is_empty()).peekable();
+        words.peek().is_some() && words.all(|it| self.habits.names.contains(it))
+    }
+
+    /// Whether `/…/` comes next. In `a /b /c`, each `/` is rather a bar.
+    fn is_regex(&self, cursor: &Cursor<'_>) -> bool {
+        let after = cursor.rest().strip_prefix('/').filter(|it| !it.starts_with([' ', ')', '\t']));
+        after
+            .and_then(|it| up_to(it, '/'))
+            .is_some_and(|it| !(self.has_operand && it.ends_with(' ')))
     }
 
     /// The words of `? … ?`. After an item, `?` is rather the postfix.
@@ -228,11 +266,6 @@ fn angled<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
     (cursor.eat("<") && cursor.rest().starts_with(char::is_alphabetic)).then_some(())?;
     let words = cursor.take_while(|symbol| !matches!(symbol, '<' | '>' | '='));
     cursor.eat(">").then_some(words)
-}
-
-fn is_regex(cursor: &Cursor<'_>) -> bool {
-    let after = cursor.rest().strip_prefix('/').filter(|it| !it.starts_with([' ', ')', '\t']));
-    after.is_some_and(|it| up_to(it, '/').is_some())
 }
 
 /// `#x41`, `0x41` or `U+0041`.

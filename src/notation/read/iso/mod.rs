@@ -16,7 +16,7 @@ use super::cursor::Cursor;
 use super::ebnf::is_empty_word;
 use super::frame::{Opener, Prefix};
 use super::{Choices, Head, Result, Syntax};
-use crate::notation::diagnostic::{Diagnostic, Setting, Span};
+use crate::notation::diagnostic::{Code, Diagnostic, Setting, Span};
 
 const PASSED_OVER: &str = "this is not a rule, so it is passed over, up to the next one";
 const ELLIPSES: [&str; 5] = ["...", "..", "…", "⋯", "‥"];
@@ -142,10 +142,11 @@ impl<'a> Iso<'a> {
             return builder
                 .prefix(Prefix::Repeat(count, Some(count)), cursor.since(start))
                 .map(|()| false);
-        } else if cursor.rest().starts_with(['*', '+', '?', '{'])
+        } else if (self.has_operand && cursor.peek() == Some('{')
+            || cursor.rest().starts_with(['*', '+', '?']))
             && let Some(counts) = cursor.attempt(|it| it.repetition().ok())
         {
-            return builder.postfix(counts, cursor.since(start)).map(|()| true);
+            return self.postfix(counts, cursor.since(start), builder).map(|()| true);
         } else if ELLIPSES.iter().any(|dots| cursor.eat(dots)) {
             let error = cursor.error(start, "an ellipsis must stand between two characters");
             return Err(
@@ -195,8 +196,11 @@ impl<'a> Iso<'a> {
             ')' | ']' | '}' => {
                 self.depth = self.depth.saturating_sub(1);
                 builder.close(symbol, span)?;
-                if symbol == '}' && cursor.attempt(at_least_once).is_some() {
+                if symbol == '}' && cursor.attempt(|it| self.at_least_once(it)).is_some() {
                     builder.require_once();
+                } else if symbol == '}' && cursor.rest().starts_with("- ") {
+                    let message = "`}-` is read as a difference here, and not as at least one";
+                    self.guess(None, message, start..cursor.offset() + 1, builder);
                 }
                 return Ok(true);
             }
@@ -211,6 +215,39 @@ impl<'a> Iso<'a> {
             _ => return Err(before.unexpected()),
         }
         Ok(false)
+    }
+
+    fn postfix(
+        &mut self,
+        counts: (u32, Option<u32>),
+        span: Span,
+        builder: &mut Builder<'a>,
+    ) -> Result {
+        let (written, rest) = (&builder.text()[span.clone()], &builder.text()[span.end..]);
+        if !self.has_operand {
+            let message = format!("expected an expression before {}", Code(written));
+            return Err(Diagnostic::syntax(span, message));
+        }
+        // `"1" {0}` may repeat a digit, and `a *b` may be ABNF.
+        let could_start_item = match written.starts_with('{') {
+            true => !written.contains(','),
+            false => rest.starts_with(|it: char| it.is_alphanumeric() || "\"'(<".contains(it)),
+        };
+        if could_start_item && self.end < span.start {
+            let message = "this is read as a repetition of the item before it";
+            self.guess(None, message, span.clone(), builder);
+        }
+        builder.postfix(counts, span)
+    }
+
+    /// What follows the braces of `{ x }+`, or of ISO's `{ x }-`.
+    fn at_least_once(&self, cursor: &mut Cursor<'a>) -> Option<()> {
+        cursor.take_while(|symbol| symbol == ' ');
+        let ends_item = |mut ahead: Cursor<'a>| {
+            skip(&mut ahead);
+            ahead.rest().starts_with([',', '.', '|', ')', ']', '}']) || self.is_over(ahead)
+        };
+        (cursor.eat("+") || cursor.eat("-") && ends_item(*cursor)).then_some(())
     }
 
     fn guess(
@@ -231,12 +268,4 @@ fn count(cursor: &mut Cursor<'_>) -> Option<u32> {
     let count = cursor.number(10).ok()??;
     cursor.skip_blanks();
     cursor.eat("*").then_some(count)
-}
-
-/// What follows the braces of `{ x }+`, or of ISO's `{ x }-`.
-fn at_least_once(cursor: &mut Cursor<'_>) -> Option<()> {
-    cursor.take_while(|symbol| symbol == ' ');
-    let ends_item =
-        |rest: &str| rest.trim_start().chars().next().is_none_or(|it| ",;.|)]}".contains(it));
-    (cursor.eat("+") || cursor.eat("-") && ends_item(cursor.rest())).then_some(())
 }

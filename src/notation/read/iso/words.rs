@@ -176,7 +176,7 @@ fn precedes_rule(mut cursor: Cursor<'_>) -> bool {
 /// If `rest` starts with a comment in brackets, its length if it is closed. Those of ISO nest.
 fn comment(rest: &str) -> Option<Option<usize>> {
     if let Some(inside) = rest.strip_prefix("/*") {
-        return Some(inside.find("*/").map(|end| end + 4));
+        return Some(inside.find("*/").map(|end| end + "/**/".len()));
     }
     let (mut end, mut depth) = (2, rest.starts_with("(*").then_some(1)?);
     while depth > 0 {

@@ -37,6 +37,10 @@ pub(super) struct File<'a> {
     pub needs: Vec<String>,
     /// The names whose definitions here replace those in such files.
     pub overrides: HashSet<&'a str>,
+    /// For each name that comes from a library of Lark, what it is called there.
+    built_in: HashMap<&'a str, &'a str>,
+    /// Those terminals that `%override` or `%extend` changes, by that name, and where.
+    changed: HashMap<&'a str, Span>,
 }
 
 impl<'a> File<'a> {
@@ -54,6 +58,19 @@ impl<'a> File<'a> {
             skip(&mut cursor);
         }
         file
+    }
+
+    /// Warns of each change to a built-in terminal that in Lark would reach another.
+    pub(super) fn note_changed_parts(&self, builder: &mut Builder<'a>) {
+        for (part, span) in &self.changed {
+            let wholes = self.built_in.iter().filter(|it| library::is_made_of(it.1, part));
+            if let Some(whole) = wholes.map(|it| it.0).min() {
+                let message =
+                    format!("this change does not reach {}, as it does in Lark", Code(whole));
+                let warning = Diagnostic::guess(span.clone(), message);
+                builder.report(warning.with_help("define that terminal in this file"));
+            }
+        }
     }
 
     fn statement(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
@@ -94,6 +111,9 @@ impl<'a> File<'a> {
         };
         // A rule that is malformed still counts as defined.
         let read = body(cursor, builder).map(|body| definition.body = body);
+        if let Some(there) = self.built_in.get(definition.name).filter(|_| directive.is_some()) {
+            self.changed.insert(there, definition.span.clone());
+        }
         let earlier = self.positions.get(definition.name).map(|&at| &mut self.definitions[at]);
         match (directive, earlier) {
             (Some("override"), Some(earlier)) => *earlier = definition,
@@ -165,6 +185,7 @@ impl<'a> File<'a> {
                 let message = format!("{} has no terminal {}", Code(&module), Code(name));
                 Diagnostic::error(Problem::Undefined, message).at(span.clone())
             })?;
+            self.built_in.insert(alias.unwrap_or(name), name);
             let (name, item) = (alias.unwrap_or(name), Item::Pattern(pattern));
             let earlier =
                 self.positions.get(name).and_then(|&at| self.definitions[at].body.first());

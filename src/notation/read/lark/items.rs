@@ -126,11 +126,9 @@ fn pattern(cursor: &mut Cursor<'_>) -> Result<String> {
         *cursor = opened;
         return Err(unclosed(opened));
     }
-    let pattern = from_python(source).ok_or_else(|| {
-        let error = cursor
-            .error(start, "a terminal cannot have an anchor, which looks at the text around it");
-        error.with_help("a terminal takes the longest match, wherever it stands")
-    })?;
+    let is_verbose = flags.contains('x') || source.starts_with("(?x)");
+    let pattern = from_python(source, is_verbose)
+        .map_err(|[message, help]| cursor.error(start, message).with_help(help))?;
     Ok(if flags.is_empty() { pattern } else { format!("(?{flags}){pattern}") })
 }
 
@@ -140,14 +138,27 @@ fn unclosed(mut opened: Cursor<'_>) -> crate::notation::Diagnostic {
     opened.unclosed(start, "regular expression")
 }
 
-/// Escapes what is plain text only to Python. There is none for a pattern with an anchor.
-fn from_python(source: &str) -> Option<String> {
+/// Escapes what is plain text only to Python, or else gives a message and its help.
+fn from_python(source: &str, is_verbose: bool) -> std::result::Result<String, [&'static str; 2]> {
+    const ANCHOR: [&str; 2] = [
+        "a terminal cannot have an anchor, which looks at the text around it",
+        "a terminal takes the longest match, wherever it stands",
+    ];
+    const POSSESSIVE: [&str; 2] = [
+        "possessive repeats are not supported",
+        "drop the last `+` if what follows cannot start as the repeat does",
+    ];
     let (mut cursor, mut pattern, mut is_in_class) = (Cursor::new(source), String::new(), false);
     while let Some(symbol) = cursor.bump() {
         match symbol {
-            '\\' => match cursor.bump()? {
+            '\\' => match cursor.bump().unwrap_or(symbol) {
                 'b' if is_in_class => pattern += r"\x08",
-                'A' | 'Z' => return None,
+                'A' | 'Z' | 'z' => return Err(ANCHOR),
+                // Lark has these with its option `regex`.
+                letter @ ('p' | 'P') if cursor.peek() == Some('{') => {
+                    pattern.extend(['\\', letter]);
+                    pattern += cursor.take_while(|it| it != '}');
+                }
                 plain if !plain.is_ascii() || "<>".contains(plain) => pattern.push(plain),
                 other => pattern.extend(['\\', other]),
             },
@@ -167,20 +178,28 @@ fn from_python(source: &str) -> Option<String> {
                 is_in_class = symbol != ']';
                 pattern.push(symbol);
             }
-            '^' | '$' => return None,
-            '{' => {
-                let counts = cursor.clone().take_while(|it| it.is_ascii_digit() || it == ',');
-                let is_count = !counts.is_empty() && cursor.rest()[counts.len()..].starts_with('}');
-                pattern += if !is_count {
-                    r"\{"
-                } else if counts.starts_with(',') {
-                    "{0"
-                } else {
-                    "{"
-                };
+            '^' | '$' => return Err(ANCHOR),
+            '#' if is_verbose => cursor.skip_line(),
+            '(' if cursor.eat("?#") => {
+                cursor.take_while(|it| it != ')');
+                cursor.bump();
             }
+            '*' | '+' | '?' if cursor.peek() == Some('+') => return Err(POSSESSIVE),
+            '{' => match cursor.attempt(counts) {
+                Some(_) if cursor.peek() == Some('+') => return Err(POSSESSIVE),
+                Some(counts) => {
+                    pattern.extend([if counts.starts_with(',') { "{0" } else { "{" }, counts, "}"]);
+                }
+                None => pattern += r"\{",
+            },
             _ => pattern.push(symbol),
         }
     }
-    Some(pattern)
+    Ok(pattern)
+}
+
+/// What stands in the braces of `{m,n}`, after the first of them.
+fn counts<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
+    let counts = cursor.take_while(|it| it.is_ascii_digit() || it == ',');
+    (!counts.is_empty() && cursor.eat("}")).then_some(counts)
 }

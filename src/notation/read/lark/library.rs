@@ -45,3 +45,23 @@ pub(super) fn pattern(module: &str, name: &str) -> Option<String> {
     };
     Some(pattern.into())
 }
+
+/// Whether Lark builds the terminal `whole` of `common` from `part`, so that a change reaches it.
+pub(super) fn is_made_of(whole: &str, part: &str) -> bool {
+    let parts: &[&str] = match whole {
+        "INT" | "HEXDIGIT" => &["DIGIT"],
+        "SIGNED_INT" | "SIGNED_FLOAT" | "SIGNED_NUMBER" => &[&whole["SIGNED_".len()..]],
+        "DECIMAL" => &["INT"],
+        "_EXP" => &["SIGNED_INT"],
+        "FLOAT" => &["DECIMAL", "_EXP"],
+        "NUMBER" => &["FLOAT"],
+        "LETTER" => &["LCASE_LETTER", "UCASE_LETTER"],
+        "WORD" => &["LETTER"],
+        "CNAME" => &["LETTER", "DIGIT"],
+        "NEWLINE" => &["CR", "LF"],
+        "ESCAPED_STRING" => &["_STRING_ESC_INNER"],
+        "_STRING_ESC_INNER" => &["_STRING_INNER"],
+        _ => &[],
+    };
+    parts.iter().any(|&it| it == part || is_made_of(it, part))
+}

@@ -3,7 +3,7 @@
 //! Invariant: a terminal is a token only if a rule uses it or it is ignored, and a pattern within a
 //! rule is a token of its own.
 
-mod around;
+mod behind;
 mod file;
 mod items;
 mod library;
@@ -60,6 +60,7 @@ pub(in crate::notation) fn as_library(draft: &mut Draft<'_>) {
 
 pub(super) fn read(builder: &mut Builder<'_>) {
     let file = File::read(builder);
+    file.note_changed_parts(builder);
     let instances = templates::instances(&file, builder).into_iter();
     let (mut rules, mut terminals): (Vec<_>, Vec<_>) =
         instances.partition(|it| !it.name.is_empty() && !is_terminal(&it.name));
@@ -127,10 +128,10 @@ fn join_string_idioms(terminals: &mut [Instance<'_>]) {
     let name = by_item(terminals).remove(&inner).map(Item::Name);
     for terminal in terminals {
         terminal.body.dedup_by(|(item, _), (before, _)| {
-            let is_idiom = matches!(item, Item::Pattern(it) if it == around::EVEN_BACKSLASHES)
+            let is_idiom = matches!(item, Item::Pattern(it) if it == behind::EVEN_BACKSLASHES)
                 && (*before == inner || Some(&*before) == name.as_ref());
             is_idiom
-                .then(|| *before = Item::Pattern(format!(".*?{}", around::EVEN_BACKSLASHES)))
+                .then(|| *before = Item::Pattern(format!(".*?{}", behind::EVEN_BACKSLASHES)))
                 .is_some()
         });
     }
@@ -237,18 +238,14 @@ fn build<'a>(item: &Item<'a>, span: Span, builder: &mut Builder<'a>) -> Result {
 }
 
 fn pattern(source: &str, span: Span, builder: &mut Builder<'_>) -> Result {
-    let pattern = around::simplified(source, &mut |it| regex::parse(it, &span, builder).ok());
-    let op = regex::translate(&pattern, &span, builder).map_err(|error| {
-        match error.message().starts_with("look-") {
+    let pattern = behind::simplified(source);
+    let op = regex::translate(&pattern, regex::Surroundings::Input, &span, builder).map_err(
+        |error| match error.message().starts_with("look-") {
             true => {
                 error.with_help("a terminal takes the longest match here, so it may not need this")
             }
             false => error,
-        }
-    })?;
-    if regex::looks_past_end(&pattern, &span, builder)? {
-        let message = "look-ahead sees only the text of this pattern, and not what follows it";
-        builder.report(Diagnostic::guess(span.clone(), message));
-    }
+        },
+    )?;
     builder.item(op, span)
 }

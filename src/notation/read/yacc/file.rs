@@ -83,6 +83,8 @@ pub(super) struct File<'a> {
     pub ends: HashSet<&'a str>,
     /// The loosest first.
     pub levels: Vec<(Grouping, Span, Vec<Word<'a>>)>,
+    /// `%no-default-prec`: an alternative does not take the precedence of its last token.
+    pub needs_prec: bool,
     start: Option<Mention<'a>>,
     pub rules: Vec<(Mention<'a>, Vec<Alternative<'a>>)>,
     pub positions: HashMap<&'a str, usize>,
@@ -180,6 +182,8 @@ impl<'a> File<'a> {
         let grouping = Grouping::of(directive);
         if let ("start", [(Word::Name(name), span), ..]) = (*directive, operands) {
             self.start = Some(Mention { name, span: span.clone() });
+        } else if matches!(*directive, "default-prec" | "no-default-prec") {
+            self.needs_prec = directive.starts_with("no");
         } else if let Some(grouping) = grouping {
             self.levels.push((
                 grouping,

@@ -137,8 +137,8 @@ impl<'f, 'a> Precedence<'f, 'a> {
 
     /// The precedence by which Yacc reduces `alternative`.
     fn own(&self, alternative: &Alternative<'a>) -> Option<usize> {
-        let last_token = || alternative.words().rfind(|it| self.file.rule(it).is_none());
-        self.declared(alternative.like.as_ref().or_else(last_token))
+        let last_token = alternative.words().rfind(|it| self.file.rule(it).is_none());
+        self.declared(alternative.like.as_ref().or(last_token.filter(|_| !self.file.needs_prec)))
     }
 
     /// The rules with which `alternative` starts and ends, if it has more than one symbol.

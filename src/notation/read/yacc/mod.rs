@@ -9,13 +9,15 @@ mod words;
 
 use std::ops::Range;
 
+use hashbrown::{HashMap, HashSet};
+
 use self::file::{Alternative, File, Grouping, Symbol};
 use self::words::Word;
 use super::builder::Builder;
 use super::cursor::Cursor;
 use super::{Head, Result};
 use crate::charset::CharSet;
-use crate::notation::diagnostic::{Diagnostic, Problem};
+use crate::notation::diagnostic::{Code, Diagnostic, Problem};
 use crate::notation::draft::Op;
 use crate::term::Term;
 
@@ -37,7 +39,7 @@ fn words<'a>(builder: &mut Builder<'a>) -> Result<(Vec<Symbol<'a>>, Range<usize>
     let (mut cursor, mut words, mut first) = (Cursor::new(builder.text()), Vec::new(), None);
     // The declarations of other tools have punctuation of their own.
     let is_mark = |text: &str| text.parse().is_ok_and(|it: char| it.is_ascii_punctuation());
-    let mut is_known = true;
+    let (mut is_known, mut is_in_body, mut warned) = (true, false, HashSet::new());
     loop {
         let (word, span) = match words::next(&mut cursor) {
             Ok(Some(found)) => found,
@@ -53,10 +55,24 @@ fn words<'a>(builder: &mut Builder<'a>) -> Result<(Vec<Symbol<'a>>, Range<usize>
             Err(error) => return Err(error),
         };
         builder.charge(1, &span)?;
+        is_in_body = match word {
+            Word::Head(_) | Word::Bar => true,
+            Word::Directive(name) => is_in_body && matches!(name, "prec" | "empty"),
+            Word::Semicolon => false,
+            _ => is_in_body,
+        };
         match word {
             Word::Section if first.is_some() => break,
             Word::Section => first = Some(words.len()),
-            Word::Ignored => {}
+            Word::Ignored => {
+                let text = &builder.text()[span.clone()];
+                let is_stray = is_in_body && !words::belongs_in_body(text, cursor.rest())
+                    || first.is_some() && text.starts_with('#');
+                if is_stray && warned.insert(text.chars().next()) {
+                    let message = "this is no symbol and no action of Yacc, so it is passed over";
+                    builder.report(Diagnostic::guess(span, message));
+                }
+            }
             Word::Directive(name) => {
                 is_known = name == "token" || Grouping::of(name).is_some();
                 words.push((word, span));
@@ -94,14 +110,36 @@ fn build<'a>(mut file: File<'a>, builder: &mut Builder<'a>) {
         });
         built.unwrap_or_else(|error| builder.abandon(error));
     }
+    let tokens = spellings(&file, builder);
     let draft = builder.declarations();
-    draft.start = file.start().cloned();
-    draft.is_contextual = Some(false);
-    let tokens = file.tokens.into_iter().filter(|(name, _)| !file.positions.contains_key(name));
-    let spelling = |name: &str, alias: Option<String>| {
-        alias.filter(|it| !it.is_empty()).unwrap_or(name.into())
+    (draft.start, draft.is_contextual, draft.tokens) = (file.start().cloned(), Some(false), tokens);
+}
+
+/// The text of each declared token: its alias, unless another token has that text too, or its name.
+fn spellings<'a>(file: &File<'a>, builder: &mut Builder<'a>) -> HashMap<&'a str, Option<String>> {
+    let mut literals = HashMap::new();
+    for (word, span) in file.rules.iter().flat_map(|it| &it.1).flat_map(|it| &it.symbols) {
+        if let Word::Char(text) | Word::Text(text) = word {
+            literals.entry(&**text).or_insert(span);
+        }
+    }
+    let tokens = || file.tokens.iter().filter(|(name, _)| !file.positions.contains_key(*name));
+    let mut claims: HashMap<&str, usize> = literals.keys().map(|&text| (text, 1)).collect();
+    for (&name, alias) in tokens() {
+        for text in alias.as_deref().filter(|&it| it != name).into_iter().chain([name]) {
+            *claims.entry(text).or_default() += 1;
+        }
+    }
+    let spell = |(&name, alias): (&&'a str, &Option<String>)| {
+        let text = alias.as_deref().filter(|it| !it.is_empty() && claims[it] == 1).unwrap_or(name);
+        if let Some(&span) = literals.get(text) {
+            let message = format!("the token {} has the same text, so the two are one", Code(name));
+            let warning = Diagnostic::guess(span.clone(), message);
+            builder.report(warning.with_help("give the token an alias"));
+        }
+        (name, Some(text.to_owned()))
     };
-    draft.tokens = tokens.map(|(name, alias)| (name, Some(spelling(name, alias)))).collect();
+    tokens().map(spell).collect()
 }
 
 fn symbol<'a>(file: &File<'a>, (word, span): &Symbol<'a>, builder: &mut Builder<'a>) -> Result {

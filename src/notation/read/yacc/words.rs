@@ -4,6 +4,9 @@ use crate::notation::diagnostic::Span;
 use crate::notation::read::Result;
 use crate::notation::read::cursor::Cursor;
 
+/// An octal escape of C has at most this many digits.
+const OCTAL_DIGITS: usize = 3;
+
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Word<'a> {
     Name(&'a str),
@@ -54,9 +57,22 @@ pub(super) fn next<'a>(cursor: &mut Cursor<'a>) -> Result<Option<(Word<'a>, Span
         '|' => Word::Bar,
         ';' => Word::Semicolon,
         ',' | '=' => Word::Ignored,
+        '#' if before.starts_line() => {
+            cursor.skip_line();
+            Word::Ignored
+        }
         _ => return Err(before.unexpected()),
     };
     Ok(Some((word, cursor.since(start))))
+}
+
+/// Whether the `text` of an ignored word, before `rest`, is an action or a part of one, or names a value.
+pub(super) fn belongs_in_body(text: &str, rest: &str) -> bool {
+    match text.strip_prefix('[') {
+        Some(inside) => inside.trim_end_matches(']').trim().chars().all(is_name_part),
+        None if text.starts_with(['=', '<']) => rest.trim_start().starts_with('{'),
+        None => text != ",",
+    }
 }
 
 fn is_name_part(symbol: char) -> bool {
@@ -69,7 +85,10 @@ fn skip(cursor: &mut Cursor<'_>) -> Result {
         let start = cursor.offset();
         if cursor.eat("/*") {
             pass(start, "*/", "comment", cursor)?;
-        } else if cursor.peek() == Some('#') && cursor.starts_line() {
+        } else if cursor.peek() == Some('#')
+            && cursor.starts_line()
+            && !cursor.rest().starts_with("#if")
+        {
             cursor.skip_line();
         } else {
             return Ok(());
@@ -104,6 +123,11 @@ fn code(start: usize, cursor: &mut Cursor<'_>) -> Result {
             '}' => depth -= 1,
             '/' if cursor.eat("/") => cursor.skip_line(),
             '/' if cursor.eat("*") => pass(at, "*/", "comment", cursor)?,
+            // A raw string of Go.
+            '`' => drop(cursor.attempt(|it| {
+                it.take_while(|symbol| !matches!(symbol, '`' | '\n'));
+                it.eat("`").then_some(())
+            })),
             '"' => {
                 while let Some(symbol) = cursor.bump_in_line().filter(|&it| it != '"') {
                     (symbol == '\\').then(|| cursor.bump());
@@ -155,7 +179,8 @@ fn string(start: usize, quote: &str, cursor: &mut Cursor<'_>) -> Result<String> 
 /// An escape that the native notation lacks.
 fn escape_of_c(cursor: &mut Cursor<'_>) -> Option<u32> {
     cursor.eat("\\").then_some(())?;
-    let digits = cursor.rest().bytes().take(3).take_while(|it| matches!(it, b'0'..=b'7')).count();
+    let digits =
+        cursor.rest().bytes().take(OCTAL_DIGITS).take_while(|it| matches!(it, b'0'..=b'7')).count();
     if digits > 0 {
         return u32::from_str_radix(cursor.take(digits), 8).ok();
     }
