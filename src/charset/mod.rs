@@ -153,7 +153,10 @@ impl From<char> for CharSet {
 
 impl From<RangeInclusive<char>> for CharSet {
     fn from(range: RangeInclusive<char>) -> CharSet {
-        CharSet::from_iter([range])
+        match range.is_empty() {
+            true => CharSet::empty(),
+            false => CharSet { ranges: Box::new([range.into_inner()]) },
+        }
     }
 }
 

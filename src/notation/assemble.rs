@@ -2,6 +2,8 @@
 //!
 //! Invariant: rule `i` is slot `i`, for each slot. The rules that those imply follow.
 
+use std::vec::Drain;
+
 use super::diagnostic::{Diagnostic, Span};
 use super::draft::{Op, Outside};
 use super::lexing::Lexing;
@@ -42,10 +44,12 @@ pub(super) fn assemble(
     found: &mut [Vec<Diagnostic>],
 ) -> Result<Assembled, LimitError> {
     let mut names = Names::default();
-    let own_names: Vec<String> = linker.slots.iter().map(|it| names.unique(&it.name)).collect();
+    let own_names: Vec<String> = linker.slots.iter().map(|it| names.unique(it.name)).collect();
     let implied = Implied::after(linker.slots.len());
-    let mut machine = Machine { layout, implied, names, limits, work: 0, found };
-    let (mut rules, mut owners) = (Vec::new(), Vec::from_iter(0..linker.slots.len()));
+    let (stack, mentions) = (Vec::new(), vec![None; linker.slots.len()]);
+    let mut machine = Machine { layout, implied, names, stack, mentions, limits, work: 0, found };
+    let mut rules = Vec::with_capacity(linker.slots.len());
+    let mut owners = Vec::from_iter(0..linker.slots.len());
     let mut size = 0_u64;
     for (index, (slot, name)) in linker.slots.iter().zip(&own_names).enumerate() {
         let rule = machine.rule(index, slot, name)?.collapsing(linker.collapses(slot));
@@ -85,6 +89,9 @@ struct Machine<'a> {
     layout: &'a Layout,
     implied: Implied,
     names: Names,
+    stack: Vec<Term>,
+    /// For each slot, the term that all its mentions outside binders share.
+    mentions: Vec<Option<Term>>,
     limits: Limits,
     work: u64,
     found: &'a mut [Vec<Diagnostic>],
@@ -101,10 +108,15 @@ impl Machine<'_> {
             Layout::Lexed(lexing) if lexing.is_over_characters(index) => Context::WithinToken,
             Layout::Lexed(_) => Context::Tokens,
         };
+        if let [body @ Body { branches: [], .. }] = slot.bodies {
+            self.run(body, body.ops, context, name)?;
+            return Ok(Rule::new(name, self.stack.pop()));
+        }
         let mut alternatives = Vec::new();
-        for body in &slot.bodies {
+        for body in slot.bodies {
             let mut branches = body.branches.iter();
-            for term in self.run(body, body.ops, context, name)? {
+            self.run(body, body.ops, context, name)?;
+            for term in self.stack.drain(..) {
                 let branch = branches.next().cloned().unwrap_or_default();
                 let level =
                     branch.level.max(alternatives.last().map_or(0, |it: &Alternative| it.level));
@@ -118,27 +130,25 @@ impl Machine<'_> {
         })
     }
 
-    /// The terms that `ops` leave. They are those of `body`, or of a pattern within it.
+    /// Leaves the terms of `ops` on the stack. The ops are those of `body`, or of a pattern within it.
     fn run(
         &mut self,
         body: &Body<'_>,
         ops: &[Op<'_>],
         context: Context<'_>,
         name: &str,
-    ) -> Result<Vec<Term>, LimitError> {
-        let mut stack: Vec<Term> = Vec::new();
+    ) -> Result<(), LimitError> {
         let mut uses = body.uses.iter().copied();
         let mut variables = 0;
         for op in ops {
             if !matches!(context, Context::WithinToken) {
                 self.found[body.draft].extend(idle_laziness(op));
             }
-            let mut take = |count: usize| stack.split_off(stack.len() - count);
-            let mut one = || take(1).remove(0);
             let term = match *op {
                 Op::Empty => Term::eps(),
                 Op::LazyPattern { ref ops, .. } if matches!(context, Context::WithinToken) => {
-                    Term::cat(self.run(body, ops, context, name)?).shift(variables)
+                    self.run(body, ops, context, name)?;
+                    self.pop().shift(variables)
                 }
                 Op::Literal(ref term, _)
                 | Op::Pattern(ref term, _)
@@ -156,42 +166,44 @@ impl Machine<'_> {
                         Context::Spaced(spacing) if spacing.is_token(slot) => {
                             Term::var(variables + slot) + Term::var(variables + spacing.rule())
                         }
-                        _ => Term::var(variables + slot),
+                        _ if variables > 0 => Term::var(variables + slot),
+                        _ => self.mentions[slot].get_or_insert_with(|| Term::var(slot)).clone(),
                     }
                 }
                 Op::End(ref span) => self.end(body, span, variables),
                 Op::Variable(index) => Term::var(index),
-                Op::Cat(count) => Term::cat(take(count)),
-                Op::Alt(count) => Term::alt(take(count)),
-                Op::And(count) => Term::and(take(count)),
-                Op::Not(_) => !one(),
-                Op::Repeat { min, max } => one().repeat(min, max),
-                Op::Lazy { min, max, outside, ref span } => match (context, outside) {
-                    (Context::WithinToken, _) => {
-                        let item = self.unbound(one(), variables, body, span);
+                Op::Cat(count) => Term::cat(self.take(count)),
+                Op::Alt(count) => Term::alt(self.take(count)),
+                Op::And(count) => Term::and(self.take(count)),
+                Op::Not(_) => !self.pop(),
+                Op::Repeat { min, max } => self.pop().repeat(min, max),
+                Op::Lazy { min, max, outside, ref span } => match (self.pop(), context, outside) {
+                    (item, Context::WithinToken, _) => {
+                        let item = self.unbound(item, variables, body, span);
                         self.implied.lazy(item, min, max).shift(variables)
                     }
-                    (_, Outside::IsOptional) => one().repeat(min, max).optional(),
-                    (_, Outside::PrefersFewer) => self.fewest(one(), min, max, name),
+                    (item, _, Outside::IsOptional) => item.repeat(min, max).optional(),
+                    (item, _, Outside::PrefersFewer) => self.fewest(item, min, max, name),
                 },
-                Op::NoOperand if body.branches.iter().all(|branch| branch.level == 0) => one(),
+                Op::NoOperand if body.branches.iter().all(|branch| branch.level == 0) => self.pop(),
                 Op::NoOperand => {
                     let name = self.names.unique(&format!("_{name}-whole"));
-                    self.implied.add(Rule::new(&name, Some(one())))
+                    let whole = Rule::new(&name, Some(self.pop()));
+                    self.implied.add(whole)
                 }
-                Op::List { min, max } => list(one(), min, max),
+                Op::List { min, max } => list(self.pop(), min, max),
                 Op::Bind => {
                     variables += 1;
                     continue;
                 }
                 Op::Fix(name) => {
                     variables -= 1;
-                    Term::fix_indexed(name, one())
+                    Term::fix_indexed(name, self.pop())
                 }
                 Op::Let(ref names) => {
                     variables -= names.len();
-                    let body = one();
-                    Term::let_indexed(names.iter().copied().zip(take(names.len())), body)
+                    let body = self.pop();
+                    Term::let_indexed(names.iter().copied().zip(self.take(names.len())), body)
                 }
             };
             // A binder is simplified as a whole, and a `let` again at each level that it floats up.
@@ -200,9 +212,17 @@ impl Machine<'_> {
                 self.work = self.work.saturating_add(cost);
                 self.limits.check(Limit::Work, self.work)?;
             }
-            stack.push(term);
+            self.stack.push(term);
         }
-        Ok(stack)
+        Ok(())
+    }
+
+    fn pop(&mut self) -> Term {
+        self.stack.pop().expect("an op has its operands")
+    }
+
+    fn take(&mut self, count: usize) -> Drain<'_, Term> {
+        self.stack.drain(self.stack.len() - count..)
     }
 
     fn end(&mut self, body: &Body<'_>, span: &Span, variables: usize) -> Term {

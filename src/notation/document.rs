@@ -30,8 +30,11 @@ impl Document {
     /// A document of this text, or of these bytes.
     pub fn new(content: impl AsRef<[u8]>) -> Document {
         let (text, encoding) = decode(content.as_ref());
-        let text = text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n");
-        Document { text: text.into(), name: None, notation: None, encoding }
+        let text = match text.trim_start_matches('\u{FEFF}') {
+            text if text.contains('\r') => text.replace("\r\n", "\n").replace('\r', "\n").into(),
+            text => text.into(),
+        };
+        Document { text, name: None, notation: None, encoding }
     }
 
     /// The most bytes that are worth reading for a document, from a file that may never end. It

@@ -241,7 +241,8 @@ impl<'a> Draft<'a> {
     }
 
     fn key<'n>(&self, name: Cow<'n, str>) -> Cow<'n, str> {
-        let folds = self.notation == Notation::Abnf && name.contains(|it: char| it.is_uppercase());
+        let folds =
+            self.notation == Notation::Abnf && name.bytes().any(|it| it.is_ascii_uppercase());
         if folds { name.to_ascii_lowercase().into() } else { name }
     }
 }

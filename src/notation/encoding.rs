@@ -2,6 +2,8 @@
 //!
 //! Invariant: what is guessed or damaged says so, in its [`Encoding`].
 
+use std::borrow::Cow;
+
 /// How far the decoding can be trusted.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Encoding {
@@ -11,8 +13,9 @@ pub(super) enum Encoding {
     Damaged(&'static str),
 }
 
-pub(super) fn decode(bytes: &[u8]) -> (String, Encoding) {
+pub(super) fn decode(bytes: &[u8]) -> (Cow<'_, str>, Encoding) {
     // Without a byte order mark, UTF-16 shows by the zero byte of each ASCII character, if most are.
+    let has_zero = memchr::memchr(0, bytes).is_some();
     let is_zero_at = |parity: usize| {
         let zeros = bytes.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
         let units = bytes.len() / 2;
@@ -23,26 +26,26 @@ pub(super) fn decode(bytes: &[u8]) -> (String, Encoding) {
         [0, 0, 0xFE, 0xFF, ..] => utf32(bytes, u32::from_be_bytes),
         [0xFF, 0xFE, ..] => utf16(bytes, u16::from_le_bytes),
         [0xFE, 0xFF, ..] => utf16(bytes, u16::from_be_bytes),
-        _ if is_zero_at(1) => utf16(bytes, u16::from_le_bytes),
-        _ if is_zero_at(0) => utf16(bytes, u16::from_be_bytes),
+        _ if has_zero && is_zero_at(1) => utf16(bytes, u16::from_le_bytes),
+        _ if has_zero && is_zero_at(0) => utf16(bytes, u16::from_be_bytes),
         _ => match str::from_utf8(bytes) {
             Ok(text) => (text.into(), Encoding::Certain),
             // Text in a code page hardly ever holds a well-formed UTF-8 sequence.
             Err(_) if bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii()) => {
                 (bytes.iter().copied().map(windows_1252).collect(), Encoding::Windows1252)
             }
-            Err(_) => (String::from_utf8_lossy(bytes).into(), Encoding::Damaged("UTF-8")),
+            Err(_) => (String::from_utf8_lossy(bytes), Encoding::Damaged("UTF-8")),
         },
     }
 }
 
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> (String, Encoding) {
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> (Cow<'static, str>, Encoding) {
     let (units, rest) = bytes.as_chunks();
     let symbols = char::decode_utf16(units.iter().copied().map(unit)).map(Result::ok);
     collect("UTF-16", symbols, rest)
 }
 
-fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> (String, Encoding) {
+fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> (Cow<'static, str>, Encoding) {
     let (units, rest) = bytes.as_chunks();
     collect("UTF-32", units.iter().copied().map(unit).map(char::from_u32), rest)
 }
@@ -51,7 +54,7 @@ fn collect(
     name: &'static str,
     symbols: impl Iterator<Item = Option<char>>,
     left_over: &[u8],
-) -> (String, Encoding) {
+) -> (Cow<'static, str>, Encoding) {
     let mut encoding = Encoding::Certain;
     let text = symbols.chain(left_over.first().map(|_| None)).map(|symbol| {
         symbol.unwrap_or_else(|| {

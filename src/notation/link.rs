@@ -1,8 +1,12 @@
 //! From drafts to slots: one for each rule that is needed, with each name looked up.
 //!
+//! The parts of slots all die together once the grammar is assembled, so they live in one arena.
+//!
 //! Invariant: the rules of the main document come first, in the order of their definitions. Those
 //! of other documents follow only where they are used, are tokens, or are imported.
 
+use bumpalo::Bump;
+use bumpalo::collections::Vec as BumpVec;
 use hashbrown::{HashMap, HashSet};
 
 use super::Notation;
@@ -13,9 +17,9 @@ use super::resolve::{Home, Resolver};
 /// A rule in the making.
 #[derive(Debug)]
 pub(super) struct Slot<'a> {
-    pub name: String,
+    pub name: &'a str,
     pub origin: Origin,
-    pub bodies: Vec<Body<'a>>,
+    pub bodies: &'a [Body<'a>],
 }
 
 /// Where a rule comes from.
@@ -47,13 +51,14 @@ pub(super) struct Body<'a> {
     pub ops: &'a [Op<'a>],
     pub branches: &'a [Branch<'a>],
     /// The slot of each `Rule` and `Prose` among the ops.
-    pub uses: Vec<usize>,
+    pub uses: &'a [usize],
 }
 
 /// The rules that the main document defines or needs.
 #[derive(Debug)]
 pub(super) struct Linker<'a> {
     pub resolver: &'a Resolver<'a>,
+    arena: &'a Bump,
     pub slots: Vec<Slot<'a>>,
     /// The slots that are declared as tokens, in order of priority.
     pub tokens: Vec<(usize, Home)>,
@@ -71,11 +76,14 @@ pub(super) struct Linker<'a> {
 }
 
 impl<'a> Linker<'a> {
-    pub(super) fn new(resolver: &'a Resolver<'a>, abstracts: bool) -> Linker<'a> {
-        let (slots, tokens, defined, missing, extensions, borrowed) = Default::default();
+    pub(super) fn new(resolver: &'a Resolver<'a>, arena: &'a Bump, abstracts: bool) -> Linker<'a> {
+        let (tokens, missing, extensions, borrowed) = Default::default();
+        let count = resolver.drafts.iter().map(|draft| draft.entries.len()).sum();
+        let defined = HashMap::with_capacity(count);
         let mut linker = Linker {
             resolver,
-            slots,
+            arena,
+            slots: Vec::with_capacity(count),
             tokens,
             defined,
             missing,
@@ -158,16 +166,16 @@ impl<'a> Linker<'a> {
 
     /// Adds a rule that takes any tokens, as the start of a grammar that is only a lexer.
     pub(super) fn any_tokens(&mut self, ops: &'a [Op<'a>]) -> usize {
-        let bodies = vec![self.body(Home { draft: 0, entry: 0 }, ops, &[])];
-        self.slots.push(Slot { name: "tokens".into(), origin: Origin::AnyTokens, bodies });
+        let bodies = self.arena.alloc([self.body(Home { draft: 0, entry: 0 }, ops, &[])]);
+        self.slots.push(Slot { name: "tokens", origin: Origin::AnyTokens, bodies });
         self.slots.len() - 1
     }
 
     /// The slot of a rule, which is added if it is new.
     pub(super) fn slot(&mut self, home: Home) -> usize {
         *self.defined.entry(home).or_insert_with(|| {
-            let name = self.resolver.entry(home).name.to_string();
-            self.slots.push(Slot { name, origin: Origin::Defined(home), bodies: Vec::new() });
+            let name = &self.resolver.entry(home).name;
+            self.slots.push(Slot { name, origin: Origin::Defined(home), bodies: &[] });
             self.slots.len() - 1
         })
     }
@@ -175,8 +183,8 @@ impl<'a> Linker<'a> {
     /// Adds the `@pass` of the main document as a rule.
     pub(super) fn pass(&mut self) -> Option<usize> {
         let ops = self.resolver.drafts[0].pass.as_ref()?;
-        let bodies = vec![self.body(Home { draft: 0, entry: 0 }, ops, &[])];
-        self.slots.push(Slot { name: "_pass".into(), origin: Origin::Pass, bodies });
+        let bodies = self.arena.alloc([self.body(Home { draft: 0, entry: 0 }, ops, &[])]);
+        self.slots.push(Slot { name: "_pass", origin: Origin::Pass, bodies });
         Some(self.slots.len() - 1)
     }
 
@@ -185,12 +193,13 @@ impl<'a> Linker<'a> {
         while let Some(slot) = self.slots.get(self.filled) {
             if let Origin::Defined(base) = slot.origin {
                 let extensions = self.extensions.remove(&base).unwrap_or_default();
+                let mut bodies = BumpVec::with_capacity_in(1, self.arena);
                 for home in [base].into_iter().chain(extensions) {
                     for definition in self.definitions(home) {
-                        let body = self.body(home, &definition.body, &definition.branches);
-                        self.slots[self.filled].bodies.push(body);
+                        bodies.push(self.body(home, &definition.body, &definition.branches));
                     }
                 }
+                self.slots[self.filled].bodies = bodies.into_bump_slice();
             }
             self.filled += 1;
         }
@@ -206,7 +215,7 @@ impl<'a> Linker<'a> {
     }
 
     fn body(&mut self, user: Home, ops: &'a [Op<'a>], branches: &'a [Branch<'a>]) -> Body<'a> {
-        let draft = user.draft;
+        let (draft, arena) = (user.draft, self.arena);
         let uses = ops.iter().filter_map(|op| match op {
             Op::Rule { name, span, .. } => Some(match self.resolver.rule(draft, name) {
                 Some(home) if self.resolver.drafts[draft].tokens.contains_key(&**name) => {
@@ -226,7 +235,7 @@ impl<'a> Linker<'a> {
             }
             _ => None,
         });
-        Body { draft, ops, branches, uses: uses.collect() }
+        Body { draft, ops, branches, uses: BumpVec::from_iter_in(uses, arena).into_bump_slice() }
     }
 
     /// The slot of a rule that is a token for its user, whatever it is in its own document.
@@ -245,7 +254,7 @@ impl<'a> Linker<'a> {
             let declared = self.resolver.drafts[draft].tokens.get(name).cloned().flatten();
             let text = declared.or_else(|| self.abstracts.then(|| name.into()));
             let origin = text.map_or(origin, Origin::Abstract);
-            self.slots.push(Slot { name: name.into(), origin, bodies: Vec::new() });
+            self.slots.push(Slot { name: self.arena.alloc_str(name), origin, bodies: &[] });
             self.slots.len() - 1
         })
     }

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use bumpalo::Bump;
+
 use super::assemble::{Layout, assemble};
 use super::diagnostic::{Diagnostic, Problem, ReadError, Setting};
 use super::draft::{Draft, Mark, Op};
@@ -195,6 +197,7 @@ impl Reader {
     fn run(&self, main: &Document, warn: bool) -> Report {
         let documents: Vec<&Document> = [main].into_iter().chain(&self.others).collect();
         let excerpts: Vec<_> = documents.iter().map(|it| Excerpt::of(it, self.limits)).collect();
+        let core_rules;
         let drafts =
             documents.iter().zip(&excerpts).map(|(it, excerpt)| self.draft(it, excerpt.as_ref()));
         let mut drafts: Vec<Draft<'_>> = drafts.collect();
@@ -205,10 +208,10 @@ impl Reader {
                 .for_each(read::as_library);
         }
         let family = family::gather(&mut drafts, &documents, self.limits);
-        let has_abnf = drafts.iter().any(|draft| draft.notation == Notation::Abnf);
-        drafts.push(match has_abnf {
-            true => read::draft(Notation::Abnf, read::CORE_RULES, Limits::default(), self.choices),
-            false => Draft::new(Notation::Abnf),
+        core_rules = read::core_rules(&drafts, self.start.as_deref());
+        drafts.push(match core_rules.is_empty() {
+            true => Draft::new(Notation::Abnf),
+            false => read::draft(Notation::Abnf, &core_rules, Limits::default(), self.choices),
         });
         let mut found: Vec<_> = drafts.iter().map(|draft| draft.diagnostics.clone()).collect();
         let settled = found.iter_mut().skip(usize::from(self.start.is_none()));
@@ -269,15 +272,16 @@ impl Reader {
         found: &mut [Vec<Diagnostic>],
     ) -> Result<(), Diagnostic> {
         let any_tokens = [Op::Pattern(Term::any(), 0..0), Op::Repeat { min: 0, max: None }];
-        let mut linker = Linker::new(resolver, self.abstract_tokens);
+        let arena = Bump::new();
+        let mut linker = Linker::new(resolver, &arena, self.abstract_tokens);
         let named = start::named(resolver, self.start.as_deref())?.map(|home| linker.slot(home));
         let pass = linker.pass();
         linker.fill();
         let start = named.or_else(|| start::likeliest(&linker, &mut found[0]));
         let start = start.unwrap_or_else(|| linker.any_tokens(&any_tokens));
-        report.start = Some(linker.slots[start].name.clone());
+        report.start = Some(linker.slots[start].name.into());
         let abstracts = linker.slots.iter().filter(|slot| slot.is_abstract());
-        report.abstract_tokens = abstracts.map(|slot| slot.name.clone()).collect();
+        report.abstract_tokens = abstracts.map(|slot| slot.name.into()).collect();
         let layout = self.layout(&linker, start, pass, found);
         let assembled =
             assemble(&linker, start, &layout, self.limits, found).map_err(Diagnostic::limit)?;

@@ -57,7 +57,8 @@ impl Term {
 
     /// The terms in sequence.
     pub fn cat(terms: impl IntoIterator<Item = Term>) -> Term {
-        let mut items = Vec::new();
+        let terms = terms.into_iter();
+        let mut items = Vec::with_capacity(terms.size_hint().0.min(LONGEST_FLATTENED));
         for term in terms {
             match term.kind() {
                 Kind::Null => return term, // ∅ r = ∅
@@ -71,7 +72,8 @@ impl Term {
 
     /// The union of the terms.
     pub fn alt(terms: impl IntoIterator<Item = Term>) -> Term {
-        let mut items = Vec::new();
+        let terms = terms.into_iter();
+        let mut items = Vec::with_capacity(terms.size_hint().0.min(LONGEST_FLATTENED));
         for term in terms {
             match term.kind() {
                 Kind::Null => {} // ∅ | r = r

@@ -11,6 +11,7 @@ use super::assemble::Assembled;
 use super::diagnostic::{Code, Diagnostic, Problem, Span};
 use super::draft::Op;
 use super::link::{Linker, Origin, Slot};
+use super::read::CORE_RULES;
 use super::resolve::Home;
 use super::write::loops;
 use crate::grammar::flat::{Expr, ExprId};
@@ -81,14 +82,14 @@ impl<'a> Lint<'a> {
         let slots = &self.linker.slots;
         let mut suggestions = 0..MOST_SUGGESTIONS;
         for (slot, &needed) in slots.iter().zip(&self.needed).filter(|&(_, &it)| it || warn) {
-            let name = Code(&slot.name);
+            let name = Code(slot.name);
             let (draft, diagnostic) = match &slot.origin {
                 Origin::Undefined { draft, span } => {
                     let message = format!("rule {name} is used but never defined");
                     let mut found =
                         Diagnostic::warning(Problem::Undefined, message).at(span.clone());
                     if suggestions.next().is_some() {
-                        found = self.explained(found, *draft, &slot.name);
+                        found = self.explained(found, *draft, slot.name);
                     }
                     (*draft, found)
                 }
@@ -106,14 +107,13 @@ impl<'a> Lint<'a> {
     }
 
     fn explained(&self, undefined: Diagnostic, draft: usize, name: &str) -> Diagnostic {
-        let drafts = &self.linker.resolver.drafts;
-        let (own, core) = (&drafts[draft], &drafts[drafts.len() - 1]);
+        let own = &self.linker.resolver.drafts[draft];
         let left = name.split_once('-').map(|(left, _)| left);
         if own.notation == Notation::Fix && left.is_some_and(|left| own.find(left).is_some()) {
             return undefined.with_help("a name may hold `-`, so a difference needs spaces");
         }
-        let core = core.entries.iter().filter(|_| own.notation == Notation::Abnf);
-        suggesting(undefined, name, own.entries.iter().chain(core).map(|entry| &*entry.name))
+        let core = CORE_RULES.iter().map(|it| it.0).filter(|_| own.notation == Notation::Abnf);
+        suggesting(undefined, name, own.entries.iter().map(|entry| &*entry.name).chain(core))
     }
 
     fn recursive_complements(&mut self) {
@@ -214,7 +214,7 @@ impl<'a> Lint<'a> {
                 continue;
             };
             rest.sort_unstable();
-            let (name, start) = (Code(&slots[first].name), Code(&slots[self.start].name));
+            let (name, start) = (Code(slots[first].name), Code(slots[self.start].name));
             let message = format!("rule {name} cannot be reached from the start rule {start}");
             let mut found = Diagnostic::warning(Problem::Unreachable, message);
             if !rest.is_empty() {
@@ -249,7 +249,7 @@ impl<'a> Lint<'a> {
             }
         });
         for (index, slot) in self.linker.slots.iter().enumerate().filter(|it| !productive[it.0]) {
-            let name = Code(&slot.name);
+            let name = Code(slot.name);
             let mut found = if index == self.start {
                 let message =
                     format!("the language is empty: the start rule {name} matches nothing");
@@ -277,7 +277,7 @@ impl<'a> Lint<'a> {
     }
 
     fn names(&self, slots: &[usize]) -> String {
-        let name = |&slot: &usize| Code(&self.linker.slots[slot].name).to_string();
+        let name = |&slot: &usize| Code(self.linker.slots[slot].name).to_string();
         let list = slots.iter().take(MOST_NAMED).map(name).collect::<Vec<_>>().join(", ");
         match slots.len().saturating_sub(MOST_NAMED) {
             0 => list,
@@ -289,7 +289,7 @@ impl<'a> Lint<'a> {
 /// The draft and span of the complement in `slot` that is most plainly recursive.
 fn culprit(slot: &Slot<'_>, is_recursive: impl Fn(usize) -> bool) -> (usize, Span) {
     let mut fallback = (0, 0..0);
-    for body in &slot.bodies {
+    for body in slot.bodies {
         let (mut uses, mut last_recursive) = (body.uses.iter(), None);
         for op in body.ops {
             match op {

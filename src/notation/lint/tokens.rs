@@ -19,7 +19,7 @@ impl Lint<'_> {
         for (rule, fault) in self.grammar.lexer_faults() {
             let Some(&owner) = self.owners.get(rule.index()) else { continue };
             let slot = &self.linker.slots[owner];
-            let name = Code(&slot.name);
+            let name = Code(slot.name);
             let (message, help, culprit) = match &fault {
                 GrammarError::EmptyToken { .. } => (
                     fault.to_string(),
@@ -52,7 +52,7 @@ impl Lint<'_> {
                     }),
                 ),
                 GrammarError::MisplacedLazy { .. } => (
-                    GrammarError::MisplacedLazy { rule: slot.name.clone() }.to_string(),
+                    GrammarError::MisplacedLazy { rule: slot.name.into() }.to_string(),
                     "say where it ends by a difference, as in `.* - (.* \"*/\" .*)`".into(),
                     find(slot, |op, _| match op {
                         Op::Lazy { span, .. } | Op::LazyPattern { span, .. } | Op::End(span) => {

@@ -7,28 +7,53 @@ use super::frame::{Opener, Prefix};
 use super::prose::{self, is_name_part};
 use super::{Head, Result, Syntax};
 use crate::charset::CharSet;
+use crate::notation::Notation;
 use crate::notation::diagnostic::Span;
-use crate::notation::draft::Op;
+use crate::notation::draft::{Draft, Op};
 use crate::term::Term;
 
 /// The core rules of RFC 5234. None uses another, so a grammar gains only those that it names.
-pub(in crate::notation) const CORE_RULES: &str = "
-    ALPHA = %x41-5A / %x61-7A
-    BIT = %x30-31
-    CHAR = %x01-7F
-    CR = %x0D
-    CRLF = %x0D.0A
-    CTL = %x00-1F / %x7F
-    DIGIT = %x30-39
-    DQUOTE = %x22
-    HEXDIG = %x30-39 / %x41-46 / %x61-66
-    HTAB = %x09
-    LF = %x0A
-    LWSP = *([%x0D.0A] (%x20 / %x09))
-    OCTET = %x00-FF
-    SP = %x20
-    VCHAR = %x21-7E
-    WSP = %x20 / %x09";
+pub(in crate::notation) const CORE_RULES: [(&str, &str); 16] = [
+    ("ALPHA", "%x41-5A / %x61-7A"),
+    ("BIT", "%x30-31"),
+    ("CHAR", "%x01-7F"),
+    ("CR", "%x0D"),
+    ("CRLF", "%x0D.0A"),
+    ("CTL", "%x00-1F / %x7F"),
+    ("DIGIT", "%x30-39"),
+    ("DQUOTE", "%x22"),
+    ("HEXDIG", "%x30-39 / %x41-46 / %x61-66"),
+    ("HTAB", "%x09"),
+    ("LF", "%x0A"),
+    ("LWSP", "*([%x0D.0A] (%x20 / %x09))"),
+    ("OCTET", "%x00-FF"),
+    ("SP", "%x20"),
+    ("VCHAR", "%x21-7E"),
+    ("WSP", "%x20 / %x09"),
+];
+
+/// The text of the core rules that `drafts` mention, or that is `asked` for as the start. Most
+/// grammars need only two or three, and the others are not worth reading.
+pub(in crate::notation) fn core_rules(drafts: &[Draft<'_>], asked: Option<&str>) -> String {
+    let entries =
+        drafts.iter().filter(|it| it.notation == Notation::Abnf).flat_map(|it| &it.entries);
+    let used = entries.clone().flat_map(|entry| entry.ops()).filter_map(|op| match op {
+        Op::Rule { name, .. } => Some(&**name),
+        Op::Prose { cited, .. } => *cited,
+        _ => None,
+    });
+    let (mut is_wanted, mut text) = ([false; CORE_RULES.len()], String::new());
+    let asked = asked.map(|name| name.trim_matches(['<', '>']));
+    for name in used.chain(entries.map(|entry| &*entry.name)).chain(asked) {
+        if let Some(at) = CORE_RULES.iter().position(|it| it.0.eq_ignore_ascii_case(name)) {
+            is_wanted[at] = true;
+        }
+    }
+    for (&(name, body), _) in CORE_RULES.iter().zip(is_wanted).filter(|it| it.1) {
+        text.extend([name, "=", body, "\n"]);
+    }
+    text
+}
 
 pub(super) struct Abnf;
 
@@ -82,6 +107,9 @@ impl<'a> Syntax<'a> for Abnf {
 
 /// Whether the line is the footer or the header of a page.
 pub(in crate::notation) fn is_page_break(line: &str) -> bool {
+    if !line.trim_end().ends_with(|it: char| it == ']' || it.is_ascii_digit()) {
+        return false;
+    }
     let is_number = |word: &str| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());
     let (mut words, mut last_words) = (line.split_whitespace(), line.split_whitespace().rev());
     let last = last_words.next().unwrap_or_default();
@@ -150,13 +178,14 @@ fn value<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
         let set = cursor.code_points(start, first, last)?;
         return builder.pattern(Term::set(set), cursor.since(start));
     }
-    let mut values = vec![Term::set(cursor.code_points(start, first, first)?)];
+    let (first, mut others) = (Term::set(cursor.code_points(start, first, first)?), Vec::new());
     while cursor.eat(".") {
         let next = number(cursor)?;
         builder.charge(1, &cursor.since(start))?;
-        values.push(Term::set(cursor.code_points(start, next, next)?));
+        others.push(Term::set(cursor.code_points(start, next, next)?));
     }
-    builder.item(Op::Literal(Term::cat(values), cursor.since(start)), cursor.since(start))
+    let term = if others.is_empty() { first } else { Term::cat([first].into_iter().chain(others)) };
+    builder.item(Op::Literal(term, cursor.since(start)), cursor.since(start))
 }
 
 /// `<…>`, which in practice may nest, quote a bracket, and go on for several lines.

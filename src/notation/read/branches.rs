@@ -33,9 +33,13 @@ impl<'a> Branches<'a> {
         self.finished.last().is_none_or(|last| last.level < self.current.level)
     }
 
-    /// The branch of each alternative, or none if they all say nothing.
-    pub(super) fn finish(self) -> Vec<Branch<'a>> {
-        let is_plain = self.finished.iter().all(|branch| *branch == Branch::default());
-        if is_plain { Vec::new() } else { self.finished }
+    /// The branch of each alternative, or none if they all say nothing. Then it starts afresh.
+    pub(super) fn finish(&mut self) -> Vec<Branch<'a>> {
+        self.current = Branch::default();
+        if self.finished.iter().any(|branch| *branch != Branch::default()) {
+            return std::mem::take(&mut self.finished);
+        }
+        self.finished.clear();
+        Vec::new()
     }
 }

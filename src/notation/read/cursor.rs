@@ -32,13 +32,14 @@ impl<'a> Cursor<'a> {
 
     /// The rest of the line, without its end.
     pub(super) fn line(&self) -> &'a str {
-        self.rest().split('\n').next().unwrap_or_default()
+        let rest = self.rest();
+        &rest[..memchr::memchr(b'\n', rest.as_bytes()).unwrap_or(rest.len())]
     }
 
     /// Whether only blanks precede this position on its line.
     pub(super) fn starts_line(&self) -> bool {
-        let before = self.text[..self.offset].trim_end_matches(|it| is_blank(it) && it != '\n');
-        before.is_empty() || before.ends_with('\n')
+        let mut before = self.text[..self.offset].chars().rev();
+        before.find(|&it| it == '\n' || !is_blank(it)).is_none_or(|it| it == '\n')
     }
 
     /// The span from `start` to here.
@@ -65,12 +66,23 @@ impl<'a> Cursor<'a> {
         &self.text[self.offset - length..self.offset]
     }
 
+    #[inline]
     pub(super) fn eat(&mut self, prefix: &str) -> bool {
-        self.rest().starts_with(prefix).then(|| self.take(prefix.len())).is_some()
+        let is_next = self.text.as_bytes()[self.offset..].starts_with(prefix.as_bytes());
+        self.offset += if is_next { prefix.len() } else { 0 };
+        is_next
     }
 
     pub(super) fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
-        self.take(self.rest().find(|symbol| !wanted(symbol)).unwrap_or(self.rest().len()))
+        let rest = self.rest();
+        // Nearly all of a grammar is ASCII, which needs no decoding.
+        let ends = |byte: u8| !byte.is_ascii() || !wanted(byte.into());
+        let mut length = rest.bytes().position(ends).unwrap_or(rest.len());
+        if rest.as_bytes().get(length).is_some_and(|byte| !byte.is_ascii()) {
+            length = rest.find(|symbol| !wanted(symbol)).unwrap_or(rest.len());
+        }
+        self.offset += length;
+        &rest[..length]
     }
 
     /// Moves on only if `read` finds what it is after.
@@ -91,7 +103,7 @@ impl<'a> Cursor<'a> {
     }
 
     pub(super) fn skip_line(&mut self) {
-        self.take(self.line().len());
+        self.offset += self.line().len();
     }
 
     pub(super) fn skip_blanks(&mut self) {
@@ -99,6 +111,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Passes blanks, and comments that run from `marker` to the end of the line.
+    #[inline]
     pub(super) fn skip_comments(&mut self, marker: &str) {
         self.skip_blanks();
         while self.eat(marker) {
@@ -297,6 +310,7 @@ impl<'a> Cursor<'a> {
 pub(super) const TYPOGRAPHIC_QUOTES: [char; 6] = ['“', '”', '„', '‘', '’', '‚'];
 
 /// Whether `symbol` is white space, or as invisible: joined files have byte order marks within.
+#[inline]
 pub(super) fn is_blank(symbol: char) -> bool {
     symbol.is_whitespace() || matches!(symbol, '\u{FEFF}' | '\u{200B}')
 }

@@ -22,7 +22,7 @@ mod yacc;
 
 use std::borrow::Cow;
 
-pub(super) use self::abnf::{CORE_RULES, is_page_break};
+pub(super) use self::abnf::{CORE_RULES, core_rules, is_page_break};
 pub(super) use self::antlr::{Options as AntlrOptions, is_antlr, is_token as is_antlr_token};
 pub(super) use self::bnf::OPERATORS as BNF_OPERATORS;
 use self::builder::Builder;

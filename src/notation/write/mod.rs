@@ -101,10 +101,8 @@ fn foreign(notation: Notation, grammar: &Grammar, limits: Limits) -> Result<Stri
     }
     let mut text =
         root.map(|root| layout(notation, &root, &names[start..=start])).unwrap_or_default();
-    let core = Notation::Abnf.read(read::CORE_RULES).expect("the core rules are well formed");
     for (index, body) in plain.in_order(start).filter(|&(index, _)| is_written[index]) {
-        let is_core = core.find(&names[index]).is_some_and(|id| core[id].body() == body);
-        if notation == Notation::Abnf && is_core && index != start {
+        if notation == Notation::Abnf && index != start && is_core_rule(&names[index], body) {
             continue;
         }
         let alternatives =
@@ -115,6 +113,14 @@ fn foreign(notation: Notation, grammar: &Grammar, limits: Limits) -> Result<Stri
         text += &layout(notation, &names[index], &alternatives);
     }
     Ok(text)
+}
+
+/// Whether ABNF has this rule without a definition.
+fn is_core_rule(name: &str, body: &Term) -> bool {
+    read::CORE_RULES.iter().filter(|it| it.0.eq_ignore_ascii_case(name)).any(|(name, text)| {
+        let core = Notation::Abnf.read(&format!("{name} = {text}"));
+        core.is_ok_and(|core| core[core.start()].body() == body)
+    })
 }
 
 /// A rule that has what only the native notation is written with, and what that is.

@@ -7,7 +7,6 @@
 mod closing;
 
 use std::borrow::Cow;
-use std::mem;
 
 use super::branches::Branches;
 use super::frame::{Frame, Opener, Prefix, Variables};
@@ -102,6 +101,9 @@ impl<'a> Builder<'a> {
     /// Notes what stands between two tokens. Text from a web page has no-break spaces there, and
     /// then one within a terminal cannot be trusted.
     pub(super) fn note_gap(&mut self, gap: Span) {
+        if self.text.as_bytes()[gap.clone()].is_ascii() {
+            return;
+        }
         let blanks = self.text[gap].split(|symbol: char| !symbol.is_whitespace()).next();
         self.has_no_break_gap |= blanks.is_some_and(|blanks| blanks.contains(NO_BREAK_SPACES));
     }
@@ -210,7 +212,10 @@ impl<'a> Builder<'a> {
 
     pub(super) fn literal(&mut self, text: &str, set: fn(char) -> CharSet, span: Span) -> Result {
         self.charge(text.chars().count().saturating_sub(1), &span)?;
-        let term = Term::cat(text.chars().map(|symbol| Term::set(set(symbol))));
+        let term = match text.parse() {
+            Ok(only) => Term::set(set(only)),
+            Err(_) => Term::cat(text.chars().map(|symbol| Term::set(set(symbol)))),
+        };
         self.item(if text.is_empty() { Op::Empty } else { Op::Literal(term, span.clone()) }, span)
     }
 
@@ -347,8 +352,10 @@ impl<'a> Builder<'a> {
     }
 
     fn define(&mut self) {
-        let body = mem::take(&mut self.ops);
-        let branches = mem::take(&mut self.branches).finish();
+        // The next rule uses the same buffers, so a body is allocated once and at its size.
+        let mut body = Vec::with_capacity(self.ops.len());
+        body.append(&mut self.ops);
+        let branches = self.branches.finish();
         self.has_command = false;
         match self.head.take() {
             Some(Head { name, mut definition }) => {
