@@ -1,4 +1,4 @@
-//! Published grammars. These tests do nothing where the corpus is absent.
+//! Whole grammars: a small one in each notation, and the published ones where their corpus is present.
 
 use std::path::{Path, PathBuf};
 
@@ -18,8 +18,24 @@ fn files(directory: &Path) -> Vec<PathBuf> {
     entries.flat_map(|path| if path.is_dir() { files(&path) } else { vec![path] }).collect()
 }
 
-/// Each grammar file, with its name and the notation of its extension.
+const SAMPLES: [(&str, &str); 5] = [
+    ("list.fix", "list = \"[\" (item (\",\" item)*)? \"]\"\nitem = list | [a-c]{1,3} - \"ab\""),
+    ("list.abnf", "list = \"[\" [item *(\",\" item)] \"]\" ; nests\nitem = list / 1*3DIGIT"),
+    ("list.ebnf", "list ::= '[' (item (',' item)*)? ']'\nitem ::= list | [#x61-#x63]+"),
+    ("list.gbnf", "root ::= \"[\" (item (\",\" item)*)? \"]\"\nitem ::= root | [^\\n\\]]{1,3}"),
+    ("list.bnf", "<list> ::= \"[\" <items> \"]\"\n<items> ::= \"a\" | <list> \",\" <items>"),
+];
+
+/// Each sample and each published grammar, with its name and the notation of its extension.
 fn documents() -> impl Iterator<Item = (Document, String, Notation)> {
+    let sample = |(name, text): (&str, &str)| {
+        let notation = Notation::from_extension(name.trim_start_matches("list.")).unwrap();
+        (Document::new(text), name.into(), notation)
+    };
+    SAMPLES.into_iter().map(sample).chain(published())
+}
+
+fn published() -> impl Iterator<Item = (Document, String, Notation)> {
     files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/corpus")).into_iter().filter_map(
         |path| {
             let notation = Notation::from_extension(path.extension()?.to_str()?)?;
@@ -62,7 +78,10 @@ fn assert_includes(whole: &Grammar, part: &Grammar, context: &str) {
 fn every_grammar_can_be_written_and_read_back() {
     let limits = Limits::default();
     for (document, name, _) in documents() {
-        let Ok(grammar) = Reader::new().read(document.named(&name)) else { continue };
+        let Ok(grammar) = Reader::new().read(document.named(&name)) else {
+            assert!(SAMPLES.iter().all(|sample| sample.0 != name), "{name}");
+            continue;
+        };
         assert_eq!(
             native(&native(&grammar).parse::<Grammar>().unwrap()),
             native(&grammar),
@@ -84,6 +103,9 @@ fn every_grammar_can_be_written_and_read_back() {
 
 #[test]
 fn every_grammar_of_antlr_has_a_native_form_with_the_same_trees() {
+    let sample = "grammar G; s : e EOF ; e : <assoc=right> e '^' e # up | e '+' e # add | N # one ;
+                  N : [0-9]+ ; C : '/*' .*? '*/' -> skip ;";
+    assert_has_native_form(&Notation::Antlr.read(sample).unwrap(), Some("1+2/* */^3^4"), "sample");
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/corpus/antlr");
     let cases = std::fs::read_to_string(folder.join("cases.jsonl")).unwrap_or_default();
     let cases: Vec<serde_json::Value> = cases.lines().map(|it| it.parse().unwrap()).collect();
@@ -94,12 +116,17 @@ fn every_grammar_of_antlr_has_a_native_form_with_the_same_trees() {
         others.retain(|other| *other != path && other.extension().is_some_and(|it| it == "g4"));
         let reader = others.iter().map(read).fold(Reader::new(), Reader::with);
         let grammar = reader.start(cases[0]["start"].as_str().unwrap()).read(read(&path)).unwrap();
-        let again: Grammar = native(&grammar).parse().unwrap();
-        assert_eq!(native(&again), native(&grammar), "{path:?}");
-        if let Some(case) = cases.iter().find(|it| it["accept"] == true && it["edit"].is_null()) {
-            let text =
-                std::fs::read_to_string(folder.join(case["file"].as_str().unwrap())).unwrap();
-            assert_eq!(tree(&again, &text), tree(&grammar, &text), "{path:?}");
-        }
+        let case = cases.iter().find(|it| it["accept"] == true && it["edit"].is_null());
+        let text = case.map(|it| folder.join(it["file"].as_str().unwrap()));
+        let text = text.map(|file| std::fs::read_to_string(file).unwrap());
+        assert_has_native_form(&grammar, text.as_deref(), &path.to_string_lossy());
+    }
+}
+
+fn assert_has_native_form(grammar: &Grammar, member: Option<&str>, name: &str) {
+    let again: Grammar = native(grammar).parse().unwrap();
+    assert_eq!(native(&again), native(grammar), "{name}");
+    if let Some(text) = member {
+        assert_eq!(tree(&again, text), tree(grammar, text), "{name}");
     }
 }

@@ -44,6 +44,25 @@ fn the_text_of_an_rfc() {
 }
 
 #[test]
+fn the_collected_rules_of_an_rfc_have_the_last_word() {
+    let text = "Request for Comments: 1\n\n  l = 1#w\n\n  w = \"for example\"\n\n  x = w\n\n\
+        Appendix A.  Collected ABNF\n\n  l = w *( \",\" w )\n  w = \"a\"\n\nIndex\n\n  x =/ \"b\"\n";
+    let (grammar, found) = Reader::new().start("l").read_with_warnings(text).unwrap();
+    assert_language(&grammar, &["a,a"], &["for example", "a , a"]);
+    assert!(found.is_empty(), "{found:?}");
+    assert_language(&grammar.with_start("x").unwrap(), &["a", "b"], &[""]);
+}
+
+#[test]
+fn a_paragraph_after_a_page_break_does_not_spoil_a_rule() {
+    let text =
+        "Request for Comments: 1\n\n  w = \"a\"\n\nA [Page 1]\n\x0C\n\n     NOTE: See above.\n";
+    let (grammar, found) = Reader::new().start("w").read_with_warnings(text).unwrap();
+    assert_language(&grammar, &["a"], &[""]);
+    assert_eq!(found[0].to_string(), "8:1: this is not well-formed ABNF, so it is passed over");
+}
+
+#[test]
 fn other_notations_are_refused_by_name() {
     for (name, text, expected) in [
         ("g.pest", "a = { b }", "pest"),

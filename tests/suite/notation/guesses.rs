@@ -116,6 +116,12 @@ fn patterns_as_people_paste_them() {
     means(Fix, r"/[^\000-\037]\101\0/", &["aA\0"], &["\tA\0"]);
     refuses(Fix, r"/(a)\1/", "1:5: backreferences are not supported");
     refuses(Fix, "/a^b/", "1:1: word boundaries, and anchors within");
+    means(Fix, "/(a(?!b)|c(?=b))?[a-c]x/", &["acx", "cbx", "bx"], &["abx", "ccx"]);
+    refuses(Fix, "/((?!b).)*/", "1:1: look-ahead is not supported within a repeat");
+    refuses(Fix, "/(?=a(?!b)c)../", "1:1: look-ahead is not supported within another");
+    refuses(Fix, &format!("/{}b/", "(?!a)".repeat(300)), "1:1: this pattern has too many");
+    let doubling = Fix.read(&format!("/{}b/", "((?!a).|c)".repeat(40))).unwrap_err();
+    assert!(matches!(doubling.diagnostics()[0].problem(), fixre::notation::Problem::Limit(_)));
     refuses(Fix, "/(?=a$b*)a/", "1:1: word boundaries, and anchors within");
 }
 

@@ -18,6 +18,26 @@ fn the_standard() {
 }
 
 #[test]
+fn optional_parts_that_look_like_classes() {
+    means(Iso, "s = [A-B, C], [x-y]; A-B = 'a'; C = 'c'; x-y = 'x';", &["", "acx"], &["B", "y"]);
+    refuses(Iso, "s = [ID-LIST];", "1:6: rule `ID-LIST` is used but never defined");
+    means(Iso, "s = [0-9ABCDEF], [A-FX-Z];", &["CY"], &[""]);
+}
+
+#[test]
+fn exceptions() {
+    means(Iso, "s = {'a'} - 2 * 'a';", &["a", "aaa"], &["aa"]);
+    means(Iso, "s = t {'a'}-\nt = {'b'}- (* c *) ;", &["bba"], &["a", "b"]);
+}
+
+#[test]
+fn abnf_in_an_ebnf_file_is_a_guess_if_its_rules_have_terminators() {
+    let found = |text: &str| warnings(Reader::new(), Document::new(text).named("g.ebnf"));
+    assert!(found("s = \"a\" / \"b\";")[0].starts_with("g.ebnf: this is read as ABNF"));
+    assert_eq!(found("s = \"a\" / \"b\""), [""; 0]);
+}
+
+#[test]
 fn wirth_and_go() {
     means(
         Iso,
@@ -67,6 +87,7 @@ fn errors_are_located() {
     refuses(Iso, "s = 'a' (* b", "1:9: this comment is never closed");
     refuses(Iso, "s = 'a' ; | 'b' ;", "1:11: expected a rule, found `|`");
     refuses(Iso, "s = 1*'a' ;", "1:5: a count is exact");
+    refuses(Iso, "s = 'a', *'b' ;", "1:10: expected an expression before `*`");
     refuses(Iso, "s = 'a' ... ;", "1:9: an ellipsis must stand between");
 }
 
@@ -113,6 +134,13 @@ fn habits_that_could_be_misread() {
         ("s = 'a' | '...' | 'z';", "k", "...", "1:8: an ellipsis in quotes"),
         ("s = [+|-], 'a';", "|a", "a", "1:5: `[…]` is read as one of these characters"),
         ("s = t, 'a' .\nt = 'b';", "ba!", "ba", "1:12: `.` is read as any character"),
+        ("s = [a-b]; a = 'x'; b = 'y';", "a", "x", "1:5: `[…]` is read as one of these characters"),
+        ("s = 'it''s';", "its", "it's", "1:5: a doubled quote is read as"),
+        ("s = 'a' *'b';", "aab", "abb", "1:9: this is read as a repetition of the item before"),
+        ("s = 'a' {2};", "aa", "a2", "1:9: this is read as a repetition of the item before"),
+        ("s = 'a', {0}, 'b';", "a00b", "b", "1:11: digits with no quotes"),
+        ("s = {'a'}- 'a';", "", "a", "1:9: `}-` is read as a difference"),
+        ("s = 'a' /'b' /'c';", "b", "a'b' c", "1:9: `/` is read as `|`"),
         ("d = '0'; t = d | '(', e, ')'; u = t; e = u, '+', u;", "0+0", "0", "1:38: this rule is"),
     ] {
         means(Iso, text, &[member], &[other]);

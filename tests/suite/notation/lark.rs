@@ -23,6 +23,7 @@ fn rules_aliases_and_the_common_library() {
 fn counts_ranges_and_patterns() {
     means(Lark, r#"start: "a"~2 "0".."3" ~ 1..2 "\d\x41""#, &[r"aa03\dA"], &[r"a0\dA", r"aa4\dA"]);
     means(Lark, r"start: /[[&&]{,2}\<a{\/./is", &["[&<A{/\n"], &["[[[<a{/x"]);
+    means(Lark, "start: /\\p{Lu} # no [ or $\n \\++(?#c)/x", &["É++"], &["é+", "É +"]);
     means(Lark, "start: C+\nC: \"<\" /.*?/ \">\"", &["<a><b>"], &["<a>b>"]);
 }
 
@@ -57,7 +58,9 @@ fn errors_are_located() {
         "%declare _INDENT\nstart: _INDENT",
         "1:1: `%declare` names tokens that come from Python code, such as an indenter",
     );
-    refuses(Lark, "start: /a(?!b)/", "1:10: look-ahead is supported only");
+    refuses(Lark, "start: /a(?=b)/", "1:8: look-ahead cannot see past the end");
+    refuses(Lark, "start: /a++a/", "1:8: possessive repeats are not supported");
+    refuses(Lark, "start: /a{1,2}+a/", "1:8: possessive repeats are not supported");
     refuses(Lark, "start: /.(?<!b)/", "1:10: look-behind is not supported");
     refuses(Lark, "start: a\n%override a: \"x\"", "2:1: `%override` needs a definition above it");
     refuses(Lark, "start: /(?P<q>a)(?P=q)/", "1:19: backreferences are not supported");
@@ -106,6 +109,30 @@ fn look_around_that_needs_only_its_own_terminal() {
     let found = |text| warnings(Reader::new(), Document::new(text).notation(Lark));
     assert_eq!(found(exact), [""; 0]);
     assert!(found("start: /a(?!bb)b+/")[0].starts_with("1:8: look-ahead sees only"));
+}
+
+#[test]
+fn look_ahead_within_a_terminal() {
+    let string = r#"start: /r?("(?!"").*?"|'(?!x).*?')/+"#;
+    means(Lark, string, &[r#"r"a"'b'"#, r#""""#], &["'x'", "'a'b'"]);
+    let mark = "start: (MARK | NAME)+\nMARK: /[*]|[?](?![a-z])/\nNAME: /[?]?[a-z]+/";
+    assert_eq!(tree(&Lark.read(mark).unwrap(), "??a*"), "start(? ?a *)");
+    for (text, place) in [(string, "1:8"), (mark, "2:7")] {
+        let found = warnings(Reader::new(), Document::new(text).notation(Lark));
+        let expected = format!("{place}: look-ahead sees only");
+        assert!(matches!(&found[..], [only] if only.starts_with(&expected)), "{found:?}");
+    }
+}
+
+#[test]
+fn a_change_to_a_part_of_the_library_gets_a_warning() {
+    let found = |changed: &str| {
+        let text =
+            format!("start: CNAME\n%import common (CNAME, LETTER, WS)\n%extend {changed}: \"é\"");
+        warnings(Reader::new(), &*text)
+    };
+    assert_eq!(found("LETTER"), ["3:9: this change does not reach `CNAME`, as it does in Lark"]);
+    assert_eq!(found("WS"), [""; 0]);
 }
 
 #[test]

@@ -49,7 +49,7 @@ fn anchors_are_allowed_only_where_they_say_nothing() {
     assert_eq!(term("/^a+$/"), term("'a'+"));
     means(Fix, "'b' /^a+$/", &["baa"], &["b"]);
     refuses(Fix, r"/a\b/", "1:1: word boundaries");
-    refuses(Fix, "/a(?=b)/", "1:3: look-ahead is supported only");
+    refuses(Fix, "/a(?=b)/", "1:1: look-ahead cannot see past the end");
 }
 
 #[test]

@@ -1,3 +1,5 @@
+use std::cell::RefCell;
+
 use fixre::notation::Notation::{self, Abnf, Bnf, Ebnf, Fix, Gbnf};
 use fixre::notation::{Diagnostic, Document, Problem, Reader, WriteError};
 use fixre::{CharSet, Grammar, Limits, Parser, Term};
@@ -24,24 +26,48 @@ fn round_trip(notation: Notation, grammar: &Grammar) -> Result<Grammar, WriteErr
     Ok(Reader::new().read(document).unwrap_or_else(|error| panic!("{error} in\n{text}")))
 }
 
+thread_local! {
+    /// The notation of each round trip whose language was compared.
+    static COMPARED: RefCell<Vec<Notation>> = const { RefCell::new(Vec::new()) };
+}
+
 fn keeps_the_language<const BOOLEAN: bool>(model: Model<BOOLEAN>) -> bool {
     let texts = strings("abé", 3).into_iter().chain(["A", "ac", "aaaa", "abab"].map(String::from));
     let cases: Vec<_> = texts.map(|text| (model.accepts(&text), text)).collect();
     Notation::ALL.iter().all(|&notation| match round_trip(notation, &model.grammar()) {
         Ok(grammar) => {
+            COMPARED.with_borrow_mut(|compared| compared.push(notation));
             let term = grammar.to_term(Limits::default()).unwrap();
             cases
                 .iter()
                 .all(|(verdict, text)| term.matches(text, Limits::default()) == Ok(*verdict))
         }
-        Err(_) => notation == Bnf || BOOLEAN && notation != Fix,
+        Err(WriteError::Inexpressible { construct, .. }) if construct.contains("class") => {
+            notation == Bnf
+        }
+        Err(WriteError::Inexpressible { construct, .. }) => {
+            BOOLEAN && notation != Fix && construct.contains("not regular")
+        }
+        Err(error) => panic!("{error} in {notation}"),
     })
 }
 
 #[test]
 fn writing_and_reading_keeps_the_language() {
+    let assert_compared = || {
+        let compared = COMPARED.take();
+        let count = |notation| compared.iter().filter(|&&it| it == notation).count();
+        // The native notation says everything. BNF cannot say `.`, nor most of what has `~`.
+        for &notation in Notation::ALL {
+            let (count, all) = (count(notation), count(Fix));
+            eprintln!("COUNT {notation} {count} {all}");
+            assert!(count > all / 4, "{notation} was compared for {count} of {all} grammars");
+        }
+    };
     check(120, keeps_the_language as fn(Model<false>) -> bool);
+    assert_compared();
     check(120, keeps_the_language as fn(Model<true>) -> bool);
+    assert_compared();
 }
 
 #[test]

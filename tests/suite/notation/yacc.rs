@@ -121,3 +121,29 @@ fn precedence_is_never_lost_in_silence() {
         assert!(matches!(&found[..], [only] if only.starts_with(expected)), "{rules}: {found:?}");
     }
 }
+
+#[test]
+fn tokens_that_differ_are_spelled_differently() {
+    let text = "%token A \"word\" B \"word\" EQ \"=\" LT \"<\"\n%%\ns : A 'a' | B EQ | '=' LT ;";
+    means(Yacc, text, &["A a", "B EQ", "= <"], &["word a", "B ="]);
+    let found = warnings(Reader::new(), "%token x\n%%\ns : x 'x' ;");
+    assert_eq!(found, ["3:7: the token `x` has the same text, so the two are one"]);
+}
+
+#[test]
+fn what_is_passed_over_in_a_rule_gets_a_warning() {
+    let found = |body: &str| warnings(Reader::new(), &*format!("%token A B\n%%\ns : {body} ;"));
+    for body in ["A [ ',' B ]", "A , B", "A = B", "A < B | A > B", "A\n#ifdef X\n| B\n#endif\n"] {
+        let found = found(body);
+        assert!(matches!(&found[..], [only] if only.contains("no symbol and no")), "{found:?}");
+    }
+    assert_eq!(found("A[a] <int>{ `}` } B %merge <m> = { } ; %type <int> s, A"), [""; 0]);
+}
+
+#[test]
+fn default_precedence_can_be_turned_off() {
+    let text = "%no-default-prec %left '-' %left '+'\n%%\ne : e '+' e %prec '+' | '-' e | 'n'";
+    let found = warnings(Reader::new(), text);
+    assert!(found[0].starts_with("3:25: this operator has no precedence"), "{found:?}");
+    assert_eq!(warnings(Reader::new(), &text["%no-default-prec".len()..]), [""; 0]);
+}
