@@ -7,7 +7,7 @@ use std::vec::Drain;
 use super::diagnostic::{Diagnostic, Span};
 use super::draft::{Op, Outside};
 use super::lexing::Lexing;
-use super::link::{Body, Linker, Origin, Slot};
+use super::link::{LinkedBody, Linker, RuleSlot, SlotOrigin};
 use super::spacing::Spacing;
 use crate::charset::CharSet;
 use crate::grammar::implied::Implied;
@@ -47,7 +47,7 @@ pub(super) fn assemble(
     let own_names: Vec<String> = linker.slots.iter().map(|it| names.unique(it.name)).collect();
     let implied = Implied::after(linker.slots.len());
     let (stack, mentions) = (Vec::new(), vec![None; linker.slots.len()]);
-    let mut machine = Machine { layout, implied, names, stack, mentions, limits, work: 0, found };
+    let mut machine = Assembler { layout, implied, names, stack, mentions, limits, work: 0, found };
     let mut rules = Vec::with_capacity(linker.slots.len());
     let mut owners = Vec::from_iter(0..linker.slots.len());
     let mut size = 0_u64;
@@ -55,11 +55,11 @@ pub(super) fn assemble(
         let rule = machine.rule(index, slot, name)?.collapsing(linker.collapses(slot));
         size = size.saturating_add(rule.body().size());
         limits.check(Limit::GrammarSize, size)?;
-        let is_core = matches!(slot.origin, Origin::Defined(it) if linker.resolver.is_core(it));
+        let is_core = matches!(slot.origin, SlotOrigin::Defined(it) if linker.resolver.is_core(it));
         rules.push(if is_core { rule.hidden() } else { rule });
         owners.resize(machine.implied.next_index(), index);
     }
-    let Machine { implied, mut names, .. } = machine;
+    let Assembler { implied, mut names, .. } = machine;
     rules.extend(implied.into_rules());
     let plain = |rules, start| {
         Grammar::unchecked(rules, RuleId::new(start)).expect("every variable is bound or a rule")
@@ -77,7 +77,7 @@ pub(super) fn assemble(
 
 /// What the terminals of one rule are.
 #[derive(Clone, Copy)]
-enum Context<'a> {
+enum TerminalKind<'a> {
     Characters,
     /// Characters, and white space may follow each token.
     Spaced(&'a Spacing),
@@ -85,7 +85,7 @@ enum Context<'a> {
     Tokens,
 }
 
-struct Machine<'a> {
+struct Assembler<'a> {
     layout: &'a Layout,
     implied: Implied,
     names: Names,
@@ -97,18 +97,18 @@ struct Machine<'a> {
     found: &'a mut [Vec<Diagnostic>],
 }
 
-impl Machine<'_> {
-    fn rule(&mut self, index: usize, slot: &Slot<'_>, name: &str) -> Result<Rule, LimitError> {
-        if let Origin::Abstract(text) = &slot.origin {
+impl Assembler<'_> {
+    fn rule(&mut self, index: usize, slot: &RuleSlot<'_>, name: &str) -> Result<Rule, LimitError> {
+        if let SlotOrigin::Abstract(text) = &slot.origin {
             return Ok(Rule::new(name, Some(Term::literal(text))));
         }
         let context = match self.layout {
-            Layout::Spaced(spacing) if !spacing.is_token(index) => Context::Spaced(spacing),
-            Layout::Adjacent | Layout::Spaced(_) => Context::Characters,
-            Layout::Lexed(lexing) if lexing.is_over_characters(index) => Context::WithinToken,
-            Layout::Lexed(_) => Context::Tokens,
+            Layout::Spaced(spacing) if !spacing.is_token(index) => TerminalKind::Spaced(spacing),
+            Layout::Adjacent | Layout::Spaced(_) => TerminalKind::Characters,
+            Layout::Lexed(lexing) if lexing.is_over_characters(index) => TerminalKind::WithinToken,
+            Layout::Lexed(_) => TerminalKind::Tokens,
         };
-        if let [body @ Body { branches: [], .. }] = slot.bodies {
+        if let [body @ LinkedBody { branches: [], .. }] = slot.bodies {
             self.run(body, body.ops, context, name)?;
             return Ok(Rule::new(name, self.stack.pop()));
         }
@@ -133,37 +133,37 @@ impl Machine<'_> {
     /// Leaves the terms of `ops` on the stack. The ops are those of `body`, or of a pattern within it.
     fn run(
         &mut self,
-        body: &Body<'_>,
+        body: &LinkedBody<'_>,
         ops: &[Op<'_>],
-        context: Context<'_>,
+        context: TerminalKind<'_>,
         name: &str,
     ) -> Result<(), LimitError> {
         let mut uses = body.uses.iter().copied();
         let mut variables = 0;
         for op in ops {
-            if !matches!(context, Context::WithinToken) {
+            if !matches!(context, TerminalKind::WithinToken) {
                 self.found[body.draft].extend(idle_laziness(op));
             }
             let term = match *op {
                 Op::Empty => Term::eps(),
-                Op::LazyPattern { ref ops, .. } if matches!(context, Context::WithinToken) => {
+                Op::LazyPattern { ref ops, .. } if matches!(context, TerminalKind::WithinToken) => {
                     self.run(body, ops, context, name)?;
                     self.pop().shift(variables)
                 }
                 Op::Literal(ref term, _)
                 | Op::Pattern(ref term, _)
                 | Op::LazyPattern { greedy: ref term, .. } => match context {
-                    Context::Characters | Context::WithinToken => term.clone(),
-                    Context::Spaced(spacing) => term + Term::var(variables + spacing.rule()),
-                    Context::Tokens if op.pattern().is_some() => {
+                    TerminalKind::Characters | TerminalKind::WithinToken => term.clone(),
+                    TerminalKind::Spaced(spacing) => term + Term::var(variables + spacing.rule()),
+                    TerminalKind::Tokens if op.pattern().is_some() => {
                         self.implied.pattern(term).shift(variables)
                     }
-                    Context::Tokens => self.implied.literal(term).shift(variables),
+                    TerminalKind::Tokens => self.implied.literal(term).shift(variables),
                 },
                 Op::Rule { .. } | Op::Prose { .. } => {
                     let slot = uses.next().expect("each mention has a slot");
                     match context {
-                        Context::Spaced(spacing) if spacing.is_token(slot) => {
+                        TerminalKind::Spaced(spacing) if spacing.is_token(slot) => {
                             Term::var(variables + slot) + Term::var(variables + spacing.rule())
                         }
                         _ if variables > 0 => Term::var(variables + slot),
@@ -178,7 +178,7 @@ impl Machine<'_> {
                 Op::Not(_) => !self.pop(),
                 Op::Repeat { min, max } => self.pop().repeat(min, max),
                 Op::Lazy { min, max, outside, ref span } => match (self.pop(), context, outside) {
-                    (item, Context::WithinToken, _) => {
+                    (item, TerminalKind::WithinToken, _) => {
                         let item = self.unbound(item, variables, body, span);
                         self.implied.lazy(item, min, max).shift(variables)
                     }
@@ -225,7 +225,7 @@ impl Machine<'_> {
         self.stack.drain(self.stack.len() - count..)
     }
 
-    fn end(&mut self, body: &Body<'_>, span: &Span, variables: usize) -> Term {
+    fn end(&mut self, body: &LinkedBody<'_>, span: &Span, variables: usize) -> Term {
         if let Layout::Lexed(_) = self.layout {
             return self.implied.end().shift(variables);
         }
@@ -235,7 +235,13 @@ impl Machine<'_> {
     }
 
     /// `term` as it is outside the `variables` in scope, which it must not use.
-    fn unbound(&mut self, term: Term, variables: usize, body: &Body<'_>, span: &Span) -> Term {
+    fn unbound(
+        &mut self,
+        term: Term,
+        variables: usize,
+        body: &LinkedBody<'_>,
+        span: &Span,
+    ) -> Term {
         if variables == 0 {
             return term;
         } else if term.free_variables().iter().all(|&index| index >= variables) {

@@ -16,7 +16,7 @@ use crate::term::Term;
 pub(super) struct Draft<'a> {
     pub notation: Notation,
     /// In order of first definition.
-    pub entries: Vec<Entry<'a>>,
+    pub entries: Vec<DraftRule<'a>>,
     indices: HashMap<Cow<'a, str>, usize>,
     /// What `@pass` allows between tokens.
     pub pass: Option<Vec<Op<'a>>>,
@@ -40,7 +40,7 @@ pub(super) struct Draft<'a> {
 /// What a file of ANTLR says beside its rules.
 #[derive(Debug)]
 pub(super) struct Header<'a> {
-    pub part: Part,
+    pub part: GrammarPart,
     pub name: Mention<'a>,
     pub imports: Vec<Mention<'a>>,
     /// The lexer that `tokenVocab` names.
@@ -59,7 +59,7 @@ pub(super) struct Header<'a> {
 
 /// Which rules a file of ANTLR holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Part {
+pub(super) enum GrammarPart {
     Lexer,
     Parser,
     Both,
@@ -67,31 +67,31 @@ pub(super) enum Part {
 
 /// A name, and every definition of it.
 #[derive(Debug)]
-pub(super) struct Entry<'a> {
+pub(super) struct DraftRule<'a> {
     pub name: Cow<'a, str>,
-    pub definitions: Vec<Definition<'a>>,
+    pub definitions: Vec<RuleDefinition<'a>>,
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Definition<'a> {
+pub(super) struct RuleDefinition<'a> {
     /// The name before the `=`.
     pub span: Span,
     /// Whether it is meant to add alternatives, as with `=/`.
     pub extends: bool,
     /// Whether its nodes give way to an only child.
     pub collapses: bool,
-    pub mark: Mark,
+    pub mark: TokenMark,
     /// The mode in which a token competes.
     pub mode: &'a str,
-    pub commands: Vec<Command<'a>>,
+    pub commands: Vec<LexerCommand<'a>>,
     /// One for each alternative, or none if there is no label and no level.
-    pub branches: Vec<Branch<'a>>,
+    pub branches: Vec<BranchTag<'a>>,
     pub body: Vec<Op<'a>>,
 }
 
 /// What a document says about a rule and the tokens.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Mark {
+pub(super) enum TokenMark {
     #[default]
     Unmarked,
     /// The rule is a token or a part of one, and its uses tell which.
@@ -113,7 +113,7 @@ pub(super) struct Mention<'a> {
 
 /// What the lexer does when a token has won. Of the first three, the last to be given counts.
 #[derive(Clone, Debug)]
-pub(super) enum Command<'a> {
+pub(super) enum LexerCommand<'a> {
     Skip,
     More,
     As(Mention<'a>),
@@ -124,7 +124,7 @@ pub(super) enum Command<'a> {
 
 /// The label and the level of an alternative.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct Branch<'a> {
+pub(super) struct BranchTag<'a> {
     pub label: Option<&'a str>,
     pub level: usize,
     pub is_right: bool,
@@ -214,10 +214,10 @@ impl<'a> Draft<'a> {
         }
     }
 
-    pub(super) fn define(&mut self, name: Cow<'a, str>, definition: Definition<'a>) {
+    pub(super) fn define(&mut self, name: Cow<'a, str>, definition: RuleDefinition<'a>) {
         let index = *self.indices.entry(self.key(name.clone())).or_insert(self.entries.len());
         if index == self.entries.len() {
-            self.entries.push(Entry { name, definitions: Vec::with_capacity(1) });
+            self.entries.push(DraftRule { name, definitions: Vec::with_capacity(1) });
         }
         self.entries[index].definitions.push(definition);
     }
@@ -229,10 +229,10 @@ impl<'a> Draft<'a> {
 
     /// Whether the document declares a token, or the kind of its lexer.
     pub(super) fn has_lexer(&self) -> bool {
-        self.is_contextual.is_some() || self.has_mark(Mark::Token)
+        self.is_contextual.is_some() || self.has_mark(TokenMark::Token)
     }
 
-    pub(super) fn has_mark(&self, mark: Mark) -> bool {
+    pub(super) fn has_mark(&self, mark: TokenMark) -> bool {
         self.entries.iter().any(|entry| entry.mark() == mark)
     }
 
@@ -248,7 +248,7 @@ impl<'a> Draft<'a> {
 }
 
 impl<'a> Header<'a> {
-    pub(super) fn new(part: Part, name: Mention<'a>) -> Header<'a> {
+    pub(super) fn new(part: GrammarPart, name: Mention<'a>) -> Header<'a> {
         let (imports, vocabulary, ignores_case, tokens, aliases, actions, predicates) =
             Default::default();
         Header {
@@ -267,12 +267,12 @@ impl<'a> Header<'a> {
     }
 }
 
-impl<'a> Entry<'a> {
+impl<'a> DraftRule<'a> {
     pub(super) fn span(&self) -> Span {
         self.definitions[0].span.clone()
     }
 
-    pub(super) fn mark(&self) -> Mark {
+    pub(super) fn mark(&self) -> TokenMark {
         self.definitions[0].mark
     }
 
@@ -283,7 +283,7 @@ impl<'a> Entry<'a> {
     /// The words, if the rule is nothing but prose.
     pub(super) fn only_prose(&self) -> Option<&str> {
         match &self.definitions[..] {
-            [Definition { body, .. }] => match &body[..] {
+            [RuleDefinition { body, .. }] => match &body[..] {
                 [Op::Prose { text, .. }] => Some(text),
                 _ => None,
             },

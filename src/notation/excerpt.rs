@@ -14,7 +14,7 @@ const FRONT_MATTER: usize = 40;
 /// A fence of CommonMark has at least this many marks.
 const SHORTEST_FENCE: usize = 3;
 
-pub(super) struct Excerpt {
+pub(super) struct GrammarExcerpt {
     pub text: String,
     /// What the document says that the grammar is in. It counts as an extension would.
     pub notation: Option<Notation>,
@@ -24,9 +24,9 @@ pub(super) struct Excerpt {
 /// A line without its end, and where it starts.
 type Line<'a> = (usize, &'a str);
 
-impl Excerpt {
+impl GrammarExcerpt {
     /// The grammar within `document`, unless that is nothing but a grammar.
-    pub(super) fn of(document: &Document, limits: Limits) -> Option<Excerpt> {
+    pub(super) fn of(document: &Document, limits: Limits) -> Option<GrammarExcerpt> {
         let text = document.text();
         document.extension().is_none().then_some(())?;
         let is_front = |line: &str| {
@@ -50,7 +50,7 @@ impl Excerpt {
         kept: &[Span],
         notation: Option<Notation>,
         diagnostics: Vec<Diagnostic>,
-    ) -> Excerpt {
+    ) -> GrammarExcerpt {
         let mut excerpt = String::with_capacity(text.len());
         for span in kept.iter().chain([&(text.len()..text.len())]) {
             let blanked = text[excerpt.len()..span.start]
@@ -59,7 +59,7 @@ impl Excerpt {
             excerpt.extend(blanked);
             excerpt += &text[span.clone()];
         }
-        Excerpt { text: excerpt, notation, diagnostics }
+        GrammarExcerpt { text: excerpt, notation, diagnostics }
     }
 }
 
@@ -68,7 +68,7 @@ fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
 }
 
 /// The blocks that are marked with one notation or, if none is marked, those that start with a rule.
-fn markdown(text: &str, asked: Option<Notation>) -> Excerpt {
+fn markdown(text: &str, asked: Option<Notation>) -> GrammarExcerpt {
     let (mut blocks, mut lines) = (Vec::new(), lines(text));
     while let Some((at, line)) = lines.next() {
         let opener = line.trim_start();
@@ -119,12 +119,12 @@ fn markdown(text: &str, asked: Option<Notation>) -> Excerpt {
             Diagnostic::error(Problem::Syntax, "this Markdown has no fenced block with a grammar");
         diagnostics.push(error.with_help("mark each block with its notation, as in ```abnf"));
     }
-    Excerpt::new(text, &kept, notation, diagnostics)
+    GrammarExcerpt::new(text, &kept, notation, diagnostics)
 }
 
 /// The well-formed rules of ABNF, each once: an RFC may collect them again in an appendix, and in
 /// other words. Then that has the last word.
-fn rfc(text: &str, limits: Limits) -> Excerpt {
+fn rfc(text: &str, limits: Limits) -> GrammarExcerpt {
     let (mut rules, mut diagnostics) = (candidates(text), Vec::new());
     rules.retain_mut(|rule| rule.trim(text, limits, &mut diagnostics));
     let collected = || rules.iter().filter(|rule| rule.is_collected);
@@ -143,7 +143,7 @@ fn rfc(text: &str, limits: Limits) -> Excerpt {
         "the first rule of the document is taken for the start, though it may be an example";
     let doubt = |first: &Span| Diagnostic::guess(first.clone(), message).settled_by(Setting::Start);
     diagnostics.extend(kept.first().map(doubt));
-    Excerpt::new(text, &kept, Some(Notation::Abnf), diagnostics)
+    GrammarExcerpt::new(text, &kept, Some(Notation::Abnf), diagnostics)
 }
 
 /// What looks like a rule, in the text of an RFC.

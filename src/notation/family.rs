@@ -12,7 +12,9 @@ use std::path::Path;
 use hashbrown::{HashMap, HashSet};
 
 use super::diagnostic::{Code, Diagnostic, Problem, Span};
-use super::draft::{Command, Definition, Draft, Header, Mark, Mention, Op, Part};
+use super::draft::{
+    Draft, GrammarPart, Header, LexerCommand, Mention, Op, RuleDefinition, TokenMark,
+};
 use super::{Document, Notation, detect, read};
 use crate::limits::Limits;
 use crate::term::Term;
@@ -53,7 +55,7 @@ impl Document {
 fn lexer_name(header: &Header<'_>) -> Option<String> {
     let own = header.name.name;
     let usual = || format!("{}Lexer", own.strip_suffix("Parser").unwrap_or(own));
-    (header.part == Part::Parser)
+    (header.part == GrammarPart::Parser)
         .then(|| header.vocabulary.as_ref().map_or_else(usual, |it| it.name.into()))
 }
 
@@ -131,8 +133,9 @@ impl<'a> Family<'_, 'a> {
         let header = self.drafts[root].header.as_ref()?;
         let span = header.vocabulary.as_ref().unwrap_or(&header.name).span.clone();
         let name = lexer_name(header)?;
-        let lexers: Vec<usize> =
-            (0..self.documents.len()).filter(|&it| self.drafts[it].has_mark(Mark::Token)).collect();
+        let lexers: Vec<usize> = (0..self.documents.len())
+            .filter(|&it| self.drafts[it].has_mark(TokenMark::Token))
+            .collect();
         let lexer = self.named(&name).or(lexers.first().copied().filter(|_| lexers.len() == 1));
         if lexer.is_none() {
             self.report_missing(root, "lexer", &name, span);
@@ -186,7 +189,7 @@ impl<'a> Family<'_, 'a> {
     }
 
     /// The member whose rule of this name counts, and the mark of that rule.
-    fn find(&self, name: &str) -> Option<(usize, Mark)> {
+    fn find(&self, name: &str) -> Option<(usize, TokenMark)> {
         self.members.iter().find_map(|&member| {
             let draft = &self.drafts[member];
             Some((member, draft.entries[draft.find(name)?].mark()))
@@ -207,12 +210,13 @@ impl<'a> Family<'_, 'a> {
     /// Defines a kind of token that no text has, unless a command gives it.
     fn declare(&mut self, member: usize, Mention { name, span }: Mention<'a>) {
         let body = vec![Op::Literal(Term::null(), span.clone())];
-        let definition = Definition { span, mark: Mark::Token, body, ..Definition::default() };
+        let definition =
+            RuleDefinition { span, mark: TokenMark::Token, body, ..RuleDefinition::default() };
         self.drafts[member].define(name.into(), definition);
     }
 
     fn resolve_terminals(&mut self) {
-        let mut terminals = Terminals::default();
+        let mut terminals = LexerVocabulary::default();
         for (member, header) in self.headers() {
             let counts =
                 |&&(_, rule): &&(_, &str)| self.find(rule).is_some_and(|it| it.0 == member);
@@ -222,18 +226,18 @@ impl<'a> Family<'_, 'a> {
             let definitions = self.drafts[member].entries.iter().flat_map(|it| &it.definitions);
             terminals.kinds.extend(definitions.flat_map(|it| &it.commands).filter_map(
                 |it| match it {
-                    Command::As(kind) => Some(kind.name),
+                    LexerCommand::As(kind) => Some(kind.name),
                     _ => None,
                 },
             ));
-            terminals.allows_literals |= header.part == Part::Both;
+            terminals.allows_literals |= header.part == GrammarPart::Both;
         }
         // A native lexer has literals of its own kind.
         terminals.allows_literals |= self.headers().count() < self.members.len();
         for member in self.headers().map(|(member, _)| member).collect::<Vec<_>>() {
             for index in 0..self.drafts[member].entries.len() {
                 let entry = &self.drafts[member].entries[index];
-                if self.find(&entry.name) != Some((member, Mark::Unmarked)) {
+                if self.find(&entry.name) != Some((member, TokenMark::Unmarked)) {
                     continue;
                 }
                 let mut body =
@@ -244,7 +248,7 @@ impl<'a> Family<'_, 'a> {
         }
     }
 
-    fn resolve(&mut self, member: usize, op: &mut Op<'a>, terminals: &mut Terminals<'a>) {
+    fn resolve(&mut self, member: usize, op: &mut Op<'a>, terminals: &mut LexerVocabulary<'a>) {
         let text = self.documents[member].text();
         let never = |message: String, span: &Span| {
             Diagnostic::warning(Problem::Unproductive, message + ", so it never matches")
@@ -254,7 +258,7 @@ impl<'a> Family<'_, 'a> {
             Op::Rule { span, .. } if read::is_antlr_token(&text[span.clone()]) => {
                 let (name, span) = (&text[span.clone()], span.clone());
                 match self.find(name) {
-                    Some((_, Mark::Fragment)) if !terminals.kinds.contains(name) => {
+                    Some((_, TokenMark::Fragment)) if !terminals.kinds.contains(name) => {
                         *op = Op::Literal(Term::null(), span.clone());
                         never(format!("{} is a fragment and not a token", Code(name)), &span)
                     }
@@ -293,7 +297,7 @@ impl<'a> Family<'_, 'a> {
 
 /// What the lexer offers to the rules of the parser.
 #[derive(Default)]
-struct Terminals<'a> {
+struct LexerVocabulary<'a> {
     /// For a literal as it is written, its token, unless it has several.
     aliases: HashMap<&'a str, Option<&'a str>>,
     /// The names that `type` gives to tokens.

@@ -9,8 +9,8 @@ use hashbrown::{HashMap, HashSet};
 
 use super::Notation;
 use super::diagnostic::{Code, Diagnostic, Problem};
-use super::draft::{Command, Mark, Mention};
-use super::link::{Linker, Origin, Slot};
+use super::draft::{LexerCommand, Mention, TokenMark};
+use super::link::{Linker, RuleSlot, SlotOrigin};
 use super::resolve::Home;
 use super::spacing::Spacing;
 use crate::charset::CharSet;
@@ -70,8 +70,8 @@ impl Lexing {
             linker.reached_from(tokens.iter().map(|(token, _)| token.rule.index()));
         let needed = linker.reached_from([start]);
         for (index, slot) in linker.slots.iter().enumerate() {
-            over_characters[index] |=
-                linker.mark(slot) == Mark::Fragment || !needed[index] && has_wide_pattern(slot);
+            over_characters[index] |= linker.mark(slot) == TokenMark::Fragment
+                || !needed[index] && has_wide_pattern(slot);
         }
         let is_contextual = drafts().find_map(|draft| draft.is_contextual).unwrap_or(false);
         Some(Lexing { over_characters, tokens, modes, is_contextual, skips_blanks })
@@ -86,11 +86,11 @@ impl Lexing {
         let mut is_used = vec![false; linker.slots.len()];
         let ordinary = slots().filter(|&(index, _)| !over_characters[index]);
         ordinary.flat_map(|(_, slot)| slot.uses()).for_each(|used| is_used[used] = true);
-        let token = |(index, slot): (usize, &Slot<'_>)| {
+        let token = |(index, slot): (usize, &RuleSlot<'_>)| {
             let token = Token::new(RuleId::new(index));
             match slot.origin {
-                Origin::Pass => Some((Token { action: Action::Skip, ..token }, Empty::Ignored)),
-                Origin::Defined(_) | Origin::Abstract(_)
+                SlotOrigin::Pass => Some((Token { action: Action::Skip, ..token }, Empty::Ignored)),
+                SlotOrigin::Defined(_) | SlotOrigin::Abstract(_)
                     if over_characters[index] && is_used[index] =>
                 {
                     Some((token, Empty::Optional))
@@ -197,7 +197,7 @@ impl Lexing {
 }
 
 /// Whether the rule has a pattern that an ordinary rule cannot have.
-fn has_wide_pattern(slot: &Slot<'_>) -> bool {
+fn has_wide_pattern(slot: &RuleSlot<'_>) -> bool {
     slot.ops().any(|op| op.pattern().is_some_and(|(pattern, _)| !is_over_tokens(pattern)))
 }
 
@@ -215,12 +215,16 @@ impl Declared<'_> {
         token.mode = self.modes.get(definition.mode).copied().unwrap_or(0);
         for command in &definition.commands {
             match command {
-                Command::Skip => token.action = Action::Skip,
-                Command::More => token.action = Action::More,
-                Command::As(kind) => token.action = self.kind(home, kind).unwrap_or(token.action),
-                Command::Set(mode) => token.switches.push(Switch::Set(self.mode(home, mode))),
-                Command::Push(mode) => token.switches.push(Switch::Push(self.mode(home, mode))),
-                Command::Pop => token.switches.push(Switch::Pop),
+                LexerCommand::Skip => token.action = Action::Skip,
+                LexerCommand::More => token.action = Action::More,
+                LexerCommand::As(kind) => {
+                    token.action = self.kind(home, kind).unwrap_or(token.action)
+                }
+                LexerCommand::Set(mode) => token.switches.push(Switch::Set(self.mode(home, mode))),
+                LexerCommand::Push(mode) => {
+                    token.switches.push(Switch::Push(self.mode(home, mode)))
+                }
+                LexerCommand::Pop => token.switches.push(Switch::Pop),
             }
         }
         let is_antlr = self.linker.resolver.drafts[home.draft].notation == Notation::Antlr;
@@ -229,8 +233,9 @@ impl Declared<'_> {
 
     fn kind(&mut self, user: Home, kind: &Mention<'_>) -> Option<Action> {
         let slots = &self.linker.slots;
-        let is_lexical =
-            |&it: &usize| matches!(self.linker.mark(&slots[it]), Mark::Token | Mark::Fragment);
+        let is_lexical = |&it: &usize| {
+            matches!(self.linker.mark(&slots[it]), TokenMark::Token | TokenMark::Fragment)
+        };
         let slot = self.linker.find(user.draft, kind.name).filter(is_lexical);
         if slot.is_none() {
             self.missing(user, "token", kind);

@@ -11,20 +11,20 @@ use hashbrown::{HashMap, HashSet};
 
 use super::Notation;
 use super::diagnostic::Span;
-use super::draft::{Branch, Command, Definition, Mark, Op};
+use super::draft::{BranchTag, LexerCommand, Op, RuleDefinition, TokenMark};
 use super::resolve::{Home, Resolver};
 
 /// A rule in the making.
 #[derive(Debug)]
-pub(super) struct Slot<'a> {
+pub(super) struct RuleSlot<'a> {
     pub name: &'a str,
-    pub origin: Origin,
-    pub bodies: &'a [Body<'a>],
+    pub origin: SlotOrigin,
+    pub bodies: &'a [LinkedBody<'a>],
 }
 
 /// Where a rule comes from.
 #[derive(Clone, Debug)]
-pub(super) enum Origin {
+pub(super) enum SlotOrigin {
     Defined(Home),
     /// A name with no rule, and its first mention.
     Undefined {
@@ -46,10 +46,10 @@ pub(super) enum Origin {
 
 /// One definition of a rule.
 #[derive(Debug)]
-pub(super) struct Body<'a> {
+pub(super) struct LinkedBody<'a> {
     pub draft: usize,
     pub ops: &'a [Op<'a>],
-    pub branches: &'a [Branch<'a>],
+    pub branches: &'a [BranchTag<'a>],
     /// The slot of each `Rule` and `Prose` among the ops.
     pub uses: &'a [usize],
 }
@@ -59,7 +59,7 @@ pub(super) struct Body<'a> {
 pub(super) struct Linker<'a> {
     pub resolver: &'a Resolver<'a>,
     arena: &'a Bump,
-    pub slots: Vec<Slot<'a>>,
+    pub slots: Vec<RuleSlot<'a>>,
     /// The slots that are declared as tokens, in order of priority.
     pub tokens: Vec<(usize, Home)>,
     defined: HashMap<Home, usize>,
@@ -111,7 +111,7 @@ impl<'a> Linker<'a> {
     fn add_tokens(&mut self, draft: usize) {
         let resolver = self.resolver;
         for (index, entry) in resolver.drafts[draft].entries.iter().enumerate() {
-            let (home, is_token) = (Home { draft, entry: index }, entry.mark() == Mark::Token);
+            let (home, is_token) = (Home { draft, entry: index }, entry.mark() == TokenMark::Token);
             if !(is_token || resolver.is_own(draft))
                 || resolver.rule(draft, &entry.name) != Some(home)
             {
@@ -120,7 +120,7 @@ impl<'a> Linker<'a> {
             let slot = self.slot(home);
             self.tokens.extend(is_token.then_some((slot, home)));
             for command in &entry.definitions[0].commands {
-                if let Command::As(kind) = command {
+                if let LexerCommand::As(kind) = command {
                     resolver.rule(draft, kind.name).map(|kind| self.slot(kind));
                 }
             }
@@ -132,21 +132,21 @@ impl<'a> Linker<'a> {
         self.defined.get(&self.resolver.rule(draft, name)?).copied()
     }
 
-    pub(super) fn mark(&self, slot: &Slot<'_>) -> Mark {
+    pub(super) fn mark(&self, slot: &RuleSlot<'_>) -> TokenMark {
         match slot.origin {
-            Origin::Defined(home) => self.resolver.entry(home).mark(),
-            _ => Mark::Unmarked,
+            SlotOrigin::Defined(home) => self.resolver.entry(home).mark(),
+            _ => TokenMark::Unmarked,
         }
     }
 
-    pub(super) fn collapses(&self, slot: &Slot<'_>) -> bool {
-        matches!(slot.origin, Origin::Defined(it) if self.resolver.entry(it).definitions[0].collapses)
+    pub(super) fn collapses(&self, slot: &RuleSlot<'_>) -> bool {
+        matches!(slot.origin, SlotOrigin::Defined(it) if self.resolver.entry(it).definitions[0].collapses)
     }
 
     /// The draft that defines a rule, and the span of its name there.
     pub(super) fn place(&self, slot: usize) -> Option<(usize, Span)> {
         match self.slots.get(slot)?.origin {
-            Origin::Defined(home) if !self.resolver.is_core(home) => {
+            SlotOrigin::Defined(home) if !self.resolver.is_core(home) => {
                 Some((home.draft, self.resolver.entry(home).span()))
             }
             _ => None,
@@ -167,7 +167,7 @@ impl<'a> Linker<'a> {
     /// Adds a rule that takes any tokens, as the start of a grammar that is only a lexer.
     pub(super) fn any_tokens(&mut self, ops: &'a [Op<'a>]) -> usize {
         let bodies = self.arena.alloc([self.body(Home { draft: 0, entry: 0 }, ops, &[])]);
-        self.slots.push(Slot { name: "tokens", origin: Origin::AnyTokens, bodies });
+        self.slots.push(RuleSlot { name: "tokens", origin: SlotOrigin::AnyTokens, bodies });
         self.slots.len() - 1
     }
 
@@ -175,7 +175,7 @@ impl<'a> Linker<'a> {
     pub(super) fn slot(&mut self, home: Home) -> usize {
         *self.defined.entry(home).or_insert_with(|| {
             let name = &self.resolver.entry(home).name;
-            self.slots.push(Slot { name, origin: Origin::Defined(home), bodies: &[] });
+            self.slots.push(RuleSlot { name, origin: SlotOrigin::Defined(home), bodies: &[] });
             self.slots.len() - 1
         })
     }
@@ -184,14 +184,14 @@ impl<'a> Linker<'a> {
     pub(super) fn pass(&mut self) -> Option<usize> {
         let ops = self.resolver.drafts[0].pass.as_ref()?;
         let bodies = self.arena.alloc([self.body(Home { draft: 0, entry: 0 }, ops, &[])]);
-        self.slots.push(Slot { name: "_pass", origin: Origin::Pass, bodies });
+        self.slots.push(RuleSlot { name: "_pass", origin: SlotOrigin::Pass, bodies });
         Some(self.slots.len() - 1)
     }
 
     /// Gives every rule its bodies, and adds the rules that those use.
     pub(super) fn fill(&mut self) {
         while let Some(slot) = self.slots.get(self.filled) {
-            if let Origin::Defined(base) = slot.origin {
+            if let SlotOrigin::Defined(base) = slot.origin {
                 let extensions = self.extensions.remove(&base).unwrap_or_default();
                 let mut bodies = BumpVec::with_capacity_in(1, self.arena);
                 for home in [base].into_iter().chain(extensions) {
@@ -206,7 +206,7 @@ impl<'a> Linker<'a> {
     }
 
     /// The definitions that count. In llama.cpp a later one replaces an earlier one.
-    fn definitions(&self, home: Home) -> &'a [Definition<'a>] {
+    fn definitions(&self, home: Home) -> &'a [RuleDefinition<'a>] {
         let all = &self.resolver.entry(home).definitions;
         match self.resolver.drafts[home.draft].notation {
             Notation::Gbnf => &all[all.len() - 1..],
@@ -214,7 +214,12 @@ impl<'a> Linker<'a> {
         }
     }
 
-    fn body(&mut self, user: Home, ops: &'a [Op<'a>], branches: &'a [Branch<'a>]) -> Body<'a> {
+    fn body(
+        &mut self,
+        user: Home,
+        ops: &'a [Op<'a>],
+        branches: &'a [BranchTag<'a>],
+    ) -> LinkedBody<'a> {
         let (draft, arena) = (user.draft, self.arena);
         let uses = ops.iter().filter_map(|op| match op {
             Op::Rule { name, span, .. } => Some(match self.resolver.rule(draft, name) {
@@ -222,47 +227,54 @@ impl<'a> Linker<'a> {
                     self.token(home)
                 }
                 Some(home) => self.slot(home),
-                None => self.missing(draft, name, Origin::Undefined { draft, span: span.clone() }),
+                None => {
+                    self.missing(draft, name, SlotOrigin::Undefined { draft, span: span.clone() })
+                }
             }),
             Op::Prose { text, cited, span } => {
                 Some(match cited.and_then(|name| self.resolver.cited(user, name, text)) {
                     Some(home) => self.slot(home),
                     None => {
-                        let origin = Origin::Prose { user, span: span.clone() };
+                        let origin = SlotOrigin::Prose { user, span: span.clone() };
                         self.missing(draft, &format!("<{text}>"), origin)
                     }
                 })
             }
             _ => None,
         });
-        Body { draft, ops, branches, uses: BumpVec::from_iter_in(uses, arena).into_bump_slice() }
+        LinkedBody {
+            draft,
+            ops,
+            branches,
+            uses: BumpVec::from_iter_in(uses, arena).into_bump_slice(),
+        }
     }
 
     /// The slot of a rule that is a token for its user, whatever it is in its own document.
     fn token(&mut self, home: Home) -> usize {
         let slot = self.slot(home);
-        if self.resolver.entry(home).mark() != Mark::Token && self.borrowed.insert(slot) {
+        if self.resolver.entry(home).mark() != TokenMark::Token && self.borrowed.insert(slot) {
             self.tokens.push((slot, home));
         }
         slot
     }
 
-    fn missing(&mut self, draft: usize, name: &str, origin: Origin) -> usize {
+    fn missing(&mut self, draft: usize, name: &str, origin: SlotOrigin) -> usize {
         let ignores_case = self.resolver.drafts[draft].notation == Notation::Abnf;
         let key = if ignores_case { name.to_ascii_lowercase() } else { name.into() };
         *self.missing.entry(key).or_insert_with(|| {
             let declared = self.resolver.drafts[draft].tokens.get(name).cloned().flatten();
             let text = declared.or_else(|| self.abstracts.then(|| name.into()));
-            let origin = text.map_or(origin, Origin::Abstract);
-            self.slots.push(Slot { name: self.arena.alloc_str(name), origin, bodies: &[] });
+            let origin = text.map_or(origin, SlotOrigin::Abstract);
+            self.slots.push(RuleSlot { name: self.arena.alloc_str(name), origin, bodies: &[] });
             self.slots.len() - 1
         })
     }
 }
 
-impl<'a> Slot<'a> {
+impl<'a> RuleSlot<'a> {
     pub(super) fn is_abstract(&self) -> bool {
-        matches!(self.origin, Origin::Abstract(_))
+        matches!(self.origin, SlotOrigin::Abstract(_))
     }
 
     pub(super) fn ops(&self) -> impl Iterator<Item = &'a Op<'a>> {

@@ -6,10 +6,10 @@ use bumpalo::Bump;
 
 use super::assemble::{Layout, assemble};
 use super::diagnostic::{Diagnostic, Problem, ReadError, Setting};
-use super::draft::{Draft, Mark, Op};
-use super::excerpt::Excerpt;
+use super::draft::{Draft, Op, TokenMark};
+use super::excerpt::GrammarExcerpt;
 use super::lexing::Lexing;
-use super::link::{Linker, Slot};
+use super::link::{Linker, RuleSlot};
 use super::lint::Lint;
 use super::resolve::Resolver;
 use super::spacing::Spacing;
@@ -196,8 +196,8 @@ impl Reader {
 
     fn run(&self, main: &Document, warn: bool) -> Report {
         let documents: Vec<&Document> = [main].into_iter().chain(&self.others).collect();
-        let excerpts: Vec<_> = documents.iter().map(|it| Excerpt::of(it, self.limits)).collect();
-        let core_rules;
+        let excerpts: Vec<_> =
+            documents.iter().map(|it| GrammarExcerpt::of(it, self.limits)).collect();
         let drafts =
             documents.iter().zip(&excerpts).map(|(it, excerpt)| self.draft(it, excerpt.as_ref()));
         let mut drafts: Vec<Draft<'_>> = drafts.collect();
@@ -208,11 +208,12 @@ impl Reader {
                 .for_each(read::as_library);
         }
         let family = family::gather(&mut drafts, &documents, self.limits);
-        core_rules = read::core_rules(&drafts, self.start.as_deref());
-        drafts.push(match core_rules.is_empty() {
+        let core_rules = read::core_rules(&drafts, self.start.as_deref());
+        let core = match core_rules.is_empty() {
             true => Draft::new(Notation::Abnf),
             false => read::draft(Notation::Abnf, &core_rules, Limits::default(), self.choices),
-        });
+        };
+        let drafts: Vec<Draft<'_>> = drafts.into_iter().chain([core]).collect();
         let mut found: Vec<_> = drafts.iter().map(|draft| draft.diagnostics.clone()).collect();
         let settled = found.iter_mut().skip(usize::from(self.start.is_none()));
         settled.for_each(|found| found.retain(|it| it.setting() != Some(Setting::Start)));
@@ -242,7 +243,7 @@ impl Reader {
         report
     }
 
-    fn draft<'a>(&self, document: &'a Document, excerpt: Option<&'a Excerpt>) -> Draft<'a> {
+    fn draft<'a>(&self, document: &'a Document, excerpt: Option<&'a GrammarExcerpt>) -> Draft<'a> {
         let text = excerpt.map_or(document.text(), |it| &it.text);
         let extension = excerpt.map_or(document.extension(), |it| it.notation);
         let mut found = excerpt.map_or(Vec::new(), |it| it.diagnostics.clone());
@@ -306,8 +307,8 @@ impl Reader {
         if let Some(lexing) = Lexing::declared(linker, start, self.implicit_space, found) {
             return Layout::Lexed(lexing);
         }
-        let has_terminals = linker.resolver.drafts[0].has_mark(Mark::Terminal);
-        let has_abstract = linker.slots.iter().any(Slot::is_abstract);
+        let has_terminals = linker.resolver.drafts[0].has_mark(TokenMark::Terminal);
+        let has_abstract = linker.slots.iter().any(RuleSlot::is_abstract);
         let asks_lexer = self.lexer || has_terminals && !self.implicit_space;
         if !asks_lexer && !has_abstract && !self.implicit_space && pass.is_none() {
             return Layout::Adjacent;

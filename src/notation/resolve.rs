@@ -6,7 +6,7 @@
 //! Invariant: the first draft is the main document, and the last is the core rules.
 
 use super::Notation;
-use super::draft::{Draft, Entry, Op};
+use super::draft::{Draft, DraftRule, Op};
 
 /// An entry of one of the drafts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -34,13 +34,13 @@ impl<'a> Resolver<'a> {
         let stand_ins = |draft: &Draft<'_>| {
             let can_extend = matches!(draft.notation, Notation::Abnf | Notation::Lark);
             let is_stand_in =
-                |entry: &Entry<'_>| can_extend && entry.only_extends() || is_vague(entry);
+                |entry: &DraftRule<'_>| can_extend && entry.only_extends() || is_vague(entry);
             draft.entries.iter().map(is_stand_in).collect()
         };
         Resolver { drafts, file_names, family, stand_ins: drafts.iter().map(stand_ins).collect() }
     }
 
-    pub(super) fn entry(&self, home: Home) -> &'a Entry<'a> {
+    pub(super) fn entry(&self, home: Home) -> &'a DraftRule<'a> {
         &self.drafts[home.draft].entries[home.entry]
     }
 
@@ -108,7 +108,7 @@ impl<'a> Resolver<'a> {
 }
 
 /// Whether the entry has prose that does not lead to a rule of another name.
-fn is_vague(entry: &Entry<'_>) -> bool {
+fn is_vague(entry: &DraftRule<'_>) -> bool {
     entry.ops().any(|op| match op {
         Op::Prose { cited, .. } => cited.is_none_or(|name| name.eq_ignore_ascii_case(&entry.name)),
         _ => false,

@@ -3,8 +3,8 @@
 //! Space may follow each token of a rule that is not itself a token, and precede the whole text. So
 //! each stretch of it has one place to go, and it adds no parse trees.
 
-use super::draft::Mark;
-use super::link::{Linker, Slot};
+use super::draft::TokenMark;
+use super::link::{Linker, RuleSlot};
 use crate::charset::CharSet;
 use crate::grammar::Rule;
 use crate::grammar::names::Names;
@@ -23,16 +23,16 @@ impl Spacing {
     /// named in capitals, and those that have a class. All that a token uses is one too.
     pub(super) fn new(linker: &Linker<'_>, pass: Option<usize>) -> Spacing {
         let slots = &linker.slots;
-        let has_marks = slots.iter().any(|slot| linker.mark(slot) == Mark::Terminal);
-        let is_token = |slot: &Slot<'_>| match linker.mark(slot) {
+        let has_marks = slots.iter().any(|slot| linker.mark(slot) == TokenMark::Terminal);
+        let is_token = |slot: &RuleSlot<'_>| match linker.mark(slot) {
             _ if slot.is_abstract() => true,
-            Mark::Unmarked => !has_marks && looks_like_token(slot),
-            mark => mark != Mark::Explicit,
+            TokenMark::Unmarked => !has_marks && looks_like_token(slot),
+            mark => mark != TokenMark::Explicit,
         };
         let roots = (0..slots.len()).filter(|&index| is_token(&slots[index]));
         let mut tokens = linker.reached_from(roots.chain(pass));
         for (token, slot) in tokens.iter_mut().zip(slots) {
-            *token |= linker.mark(slot) == Mark::Explicit;
+            *token |= linker.mark(slot) == TokenMark::Explicit;
         }
         Spacing { tokens, pass }
     }
@@ -80,7 +80,7 @@ impl Spacing {
     }
 }
 
-fn looks_like_token(slot: &Slot<'_>) -> bool {
+fn looks_like_token(slot: &RuleSlot<'_>) -> bool {
     // One capital, as in `S -> a S b`, is a textbook's name for any rule.
     let capitals = slot.name.matches(char::is_uppercase).count();
     capitals > 1 && !slot.name.contains(char::is_lowercase)

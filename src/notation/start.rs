@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 
 use super::Notation;
 use super::diagnostic::{Code, Diagnostic, Problem, Setting};
-use super::draft::{Command, Draft, Entry, Mark, Op};
-use super::link::{Linker, Origin};
+use super::draft::{Draft, DraftRule, LexerCommand, Op, TokenMark};
+use super::link::{Linker, SlotOrigin};
 use super::lint::suggesting;
 use super::resolve::{Home, Resolver};
 
@@ -45,12 +45,13 @@ pub(super) fn named(
 }
 
 /// Whether the entry is a token that is skipped, or that is only the start of the next.
-fn is_unseen(entry: &Entry<'_>) -> bool {
-    let is_action =
-        |it: &&Command<'_>| matches!(it, Command::Skip | Command::More | Command::As(_));
+fn is_unseen(entry: &DraftRule<'_>) -> bool {
+    let is_action = |it: &&LexerCommand<'_>| {
+        matches!(it, LexerCommand::Skip | LexerCommand::More | LexerCommand::As(_))
+    };
     matches!(
         entry.definitions[0].commands.iter().rfind(is_action),
-        Some(Command::Skip | Command::More)
+        Some(LexerCommand::Skip | LexerCommand::More)
     )
 }
 
@@ -59,7 +60,7 @@ pub(super) fn likeliest(linker: &Linker<'_>, found: &mut Vec<Diagnostic>) -> Opt
     let (resolver, slots) = (linker.resolver, &linker.slots);
     let main = &resolver.drafts[0];
     if !main.has_lexer() {
-        let is_own = |entry: &Entry<'_>, name: &str| {
+        let is_own = |entry: &DraftRule<'_>, name: &str| {
             main.find(name).is_some_and(|it| main.entries[it].name != entry.name)
         };
         let first =
@@ -74,9 +75,9 @@ pub(super) fn likeliest(linker: &Linker<'_>, found: &mut Vec<Diagnostic>) -> Opt
     }
     let is_lexical = linker.reached_from(linker.tokens.iter().map(|&(slot, _)| slot));
     let mut ordinary = (0..slots.len()).filter(|&index| {
-        matches!(slots[index].origin, Origin::Defined(home) if resolver.is_own(home.draft))
+        matches!(slots[index].origin, SlotOrigin::Defined(home) if resolver.is_own(home.draft))
             && !is_lexical[index]
-            && linker.mark(&slots[index]) != Mark::Fragment
+            && linker.mark(&slots[index]) != TokenMark::Fragment
     });
     if main.notation != Notation::Antlr {
         return ordinary.next();

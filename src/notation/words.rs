@@ -3,7 +3,7 @@
 //! Neither the name nor the body of such a rule says that it is a token, and yet no space belongs in it.
 
 use super::draft::Op;
-use super::link::{Linker, Slot};
+use super::link::{Linker, RuleSlot};
 use crate::scc::Components;
 use crate::term::Kind;
 
@@ -28,7 +28,7 @@ pub(super) fn spelled(linker: &Linker<'_>) -> Vec<usize> {
     (0..slots.len()).filter(is_word).collect()
 }
 
-fn choices(slot: &Slot<'_>, sizes: &[Option<usize>]) -> Option<usize> {
+fn choices(slot: &RuleSlot<'_>, sizes: &[Option<usize>]) -> Option<usize> {
     let own = slot.ops().map(|op| match op {
         Op::Literal(term, _) | Op::Pattern(term, _) => match term.kind() {
             Kind::Set(set) => Some(set.len()),

@@ -10,7 +10,7 @@ use super::Notation;
 use super::assemble::Assembled;
 use super::diagnostic::{Code, Diagnostic, Problem, Span};
 use super::draft::Op;
-use super::link::{Linker, Origin, Slot};
+use super::link::{Linker, RuleSlot, SlotOrigin};
 use super::read::CORE_RULES;
 use super::resolve::Home;
 use super::write::loops;
@@ -84,7 +84,7 @@ impl<'a> Lint<'a> {
         for (slot, &needed) in slots.iter().zip(&self.needed).filter(|&(_, &it)| it || warn) {
             let name = Code(slot.name);
             let (draft, diagnostic) = match &slot.origin {
-                Origin::Undefined { draft, span } => {
+                SlotOrigin::Undefined { draft, span } => {
                     let message = format!("rule {name} is used but never defined");
                     let mut found =
                         Diagnostic::warning(Problem::Undefined, message).at(span.clone());
@@ -93,12 +93,15 @@ impl<'a> Lint<'a> {
                     }
                     (*draft, found)
                 }
-                Origin::Prose { user, span } => {
+                SlotOrigin::Prose { user, span } => {
                     let user_name = Code(&self.linker.resolver.entry(*user).name);
                     let message = format!("rule {user_name} has prose in place of a rule: {name}");
                     (user.draft, Diagnostic::warning(Problem::Prose, message).at(span.clone()))
                 }
-                Origin::Defined(_) | Origin::Abstract(_) | Origin::Pass | Origin::AnyTokens => {
+                SlotOrigin::Defined(_)
+                | SlotOrigin::Abstract(_)
+                | SlotOrigin::Pass
+                | SlotOrigin::AnyTokens => {
                     continue;
                 }
             };
@@ -164,7 +167,7 @@ impl<'a> Lint<'a> {
         }
         let flat = self.grammar.flat();
         let is_idle =
-            |slot: &Slot<'_>| repeats_nothing(slot, |used| flat.is_nullable(ExprId::new(used)));
+            |slot: &RuleSlot<'_>| repeats_nothing(slot, |used| flat.is_nullable(ExprId::new(used)));
         if let Some(slot) = self.linker.slots.iter().position(is_idle) {
             self.report(slot, warning("an endless repetition of what can be empty"));
         } else if let Some(id) = loops(flat).next() {
@@ -287,7 +290,7 @@ impl<'a> Lint<'a> {
 }
 
 /// The draft and span of the complement in `slot` that is most plainly recursive.
-fn culprit(slot: &Slot<'_>, is_recursive: impl Fn(usize) -> bool) -> (usize, Span) {
+fn culprit(slot: &RuleSlot<'_>, is_recursive: impl Fn(usize) -> bool) -> (usize, Span) {
     let mut fallback = (0, 0..0);
     for body in slot.bodies {
         let (mut uses, mut last_recursive) = (body.uses.iter(), None);
@@ -327,7 +330,7 @@ pub(super) fn suggesting<'n>(
 
 /// Whether a rule of GBNF repeats without end what can be empty. This goes by the rule as it is
 /// written, since the laws of terms turn `x*+` into `x*`.
-fn repeats_nothing(slot: &Slot<'_>, is_nullable: impl Fn(usize) -> bool) -> bool {
+fn repeats_nothing(slot: &RuleSlot<'_>, is_nullable: impl Fn(usize) -> bool) -> bool {
     let (mut stack, mut uses) = (Vec::new(), slot.uses());
     for op in slot.ops() {
         let mut take = |count: usize| stack.split_off(stack.len() - count);

@@ -10,7 +10,7 @@ use crate::grammar::lexer::Action;
 use crate::grammar::{GrammarError, Role, RuleId};
 use crate::notation::diagnostic::{Code, Diagnostic, Problem, Span};
 use crate::notation::draft::Op;
-use crate::notation::link::Slot;
+use crate::notation::link::RuleSlot;
 use crate::term::{Kind, Term};
 
 impl Lint<'_> {
@@ -145,7 +145,7 @@ impl Lint<'_> {
 
 /// The draft and span of the first op that `span` picks. It is also told which slot an op mentions.
 fn find<'a>(
-    slot: &Slot<'a>,
+    slot: &RuleSlot<'a>,
     span: impl Fn(&'a Op<'a>, Option<usize>) -> Option<&'a Span>,
 ) -> Option<(usize, Span)> {
     slot.bodies.iter().find_map(|body| {

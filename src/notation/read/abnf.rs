@@ -1,9 +1,9 @@
 //! ABNF: RFC 5234 and RFC 7405, with the lists of HTTP, the dialect of RFC 2616, and the page breaks
 //! that come with text pasted from an RFC.
 
-use super::builder::Builder;
-use super::cursor::Cursor;
-use super::frame::{Opener, Prefix};
+use super::builder::DraftBuilder;
+use super::cursor::TextCursor;
+use super::frame::{GroupOpener, Prefix};
 use super::prose::{self, is_name_part};
 use super::{Head, Result, Syntax};
 use crate::charset::CharSet;
@@ -58,7 +58,7 @@ pub(in crate::notation) fn core_rules(drafts: &[Draft<'_>], asked: Option<&str>)
 pub(super) struct Abnf;
 
 impl<'a> Syntax<'a> for Abnf {
-    fn skip(&self, cursor: &mut Cursor<'a>) {
+    fn skip(&self, cursor: &mut TextCursor<'a>) {
         cursor.skip_comments(";");
         while cursor.starts_line() && is_page_break(cursor.line()) {
             cursor.skip_line();
@@ -66,7 +66,7 @@ impl<'a> Syntax<'a> for Abnf {
         }
     }
 
-    fn head(&self, cursor: &mut Cursor<'a>) -> Option<Head<'a>> {
+    fn head(&self, cursor: &mut TextCursor<'a>) -> Option<Head<'a>> {
         let is_bracketed = cursor.eat("<");
         let (name, span) = cursor.name(char::is_alphabetic, is_name_part)?;
         (!is_bracketed || cursor.eat(">")).then_some(())?;
@@ -76,7 +76,7 @@ impl<'a> Syntax<'a> for Abnf {
         Some(Head::new(name, span).extending(operator == "=/"))
     }
 
-    fn token(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+    fn token(&mut self, cursor: &mut TextCursor<'a>, builder: &mut DraftBuilder<'a>) -> Result {
         if let Some((name, span)) = cursor.name(char::is_alphabetic, is_name_part) {
             return builder.name(name, span);
         }
@@ -94,8 +94,8 @@ impl<'a> Syntax<'a> for Abnf {
         let (symbol, span) = (cursor.bump(), cursor.since(start));
         match symbol {
             Some('/' | '|') => builder.or(span),
-            Some('(') => builder.open(Opener::Bracket(')'), span),
-            Some('[') => builder.open(Opener::Bracket(']'), span),
+            Some('(') => builder.open(GroupOpener::Bracket(')'), span),
+            Some('[') => builder.open(GroupOpener::Bracket(']'), span),
             Some(closer @ (')' | ']')) => builder.close(closer, span),
             Some('+' | '?' | '{') => Err(before
                 .unexpected()
@@ -130,8 +130,8 @@ fn ignoring_ascii_case(symbol: char) -> CharSet {
 fn string<'a>(
     start: usize,
     set: fn(char) -> CharSet,
-    cursor: &mut Cursor<'a>,
-    builder: &mut Builder<'a>,
+    cursor: &mut TextCursor<'a>,
+    builder: &mut DraftBuilder<'a>,
 ) -> Result {
     let text = cursor.plain_string()?;
     if text.contains('\u{A0}') {
@@ -142,7 +142,7 @@ fn string<'a>(
 }
 
 /// `3`, `1*`, `*5`, `1#` and so on.
-fn repeat(cursor: &mut Cursor<'_>) -> Result<Prefix> {
+fn repeat(cursor: &mut TextCursor<'_>) -> Result<Prefix> {
     let start = cursor.offset();
     let min = cursor.number(10)?;
     let is_list = cursor.eat("#");
@@ -152,7 +152,7 @@ fn repeat(cursor: &mut Cursor<'_>) -> Result<Prefix> {
 }
 
 /// What starts with `%`: a string, a range of values, or values in sequence.
-fn value<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+fn value<'a>(cursor: &mut TextCursor<'a>, builder: &mut DraftBuilder<'a>) -> Result {
     let start = cursor.offset();
     cursor.bump();
     let letter = cursor.attempt(|cursor| cursor.bump().filter(char::is_ascii_alphabetic));
@@ -165,7 +165,7 @@ fn value<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
         (Some('x'), _) => (16, "hexadecimal"),
         _ => return Err(cursor.error(start, "expected `%x`, `%d`, `%b`, `%s` or `%i`")),
     };
-    let number = |cursor: &mut Cursor<'_>| {
+    let number = |cursor: &mut TextCursor<'_>| {
         let number = cursor.number(radix)?;
         let is_whole = cursor.take_while(char::is_alphanumeric).is_empty();
         number
@@ -189,7 +189,7 @@ fn value<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
 }
 
 /// `<…>`, which in practice may nest, quote a bracket, and go on for several lines.
-fn prose<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+fn prose<'a>(cursor: &mut TextCursor<'a>, builder: &mut DraftBuilder<'a>) -> Result {
     let (start, mut first_line) = (cursor.offset(), *cursor);
     if cursor.eat("<\">") {
         return builder.literal("\"", CharSet::from, cursor.since(start));
@@ -213,7 +213,9 @@ fn prose<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
         }
     }
     let span = cursor.since(start);
-    if let Some(operands) = prose::exception(Cursor::within(builder.text(), start + 1..span.end)) {
+    if let Some(operands) =
+        prose::exception(TextCursor::within(builder.text(), start + 1..span.end))
+    {
         return difference(&operands, span, builder);
     }
     let inside = builder.text()[start + 1..span.end - 1].trim();
@@ -223,8 +225,8 @@ fn prose<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
 }
 
 /// The first of the `operands`, less the others.
-fn difference(operands: &[Span], span: Span, builder: &mut Builder<'_>) -> Result {
-    builder.open(Opener::Bracket(')'), span.clone())?;
+fn difference(operands: &[Span], span: Span, builder: &mut DraftBuilder<'_>) -> Result {
+    builder.open(GroupOpener::Bracket(')'), span.clone())?;
     for (index, operand) in operands.iter().enumerate() {
         if index > 0 {
             builder.prefix(Prefix::Except, span.clone())?;
@@ -233,13 +235,13 @@ fn difference(operands: &[Span], span: Span, builder: &mut Builder<'_>) -> Resul
         match &text[operand.clone()] {
             // RFC 2616 has this plural.
             "CTLs" => builder.name("CTL", operand.clone())?,
-            _ => Abnf.token(&mut Cursor::within(text, operand.clone()), builder)?,
+            _ => Abnf.token(&mut TextCursor::within(text, operand.clone()), builder)?,
         }
     }
     builder.close(')', span)
 }
 
-fn starts_rule(cursor: &Cursor<'_>) -> bool {
-    let mut line = Cursor::new(cursor.line().trim_start());
+fn starts_rule(cursor: &TextCursor<'_>) -> bool {
+    let mut line = TextCursor::new(cursor.line().trim_start());
     Abnf.head(&mut line).is_some()
 }

@@ -1,16 +1,16 @@
 //! The labels and levels of the rule being read.
 
-use crate::notation::draft::Branch;
+use crate::notation::draft::BranchTag;
 
 #[derive(Default)]
-pub(super) struct Branches<'a> {
-    finished: Vec<Branch<'a>>,
+pub(super) struct BranchTags<'a> {
+    finished: Vec<BranchTag<'a>>,
     /// That of the alternative being read.
-    pub current: Branch<'a>,
+    pub current: BranchTag<'a>,
 }
 
-impl<'a> Branches<'a> {
-    /// The next alternative is of the same level, unless [`Branches::loosen`] says otherwise.
+impl<'a> BranchTags<'a> {
+    /// The next alternative is of the same level, unless [`BranchTags::loosen`] says otherwise.
     pub(super) fn end_alternative(&mut self) {
         self.finished.push(self.current.clone());
         self.current.label = None;
@@ -18,7 +18,7 @@ impl<'a> Branches<'a> {
 
     /// Starts the next level.
     pub(super) fn loosen(&mut self) {
-        self.current = Branch { level: self.current.level + 1, ..Branch::default() };
+        self.current = BranchTag { level: self.current.level + 1, ..BranchTag::default() };
     }
 
     /// Puts all the alternatives so far on one level.
@@ -34,9 +34,9 @@ impl<'a> Branches<'a> {
     }
 
     /// The branch of each alternative, or none if they all say nothing. Then it starts afresh.
-    pub(super) fn finish(&mut self) -> Vec<Branch<'a>> {
-        self.current = Branch::default();
-        if self.finished.iter().any(|branch| *branch != Branch::default()) {
+    pub(super) fn finish(&mut self) -> Vec<BranchTag<'a>> {
+        self.current = BranchTag::default();
+        if self.finished.iter().any(|branch| *branch != BranchTag::default()) {
             return std::mem::take(&mut self.finished);
         }
         self.finished.clear();

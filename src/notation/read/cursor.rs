@@ -7,19 +7,19 @@ use crate::charset::CharSet;
 use crate::notation::diagnostic::{Code, Diagnostic, Span};
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Cursor<'a> {
+pub(super) struct TextCursor<'a> {
     text: &'a str,
     offset: usize,
 }
 
-impl<'a> Cursor<'a> {
-    pub(super) fn new(text: &'a str) -> Cursor<'a> {
-        Cursor { text, offset: 0 }
+impl<'a> TextCursor<'a> {
+    pub(super) fn new(text: &'a str) -> TextCursor<'a> {
+        TextCursor { text, offset: 0 }
     }
 
     /// A cursor at the start of `span`, for which the text ends with that.
-    pub(super) fn within(text: &'a str, span: Span) -> Cursor<'a> {
-        Cursor { text: &text[..span.end], offset: span.start }
+    pub(super) fn within(text: &'a str, span: Span) -> TextCursor<'a> {
+        TextCursor { text: &text[..span.end], offset: span.start }
     }
 
     pub(super) fn offset(&self) -> usize {

@@ -5,13 +5,13 @@
 
 use hashbrown::HashSet;
 
-use super::builder::Builder;
-use super::cursor::Cursor;
-use super::frame::{Opener, Prefix};
+use super::builder::DraftBuilder;
+use super::cursor::TextCursor;
+use super::frame::{GroupOpener, Prefix};
 use super::{Head, Result, Syntax};
 use crate::charset::CharSet;
 use crate::notation::diagnostic::{Code, Diagnostic, Setting, Span};
-use crate::notation::draft::{Mark, Op};
+use crate::notation::draft::{Op, TokenMark};
 use crate::term::Term;
 
 const COMMENTS: [(&str, &str); 2] = [("/*", "*/"), ("(*", "*)")];
@@ -23,7 +23,7 @@ pub(super) struct Ebnf<'a> {
     last_closers: [Option<usize>; 2],
     /// The word before each `::=`.
     names: HashSet<&'a str>,
-    mark: Mark,
+    mark: TokenMark,
     /// Whether a backslash starts an escape, if the user has said.
     escapes: Option<bool>,
 }
@@ -38,15 +38,15 @@ impl<'a> Ebnf<'a> {
             .map(|it| it.trim_matches(['<', '>']))
             .collect();
         let mut ebnf =
-            Ebnf { is_numbered: false, last_closers, names, mark: Mark::Unmarked, escapes };
-        let mut cursor = Cursor::new(text);
+            Ebnf { is_numbered: false, last_closers, names, mark: TokenMark::Unmarked, escapes };
+        let mut cursor = TextCursor::new(text);
         ebnf.skip(&mut cursor);
         ebnf.is_numbered = rule_number(&mut cursor).is_some();
         ebnf
     }
 
     /// The inside of a comment in brackets.
-    fn comment(&self, cursor: &mut Cursor<'a>) -> Option<&'a str> {
+    fn comment(&self, cursor: &mut TextCursor<'a>) -> Option<&'a str> {
         let kind = COMMENTS.iter().position(|(opener, _)| cursor.eat(opener))?;
         self.last_closers[kind].filter(|&last| last >= cursor.offset())?;
         let inside = cursor.take(cursor.rest().find(COMMENTS[kind].1)?);
@@ -56,7 +56,7 @@ impl<'a> Ebnf<'a> {
 }
 
 impl<'a> Syntax<'a> for Ebnf<'a> {
-    fn skip(&self, cursor: &mut Cursor<'a>) {
+    fn skip(&self, cursor: &mut TextCursor<'a>) {
         loop {
             cursor.skip_blanks();
             let rest = cursor.rest();
@@ -75,7 +75,7 @@ impl<'a> Syntax<'a> for Ebnf<'a> {
         }
     }
 
-    fn head(&self, cursor: &mut Cursor<'a>) -> Option<Head<'a>> {
+    fn head(&self, cursor: &mut TextCursor<'a>) -> Option<Head<'a>> {
         let before = *cursor;
         if cursor.attempt(rule_number).is_some() {
             let is_on_same_line = !cursor.take_while(char::is_whitespace).contains('\n');
@@ -88,12 +88,12 @@ impl<'a> Syntax<'a> for Ebnf<'a> {
         cursor.eat("::=").then(|| Head::new(name, span).marked(self.mark))
     }
 
-    fn token(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+    fn token(&mut self, cursor: &mut TextCursor<'a>, builder: &mut DraftBuilder<'a>) -> Result {
         let start = cursor.offset();
         if let Some(comment) = cursor.attempt(|cursor| self.comment(cursor)) {
             match meaning(comment).filter(|_| builder.is_in_rule()) {
-                Some(Meaning::Empty) => builder.item(Op::Empty, cursor.since(start))?,
-                Some(Meaning::ExplicitSpace) => builder.set_mark(Mark::Explicit),
+                Some(CommentMeaning::Empty) => builder.item(Op::Empty, cursor.since(start))?,
+                Some(CommentMeaning::ExplicitSpace) => builder.set_mark(TokenMark::Explicit),
                 None => {}
             }
         } else if let Some(name) = cursor.attempt(name) {
@@ -106,7 +106,7 @@ impl<'a> Syntax<'a> for Ebnf<'a> {
             builder.name(name, cursor.since(start))?;
         } else if cursor.eat("@terminals") {
             builder.end();
-            self.mark = Mark::Terminal;
+            self.mark = TokenMark::Terminal;
         } else if cursor.eat("@pass") {
             builder.begin_pass(cursor.since(start));
         } else if is_code(cursor.rest()) {
@@ -152,12 +152,12 @@ const REX: [(&str, &str); 9] = [
     ("/", "an ordered choice"),
 ];
 
-fn punctuation<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+fn punctuation<'a>(cursor: &mut TextCursor<'a>, builder: &mut DraftBuilder<'a>) -> Result {
     let (start, before) = (cursor.offset(), *cursor);
     match cursor.peek() {
         Some('*' | '+' | '?') => builder.postfix(cursor.repetition()?, cursor.since(start)),
         _ => match (cursor.bump(), cursor.since(start)) {
-            (Some('('), span) => builder.open(Opener::Bracket(')'), span),
+            (Some('('), span) => builder.open(GroupOpener::Bracket(')'), span),
             (Some(')'), span) => builder.close(')', span),
             (Some('|'), span) => builder.or(span),
             (Some('-'), span) => builder.prefix(Prefix::Except, span),
@@ -170,7 +170,7 @@ fn punctuation<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result
 }
 
 /// What some comments say.
-enum Meaning {
+enum CommentMeaning {
     Empty,
     ExplicitSpace,
 }
@@ -179,15 +179,18 @@ pub(super) fn is_empty_word(comment: &str) -> bool {
     ["empty", "epsilon", "nothing", "ε"].iter().any(|word| word.eq_ignore_ascii_case(comment))
 }
 
-fn meaning(comment: &str) -> Option<Meaning> {
+fn meaning(comment: &str) -> Option<CommentMeaning> {
     if is_empty_word(comment) {
-        return Some(Meaning::Empty);
+        return Some(CommentMeaning::Empty);
     }
-    comment.strip_prefix("ws:").filter(|it| it.trim() == "explicit").map(|_| Meaning::ExplicitSpace)
+    comment
+        .strip_prefix("ws:")
+        .filter(|it| it.trim() == "explicit")
+        .map(|_| CommentMeaning::ExplicitSpace)
 }
 
 /// Whether the next symbol is a `;` that ends a rule, with another rule after it on the line.
-fn is_terminator(cursor: &Cursor<'_>) -> bool {
+fn is_terminator(cursor: &TextCursor<'_>) -> bool {
     let mut after = *cursor;
     !cursor.starts_line() && after.eat(";") && {
         after.skip_blanks();
@@ -200,7 +203,7 @@ pub(super) fn is_code(rest: &str) -> bool {
 }
 
 /// A name, perhaps in angle brackets. It may hold `-` and `.`, but not at its end.
-fn name<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
+fn name<'a>(cursor: &mut TextCursor<'a>) -> Option<&'a str> {
     let is_bracketed = cursor.eat("<");
     let is_start = |symbol: char| symbol.is_alphabetic() || symbol == '_';
     let (word, _) =
@@ -210,14 +213,14 @@ fn name<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
 }
 
 /// `[12]` or `[12a]`.
-fn rule_number(cursor: &mut Cursor<'_>) -> Option<()> {
+fn rule_number(cursor: &mut TextCursor<'_>) -> Option<()> {
     cursor.eat("[").then_some(())?;
     cursor.name(|it| it.is_ascii_digit(), |it| it.is_ascii_alphanumeric())?;
     cursor.eat("]").then_some(())
 }
 
 /// `[WFC: …]` and the like, which name a constraint that the grammar cannot say.
-fn constraint(cursor: &mut Cursor<'_>) -> Option<()> {
+fn constraint(cursor: &mut TextCursor<'_>) -> Option<()> {
     cursor.eat("[").then_some(())?;
     cursor.skip_blanks();
     let kind = cursor.take_while(|symbol| symbol.is_ascii_alphabetic());
@@ -228,7 +231,7 @@ fn constraint(cursor: &mut Cursor<'_>) -> Option<()> {
 }
 
 /// `[http://www.w3.org/TR/REC-xml#NT-Char]`, a rule of another specification.
-fn reference<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+fn reference<'a>(cursor: &mut TextCursor<'a>, builder: &mut DraftBuilder<'a>) -> Result {
     let start = cursor.offset();
     let address = &cursor.take_while(|symbol| symbol != ']' && !symbol.is_whitespace())[1..];
     if !cursor.eat("]") {
@@ -241,7 +244,7 @@ fn reference<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
 }
 
 /// Warns if `text`, which has no escapes, looks as if it had.
-fn note_escape(text: &str, span: Span, builder: &mut Builder<'_>) {
+fn note_escape(text: &str, span: Span, builder: &mut DraftBuilder<'_>) {
     let is_escape = |rest: &str| {
         let has_digits =
             rest.get(1..3).is_some_and(|it| it.bytes().all(|it| it.is_ascii_hexdigit()));
@@ -261,8 +264,8 @@ fn note_escape(text: &str, span: Span, builder: &mut Builder<'_>) {
 fn class<'a>(
     names: &HashSet<&str>,
     escapes: Option<bool>,
-    cursor: &mut Cursor<'a>,
-    builder: &mut Builder<'a>,
+    cursor: &mut TextCursor<'a>,
+    builder: &mut DraftBuilder<'a>,
 ) -> Result {
     let start = cursor.offset();
     let set = cursor.class(if escapes == Some(true) { escaped_member } else { member })?;
@@ -296,12 +299,12 @@ fn class<'a>(
     builder.pattern(Term::set(set), cursor.since(start))
 }
 
-pub(super) fn escaped_member(cursor: &mut Cursor<'_>) -> Result<Option<u32>> {
+pub(super) fn escaped_member(cursor: &mut TextCursor<'_>) -> Result<Option<u32>> {
     if is_code(cursor.rest()) { member(cursor) } else { cursor.escaped_symbol() }
 }
 
 /// A character or `#xN`, unless the line has ended.
-fn member(cursor: &mut Cursor<'_>) -> Result<Option<u32>> {
+fn member(cursor: &mut TextCursor<'_>) -> Result<Option<u32>> {
     if is_code(cursor.rest()) {
         cursor.take(2);
         return cursor.number(16);

@@ -1,13 +1,13 @@
 //! The native notation.
 
-use super::branches::Branches;
-use super::builder::Builder;
-use super::cursor::Cursor;
-use super::frame::{Opener, Prefix};
+use super::branches::BranchTags;
+use super::builder::DraftBuilder;
+use super::cursor::TextCursor;
+use super::frame::{GroupOpener, Prefix};
 use super::{Head, Result, Syntax, regex};
 use crate::charset::CharSet;
 use crate::notation::diagnostic::{Code, Diagnostic, Span};
-use crate::notation::draft::{Command, Mark, Mention, Op, Outside};
+use crate::notation::draft::{LexerCommand, Mention, Op, Outside, TokenMark};
 use crate::term::Term;
 use crate::term::name::{is_keyword, is_name_part, is_name_start};
 
@@ -20,19 +20,19 @@ pub(super) struct Fix<'a> {
 }
 
 impl<'a> Syntax<'a> for Fix<'a> {
-    fn skip(&self, cursor: &mut Cursor<'a>) {
+    fn skip(&self, cursor: &mut TextCursor<'a>) {
         cursor.skip_comments("#");
     }
 
-    fn head(&self, cursor: &mut Cursor<'a>) -> Option<Head<'a>> {
+    fn head(&self, cursor: &mut TextCursor<'a>) -> Option<Head<'a>> {
         self.bare.is_none().then_some(())?;
         let marker = cursor.eat("@").then(|| cursor.take_while(is_name_part));
         let (mark, command) = match marker {
-            None | Some("collapse") => (Mark::Unmarked, None),
-            Some("token") => (Mark::Token, None),
-            Some("skip") => (Mark::Token, Some(Command::Skip)),
-            Some("more") => (Mark::Token, Some(Command::More)),
-            Some("fragment") => (Mark::Fragment, None),
+            None | Some("collapse") => (TokenMark::Unmarked, None),
+            Some("token") => (TokenMark::Token, None),
+            Some("skip") => (TokenMark::Token, Some(LexerCommand::Skip)),
+            Some("more") => (TokenMark::Token, Some(LexerCommand::More)),
+            Some("fragment") => (TokenMark::Fragment, None),
             Some(_) => return None,
         };
         self.skip(cursor);
@@ -43,7 +43,7 @@ impl<'a> Syntax<'a> for Fix<'a> {
         Some(head)
     }
 
-    fn token(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+    fn token(&mut self, cursor: &mut TextCursor<'a>, builder: &mut DraftBuilder<'a>) -> Result {
         let start = cursor.offset();
         if cursor.peek() == Some('@') && !cursor.rest().starts_with("@right") {
             return self.directive(cursor, builder);
@@ -84,13 +84,13 @@ impl<'a> Syntax<'a> for Fix<'a> {
         match symbol {
             Some('.') => builder.pattern(Term::any(), span),
             Some('∅') => builder.item(Op::Literal(Term::null(), span.clone()), span),
-            Some('(') => builder.open(Opener::Bracket(')'), span),
+            Some('(') => builder.open(GroupOpener::Bracket(')'), span),
             Some(')') => builder.close(')', span),
             Some('|') => builder.or(span),
             Some('>') => {
                 builder.branches(&span)?;
                 builder.or(span.clone())?;
-                builder.branches(&span).map(Branches::loosen)
+                builder.branches(&span).map(BranchTags::loosen)
             }
             Some('$') => builder.item(Op::End(span.clone()), span),
             Some('&') => builder.and(false, span),
@@ -116,14 +116,14 @@ impl<'a> Syntax<'a> for Fix<'a> {
 
 impl<'a> Fix<'a> {
     /// `name =`.
-    fn definiendum(&self, cursor: &mut Cursor<'a>) -> Option<(&'a str, Span)> {
+    fn definiendum(&self, cursor: &mut TextCursor<'a>) -> Option<(&'a str, Span)> {
         let name = name(cursor)?;
         self.skip(cursor);
         cursor.eat("=").then_some(name)
     }
 
     /// What starts with `@`, and is not the head of a rule.
-    fn directive(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+    fn directive(&mut self, cursor: &mut TextCursor<'a>, builder: &mut DraftBuilder<'a>) -> Result {
         let start = cursor.offset();
         cursor.bump();
         let (word, span) = (cursor.take_while(is_name_part), cursor.since(start));
@@ -162,10 +162,10 @@ impl<'a> Fix<'a> {
             "token" | "skip" | "more" | "fragment" | "collapse" => {
                 return Err(expected("a name and `=`"));
             }
-            "pop" => Some(Command::Pop),
-            "push" => argument(true).map(mode).map(Command::Push),
-            "switch" => argument(true).map(mode).map(Command::Set),
-            "as" => argument(true).map(Command::As),
+            "pop" => Some(LexerCommand::Pop),
+            "push" => argument(true).map(mode).map(LexerCommand::Push),
+            "switch" => argument(true).map(mode).map(LexerCommand::Set),
+            "as" => argument(true).map(LexerCommand::As),
             _ => {
                 let message = format!("unknown directive {}", Code(&builder.text()[span.clone()]));
                 let help = "the usual ones are `@token`, `@skip`, `@lexer` and `@right`";
@@ -180,8 +180,8 @@ impl<'a> Fix<'a> {
         &self,
         word: &'a str,
         span: Span,
-        cursor: &mut Cursor<'a>,
-        builder: &mut Builder<'a>,
+        cursor: &mut TextCursor<'a>,
+        builder: &mut DraftBuilder<'a>,
     ) -> Result {
         if is_keyword(word) && cursor.rest().trim_start().starts_with('=') {
             return Err(
@@ -201,7 +201,8 @@ impl<'a> Fix<'a> {
                         cursor.error(span.start, format!("expected a name and `=` after `{word}`"))
                     );
                 };
-                let opener = if word == "let" { Opener::Value(name) } else { Opener::Fix(name) };
+                let opener =
+                    if word == "let" { GroupOpener::Value(name) } else { GroupOpener::Fix(name) };
                 builder.open(opener, cursor.since(span.start))
             }
             _ => builder.name(word, span),
@@ -210,7 +211,7 @@ impl<'a> Fix<'a> {
 }
 
 /// A class. One that is written like the optional part of another notation gets a warning.
-fn class<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+fn class<'a>(cursor: &mut TextCursor<'a>, builder: &mut DraftBuilder<'a>) -> Result {
     let start = cursor.offset();
     regex::class(cursor, builder)?;
     let inside = &builder.text()[start + 1..cursor.offset() - 1];
@@ -224,25 +225,25 @@ fn class<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
     Ok(())
 }
 
-fn name<'a>(cursor: &mut Cursor<'a>) -> Option<(&'a str, Span)> {
-    let plain = |it: &mut Cursor<'a>| it.name(is_name_start, is_name_part);
+fn name<'a>(cursor: &mut TextCursor<'a>) -> Option<(&'a str, Span)> {
+    let plain = |it: &mut TextCursor<'a>| it.name(is_name_start, is_name_part);
     cursor.attempt(quoted_name).or_else(|| plain(cursor).filter(|(name, _)| !is_keyword(name)))
 }
 
 /// A name in backquotes, which may be a keyword.
-fn quoted_name<'a>(cursor: &mut Cursor<'a>) -> Option<(&'a str, Span)> {
+fn quoted_name<'a>(cursor: &mut TextCursor<'a>) -> Option<(&'a str, Span)> {
     cursor.eat("`").then_some(())?;
     cursor.name(is_name_start, is_name_part).filter(|_| cursor.eat("`"))
 }
 
 /// `name:`, though not the `name ::=` or `name :=` of another notation.
-fn label<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
+fn label<'a>(cursor: &mut TextCursor<'a>) -> Option<&'a str> {
     let (label, _) = cursor.name(is_name_start, is_name_part)?;
     cursor.take_while(|symbol| symbol == ' ');
     (cursor.eat(":") && !cursor.rest().starts_with([':', '='])).then_some(label)
 }
 
-fn set_label<'a>(label: &'a str, span: Span, builder: &mut Builder<'a>) -> Result {
+fn set_label<'a>(label: &'a str, span: Span, builder: &mut DraftBuilder<'a>) -> Result {
     let is_first = builder.starts_alternative();
     if builder.branches(&span)?.current.label.replace(label).is_some() || !is_first {
         let error = Diagnostic::syntax(span, "a label can only start an alternative");
@@ -251,7 +252,7 @@ fn set_label<'a>(label: &'a str, span: Span, builder: &mut Builder<'a>) -> Resul
     Ok(())
 }
 
-fn set_right(span: Span, builder: &mut Builder<'_>) -> Result {
+fn set_right(span: Span, builder: &mut DraftBuilder<'_>) -> Result {
     let is_first = builder.starts_alternative();
     let branches = builder.branches(&span)?;
     if !is_first || !branches.starts_level() {

@@ -5,8 +5,8 @@ use hashbrown::HashMap;
 use crate::notation::diagnostic::Span;
 
 /// An expression that has been opened and not yet closed.
-pub(super) struct Frame<'a> {
-    pub opener: Opener<'a>,
+pub(super) struct OpenGroup<'a> {
+    pub opener: GroupOpener<'a>,
     pub span: Span,
     /// The counts of what is finished, at each level of precedence.
     pub alternatives: usize,
@@ -20,7 +20,7 @@ pub(super) struct Frame<'a> {
     pub operators: Option<usize>,
 }
 
-pub(super) enum Opener<'a> {
+pub(super) enum GroupOpener<'a> {
     Rule,
     /// A bracket that this symbol closes: `)` groups, `]` is optional and `}` repeats.
     Bracket(char),
@@ -47,10 +47,10 @@ pub(super) struct Variables<'a> {
     count: usize,
 }
 
-impl<'a> Frame<'a> {
-    pub(super) fn new(opener: Opener<'a>, span: Span) -> Frame<'a> {
+impl<'a> OpenGroup<'a> {
+    pub(super) fn new(opener: GroupOpener<'a>, span: Span) -> OpenGroup<'a> {
         let (alternatives, conjuncts, items, minus, prefixes, operators) = Default::default();
-        Frame { opener, span, alternatives, conjuncts, items, minus, prefixes, operators }
+        OpenGroup { opener, span, alternatives, conjuncts, items, minus, prefixes, operators }
     }
 
     pub(super) fn add_item(&mut self) {
@@ -59,12 +59,12 @@ impl<'a> Frame<'a> {
     }
 
     pub(super) fn is_binder(&self) -> bool {
-        matches!(self.opener, Opener::Fix(_) | Opener::Lets(_))
+        matches!(self.opener, GroupOpener::Fix(_) | GroupOpener::Lets(_))
     }
 
     pub(super) fn is_empty_let(&self) -> bool {
         let parts = self.alternatives + self.conjuncts + self.items + self.prefixes.len();
-        parts == 0 && matches!(self.opener, Opener::Lets(_))
+        parts == 0 && matches!(self.opener, GroupOpener::Lets(_))
     }
 }
 

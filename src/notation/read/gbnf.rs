@@ -6,9 +6,9 @@
 
 use hashbrown::HashSet;
 
-use super::builder::Builder;
-use super::cursor::Cursor;
-use super::frame::Opener;
+use super::builder::DraftBuilder;
+use super::cursor::TextCursor;
+use super::frame::GroupOpener;
 use super::{Head, Result, Syntax};
 use crate::charset::CharSet;
 use crate::notation::diagnostic::{Diagnostic, Problem, Span};
@@ -35,17 +35,17 @@ pub(super) struct Gbnf<'a> {
 }
 
 impl<'a> Syntax<'a> for Gbnf<'a> {
-    fn skip(&self, cursor: &mut Cursor<'a>) {
+    fn skip(&self, cursor: &mut TextCursor<'a>) {
         cursor.skip_comments("#");
     }
 
-    fn head(&self, cursor: &mut Cursor<'a>) -> Option<Head<'a>> {
+    fn head(&self, cursor: &mut TextCursor<'a>) -> Option<Head<'a>> {
         let (name, span) = cursor.name(is_name_part, is_name_part)?;
         self.skip(cursor);
         cursor.eat("::=").then(|| Head::new(name, span))
     }
 
-    fn begun(&mut self, head: Span, builder: &mut Builder<'a>) {
+    fn begun(&mut self, head: Span, builder: &mut DraftBuilder<'a>) {
         let text = builder.text();
         if self.end > 0 && (self.may_break || !text[self.end..head.start].contains('\n')) {
             let help =
@@ -60,7 +60,7 @@ impl<'a> Syntax<'a> for Gbnf<'a> {
         self.groups.clear();
     }
 
-    fn token(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+    fn token(&mut self, cursor: &mut TextCursor<'a>, builder: &mut DraftBuilder<'a>) -> Result {
         let (start, first) = (cursor.offset(), cursor.peek());
         let is_open = self.may_break || !self.groups.is_empty();
         let gap = &builder.text()[self.end..start];
@@ -80,7 +80,7 @@ impl<'a> Syntax<'a> for Gbnf<'a> {
 }
 
 impl<'a> Gbnf<'a> {
-    fn item(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+    fn item(&mut self, cursor: &mut TextCursor<'a>, builder: &mut DraftBuilder<'a>) -> Result {
         let (start, before) = (cursor.offset(), *cursor);
         let weight = std::mem::replace(&mut self.weight, 1);
         if let Some((name, span)) = cursor.name(is_name_part, is_name_part) {
@@ -103,7 +103,7 @@ impl<'a> Gbnf<'a> {
             (Some('('), span) => {
                 self.groups.push(self.rule_count());
                 self.made += 1;
-                builder.open(Opener::Bracket(')'), span)
+                builder.open(GroupOpener::Bracket(')'), span)
             }
             (Some(')'), span) => {
                 self.weight = self.groups.pop().map_or(1, |before| self.rule_count() - before);
@@ -120,7 +120,7 @@ impl<'a> Gbnf<'a> {
         }
     }
 
-    fn string(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+    fn string(&mut self, cursor: &mut TextCursor<'a>, builder: &mut DraftBuilder<'a>) -> Result {
         let (start, mut text) = (cursor.offset(), Some(String::new()));
         cursor.bump();
         while !cursor.eat("\"") {
@@ -142,7 +142,7 @@ impl<'a> Gbnf<'a> {
         }
     }
 
-    fn class(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+    fn class(&mut self, cursor: &mut TextCursor<'a>, builder: &mut DraftBuilder<'a>) -> Result {
         let start = cursor.offset();
         cursor.bump();
         let (is_negated, mut ranges) = (cursor.eat("^"), Vec::new());
@@ -173,8 +173,8 @@ impl<'a> Gbnf<'a> {
         &mut self,
         start: usize,
         what: &str,
-        cursor: &mut Cursor<'a>,
-        builder: &mut Builder<'a>,
+        cursor: &mut TextCursor<'a>,
+        builder: &mut DraftBuilder<'a>,
     ) -> Result<u32> {
         let at = cursor.offset();
         if cursor.eat("\n") {
@@ -192,7 +192,12 @@ impl<'a> Gbnf<'a> {
     }
 
     /// `(= …)` tells XGrammar what follows the rule. It only saves work there.
-    fn hint(&mut self, start: usize, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+    fn hint(
+        &mut self,
+        start: usize,
+        cursor: &mut TextCursor<'a>,
+        builder: &mut DraftBuilder<'a>,
+    ) -> Result {
         let mut depth = 1_usize;
         while depth > 0 {
             self.skip(cursor);
@@ -216,7 +221,7 @@ impl<'a> Gbnf<'a> {
         self.names.len() as u64 + self.made
     }
 
-    fn note_name(&mut self, name: &'a str, span: &Span, builder: &mut Builder<'a>) {
+    fn note_name(&mut self, name: &'a str, span: &Span, builder: &mut DraftBuilder<'a>) {
         if self.names.insert(name) && name.contains(|it: char| it == '_' || !it.is_ascii()) {
             let help = "its names have only ASCII letters, digits and `-`";
             self.refuse("this name", help, span, builder);
@@ -228,7 +233,7 @@ impl<'a> Gbnf<'a> {
         weight: u64,
         (min, max): (u32, Option<u32>),
         span: &Span,
-        builder: &mut Builder<'a>,
+        builder: &mut DraftBuilder<'a>,
     ) {
         let kept = max.filter(|&max| u64::from(max) <= REPETITION_BOUND);
         self.weight = weight.saturating_mul(kept.unwrap_or(min).max(1).into());
@@ -248,7 +253,13 @@ impl<'a> Gbnf<'a> {
         }
     }
 
-    fn refuse(&mut self, what: &'static str, help: &str, span: &Span, builder: &mut Builder<'a>) {
+    fn refuse(
+        &mut self,
+        what: &'static str,
+        help: &str,
+        span: &Span,
+        builder: &mut DraftBuilder<'a>,
+    ) {
         if self.refused.insert(what) {
             let warning =
                 Diagnostic::warning(Problem::Portability, format!("llama.cpp refuses {what}"));

@@ -1,6 +1,6 @@
 //! From text to a [`Draft`], one file to a notation.
 //!
-//! A notation says what its tokens are, and hands them to a [`Builder`], which knows precedence.
+//! A notation says what its tokens are, and hands them to a [`DraftBuilder`], which knows precedence.
 //!
 //! Invariant: after an error, reading goes on at the next rule. After a limit it stops.
 
@@ -23,16 +23,16 @@ mod yacc;
 use std::borrow::Cow;
 
 pub(super) use self::abnf::{CORE_RULES, core_rules, is_page_break};
-pub(super) use self::antlr::{Options as AntlrOptions, is_antlr, is_token as is_antlr_token};
+pub(super) use self::antlr::{AntlrOptions, is_antlr, is_token as is_antlr_token};
 pub(super) use self::bnf::OPERATORS as BNF_OPERATORS;
-use self::builder::Builder;
-use self::cursor::Cursor;
+use self::builder::DraftBuilder;
+use self::cursor::TextCursor;
 pub(super) use self::gbnf::REPETITION_BOUND;
 pub(super) use self::lark::{as_library, is_lark, needs as lark_needs};
 pub(super) use self::yacc::is_yacc;
 use super::Notation;
 use super::diagnostic::{Diagnostic, Span};
-use super::draft::{Definition, Draft, Mark};
+use super::draft::{Draft, RuleDefinition, TokenMark};
 use crate::limits::Limits;
 
 type Result<T = ()> = std::result::Result<T, Diagnostic>;
@@ -46,7 +46,7 @@ pub(super) struct Choices {
 
 /// The rules of `text`, with whatever is wrong with their form.
 pub(super) fn draft(notation: Notation, text: &str, limits: Limits, choices: Choices) -> Draft<'_> {
-    let mut builder = Builder::new(notation, text, limits);
+    let mut builder = DraftBuilder::new(notation, text, limits);
     match notation {
         Notation::Abnf => read(&mut abnf::Abnf, &mut builder),
         Notation::Fix => read(&mut fix::Fix::default(), &mut builder),
@@ -62,7 +62,7 @@ pub(super) fn draft(notation: Notation, text: &str, limits: Limits, choices: Cho
 }
 
 pub(super) fn antlr_draft(text: &str, limits: Limits, options: AntlrOptions) -> Draft<'_> {
-    let mut builder = Builder::new(Notation::Antlr, text, limits);
+    let mut builder = DraftBuilder::new(Notation::Antlr, text, limits);
     antlr::read(&mut builder, options);
     builder.finish()
 }
@@ -71,12 +71,12 @@ pub(super) fn antlr_draft(text: &str, limits: Limits, options: AntlrOptions) -> 
 struct Head<'a> {
     name: Cow<'a, str>,
     /// All but the body, which is yet to be read.
-    definition: Definition<'a>,
+    definition: RuleDefinition<'a>,
 }
 
 impl<'a> Head<'a> {
     fn new(name: impl Into<Cow<'a, str>>, span: Span) -> Head<'a> {
-        Head { name: name.into(), definition: Definition { span, ..Definition::default() } }
+        Head { name: name.into(), definition: RuleDefinition { span, ..RuleDefinition::default() } }
     }
 
     fn extending(mut self, extends: bool) -> Head<'a> {
@@ -84,7 +84,7 @@ impl<'a> Head<'a> {
         self
     }
 
-    fn marked(mut self, mark: Mark) -> Head<'a> {
+    fn marked(mut self, mark: TokenMark) -> Head<'a> {
         self.definition.mark = mark;
         self
     }
@@ -93,20 +93,20 @@ impl<'a> Head<'a> {
 /// The tokens of a notation. A rule runs until the next head, so margins do not matter.
 trait Syntax<'a> {
     /// Passes blanks and comments.
-    fn skip(&self, cursor: &mut Cursor<'a>);
+    fn skip(&self, cursor: &mut TextCursor<'a>);
 
     /// Reads the head of a rule. The cursor is thrown away if there is none.
-    fn head(&self, cursor: &mut Cursor<'a>) -> Option<Head<'a>>;
+    fn head(&self, cursor: &mut TextCursor<'a>) -> Option<Head<'a>>;
 
     /// Is told where the head of a rule stood.
-    fn begun(&mut self, _head: Span, _builder: &mut Builder<'a>) {}
+    fn begun(&mut self, _head: Span, _builder: &mut DraftBuilder<'a>) {}
 
     /// Reads one token that is not part of a head.
-    fn token(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result;
+    fn token(&mut self, cursor: &mut TextCursor<'a>, builder: &mut DraftBuilder<'a>) -> Result;
 }
 
-fn read<'a>(syntax: &mut impl Syntax<'a>, builder: &mut Builder<'a>) {
-    let mut cursor = Cursor::new(builder.text());
+fn read<'a>(syntax: &mut impl Syntax<'a>, builder: &mut DraftBuilder<'a>) {
+    let mut cursor = TextCursor::new(builder.text());
     let mut is_recovering = false;
     while !builder.gave_up() {
         let gap = cursor.offset();

@@ -2,7 +2,7 @@
 //!
 //! Invariant: words that narrow a rule are never taken for a citation of it.
 
-use super::cursor::Cursor;
+use super::cursor::TextCursor;
 use crate::notation::diagnostic::Span;
 
 const SOURCES: [&str; 9] =
@@ -42,8 +42,8 @@ pub(super) fn cited(words: &str) -> Option<&str> {
 
 /// For `any X except A, B and C>`, the span of `X` and then those of the others. Each is a name, a
 /// string or a value.
-pub(super) fn exception(mut cursor: Cursor<'_>) -> Option<Vec<Span>> {
-    let keyword = |cursor: &mut Cursor<'_>, words: &[&str]| {
+pub(super) fn exception(mut cursor: TextCursor<'_>) -> Option<Vec<Span>> {
+    let keyword = |cursor: &mut TextCursor<'_>, words: &[&str]| {
         cursor.skip_blanks();
         let is_one = |word: &str| words.iter().any(|it| it.eq_ignore_ascii_case(word));
         let found = cursor.attempt(|it| is_one(it.take_while(is_name_part)).then_some(()));
@@ -67,7 +67,7 @@ pub(super) fn exception(mut cursor: Cursor<'_>) -> Option<Vec<Span>> {
     }
 }
 
-fn operand(cursor: &mut Cursor<'_>) -> Option<Span> {
+fn operand(cursor: &mut TextCursor<'_>) -> Option<Span> {
     let start = cursor.offset();
     match cursor.peek()? {
         '"' => _ = cursor.plain_string().ok()?,

@@ -13,7 +13,7 @@ use crate::term::fold::Fold;
 use crate::term::{Kind, Term};
 
 /// What a notation makes of an intersection or a complement.
-pub(super) enum Support {
+pub(super) enum BooleanSupport {
     /// It has the operator, though perhaps not those of the operands.
     Operator,
     /// It can say the whole in other words.
@@ -25,7 +25,7 @@ pub(super) enum Support {
 pub(super) fn spelled_out(
     grammar: &Grammar,
     wanted: impl Fn(usize) -> bool,
-    support: impl Fn(&Term) -> Support,
+    support: impl Fn(&Term) -> BooleanSupport,
     limits: Limits,
 ) -> Result<Grammar, LimitError> {
     let flat = grammar.flat();
@@ -39,9 +39,9 @@ pub(super) fn spelled_out(
         let mut pending = vec![body];
         while let Some(term) = pending.pop() {
             let is_boolean = matches!(term.kind(), Kind::And(_) | Kind::Not(_));
-            match if is_boolean { support(term) } else { Support::Operator } {
-                Support::Operator => pending.extend(term.children()),
-                Support::None if !replace.0.contains_key(term) => {
+            match if is_boolean { support(term) } else { BooleanSupport::Operator } {
+                BooleanSupport::Operator => pending.extend(term.children()),
+                BooleanSupport::None if !replace.0.contains_key(term) => {
                     rules.spend(flat.len())?;
                     let mut alone = original.clone();
                     let start = alone.declare(owner);
@@ -54,7 +54,7 @@ pub(super) fn spelled_out(
                     };
                     replace.0.insert(term.clone(), start);
                 }
-                Support::None | Support::Whole => {}
+                BooleanSupport::None | BooleanSupport::Whole => {}
             }
         }
         rules.define(owner, body.fold(&mut replace));

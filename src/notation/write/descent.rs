@@ -52,7 +52,7 @@ pub(super) fn without_loops(
     };
     let solids = (0..plain.rules().len()).map(piece).collect();
     let mut solver = Solver { rules, solids, groups, owner: 0 };
-    let mut systems: BTreeMap<u32, Vec<(usize, Row)>> = BTreeMap::new();
+    let mut systems: BTreeMap<u32, Vec<(usize, LeftFactors)>> = BTreeMap::new();
     for (id, rule) in plain.rules().filter(|(id, _)| needed[id.index()]) {
         let index = id.index();
         solver.owner = index;
@@ -71,7 +71,7 @@ pub(super) fn without_loops(
 
 /// A language, with its non-empty strings apart.
 #[derive(Clone)]
-struct Piece {
+struct SplitLanguage {
     whole: Term,
     solid: Term,
     has_empty: bool,
@@ -79,29 +79,29 @@ struct Piece {
 
 /// The non-empty strings of a term, by how they start.
 #[derive(Clone)]
-struct Row {
+struct LeftFactors {
     /// For each rule of the group being solved, what follows a non-empty string of it.
-    after: BTreeMap<usize, Piece>,
+    after: BTreeMap<usize, SplitLanguage>,
     rest: Term,
 }
 
-impl Piece {
-    fn of(solid: Term, has_empty: bool) -> Piece {
+impl SplitLanguage {
+    fn of(solid: Term, has_empty: bool) -> SplitLanguage {
         let whole = if has_empty { solid.clone().optional() } else { solid.clone() };
-        Piece { whole, solid, has_empty }
+        SplitLanguage { whole, solid, has_empty }
     }
 
-    fn repeated(&self, min: u32, max: Option<u32>) -> Piece {
+    fn repeated(&self, min: u32, max: Option<u32>) -> SplitLanguage {
         let min = if self.has_empty { 0 } else { min };
         let solid = match max {
             Some(0) => Term::null(),
             _ => self.solid.clone().repeat(min.max(1), max),
         };
-        Piece { whole: self.solid.clone().repeat(min, max), solid, has_empty: min == 0 }
+        SplitLanguage { whole: self.solid.clone().repeat(min, max), solid, has_empty: min == 0 }
     }
 
-    fn any_of<'a>(pieces: impl Iterator<Item = &'a Piece> + Clone) -> Piece {
-        Piece {
+    fn any_of<'a>(pieces: impl Iterator<Item = &'a SplitLanguage> + Clone) -> SplitLanguage {
+        SplitLanguage {
             whole: Term::alt(pieces.clone().map(|it| it.whole.clone())),
             solid: Term::alt(pieces.clone().map(|it| it.solid.clone())),
             has_empty: pieces.into_iter().any(|it| it.has_empty),
@@ -109,18 +109,19 @@ impl Piece {
     }
 }
 
-impl Row {
-    fn of(rest: Term) -> Row {
-        Row { after: BTreeMap::new(), rest }
+impl LeftFactors {
+    fn of(rest: Term) -> LeftFactors {
+        LeftFactors { after: BTreeMap::new(), rest }
     }
 
-    fn sum<'a>(rows: impl Iterator<Item = &'a Row> + Clone) -> Row {
-        let mut all: BTreeMap<usize, Vec<&Piece>> = BTreeMap::new();
+    fn sum<'a>(rows: impl Iterator<Item = &'a LeftFactors> + Clone) -> LeftFactors {
+        let mut all: BTreeMap<usize, Vec<&SplitLanguage>> = BTreeMap::new();
         for (&rule, piece) in rows.clone().flat_map(|row| &row.after) {
             all.entry(rule).or_default().push(piece);
         }
-        let after = all.into_iter().map(|(rule, all)| (rule, Piece::any_of(all.into_iter())));
-        Row { after: after.collect(), rest: Term::alt(rows.map(|row| row.rest.clone())) }
+        let after =
+            all.into_iter().map(|(rule, all)| (rule, SplitLanguage::any_of(all.into_iter())));
+        LeftFactors { after: after.collect(), rest: Term::alt(rows.map(|row| row.rest.clone())) }
     }
 }
 
@@ -135,10 +136,11 @@ struct Solver {
 }
 
 impl Solver {
-    fn solve(&mut self, mut system: Vec<(usize, Row)>) -> Result<(), LimitError> {
+    fn solve(&mut self, mut system: Vec<(usize, LeftFactors)>) -> Result<(), LimitError> {
         while let Some((index, mut row)) = system.pop() {
             self.owner = index;
-            let own = row.after.remove(&index).unwrap_or_else(|| Piece::of(Term::null(), false));
+            let own =
+                row.after.remove(&index).unwrap_or_else(|| SplitLanguage::of(Term::null(), false));
             let mut again = own.repeated(0, None);
             if !system.is_empty() {
                 again = self.shared_piece(&again);
@@ -155,7 +157,7 @@ impl Solver {
                 self.rules.spend(row.after.len() + other.after.len())?;
                 let then = self.then(&again, &then);
                 let through = self.row_then(&row, &then);
-                *other = Row::sum([&*other, &through].into_iter());
+                *other = LeftFactors::sum([&*other, &through].into_iter());
             }
         }
         Ok(())
@@ -174,39 +176,41 @@ impl Solver {
         Term::var(index)
     }
 
-    fn shared_piece(&mut self, piece: &Piece) -> Piece {
+    fn shared_piece(&mut self, piece: &SplitLanguage) -> SplitLanguage {
         let solid = self.shared(&piece.solid);
         let whole = if piece.has_empty { self.shared(&piece.whole) } else { solid.clone() };
-        Piece { whole, solid, has_empty: piece.has_empty }
+        SplitLanguage { whole, solid, has_empty: piece.has_empty }
     }
 
-    fn then(&mut self, first: &Piece, second: &Piece) -> Piece {
+    fn then(&mut self, first: &SplitLanguage, second: &SplitLanguage) -> SplitLanguage {
         if !(first.has_empty && second.has_empty) {
-            return Piece::of(&first.whole + &second.whole, false);
+            return SplitLanguage::of(&first.whole + &second.whole, false);
         }
         let second = self.shared_piece(second);
         let solid = (&first.solid + &second.whole) | second.solid;
-        Piece { whole: &first.whole + &second.whole, solid, has_empty: true }
+        SplitLanguage { whole: &first.whole + &second.whole, solid, has_empty: true }
     }
 
-    fn row_then(&mut self, row: &Row, then: &Piece) -> Row {
+    fn row_then(&mut self, row: &LeftFactors, then: &SplitLanguage) -> LeftFactors {
         let is_copied = row.after.len() + usize::from(!row.rest.is_null()) > 1;
         let then = if is_copied { self.shared_piece(then) } else { then.clone() };
         let after = row.after.iter().map(|(&rule, piece)| (rule, self.then(piece, &then)));
-        Row { after: after.collect(), rest: &row.rest + &then.whole }
+        LeftFactors { after: after.collect(), rest: &row.rest + &then.whole }
     }
 
-    fn sequence(&mut self, items: &[(Piece, Row)]) -> (Piece, Row) {
-        let whole = |items: &[(Piece, Row)]| Term::cat(items.iter().map(|it| it.0.whole.clone()));
+    fn sequence(&mut self, items: &[(SplitLanguage, LeftFactors)]) -> (SplitLanguage, LeftFactors) {
+        let whole = |items: &[(SplitLanguage, LeftFactors)]| {
+            Term::cat(items.iter().map(|it| it.0.whole.clone()))
+        };
         let last_solid = items.iter().rposition(|(piece, _)| !piece.has_empty);
         let leading = items.iter().position(|it| !it.0.has_empty).map_or(items.len(), |it| it + 1);
         if last_solid.is_some() && items[..leading].iter().all(|(_, row)| row.after.is_empty()) {
-            return (Piece::of(whole(items), false), Row::of(whole(items)));
+            return (SplitLanguage::of(whole(items), false), LeftFactors::of(whole(items)));
         }
-        let (mut tail, mut rows) = (Piece::of(Term::null(), true), Vec::new());
+        let (mut tail, mut rows) = (SplitLanguage::of(Term::null(), true), Vec::new());
         let mut end = items.len();
         if last_solid >= Some(leading) {
-            (tail, end) = (Piece::of(whole(&items[leading..]), false), leading);
+            (tail, end) = (SplitLanguage::of(whole(&items[leading..]), false), leading);
         }
         for (index, (piece, row)) in items[..end].iter().enumerate().rev() {
             if leading > 1 {
@@ -219,20 +223,20 @@ impl Solver {
         }
         let solid = if tail.has_empty { tail.solid } else { whole(items) };
         (
-            Piece { whole: whole(items), solid, has_empty: tail.has_empty },
-            Row::sum(rows.iter().rev()),
+            SplitLanguage { whole: whole(items), solid, has_empty: tail.has_empty },
+            LeftFactors::sum(rows.iter().rev()),
         )
     }
 
     fn repetition(
         &mut self,
-        (item, row): &(Piece, Row),
+        (item, row): &(SplitLanguage, LeftFactors),
         min: u32,
         max: Option<u32>,
-    ) -> (Piece, Row) {
+    ) -> (SplitLanguage, LeftFactors) {
         let piece = item.repeated(min, max);
         if row.after.is_empty() {
-            return (piece.clone(), Row::of(piece.solid));
+            return (piece.clone(), LeftFactors::of(piece.solid));
         }
         let more = self.shared_piece(item).repeated(min.saturating_sub(1), max.map(|it| it - 1));
         (piece, self.row_then(row, &more))
@@ -240,30 +244,42 @@ impl Solver {
 }
 
 impl Fold for Solver {
-    type Output = (Piece, Row);
+    type Output = (SplitLanguage, LeftFactors);
 
-    fn bind(&mut self, _: &Term, _: Option<&(Piece, Row)>) -> (Piece, Row) {
+    fn bind(
+        &mut self,
+        _: &Term,
+        _: Option<&(SplitLanguage, LeftFactors)>,
+    ) -> (SplitLanguage, LeftFactors) {
         unreachable!("binders have become rules")
     }
 
-    fn combine(&mut self, term: &Term, parts: &[(Piece, Row)], _: &[(Piece, Row)]) -> (Piece, Row) {
+    fn combine(
+        &mut self,
+        term: &Term,
+        parts: &[(SplitLanguage, LeftFactors)],
+        _: &[(SplitLanguage, LeftFactors)],
+    ) -> (SplitLanguage, LeftFactors) {
         let leaf = |solid: Term, has_empty| {
-            (Piece { whole: term.clone(), solid: solid.clone(), has_empty }, Row::of(solid))
+            (
+                SplitLanguage { whole: term.clone(), solid: solid.clone(), has_empty },
+                LeftFactors::of(solid),
+            )
         };
         match *term.kind() {
             Kind::Var(var) => {
                 let rule = var.index();
                 let (piece, mut row) = leaf(self.solid(rule), self.solids[rule].1);
                 if self.groups[rule] == self.groups[self.owner] {
-                    row.after.insert(rule, Piece::of(Term::null(), true));
+                    row.after.insert(rule, SplitLanguage::of(Term::null(), true));
                     row.rest = Term::null();
                 }
                 (piece, row)
             }
             Kind::Cat(_) => self.sequence(parts),
             Kind::Alt(_) => (
-                Piece::any_of(parts.iter().map(|it| &it.0)),
-                Row::sum(parts.iter().map(|it| &it.1)),
+                SplitLanguage::any_of(parts.iter().map(|it| &it.0)),
+                LeftFactors::sum(parts.iter().map(|it| &it.1)),
             ),
             Kind::Star(_) => self.repetition(&parts[0], 0, None),
             Kind::Repeat { min, max, .. } => self.repetition(&parts[0], min, max),

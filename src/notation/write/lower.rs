@@ -3,7 +3,7 @@
 //! Invariant: each rewrite keeps the language, and adds no ambiguity. A count of `n` takes about
 //! `log n` further rules.
 
-use super::booleans::{self, Support};
+use super::booleans::{self, BooleanSupport};
 use super::descent;
 use crate::charset::CharSet;
 use crate::grammar::Grammar;
@@ -27,11 +27,11 @@ pub(super) fn plain(
     let support = |term: &Term| match (notation, term.kind()) {
         (Notation::Ebnf, Kind::And(items)) => {
             let kept = items.iter().filter(|item| !matches!(item.kind(), Kind::Not(_)));
-            if kept.count() > 1 { Support::None } else { Support::Operator }
+            if kept.count() > 1 { BooleanSupport::None } else { BooleanSupport::Operator }
         }
-        (Notation::Ebnf, _) => Support::Operator,
-        (_, Kind::And(items)) if common_set(items, &sets).is_some() => Support::Whole,
-        _ => Support::None,
+        (Notation::Ebnf, _) => BooleanSupport::Operator,
+        (_, Kind::And(items)) if common_set(items, &sets).is_some() => BooleanSupport::Whole,
+        _ => BooleanSupport::None,
     };
     let needed = grammar.needed();
     let wanted = |rule: usize| notation != Notation::Gbnf || needed[rule];

@@ -16,7 +16,7 @@ use crate::term::{Kind, Name, Term};
 pub(super) fn text(grammar: &Grammar, limits: Limits) -> Result<String, LimitError> {
     let mut names = grammar.printed_names(limits)?;
     names.extend(grammar.has_lexer().then(|| Name::from("_literals")));
-    let mut writer = Writer { labels: grammar.labels(&names), quotes: grammar.has_lexer() };
+    let mut writer = NativeWriter { labels: grammar.labels(&names), quotes: grammar.has_lexer() };
     let (statements, mut text) = (grammar.statements(|id| writer.rule_name(id)), String::new());
     for statement in &statements {
         let (head, printed, commands) = match statement {
@@ -51,13 +51,13 @@ pub(super) fn text(grammar: &Grammar, limits: Limits) -> Result<String, LimitErr
     Ok(text)
 }
 
-struct Writer<'a> {
+struct NativeWriter<'a> {
     labels: Labels<'a>,
     /// Whether a name that is a keyword goes in backquotes, rather than change.
     quotes: bool,
 }
 
-impl<'a> Writer<'a> {
+impl<'a> NativeWriter<'a> {
     fn rule_name(&self, id: RuleId) -> String {
         name(self.labels.free(id.index()).expect("each rule has a label"), self.quotes)
     }

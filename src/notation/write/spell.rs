@@ -19,7 +19,7 @@ const LARGEST_LISTED: usize = 256;
 type Result<T> = std::result::Result<T, &'static str>;
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Precedence {
+enum Tightness {
     Alt,
     /// Tools disagree on how tightly `-` binds, so it is written as if it were loose, over tight parts.
     Difference,
@@ -28,10 +28,10 @@ enum Precedence {
     Atom,
 }
 
-enum Piece {
+enum Unspelled {
     Text(String),
     /// A term, in parentheses if it binds less tightly than this.
-    Term(Term, Precedence),
+    Term(Term, Tightness),
 }
 
 /// The name of a rule, as it is written in a body.
@@ -81,15 +81,15 @@ struct Speller<'a> {
 impl Speller<'_> {
     fn text(&self, term: &Term) -> Result<String> {
         let mut text = String::new();
-        let mut pending = vec![Piece::Term(term.clone(), Precedence::Alt)];
+        let mut pending = vec![Unspelled::Term(term.clone(), Tightness::Alt)];
         while let Some(piece) = pending.pop() {
             match piece {
-                Piece::Text(part) => text += &part,
-                Piece::Term(term, context) => {
+                Unspelled::Text(part) => text += &part,
+                Unspelled::Term(term, context) => {
                     let (precedence, pieces) = self.layout(&term)?;
                     if precedence < context {
                         text.push('(');
-                        pending.push(Piece::Text(")".into()));
+                        pending.push(Unspelled::Text(")".into()));
                     }
                     pending.extend(pieces.into_iter().rev());
                 }
@@ -98,8 +98,8 @@ impl Speller<'_> {
         Ok(text)
     }
 
-    fn layout(&self, term: &Term) -> Result<(Precedence, Vec<Piece>)> {
-        let atom = |text: String| (Precedence::Atom, vec![Piece::Text(text)]);
+    fn layout(&self, term: &Term) -> Result<(Tightness, Vec<Unspelled>)> {
+        let atom = |text: String| (Tightness::Atom, vec![Unspelled::Text(text)]);
         Ok(match term.kind() {
             Kind::Eps => atom(if self.notation == Ebnf { "''" } else { "\"\"" }.into()),
             Kind::Null => atom(self.class(&CharSet::empty())),
@@ -108,13 +108,13 @@ impl Speller<'_> {
             Kind::Set(set) if self.is_quotable(set) => self.sequence(std::slice::from_ref(term)),
             Kind::Set(set) => {
                 let choices = self.choices(set)?;
-                let precedence = if choices.len() > 1 { Precedence::Alt } else { Precedence::Atom };
-                (precedence, vec![Piece::Text(choices.join(self.bar()))])
+                let precedence = if choices.len() > 1 { Tightness::Alt } else { Tightness::Atom };
+                (precedence, vec![Unspelled::Text(choices.join(self.bar()))])
             }
             Kind::Cat(items) => self.sequence(items),
             Kind::Alt(items) => {
-                let items = items.iter().map(|item| Piece::Term(item.clone(), Precedence::Alt));
-                (Precedence::Alt, separated(items, self.bar()))
+                let items = items.iter().map(|item| Unspelled::Term(item.clone(), Tightness::Alt));
+                (Tightness::Alt, separated(items, self.bar()))
             }
             Kind::Star(body) => self.repeat(body, 0, None),
             Kind::Repeat { body, min, max } => self.repeat(body, *min, *max),
@@ -128,28 +128,30 @@ impl Speller<'_> {
         if self.notation == Abnf { " / " } else { " | " }
     }
 
-    fn repeat(&self, body: &Term, min: u32, max: Option<u32>) -> (Precedence, Vec<Piece>) {
-        let operand = Piece::Term(body.clone(), Precedence::Atom);
+    fn repeat(&self, body: &Term, min: u32, max: Option<u32>) -> (Tightness, Vec<Unspelled>) {
+        let operand = Unspelled::Term(body.clone(), Tightness::Atom);
         let count = |count: Option<u32>| {
             count.filter(|&it| it > 0).map_or(String::new(), |it| it.to_string())
         };
         let pieces = match (self.notation, min, max) {
             (Abnf, 0, Some(1)) => {
-                let body = Piece::Term(body.clone(), Precedence::Alt);
+                let body = Unspelled::Term(body.clone(), Tightness::Alt);
                 return (
-                    Precedence::Atom,
-                    vec![Piece::Text("[".into()), body, Piece::Text("]".into())],
+                    Tightness::Atom,
+                    vec![Unspelled::Text("[".into()), body, Unspelled::Text("]".into())],
                 );
             }
-            (Abnf, ..) if max == Some(min) => [Piece::Text(count(max)), operand],
-            (Abnf, ..) => [Piece::Text(format!("{}*{}", count(Some(min)), count(max))), operand],
-            _ => [operand, Piece::Text(Token::Repeat { min, max }.to_string())],
+            (Abnf, ..) if max == Some(min) => [Unspelled::Text(count(max)), operand],
+            (Abnf, ..) => {
+                [Unspelled::Text(format!("{}*{}", count(Some(min)), count(max))), operand]
+            }
+            _ => [operand, Unspelled::Text(Token::Repeat { min, max }.to_string())],
         };
-        (Precedence::Repeat, pieces.into())
+        (Tightness::Repeat, pieces.into())
     }
 
     /// An intersection in which all parts but one are complements.
-    fn difference(&self, items: &[Term]) -> Result<(Precedence, Vec<Piece>)> {
+    fn difference(&self, items: &[Term]) -> Result<(Tightness, Vec<Unspelled>)> {
         let (excluded, kept): (Vec<&Term>, Vec<&Term>) =
             items.iter().partition(|item| matches!(item.kind(), Kind::Not(_)));
         if kept.len() > 1 {
@@ -163,25 +165,25 @@ impl Speller<'_> {
         }
         let kept = kept.first().map_or_else(Term::full, |&term| term.clone());
         let excluded = Term::alt(excluded.iter().flat_map(|item| item.children()).cloned());
-        let parts = [kept, excluded].map(|part| Piece::Term(part, Precedence::Repeat));
-        Ok((Precedence::Difference, separated(parts.into_iter(), " - ")))
+        let parts = [kept, excluded].map(|part| Unspelled::Term(part, Tightness::Repeat));
+        Ok((Tightness::Difference, separated(parts.into_iter(), " - ")))
     }
 
-    fn sequence(&self, items: &[Term]) -> (Precedence, Vec<Piece>) {
+    fn sequence(&self, items: &[Term]) -> (Tightness, Vec<Unspelled>) {
         let is_quotable =
             |item: &Term| matches!(item.kind(), Kind::Set(set) if self.is_quotable(set));
         let mut pieces = Vec::new();
         for mut run in items.chunk_by(|left, right| is_quotable(left) && is_quotable(right)) {
             if !is_quotable(&run[0]) {
-                pieces.push(Piece::Term(run[0].clone(), Precedence::Cat));
+                pieces.push(Unspelled::Term(run[0].clone(), Tightness::Cat));
                 continue;
             }
             while let Some((text, ignore_case)) = leading_literal(run) {
                 run = &run[text.chars().count()..];
-                pieces.push(Piece::Text(self.string(&text, ignore_case)));
+                pieces.push(Unspelled::Text(self.string(&text, ignore_case)));
             }
         }
-        let precedence = if pieces.len() == 1 { Precedence::Atom } else { Precedence::Cat };
+        let precedence = if pieces.len() == 1 { Tightness::Atom } else { Tightness::Cat };
         (precedence, separated(pieces.into_iter(), " "))
     }
 
@@ -245,8 +247,8 @@ impl Speller<'_> {
     }
 }
 
-fn separated(pieces: impl Iterator<Item = Piece>, separator: &str) -> Vec<Piece> {
-    pieces.flat_map(|piece| [Piece::Text(separator.into()), piece]).skip(1).collect()
+fn separated(pieces: impl Iterator<Item = Unspelled>, separator: &str) -> Vec<Unspelled> {
+    pieces.flat_map(|piece| [Unspelled::Text(separator.into()), piece]).skip(1).collect()
 }
 
 fn span(range: &RangeInclusive<char>, symbol: impl Fn(&char) -> String) -> String {

@@ -113,7 +113,7 @@ fn look_around_that_needs_only_its_own_terminal() {
 
 #[test]
 fn look_ahead_within_a_terminal() {
-    let string = r#"start: /r?("(?!"").*?"|'(?!x).*?')/+"#;
+    let string = r#"start: /r?("(?!"")[^"]*"|'(?!x)[^']*')/+"#;
     means(Lark, string, &[r#"r"a"'b'"#, r#""""#], &["'x'", "'a'b'"]);
     let mark = "start: (MARK | NAME)+\nMARK: /[*]|[?](?![a-z])/\nNAME: /[?]?[a-z]+/";
     assert_eq!(tree(&Lark.read(mark).unwrap(), "??a*"), "start(? ?a *)");

@@ -57,10 +57,9 @@ fn writing_and_reading_keeps_the_language() {
     let assert_compared = || {
         let compared = COMPARED.take();
         let count = |notation| compared.iter().filter(|&&it| it == notation).count();
-        // The native notation says everything. BNF cannot say `.`, nor most of what has `~`.
+        // The native notation says everything. BNF cannot say a wide class, which rules out about half.
         for &notation in Notation::ALL {
             let (count, all) = (count(notation), count(Fix));
-            eprintln!("COUNT {notation} {count} {all}");
             assert!(count > all / 4, "{notation} was compared for {count} of {all} grammars");
         }
     };

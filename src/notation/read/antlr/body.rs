@@ -1,21 +1,21 @@
 //! The body of one rule of ANTLR, from its `:` to its `;`.
 
-use super::sets::Sets;
+use super::sets::SetReader;
 use super::words::{self, arguments, block, eat, expect, name, named_action, opens, skip};
 use crate::notation::diagnostic::{Code, Diagnostic, Problem, Span};
-use crate::notation::draft::{Command, Header, Mark, Mention, Op, Outside};
+use crate::notation::draft::{Header, LexerCommand, Mention, Op, Outside, TokenMark};
 use crate::notation::read::Result;
-use crate::notation::read::builder::Builder;
-use crate::notation::read::cursor::Cursor;
-use crate::notation::read::frame::Opener;
+use crate::notation::read::builder::DraftBuilder;
+use crate::notation::read::cursor::TextCursor;
+use crate::notation::read::frame::GroupOpener;
 use crate::term::Term;
 
-pub(super) struct Body<'r, 'a> {
-    cursor: &'r mut Cursor<'a>,
-    builder: &'r mut Builder<'a>,
+pub(super) struct BodyReader<'r, 'a> {
+    cursor: &'r mut TextCursor<'a>,
+    builder: &'r mut DraftBuilder<'a>,
     header: &'r mut Header<'a>,
     rule: &'a str,
-    mark: Mark,
+    mark: TokenMark,
     ignores_case: bool,
     /// The number of groups that are open.
     depth: usize,
@@ -23,12 +23,12 @@ pub(super) struct Body<'r, 'a> {
     is_fresh: bool,
     starts_with_group: bool,
     is_left_recursive: bool,
-    shape: Shape<'a>,
+    shape: AliasShape<'a>,
 }
 
 /// Whether the body so far is one that makes a literal stand for its rule in the parser.
 #[derive(Clone, Copy)]
-enum Shape<'a> {
+enum AliasShape<'a> {
     Empty,
     Literal(&'a str),
     /// A literal, and then an action or commands.
@@ -46,17 +46,17 @@ pub(super) fn mode(mode: Mention<'_>) -> Mention<'_> {
     if mode.name == "DEFAULT_MODE" { Mention { name: "", ..mode } } else { mode }
 }
 
-impl<'r, 'a> Body<'r, 'a> {
+impl<'r, 'a> BodyReader<'r, 'a> {
     pub(super) fn new(
-        cursor: &'r mut Cursor<'a>,
-        builder: &'r mut Builder<'a>,
+        cursor: &'r mut TextCursor<'a>,
+        builder: &'r mut DraftBuilder<'a>,
         header: &'r mut Header<'a>,
         rule: &'a str,
-        mark: Mark,
+        mark: TokenMark,
         ignores_case: bool,
-    ) -> Body<'r, 'a> {
-        let (depth, is_fresh, is_left_recursive, shape) = (0, true, false, Shape::Empty);
-        Body {
+    ) -> BodyReader<'r, 'a> {
+        let (depth, is_fresh, is_left_recursive, shape) = (0, true, false, AliasShape::Empty);
+        BodyReader {
             cursor,
             builder,
             header,
@@ -84,7 +84,7 @@ impl<'r, 'a> Body<'r, 'a> {
                 }
                 Some(first) if first.is_alphabetic() => self.word()?,
                 Some(_) => {
-                    self.shape = Shape::Other;
+                    self.shape = AliasShape::Other;
                     self.punctuation(start)?;
                 }
                 None => return Err(words::expected(self.cursor, "`;`")),
@@ -94,17 +94,17 @@ impl<'r, 'a> Body<'r, 'a> {
             self.builder.branches(&(0..0))?.forget_levels();
         }
         Ok(match self.shape {
-            Shape::Literal(literal) | Shape::Complete(literal) => Some(literal),
-            Shape::Empty | Shape::Other => None,
+            AliasShape::Literal(literal) | AliasShape::Complete(literal) => Some(literal),
+            AliasShape::Empty | AliasShape::Other => None,
         })
     }
 
     fn is_lexical(&self) -> bool {
-        self.mark != Mark::Unmarked
+        self.mark != TokenMark::Unmarked
     }
 
-    fn sets(&mut self) -> Sets<'_, 'a> {
-        Sets { cursor: self.cursor, builder: self.builder, ignores_case: self.ignores_case }
+    fn sets(&mut self) -> SetReader<'_, 'a> {
+        SetReader { cursor: self.cursor, builder: self.builder, ignores_case: self.ignores_case }
     }
 
     fn punctuation(&mut self, start: usize) -> Result {
@@ -178,15 +178,15 @@ impl<'r, 'a> Body<'r, 'a> {
         }
         while named_action(self.cursor, self.header)? {}
         eat(self.cursor, ":");
-        self.builder.open(Opener::Bracket(')'), span)
+        self.builder.open(GroupOpener::Bracket(')'), span)
     }
 
     fn literal(&mut self) -> Result {
         let start = self.cursor.offset();
         let (text, span) = (self.sets().literal()?, self.cursor.since(start));
         self.shape = match self.shape {
-            Shape::Empty => Shape::Literal(&self.builder.text()[span.clone()]),
-            _ => Shape::Other,
+            AliasShape::Empty => AliasShape::Literal(&self.builder.text()[span.clone()]),
+            _ => AliasShape::Other,
         };
         self.is_fresh = false;
         self.builder.item(Op::Literal(text, span.clone()), span)
@@ -195,7 +195,7 @@ impl<'r, 'a> Body<'r, 'a> {
     /// A rule, or the label of an element.
     fn word(&mut self) -> Result {
         let Mention { name, span } = name(self.cursor)?;
-        self.shape = Shape::Other;
+        self.shape = AliasShape::Other;
         if eat(self.cursor, "=") || self.cursor.eat("+=") {
             skip(self.cursor);
             let is_element = |it: char| it.is_alphabetic() || "'([~.".contains(it);
@@ -236,7 +236,7 @@ impl<'r, 'a> Body<'r, 'a> {
 
     /// The rest of `~A` or `~(A | 'b')` in the parser. The end of the input is no token.
     fn other_token(&mut self, span: Span) -> Result {
-        self.builder.open(Opener::Bracket(')'), span.clone())?;
+        self.builder.open(GroupOpener::Bracket(')'), span.clone())?;
         self.builder.pattern(Term::any(), span.clone())?;
         let is_group = eat(self.cursor, "(");
         let mut count = 0;
@@ -245,7 +245,7 @@ impl<'r, 'a> Body<'r, 'a> {
             if !words::keyword(self.cursor, "EOF") {
                 if count == 0 {
                     self.builder.and(true, span.clone())?;
-                    self.builder.open(Opener::Bracket(')'), span.clone())?;
+                    self.builder.open(GroupOpener::Bracket(')'), span.clone())?;
                 } else {
                     self.builder.or(span.clone())?;
                 }
@@ -287,8 +287,8 @@ impl<'r, 'a> Body<'r, 'a> {
 
     fn complete_shape(&mut self, fits: bool) {
         self.shape = match self.shape {
-            Shape::Literal(literal) if fits => Shape::Complete(literal),
-            _ => Shape::Other,
+            AliasShape::Literal(literal) if fits => AliasShape::Complete(literal),
+            _ => AliasShape::Other,
         };
     }
 
@@ -298,7 +298,7 @@ impl<'r, 'a> Body<'r, 'a> {
         self.cursor.bump();
         let is_right = element_options(self.cursor, self.builder)?;
         let span = self.cursor.since(start);
-        self.shape = Shape::Other;
+        self.shape = AliasShape::Other;
         if is_right && self.is_fresh {
             self.builder.branches(&span)?.current.is_right = true;
         } else if is_right {
@@ -331,12 +331,12 @@ impl<'r, 'a> Body<'r, 'a> {
             argument.iter().try_for_each(|_| expect(self.cursor, ")"))?;
             counts[usize::from(argument.is_some())] += 1;
             match (word.name, argument) {
-                ("skip", None) => commands.push(Command::Skip),
-                ("more", None) => commands.push(Command::More),
-                ("popMode", None) => commands.push(Command::Pop),
-                ("type", Some(kind)) => commands.push(Command::As(kind)),
-                ("mode", Some(it)) => commands.push(Command::Set(mode(it))),
-                ("pushMode", Some(it)) => commands.push(Command::Push(mode(it))),
+                ("skip", None) => commands.push(LexerCommand::Skip),
+                ("more", None) => commands.push(LexerCommand::More),
+                ("popMode", None) => commands.push(LexerCommand::Pop),
+                ("type", Some(kind)) => commands.push(LexerCommand::As(kind)),
+                ("mode", Some(it)) => commands.push(LexerCommand::Set(mode(it))),
+                ("pushMode", Some(it)) => commands.push(LexerCommand::Push(mode(it))),
                 ("channel", Some(it)) => {
                     is_hidden = !matches!(it.name, "0" | "DEFAULT_TOKEN_CHANNEL");
                     let is_named = it.name != "HIDDEN" && !it.name.starts_with(char::is_numeric);
@@ -354,17 +354,17 @@ impl<'r, 'a> Body<'r, 'a> {
             }
         }
         self.complete_shape(counts[0] + counts[1] <= 2 && counts[1] <= 1);
-        if is_hidden && !commands.iter().any(|command| matches!(command, Command::More)) {
-            commands.push(Command::Skip);
+        if is_hidden && !commands.iter().any(|command| matches!(command, LexerCommand::More)) {
+            commands.push(LexerCommand::Skip);
         }
         // The commands of a fragment never run.
-        commands.retain(|_| self.mark == Mark::Token);
+        commands.retain(|_| self.mark == TokenMark::Token);
         commands.into_iter().try_for_each(|command| self.builder.command(command, span.clone()))
     }
 }
 
 /// The rest of `<…>`, and whether it has `assoc=right`.
-fn element_options(cursor: &mut Cursor<'_>, builder: &mut Builder<'_>) -> Result<bool> {
+fn element_options(cursor: &mut TextCursor<'_>, builder: &mut DraftBuilder<'_>) -> Result<bool> {
     let mut is_right = false;
     while !eat(cursor, ">") {
         let option = words::value(cursor)?.name;
@@ -378,7 +378,11 @@ fn element_options(cursor: &mut Cursor<'_>, builder: &mut Builder<'_>) -> Result
 }
 
 /// Whether an option has the second of its two values. As in ANTLR, any other counts as the first.
-pub(super) fn is_second(values: [&str; 2], value: Mention<'_>, builder: &mut Builder<'_>) -> bool {
+pub(super) fn is_second(
+    values: [&str; 2],
+    value: Mention<'_>,
+    builder: &mut DraftBuilder<'_>,
+) -> bool {
     if !values.contains(&value.name) {
         let [first, second] = values.map(Code);
         let message = format!("{} is not {second}, so it counts as {first}", Code(value.name));

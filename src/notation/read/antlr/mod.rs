@@ -7,18 +7,18 @@ mod body;
 mod sets;
 mod words;
 
-use self::body::Body;
+use self::body::BodyReader;
 pub(in crate::notation) use self::body::is_token;
 use self::words::{arguments, block, expect, keyword, name, named_action, opens, options, skip};
-use super::builder::Builder;
-use super::cursor::Cursor;
+use super::builder::DraftBuilder;
+use super::cursor::TextCursor;
 use super::{Head, Result};
 use crate::notation::diagnostic::Diagnostic;
-use crate::notation::draft::{Header, Mark, Mention, Part};
+use crate::notation::draft::{GrammarPart, Header, Mention, TokenMark};
 
 /// How much of a file to read, and how.
 #[derive(Clone, Copy, Debug, Default)]
-pub(in crate::notation) struct Options {
+pub(in crate::notation) struct AntlrOptions {
     pub only_header: bool,
     /// The `caseInsensitive` of the grammar that imports this one, which overrules its own.
     pub ignores_case: Option<bool>,
@@ -26,16 +26,16 @@ pub(in crate::notation) struct Options {
 
 /// Whether the text starts as a grammar of ANTLR does.
 pub(in crate::notation) fn is_antlr(text: &str) -> bool {
-    declaration(&mut Cursor::new(text)).is_ok()
+    declaration(&mut TextCursor::new(text)).is_ok()
 }
 
-pub(super) fn read<'a>(builder: &mut Builder<'a>, options: Options) {
-    let mut cursor = Cursor::new(builder.text());
+pub(super) fn read<'a>(builder: &mut DraftBuilder<'a>, options: AntlrOptions) {
+    let mut cursor = TextCursor::new(builder.text());
     let header = match declaration(&mut cursor) {
         Ok(header) => header,
         Err(error) => return builder.report(error),
     };
-    let mut file = File { cursor, header, mode: "", options };
+    let mut file = AntlrFile { cursor, header, mode: "", options };
     while !builder.gave_up() {
         skip(&mut file.cursor);
         let start = file.cursor;
@@ -60,11 +60,11 @@ pub(super) fn read<'a>(builder: &mut Builder<'a>, options: Options) {
 }
 
 /// `grammar Name;`, perhaps after `lexer` or `parser`.
-fn declaration<'a>(cursor: &mut Cursor<'a>) -> Result<Header<'a>> {
+fn declaration<'a>(cursor: &mut TextCursor<'a>) -> Result<Header<'a>> {
     let part = match () {
-        _ if keyword(cursor, "lexer") => Part::Lexer,
-        _ if keyword(cursor, "parser") => Part::Parser,
-        _ => Part::Both,
+        _ if keyword(cursor, "lexer") => GrammarPart::Lexer,
+        _ if keyword(cursor, "parser") => GrammarPart::Parser,
+        _ => GrammarPart::Both,
     };
     if !keyword(cursor, "grammar") {
         let error = words::expected(cursor, "`grammar`");
@@ -74,17 +74,17 @@ fn declaration<'a>(cursor: &mut Cursor<'a>) -> Result<Header<'a>> {
     expect(cursor, ";").map(|()| Header::new(part, name))
 }
 
-struct File<'a> {
-    cursor: Cursor<'a>,
+struct AntlrFile<'a> {
+    cursor: TextCursor<'a>,
     header: Header<'a>,
     /// The mode of the tokens that follow.
     mode: &'a str,
-    options: Options,
+    options: AntlrOptions,
 }
 
-impl<'a> File<'a> {
+impl<'a> AntlrFile<'a> {
     /// Reads what is not a rule, if that comes next.
-    fn declaration(&mut self, builder: &mut Builder<'a>) -> Result<bool> {
+    fn declaration(&mut self, builder: &mut DraftBuilder<'a>) -> Result<bool> {
         let cursor = &mut self.cursor;
         if opens(cursor, "options") {
             for (option, value) in options(cursor)? {
@@ -114,7 +114,7 @@ impl<'a> File<'a> {
         Ok(true)
     }
 
-    fn rule(&mut self, builder: &mut Builder<'a>) -> Result {
+    fn rule(&mut self, builder: &mut DraftBuilder<'a>) -> Result {
         let cursor = &mut self.cursor;
         let (mut rule, mut is_fragment) = (name(cursor)?, false);
         while matches!(rule.name, "fragment" | "public" | "private" | "protected") {
@@ -122,9 +122,9 @@ impl<'a> File<'a> {
             rule = name(cursor)?;
         }
         let mark = match (is_token(rule.name), is_fragment) {
-            (true, true) => Mark::Fragment,
-            (true, false) => Mark::Token,
-            (false, _) => Mark::Unmarked,
+            (true, true) => TokenMark::Fragment,
+            (true, false) => TokenMark::Token,
+            (false, _) => TokenMark::Unmarked,
         };
         let mut head = Head::new(rule.name, rule.span.clone()).marked(mark);
         head.definition.mode = self.mode;
@@ -150,8 +150,9 @@ impl<'a> File<'a> {
                 return Err(words::expected(cursor, "`:`"));
             }
         }
-        let body = Body::new(cursor, builder, &mut self.header, rule.name, mark, ignores_case);
-        let alias = body.read()?.filter(|_| mark == Mark::Token && !has_options);
+        let body =
+            BodyReader::new(cursor, builder, &mut self.header, rule.name, mark, ignores_case);
+        let alias = body.read()?.filter(|_| mark == TokenMark::Token && !has_options);
         self.header.aliases.extend(alias.map(|literal| (literal, rule.name)));
         builder.end();
         while keyword(cursor, "catch") {
@@ -165,7 +166,12 @@ impl<'a> File<'a> {
     }
 
     /// Reports an error in what began at `start`, and goes on after the `;` that ends it.
-    fn recover(&mut self, start: Cursor<'a>, error: Diagnostic, builder: &mut Builder<'a>) {
+    fn recover(
+        &mut self,
+        start: TextCursor<'a>,
+        error: Diagnostic,
+        builder: &mut DraftBuilder<'a>,
+    ) {
         builder.abandon(error);
         let cursor = &mut self.cursor;
         if cursor.offset() == start.offset() {
@@ -180,12 +186,12 @@ impl<'a> File<'a> {
     }
 }
 
-fn is_true(value: Mention<'_>, builder: &mut Builder<'_>) -> bool {
+fn is_true(value: Mention<'_>, builder: &mut DraftBuilder<'_>) -> bool {
     body::is_second(["false", "true"], value, builder)
 }
 
 /// Names with commas between them, up to `closer`. Of `alias = Name`, it is the second.
-fn names<'a>(cursor: &mut Cursor<'a>, closer: &str) -> Result<Vec<Mention<'a>>> {
+fn names<'a>(cursor: &mut TextCursor<'a>, closer: &str) -> Result<Vec<Mention<'a>>> {
     let mut names = Vec::new();
     while !words::eat(cursor, closer) {
         let first = name(cursor)?;

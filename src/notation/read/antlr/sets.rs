@@ -8,8 +8,8 @@ use super::words::{self, eat, expect, skip};
 use crate::charset::CharSet;
 use crate::notation::diagnostic::{Code, Diagnostic, Problem};
 use crate::notation::read::Result;
-use crate::notation::read::builder::Builder;
-use crate::notation::read::cursor::Cursor;
+use crate::notation::read::builder::DraftBuilder;
+use crate::notation::read::cursor::TextCursor;
 use crate::term::Term;
 
 /// Looking up a property takes as long as this many symbols, and a block takes ten times that.
@@ -34,13 +34,13 @@ const PROPERTIES: [(&str, &str); 12] = [
     ("emojipresentation=text", r"\P{Emoji}"),
 ];
 
-pub(super) struct Sets<'r, 'a> {
-    pub cursor: &'r mut Cursor<'a>,
-    pub builder: &'r mut Builder<'a>,
+pub(super) struct SetReader<'r, 'a> {
+    pub cursor: &'r mut TextCursor<'a>,
+    pub builder: &'r mut DraftBuilder<'a>,
     pub ignores_case: bool,
 }
 
-impl Sets<'_, '_> {
+impl SetReader<'_, '_> {
     /// `'text'`.
     pub(super) fn literal(&mut self) -> Result<Term> {
         let set = if self.ignores_case { CharSet::ignoring_case } else { CharSet::from };

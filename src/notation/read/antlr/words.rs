@@ -5,17 +5,17 @@
 use crate::notation::diagnostic::{Code, Diagnostic, Span};
 use crate::notation::draft::{Header, Mention};
 use crate::notation::read::Result;
-use crate::notation::read::cursor::Cursor;
+use crate::notation::read::cursor::TextCursor;
 
 /// Passes blanks and comments, up to one that is never closed.
-pub(super) fn skip(cursor: &mut Cursor<'_>) {
+pub(super) fn skip(cursor: &mut TextCursor<'_>) {
     cursor.skip_blanks();
     while cursor.rest().strip_prefix("/*").is_none_or(|it| it.contains("*/")) && comment(cursor) {
         cursor.skip_blanks();
     }
 }
 
-fn comment(cursor: &mut Cursor<'_>) -> bool {
+fn comment(cursor: &mut TextCursor<'_>) -> bool {
     if cursor.eat("//") {
         cursor.skip_line();
     } else if cursor.eat("/*") {
@@ -26,17 +26,17 @@ fn comment(cursor: &mut Cursor<'_>) -> bool {
     true
 }
 
-pub(super) fn eat(cursor: &mut Cursor<'_>, sign: &str) -> bool {
+pub(super) fn eat(cursor: &mut TextCursor<'_>, sign: &str) -> bool {
     skip(cursor);
     cursor.eat(sign)
 }
 
-pub(super) fn expect(cursor: &mut Cursor<'_>, sign: &str) -> Result {
+pub(super) fn expect(cursor: &mut TextCursor<'_>, sign: &str) -> Result {
     if eat(cursor, sign) { Ok(()) } else { Err(expected(cursor, &Code(sign).to_string())) }
 }
 
 /// The error for whatever comes next, in place of `what`.
-pub(super) fn expected(cursor: &Cursor<'_>, what: &str) -> Diagnostic {
+pub(super) fn expected(cursor: &TextCursor<'_>, what: &str) -> Diagnostic {
     let mut after = *cursor;
     if after.take_while(is_name_part).is_empty() {
         after.bump();
@@ -52,14 +52,14 @@ fn is_name_part(symbol: char) -> bool {
     symbol.is_alphanumeric() || symbol == '_'
 }
 
-pub(super) fn name<'a>(cursor: &mut Cursor<'a>) -> Result<Mention<'a>> {
+pub(super) fn name<'a>(cursor: &mut TextCursor<'a>) -> Result<Mention<'a>> {
     skip(cursor);
     let found = cursor.name(char::is_alphabetic, is_name_part);
     found.map(|(name, span)| Mention { name, span }).ok_or_else(|| expected(cursor, "a name"))
 }
 
 /// A name with dots, a number, a string or code. A string is given without its quotes.
-pub(super) fn value<'a>(cursor: &mut Cursor<'a>) -> Result<Mention<'a>> {
+pub(super) fn value<'a>(cursor: &mut TextCursor<'a>) -> Result<Mention<'a>> {
     skip(cursor);
     let (start, rest) = (cursor.offset(), cursor.rest());
     let name = match cursor.peek() {
@@ -72,17 +72,17 @@ pub(super) fn value<'a>(cursor: &mut Cursor<'a>) -> Result<Mention<'a>> {
 }
 
 /// Passes `{ … }`, and gives the span of its first brace.
-pub(super) fn block(cursor: &mut Cursor<'_>) -> Result<Span> {
+pub(super) fn block(cursor: &mut TextCursor<'_>) -> Result<Span> {
     nested(cursor, ['{', '}'], "action")
 }
 
 /// Passes `[ … ]`.
-pub(super) fn arguments(cursor: &mut Cursor<'_>) -> Result {
+pub(super) fn arguments(cursor: &mut TextCursor<'_>) -> Result {
     nested(cursor, ['[', ']'], "list of arguments").map(drop)
 }
 
 /// Brackets count unless they are escaped, or within the strings and comments that most languages have.
-fn nested(cursor: &mut Cursor<'_>, [opener, closer]: [char; 2], what: &str) -> Result<Span> {
+fn nested(cursor: &mut TextCursor<'_>, [opener, closer]: [char; 2], what: &str) -> Result<Span> {
     expect(cursor, opener.encode_utf8(&mut [0; 4]))?;
     let (span, mut depth) = (cursor.since(cursor.offset() - 1), 1_usize);
     while depth > 0 {
@@ -100,8 +100,8 @@ fn nested(cursor: &mut Cursor<'_>, [opener, closer]: [char; 2], what: &str) -> R
 }
 
 /// Passes a string of the target language, if it ends on its line.
-fn string(cursor: &mut Cursor<'_>) -> bool {
-    let read = |cursor: &mut Cursor<'_>| {
+fn string(cursor: &mut TextCursor<'_>) -> bool {
+    let read = |cursor: &mut TextCursor<'_>| {
         let quote = cursor.bump()?;
         loop {
             match cursor.bump_in_line()? {
@@ -114,19 +114,19 @@ fn string(cursor: &mut Cursor<'_>) -> bool {
     cursor.attempt(read).is_some()
 }
 
-pub(super) fn keyword(cursor: &mut Cursor<'_>, word: &str) -> bool {
+pub(super) fn keyword(cursor: &mut TextCursor<'_>, word: &str) -> bool {
     skip(cursor);
     cursor.rest().starts_with(word)
         && cursor.attempt(|it| name(it).ok().filter(|found| found.name == word)).is_some()
 }
 
 /// `word {`, where the word alone would be a name.
-pub(super) fn opens(cursor: &mut Cursor<'_>, word: &str) -> bool {
+pub(super) fn opens(cursor: &mut TextCursor<'_>, word: &str) -> bool {
     cursor.attempt(|it| (keyword(it, word) && eat(it, "{")).then_some(())).is_some()
 }
 
 /// The rest of `options { … }`. A value in quotes is given without them.
-pub(super) fn options<'a>(cursor: &mut Cursor<'a>) -> Result<Vec<(&'a str, Mention<'a>)>> {
+pub(super) fn options<'a>(cursor: &mut TextCursor<'a>) -> Result<Vec<(&'a str, Mention<'a>)>> {
     let mut options = Vec::new();
     while !eat(cursor, "}") {
         let option = name(cursor)?.name;
@@ -138,7 +138,7 @@ pub(super) fn options<'a>(cursor: &mut Cursor<'a>) -> Result<Vec<(&'a str, Menti
 }
 
 /// Reads `@name { … }` or `@scope::name { … }`, if that comes next.
-pub(super) fn named_action(cursor: &mut Cursor<'_>, header: &mut Header<'_>) -> Result<bool> {
+pub(super) fn named_action(cursor: &mut TextCursor<'_>, header: &mut Header<'_>) -> Result<bool> {
     if !eat(cursor, "@") {
         return Ok(false);
     }

@@ -8,8 +8,8 @@ use hashbrown::HashSet;
 
 use crate::charset::CharSet;
 use crate::notation::diagnostic::{Code, Diagnostic, Problem, Span};
-use crate::notation::read::builder::Builder;
-use crate::notation::read::cursor::{Cursor, TYPOGRAPHIC_QUOTES, is_blank};
+use crate::notation::read::builder::DraftBuilder;
+use crate::notation::read::cursor::{TYPOGRAPHIC_QUOTES, TextCursor, is_blank};
 use crate::notation::read::{Choices, Head, Result};
 
 /// What can stand between a name and its alternatives.
@@ -23,20 +23,20 @@ const ELLIPSES: [&str; 8] = ["....", "...", ". . .", "…", "⋯", "‥", "··�
 /// A name in angle brackets has at most this many bytes, which bounds the search for its end.
 const LONGEST_NAME: usize = 1_000;
 
-pub(super) struct Rule<'a> {
+pub(super) struct LexedRule<'a> {
     pub head: Head<'a>,
-    pub body: Vec<Token<'a>>,
+    pub body: Vec<Lexeme<'a>>,
     pub error: Option<Diagnostic>,
     /// The width of the blanks before the head.
     margin: usize,
 }
 
-pub(super) struct Token<'a> {
-    pub kind: Kind<'a>,
+pub(super) struct Lexeme<'a> {
+    pub kind: LexemeKind<'a>,
     pub span: Span,
 }
 
-pub(super) enum Kind<'a> {
+pub(super) enum LexemeKind<'a> {
     /// In angle brackets.
     Name(Cow<'a, str>),
     /// In quotes.
@@ -52,8 +52,8 @@ pub(super) enum Kind<'a> {
     Symbol(char),
 }
 
-pub(super) struct Lexer<'a> {
-    cursor: Cursor<'a>,
+pub(super) struct BnfLexer<'a> {
+    cursor: TextCursor<'a>,
     pub has_strings: bool,
     pub has_angles: bool,
     /// False if some string is a backslash alone.
@@ -65,17 +65,17 @@ pub(super) struct Lexer<'a> {
     names: HashSet<Cow<'a, str>>,
 }
 
-impl Token<'_> {
+impl Lexeme<'_> {
     pub(super) fn symbol(&self) -> Option<char> {
-        if let Kind::Symbol(symbol) = self.kind { Some(symbol) } else { None }
+        if let LexemeKind::Symbol(symbol) = self.kind { Some(symbol) } else { None }
     }
 }
 
-impl<'a> Lexer<'a> {
+impl<'a> BnfLexer<'a> {
     /// Takes a first look at the text, line by line.
-    pub(super) fn new(text: &'a str, choices: Choices) -> Lexer<'a> {
-        let (cursor, names) = (Cursor::new(text), HashSet::new());
-        let mut lexer = Lexer {
+    pub(super) fn new(text: &'a str, choices: Choices) -> BnfLexer<'a> {
+        let (cursor, names) = (TextCursor::new(text), HashSet::new());
+        let mut lexer = BnfLexer {
             cursor,
             has_strings: false,
             has_angles: false,
@@ -106,8 +106,8 @@ impl<'a> Lexer<'a> {
         lexer
     }
 
-    pub(super) fn rules(&mut self, builder: &mut Builder<'a>) -> Vec<Rule<'a>> {
-        let mut rules: Vec<Rule<'a>> = Vec::new();
+    pub(super) fn rules(&mut self, builder: &mut DraftBuilder<'a>) -> Vec<LexedRule<'a>> {
+        let mut rules: Vec<LexedRule<'a>> = Vec::new();
         let (mut has_preamble, mut count) = (false, 0);
         while !builder.gave_up() {
             let gap = self.cursor.offset();
@@ -123,7 +123,7 @@ impl<'a> Lexer<'a> {
             } else if let Some((head, operator)) = self.head(&mut ahead).filter(|_| may_start) {
                 // Textbooks give a rule's alternatives one to a line.
                 let head = head.extending(!operator.contains('='));
-                rules.push(Rule {
+                rules.push(LexedRule {
                     head,
                     body: Vec::new(),
                     error: None,
@@ -132,7 +132,7 @@ impl<'a> Lexer<'a> {
                 self.cursor = ahead;
             } else if let Some(rule) = rules.last_mut().filter(|rule| rule.error.is_none()) {
                 match self.token(rule, margin) {
-                    Ok(kind) => rule.body.push(Token { kind, span: self.cursor.since(start) }),
+                    Ok(kind) => rule.body.push(Lexeme { kind, span: self.cursor.since(start) }),
                     Err(error) => rule.error = Some(error),
                 }
             } else {
@@ -151,7 +151,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// Passes blanks and comments. If a line starts, returns the width of its margin.
-    fn skip(&mut self, builder: &mut Builder<'a>) -> Option<usize> {
+    fn skip(&mut self, builder: &mut DraftBuilder<'a>) -> Option<usize> {
         let mut margin = (self.cursor.offset() == 0).then_some(0);
         loop {
             let blanks = self.cursor.take_while(is_blank);
@@ -191,7 +191,7 @@ impl<'a> Lexer<'a> {
         let mut after = self.cursor;
         let marker = [";", "#", "//"].into_iter().find(|marker| after.eat(marker))?;
         let text = after.take_while(|symbol| !matches!(symbol, '\n' | ';' | '#' | '/'));
-        if self.head(&mut Cursor::new(text.trim_start())).is_some() && marker == ";" {
+        if self.head(&mut TextCursor::new(text.trim_start())).is_some() && marker == ";" {
             return None;
         } else if self.has_strings {
             let is_plain = !text.trim_start().starts_with(['<', '"', '\'', '|']);
@@ -204,7 +204,7 @@ impl<'a> Lexer<'a> {
         (follows_blank && text.starts_with(' ') && is_prose).then_some(false)
     }
 
-    fn head(&self, cursor: &mut Cursor<'a>) -> Option<(Head<'a>, &'static str)> {
+    fn head(&self, cursor: &mut TextCursor<'a>) -> Option<(Head<'a>, &'static str)> {
         let start = cursor.offset();
         let name = cursor.attempt(bracketed_name);
         let name = name.or_else(|| word(cursor).filter(|_| !self.has_angles).map(Cow::from))?;
@@ -215,7 +215,7 @@ impl<'a> Lexer<'a> {
         (!is_next_line || operator.starts_with("::")).then(|| (Head::new(name, span), operator))
     }
 
-    fn operator(&self, cursor: &mut Cursor<'a>) -> Option<&'static str> {
+    fn operator(&self, cursor: &mut TextCursor<'a>) -> Option<&'static str> {
         let position = OPERATORS.iter().position(|operator| cursor.eat(operator))?;
         let counts = |&operator: &&str| {
             position < FIRST_WEAK_OPERATOR || self.operator.is_none_or(|it| it == operator)
@@ -223,24 +223,24 @@ impl<'a> Lexer<'a> {
         Some(OPERATORS[position]).filter(counts)
     }
 
-    fn token(&mut self, rule: &Rule<'a>, margin: Option<usize>) -> Result<Kind<'a>> {
+    fn token(&mut self, rule: &LexedRule<'a>, margin: Option<usize>) -> Result<LexemeKind<'a>> {
         let (start, before) = (self.cursor.offset(), self.cursor);
         let mut after = self.cursor;
         match self.operator(&mut after) {
             Some(operator) if margin.is_some() && Some(operator) == self.operator => {
                 self.cursor = after;
-                return Ok(Kind::Bar);
+                return Ok(LexemeKind::Bar);
             }
             Some("::=") => return Err(after.error(start, "expected one name before `::=`")),
             _ => {}
         }
-        let is_open = rule.body.last().is_none_or(|last| matches!(last.kind, Kind::Bar));
+        let is_open = rule.body.last().is_none_or(|last| matches!(last.kind, LexemeKind::Bar));
         let last = rule.body.last().filter(|_| !is_open);
         let may_count = last.is_some_and(|it| self.has_strings || it.span.end == start);
         let is_stray = !self.has_strings || self.has_angles && word(&mut before.clone()).is_some();
         let cursor = &mut self.cursor;
         if BARS.iter().any(|bar| cursor.eat(bar)) {
-            Ok(Kind::Bar)
+            Ok(LexemeKind::Bar)
         } else if self.has_strings && self.operator == Some("=") && cursor.eat(",") {
             Err(cursor.error(start, "`,` is a sequence in ISO 14977 EBNF, and not in BNF"))
         } else if is_stray && !is_open && margin.is_some_and(|margin| margin <= rule.margin) {
@@ -250,32 +250,36 @@ impl<'a> Lexer<'a> {
                 .error(start, "expected a rule")
                 .with_help("a line that goes on with a rule is indented, or starts with `|`"))
         } else if let Some(name) = cursor.attempt(bracketed_name) {
-            Ok(Kind::Name(name))
+            Ok(LexemeKind::Name(name))
         } else if let Some(word) = word(cursor) {
-            Ok(Kind::Word(word))
+            Ok(LexemeKind::Word(word))
         } else if ELLIPSES.iter().any(|dots| cursor.eat(dots))
             || (self.has_strings || is_within_range(rule, cursor)) && cursor.eat("..")
         {
-            Ok(Kind::Ellipsis)
+            Ok(LexemeKind::Ellipsis)
         } else if let Some((min, max)) =
             cursor.attempt(|it| count(it).filter(|_| may_count && self.has_operators))
         {
-            Ok(Kind::Count(min, max))
+            Ok(LexemeKind::Count(min, max))
         } else if self.has_operators && cursor.attempt(regex).is_some() {
-            Ok(Kind::Regex)
+            Ok(LexemeKind::Regex)
         } else if let Some(set) = cursor.attempt(class) {
-            Ok(Kind::Class(set))
+            Ok(LexemeKind::Class(set))
         } else if cursor.eat("!! ") {
             Err(cursor.error(
                 start,
                 "`!!` starts prose in the SQL standard's notation, which is not supported",
             ))
         } else if self.has_strings && cursor.rest().starts_with(['"', '\'']) {
-            self.string().map(Kind::Text)
+            self.string().map(LexemeKind::Text)
         } else {
             let is_plain =
                 |symbol: &char| !TYPOGRAPHIC_QUOTES.contains(symbol) && !symbol.is_control();
-            cursor.bump().filter(is_plain).map(Kind::Symbol).ok_or_else(|| before.unexpected())
+            cursor
+                .bump()
+                .filter(is_plain)
+                .map(LexemeKind::Symbol)
+                .ok_or_else(|| before.unexpected())
         }
     }
 
@@ -306,7 +310,7 @@ fn starts_comment(rest: &str) -> bool {
 }
 
 /// `<name>`, with its spaces tidied.
-fn bracketed_name<'a>(cursor: &mut Cursor<'a>) -> Option<Cow<'a, str>> {
+fn bracketed_name<'a>(cursor: &mut TextCursor<'a>) -> Option<Cow<'a, str>> {
     let closer = [("<", '>'), ("⟨", '⟩'), ("〈", '〉')]
         .into_iter()
         .find(|(opener, _)| cursor.eat(opener))?
@@ -326,7 +330,7 @@ fn bracketed_name<'a>(cursor: &mut Cursor<'a>) -> Option<Cow<'a, str>> {
 }
 
 /// Letters and digits, with hyphens within and primes after.
-fn word<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
+fn word<'a>(cursor: &mut TextCursor<'a>) -> Option<&'a str> {
     let is_letter = |symbol: char| symbol.is_alphanumeric() || symbol == '_';
     let (word, _) =
         cursor.clone().name(is_letter, |symbol| is_letter(symbol) || "-'′".contains(symbol))?;
@@ -334,20 +338,21 @@ fn word<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
 }
 
 /// Whether a `..` here has one bare character on each side, as in `0 | 1 | .. | 9`.
-fn is_within_range(rule: &Rule<'_>, cursor: &Cursor<'_>) -> bool {
+fn is_within_range(rule: &LexedRule<'_>, cursor: &TextCursor<'_>) -> bool {
     let Some(after) = cursor.rest().strip_prefix("..") else { return false };
     let is_single = |word: &str| word.parse::<char>().is_ok();
-    let before = rule.body.iter().rev().take(2).find(|token| !matches!(token.kind, Kind::Bar));
-    matches!(before, Some(Token { kind: Kind::Word(word), .. }) if is_single(word))
-        && word(&mut Cursor::new(after.trim_start_matches([' ', '|']))).is_some_and(is_single)
+    let before =
+        rule.body.iter().rev().take(2).find(|token| !matches!(token.kind, LexemeKind::Bar));
+    matches!(before, Some(Lexeme { kind: LexemeKind::Word(word), .. }) if is_single(word))
+        && word(&mut TextCursor::new(after.trim_start_matches([' ', '|']))).is_some_and(is_single)
 }
 
-fn count(cursor: &mut Cursor<'_>) -> Option<(u32, Option<u32>)> {
+fn count(cursor: &mut TextCursor<'_>) -> Option<(u32, Option<u32>)> {
     (cursor.peek() == Some('{')).then(|| cursor.repetition().ok())?
 }
 
 /// `/…/` with a class or an escape within, which terminals would hardly have.
-fn regex(cursor: &mut Cursor<'_>) -> Option<()> {
+fn regex(cursor: &mut TextCursor<'_>) -> Option<()> {
     (cursor.eat("/") && !cursor.rest().starts_with([' ', '<', '|'])).then_some(())?;
     let mut is_pattern = false;
     while !cursor.eat("/") {
@@ -358,12 +363,12 @@ fn regex(cursor: &mut Cursor<'_>) -> Option<()> {
 }
 
 /// `[a-z]` or `[0-9a-f_]`, which can be neither terminals nor an optional part.
-fn class(cursor: &mut Cursor<'_>) -> Option<CharSet> {
+fn class(cursor: &mut TextCursor<'_>) -> Option<CharSet> {
     let inside = cursor.rest().strip_prefix('[')?;
     let inside = &inside[..inside.find([']', '[', ' ', '\n', '<', '"'])?];
     let is_range = |it: &[u8]| it[0].is_ascii_alphanumeric() && it[1] == b'-' && it[0] < it[2];
     let is_words = |it: &[u8]| it.iter().all(u8::is_ascii_lowercase);
     let triples = || inside.as_bytes().windows("a-z".len());
     (triples().any(is_range) && !triples().any(is_words))
-        .then(|| cursor.class(Cursor::escaped_symbol).ok())?
+        .then(|| cursor.class(TextCursor::escaped_symbol).ok())?
 }

@@ -11,11 +11,11 @@ mod roles;
 use hashbrown::HashSet;
 
 pub(in crate::notation) use self::lex::OPERATORS;
-use self::lex::{Kind, Lexer, Token};
-use self::roles::{Habits, Role};
-use super::builder::Builder;
-use super::cursor::Cursor;
-use super::frame::Opener;
+use self::lex::{BnfLexer, Lexeme, LexemeKind};
+use self::roles::{BnfHabits, LexemeRole};
+use super::builder::DraftBuilder;
+use super::cursor::TextCursor;
+use super::frame::GroupOpener;
 use super::{Choices, Result, regex};
 use crate::charset::CharSet;
 use crate::notation::diagnostic::{Code, Diagnostic, Setting};
@@ -32,13 +32,13 @@ const EMPTY_NAMES: [&str; 3] = ["empty", "epsilon", "ε"];
 /// A capital with its primes and its index has at most this many characters, which bounds the search.
 const LONGEST_INDEXED: usize = 8;
 
-pub(super) fn read(builder: &mut Builder<'_>, choices: Choices) {
-    let mut lexer = Lexer::new(builder.text(), choices);
+pub(super) fn read(builder: &mut DraftBuilder<'_>, choices: Choices) {
+    let mut lexer = BnfLexer::new(builder.text(), choices);
     let mut rules = lexer.rules(builder);
-    let habits = Habits::of(&mut rules, lexer.has_strings, lexer.has_angles);
+    let habits = BnfHabits::of(&mut rules, lexer.has_strings, lexer.has_angles);
     let names: HashSet<String> = rules.iter().map(|rule| rule.head.name.to_string()).collect();
     let is_textbook = !lexer.has_angles && names.iter().all(|name| letter(name) == Some(name));
-    let mut words = Words { names, is_textbook, habits, choices, warned: HashSet::new() };
+    let mut words = WordSplitter { names, is_textbook, habits, choices, warned: HashSet::new() };
     for rule in rules {
         if builder.gave_up() {
             break;
@@ -51,21 +51,21 @@ pub(super) fn read(builder: &mut Builder<'_>, choices: Choices) {
 }
 
 /// What it takes to tell names from terminals.
-struct Words {
+struct WordSplitter {
     names: HashSet<String>,
     /// Whether every rule is named by one capital, so that `aSb` is three symbols.
     is_textbook: bool,
-    habits: Habits,
+    habits: BnfHabits,
     choices: Choices,
     /// The symbols that have had a warning. One stands for all words.
     warned: HashSet<char>,
 }
 
-impl Words {
-    fn body<'a>(&mut self, tokens: &[Token<'a>], builder: &mut Builder<'a>) -> Result {
+impl WordSplitter {
+    fn body<'a>(&mut self, tokens: &[Lexeme<'a>], builder: &mut DraftBuilder<'a>) -> Result {
         let roles = self.habits.roles(tokens, self.choices.bare_operators);
-        if let Some(Token { kind: Kind::Bar, span }) = tokens.first()
-            && Cursor::within(builder.text(), span.clone()).starts_line()
+        if let Some(Lexeme { kind: LexemeKind::Bar, span }) = tokens.first()
+            && TextCursor::within(builder.text(), span.clone()).starts_line()
             && self.warned.insert('|')
         {
             let warning =
@@ -79,7 +79,8 @@ impl Words {
                 builder.pattern(Term::set(set), token.span.start..tokens[index - 1].span.end)?;
                 continue;
             }
-            let is_edge = |at: usize| tokens.get(at).is_none_or(|it| matches!(it.kind, Kind::Bar));
+            let is_edge =
+                |at: usize| tokens.get(at).is_none_or(|it| matches!(it.kind, LexemeKind::Bar));
             let text = &builder.text()[token.span.clone()];
             if is_edge(index.wrapping_sub(1)) && is_edge(index + 1) && self.looks_empty(text) {
                 self.doubt('ε', "the empty string", token, builder);
@@ -111,7 +112,13 @@ impl Words {
     }
 
     /// Warns of how `token` is read, once for each `kind`, unless the user has chosen.
-    fn doubt(&mut self, kind: char, reading: &str, token: &Token<'_>, builder: &mut Builder<'_>) {
+    fn doubt(
+        &mut self,
+        kind: char,
+        reading: &str,
+        token: &Lexeme<'_>,
+        builder: &mut DraftBuilder<'_>,
+    ) {
         if self.choices.bare_operators.is_none() && self.warned.insert(kind) {
             let message =
                 format!("{} is read as {reading}", Code(&builder.text()[token.span.clone()]));
@@ -121,16 +128,23 @@ impl Words {
         }
     }
 
-    fn token<'a>(&mut self, token: &Token<'a>, role: Role, builder: &mut Builder<'a>) -> Result {
+    fn token<'a>(
+        &mut self,
+        token: &Lexeme<'a>,
+        role: LexemeRole,
+        builder: &mut DraftBuilder<'a>,
+    ) -> Result {
         let span = token.span.clone();
         match &token.kind {
-            Kind::Name(name) if EMPTY_NAMES.contains(&&**name) && !self.names.contains(&**name) => {
+            LexemeKind::Name(name)
+                if EMPTY_NAMES.contains(&&**name) && !self.names.contains(&**name) =>
+            {
                 builder.item(Op::Empty, span)
             }
-            Kind::Name(name) => builder.name(name.clone(), span),
-            Kind::Text(text) => builder.literal(text, CharSet::from, span),
-            Kind::Class(set) => builder.pattern(Term::set(set.clone()), span),
-            Kind::Word(word) => {
+            LexemeKind::Name(name) => builder.name(name.clone(), span),
+            LexemeKind::Text(text) => builder.literal(text, CharSet::from, span),
+            LexemeKind::Class(set) => builder.pattern(Term::set(set.clone()), span),
+            LexemeKind::Word(word) => {
                 if let Some(set) = self.dashed_range(word) {
                     self.doubt('z', "a range", token, builder);
                     return builder.pattern(Term::set(set), span);
@@ -141,24 +155,24 @@ impl Words {
                 }
                 self.word(word, span.start, builder)
             }
-            &Kind::Count(min, max) => {
+            &LexemeKind::Count(min, max) => {
                 if self.habits.is_bare {
                     self.doubt('0', "a count", token, builder);
                 }
                 builder.postfix((min, max), span)
             }
-            Kind::Regex => {
+            LexemeKind::Regex => {
                 if self.habits.is_bare {
                     self.doubt('/', "a regular expression", token, builder);
                 }
-                regex::regex(&mut Cursor::within(builder.text(), span), builder)
+                regex::regex(&mut TextCursor::within(builder.text(), span), builder)
             }
-            Kind::Bar => builder.or(span),
-            Kind::Ellipsis => {
+            LexemeKind::Bar => builder.or(span),
+            LexemeKind::Ellipsis => {
                 Err(Diagnostic::syntax(span, "an ellipsis must stand between two characters")
                     .with_help("write `a | ... | z` for a range, and `{ x }` for a repetition"))
             }
-            &Kind::Symbol(symbol) => {
+            &LexemeKind::Symbol(symbol) => {
                 if role.is_doubtful {
                     self.doubt(symbol, reading(symbol, role), token, builder);
                 }
@@ -167,17 +181,17 @@ impl Words {
                     _ if !role.is_operator => {
                         builder.literal(&symbol.to_string(), CharSet::from, span)
                     }
-                    '(' => builder.open(Opener::Bracket(')'), span),
-                    '[' => builder.open(Opener::Bracket(']'), span),
-                    '{' => builder.open(Opener::Bracket('}'), span),
+                    '(' => builder.open(GroupOpener::Bracket(')'), span),
+                    '[' => builder.open(GroupOpener::Bracket(']'), span),
+                    '{' => builder.open(GroupOpener::Bracket('}'), span),
                     ')' | ']' | '}' => builder.close(symbol, span),
-                    _ => builder.postfix(Cursor::new(&symbol.to_string()).repetition()?, span),
+                    _ => builder.postfix(TextCursor::new(&symbol.to_string()).repetition()?, span),
                 }
             }
         }
     }
 
-    fn word<'a>(&self, word: &'a str, start: usize, builder: &mut Builder<'a>) -> Result {
+    fn word<'a>(&self, word: &'a str, start: usize, builder: &mut DraftBuilder<'a>) -> Result {
         let span = start..start + word.len();
         let is_name = self.names.contains(word);
         if EMPTY_WORDS.contains(&word) && !is_name {
@@ -232,18 +246,18 @@ fn letter(word: &str) -> Option<&str> {
 }
 
 /// `a | ... | z` or `"a".."z"` at the start of `tokens`, and the number of its tokens.
-fn range(tokens: &[Token<'_>]) -> Option<(CharSet, usize)> {
+fn range(tokens: &[Lexeme<'_>]) -> Option<(CharSet, usize)> {
     let single = |index: usize| match &tokens.get(index)?.kind {
-        Kind::Text(text) => text.parse::<char>().ok(),
-        Kind::Word(word) => word.parse().ok(),
+        LexemeKind::Text(text) => text.parse::<char>().ok(),
+        LexemeKind::Word(word) => word.parse().ok(),
         _ => None,
     };
     let length = match tokens.get(1..)? {
-        [Token { kind: Kind::Ellipsis, .. }, ..] => 3,
+        [Lexeme { kind: LexemeKind::Ellipsis, .. }, ..] => 3,
         [
-            Token { kind: Kind::Bar, .. },
-            Token { kind: Kind::Ellipsis, .. },
-            Token { kind: Kind::Bar, .. },
+            Lexeme { kind: LexemeKind::Bar, .. },
+            Lexeme { kind: LexemeKind::Ellipsis, .. },
+            Lexeme { kind: LexemeKind::Bar, .. },
             ..,
         ] => 5,
         _ => return None,
@@ -252,7 +266,7 @@ fn range(tokens: &[Token<'_>]) -> Option<(CharSet, usize)> {
     (low < high).then(|| ((low..=high).into(), length))
 }
 
-fn reading(symbol: char, role: Role) -> &'static str {
+fn reading(symbol: char, role: LexemeRole) -> &'static str {
     match symbol {
         _ if !role.is_operator => "a terminal",
         '(' => "the start of a group",

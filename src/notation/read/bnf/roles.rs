@@ -3,13 +3,13 @@
 //! Where terminals are quoted, they are operators. Where terminals are bare, they are terminals,
 //! unless they stand as only an operator would.
 
-use super::lex::{Kind, Rule, Token};
+use super::lex::{LexedRule, Lexeme, LexemeKind};
 
 const BRACKETS: [(char, char); 3] = [('(', ')'), ('[', ']'), ('{', '}')];
 
 /// How a file writes its rules.
 #[derive(Debug)]
-pub(super) struct Habits {
+pub(super) struct BnfHabits {
     /// Whether names stand in angle brackets.
     pub has_angles: bool,
     pub has_strings: bool,
@@ -20,15 +20,19 @@ pub(super) struct Habits {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Role {
+pub(super) struct LexemeRole {
     pub is_operator: bool,
     pub is_doubtful: bool,
 }
 
-impl Habits {
+impl BnfHabits {
     /// Also removes the terminator from the rules, if one ends them all, the last perhaps excepted.
-    pub(super) fn of(rules: &mut [Rule<'_>], has_strings: bool, has_angles: bool) -> Habits {
-        let last = |rule: &Rule<'_>| rule.body.last().and_then(Token::symbol);
+    pub(super) fn of(
+        rules: &mut [LexedRule<'_>],
+        has_strings: bool,
+        has_angles: bool,
+    ) -> BnfHabits {
+        let last = |rule: &LexedRule<'_>| rule.body.last().and_then(Lexeme::symbol);
         let terminator =
             rules.first().and_then(last).filter(|&it| it == ';' || it == '.' && has_strings);
         if terminator.is_some() && rules.iter().rev().skip(1).all(|rule| last(rule) == terminator) {
@@ -37,8 +41,8 @@ impl Habits {
             }
         }
         let mut habits =
-            Habits { has_angles, has_strings, is_bare: !has_strings, is_unpaired: [false; 3] };
-        for Rule { body, .. } in rules {
+            BnfHabits { has_angles, has_strings, is_bare: !has_strings, is_unpaired: [false; 3] };
+        for LexedRule { body, .. } in rules {
             let partners = partners(body);
             for (index, token) in body.iter().enumerate() {
                 let Some(symbol) = token.symbol() else { continue };
@@ -54,10 +58,11 @@ impl Habits {
     }
 
     /// `chosen` says whether what could be an operator is one, if the user has said.
-    pub(super) fn roles(&self, tokens: &[Token<'_>], chosen: Option<bool>) -> Vec<Role> {
-        let mut roles = vec![Role { is_operator: !self.is_bare, is_doubtful: false }; tokens.len()];
+    pub(super) fn roles(&self, tokens: &[Lexeme<'_>], chosen: Option<bool>) -> Vec<LexemeRole> {
+        let mut roles =
+            vec![LexemeRole { is_operator: !self.is_bare, is_doubtful: false }; tokens.len()];
         if chosen == Some(false) {
-            return vec![Role::default(); tokens.len()];
+            return vec![LexemeRole::default(); tokens.len()];
         } else if !self.is_bare {
             return roles;
         }
@@ -75,16 +80,20 @@ impl Habits {
                         // `S -> [ S ] S | ε` is the textbook's language of brackets.
                         _ => (self.has_angles, true),
                     };
-                    roles[index] = Role { is_operator, is_doubtful };
+                    roles[index] = LexemeRole { is_operator, is_doubtful };
                     roles[at].is_operator = roles[index].is_operator;
                 }
                 (None, _) if is_postfix(tokens, index, false) => {
                     let follows_name = match tokens[index - 1].kind {
-                        Kind::Word(_) => self.has_strings && !self.has_angles,
-                        ref kind => matches!(kind, Kind::Name(_) | Kind::Text(_) | Kind::Class(_)),
+                        LexemeKind::Word(_) => self.has_strings && !self.has_angles,
+                        ref kind => matches!(
+                            kind,
+                            LexemeKind::Name(_) | LexemeKind::Text(_) | LexemeKind::Class(_)
+                        ),
                     };
                     let is_operator = follows_name || roles[index - 1].is_operator;
-                    roles[index] = Role { is_operator, is_doubtful: !roles[index - 1].is_operator };
+                    roles[index] =
+                        LexemeRole { is_operator, is_doubtful: !roles[index - 1].is_operator };
                 }
                 (None, _) => {
                     roles[index].is_doubtful = self.has_strings && token.symbol() != Some('∅')
@@ -108,7 +117,7 @@ struct Partner {
 }
 
 /// The partner of each bracket. Those of `()` and of `( | )` can only be terminals, and have none.
-fn partners(tokens: &[Token<'_>]) -> Vec<Option<Partner>> {
+fn partners(tokens: &[Lexeme<'_>]) -> Vec<Option<Partner>> {
     let mut partners = vec![None; tokens.len()];
     let mut open: Vec<(usize, char, bool)> = Vec::new();
     for (index, token) in tokens.iter().enumerate() {
@@ -118,12 +127,12 @@ fn partners(tokens: &[Token<'_>]) -> Vec<Option<Partner>> {
         } else if let Some((start, _, has_bar)) =
             open.pop_if(|&mut (_, closer, _)| Some(closer) == symbol)
         {
-            let is_bar = |index: usize| matches!(tokens[index].kind, Kind::Bar);
+            let is_bar = |index: usize| matches!(tokens[index].kind, LexemeKind::Bar);
             if index > start + 1 && !is_bar(start + 1) && !is_bar(index - 1) {
                 partners[start] = Some(Partner { at: index, has_bar });
                 partners[index] = Some(Partner { at: start, has_bar });
             }
-        } else if let (Kind::Bar, Some((_, _, has_bar))) = (&token.kind, open.last_mut()) {
+        } else if let (LexemeKind::Bar, Some((_, _, has_bar))) = (&token.kind, open.last_mut()) {
             *has_bar = true;
         }
     }
@@ -131,11 +140,12 @@ fn partners(tokens: &[Token<'_>]) -> Vec<Option<Partner>> {
 }
 
 /// Whether the token is a `*`, `+` or `?` with an operand on its left and none on its right.
-fn is_postfix(tokens: &[Token<'_>], index: usize, has_strings: bool) -> bool {
+fn is_postfix(tokens: &[Lexeme<'_>], index: usize, has_strings: bool) -> bool {
     let Some([before, token]) = tokens.get(index.wrapping_sub(1)..=index) else { return false };
-    let is_closer = |token: &Token<'_>| matches!(token.symbol(), Some(')' | ']' | '}'));
-    let ends_item = |token: &Token<'_>| matches!(token.kind, Kind::Bar) || is_closer(token);
-    let has_operand = is_closer(before) || !matches!(before.kind, Kind::Bar | Kind::Symbol(_));
+    let is_closer = |token: &Lexeme<'_>| matches!(token.symbol(), Some(')' | ']' | '}'));
+    let ends_item = |token: &Lexeme<'_>| matches!(token.kind, LexemeKind::Bar) || is_closer(token);
+    let has_operand =
+        is_closer(before) || !matches!(before.kind, LexemeKind::Bar | LexemeKind::Symbol(_));
     let next = tokens.get(index + 1);
     let stands_right = match before.span.end == token.span.start {
         true => {

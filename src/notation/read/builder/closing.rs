@@ -4,14 +4,14 @@
 
 use std::mem;
 
-use super::Builder;
+use super::DraftBuilder;
 use crate::notation::Notation;
 use crate::notation::diagnostic::Span;
 use crate::notation::draft::Op;
 use crate::notation::read::Result;
-use crate::notation::read::frame::{Frame, Opener, Prefix};
+use crate::notation::read::frame::{GroupOpener, OpenGroup, Prefix};
 
-impl Builder<'_> {
+impl DraftBuilder<'_> {
     pub(super) fn apply_prefixes(&mut self) {
         let frame = self.frames.last_mut().expect("a rule is being read");
         if frame.operators.take().is_none() {
@@ -64,25 +64,26 @@ impl Builder<'_> {
 
     pub(super) fn close_frame(&mut self, next: Option<&Span>) -> Result {
         self.end_alternative(next)?;
-        let Frame { opener, alternatives, .. } = self.frames.pop().expect("a rule is being read");
+        let OpenGroup { opener, alternatives, .. } =
+            self.frames.pop().expect("a rule is being read");
         self.ops.extend((alternatives > 1).then_some(Op::Alt(alternatives)));
         match opener {
-            Opener::Rule => return Ok(()),
-            Opener::Bracket(']') => self.ops.push(Op::Repeat { min: 0, max: Some(1) }),
-            Opener::Bracket('}') => self.ops.push(Op::Repeat { min: 0, max: None }),
-            Opener::Bracket(_) => {}
-            Opener::Fix(name) => {
+            GroupOpener::Rule => return Ok(()),
+            GroupOpener::Bracket(']') => self.ops.push(Op::Repeat { min: 0, max: Some(1) }),
+            GroupOpener::Bracket('}') => self.ops.push(Op::Repeat { min: 0, max: None }),
+            GroupOpener::Bracket(_) => {}
+            GroupOpener::Fix(name) => {
                 self.variables.unbind(name);
                 self.ops.push(Op::Fix(name));
             }
-            Opener::Value(name) => {
+            GroupOpener::Value(name) => {
                 self.bind(name);
-                if let Opener::Lets(names) = &mut self.top().opener {
+                if let GroupOpener::Lets(names) = &mut self.top().opener {
                     names.push(name);
                 }
                 return Ok(());
             }
-            Opener::Lets(names) => {
+            GroupOpener::Lets(names) => {
                 names.iter().for_each(|name| self.variables.unbind(name));
                 self.ops.push(Op::Let(names));
             }
@@ -105,7 +106,7 @@ impl Builder<'_> {
             self.close_frame(None)?;
         }
         match self.top().opener {
-            Opener::Rule => self.close_frame(None),
+            GroupOpener::Rule => self.close_frame(None),
             _ => Err(self.unclosed()),
         }
     }

@@ -8,14 +8,14 @@ mod closing;
 
 use std::borrow::Cow;
 
-use super::branches::Branches;
-use super::frame::{Frame, Opener, Prefix, Variables};
+use super::branches::BranchTags;
+use super::frame::{GroupOpener, OpenGroup, Prefix, Variables};
 use super::{Head, Result};
 use crate::charset::CharSet;
 use crate::limits::{Limit, Limits};
 use crate::notation::Notation;
 use crate::notation::diagnostic::{Code, Diagnostic, Problem, Span};
-use crate::notation::draft::{Command, Draft, Mark, Op, Outside};
+use crate::notation::draft::{Draft, LexerCommand, Op, Outside, TokenMark};
 use crate::term::Term;
 
 /// After this many errors the text is hardly a grammar, and reading stops.
@@ -23,17 +23,17 @@ const MOST_ERRORS: usize = 100;
 const NO_BREAK_SPACES: [char; 2] = ['\u{A0}', '\u{202F}'];
 
 /// Collects the rules of a [`Draft`].
-pub(super) struct Builder<'a> {
+pub(super) struct DraftBuilder<'a> {
     text: &'a str,
     limits: Limits,
     draft: Draft<'a>,
     /// The rule being read, or `None` for `@pass`. It means something only if there are frames.
     head: Option<Head<'a>>,
     ops: Vec<Op<'a>>,
-    branches: Branches<'a>,
+    branches: BranchTags<'a>,
     /// Whether a command has ended the body.
     has_command: bool,
-    frames: Vec<Frame<'a>>,
+    frames: Vec<OpenGroup<'a>>,
     variables: Variables<'a>,
     /// The latest token.
     last: Span,
@@ -43,15 +43,15 @@ pub(super) struct Builder<'a> {
     no_break_terminal: Option<Span>,
 }
 
-impl<'a> Builder<'a> {
-    pub(super) fn new(notation: Notation, text: &'a str, limits: Limits) -> Builder<'a> {
-        Builder {
+impl<'a> DraftBuilder<'a> {
+    pub(super) fn new(notation: Notation, text: &'a str, limits: Limits) -> DraftBuilder<'a> {
+        DraftBuilder {
             text,
             limits,
             draft: Draft::new(notation),
             head: None,
             ops: Vec::new(),
-            branches: Branches::default(),
+            branches: BranchTags::default(),
             has_command: false,
             frames: Vec::new(),
             variables: Variables::default(),
@@ -134,11 +134,11 @@ impl<'a> Builder<'a> {
     pub(super) fn begin_pass(&mut self, span: Span) {
         self.end();
         self.last = span.clone();
-        self.frames.push(Frame::new(Opener::Rule, span));
+        self.frames.push(OpenGroup::new(GroupOpener::Rule, span));
     }
 
     /// Marks the rule being read.
-    pub(super) fn set_mark(&mut self, mark: Mark) {
+    pub(super) fn set_mark(&mut self, mark: TokenMark) {
         self.head.iter_mut().for_each(|head| head.definition.mark = mark);
     }
 
@@ -149,9 +149,9 @@ impl<'a> Builder<'a> {
     }
 
     /// Adds a command, which must follow the whole body of a token.
-    pub(super) fn command(&mut self, command: Command<'a>, span: Span) -> Result {
+    pub(super) fn command(&mut self, command: LexerCommand<'a>, span: Span) -> Result {
         self.close_binders(&span)?;
-        let head = self.head.as_mut().filter(|head| head.definition.mark == Mark::Token);
+        let head = self.head.as_mut().filter(|head| head.definition.mark == TokenMark::Token);
         let Some(head) = head.filter(|_| self.frames.len() == 1) else {
             return Err(Diagnostic::syntax(span, "a command can only follow the whole of a token"));
         };
@@ -161,7 +161,7 @@ impl<'a> Builder<'a> {
     }
 
     /// The labels and levels of the rule, for `span` to add to. It must not stand within brackets.
-    pub(super) fn branches(&mut self, span: &Span) -> Result<&mut Branches<'a>> {
+    pub(super) fn branches(&mut self, span: &Span) -> Result<&mut BranchTags<'a>> {
         self.require_rule(span)?;
         if self.frames.len() > 1 {
             let message = format!("{} cannot stand within a group", Code(&self.text[span.clone()]));
@@ -191,7 +191,7 @@ impl<'a> Builder<'a> {
         self.report(error);
         if self.is_in_rule() {
             self.frames.clear();
-            self.branches = Branches::default();
+            self.branches = BranchTags::default();
             (self.ops, self.variables) = (vec![Op::Empty], Variables::default());
             self.define();
         }
@@ -307,17 +307,17 @@ impl<'a> Builder<'a> {
         self.advance(span)
     }
 
-    pub(super) fn open(&mut self, opener: Opener<'a>, span: Span) -> Result {
+    pub(super) fn open(&mut self, opener: GroupOpener<'a>, span: Span) -> Result {
         self.advance(span.clone())?;
         match opener {
-            Opener::Fix(name) => self.bind(name),
+            GroupOpener::Fix(name) => self.bind(name),
             // A `let` that is the whole body of another joins its chain, at no greater depth.
-            Opener::Value(_) if !self.top().is_empty_let() => {
-                self.frames.push(Frame::new(Opener::Lets(Vec::new()), span.clone()));
+            GroupOpener::Value(_) if !self.top().is_empty_let() => {
+                self.frames.push(OpenGroup::new(GroupOpener::Lets(Vec::new()), span.clone()));
             }
             _ => {}
         }
-        self.frames.push(Frame::new(opener, span));
+        self.frames.push(OpenGroup::new(opener, span));
         self.check_nesting()
     }
 
@@ -325,8 +325,10 @@ impl<'a> Builder<'a> {
     pub(super) fn close(&mut self, closer: char, span: Span) -> Result {
         self.close_binders(&span)?;
         match self.top().opener {
-            Opener::Bracket(expected) if expected == closer => self.close_frame(Some(&span))?,
-            Opener::Rule => {
+            GroupOpener::Bracket(expected) if expected == closer => {
+                self.close_frame(Some(&span))?
+            }
+            GroupOpener::Rule => {
                 return Err(Diagnostic::syntax(span, format!("this `{closer}` closes nothing")));
             }
             _ => return Err(self.unclosed()),
@@ -339,15 +341,15 @@ impl<'a> Builder<'a> {
     pub(super) fn close_value(&mut self, span: Span) -> Result {
         self.close_binders(&span)?;
         match self.top().opener {
-            Opener::Value(_) => self.close_frame(Some(&span))?,
-            Opener::Bracket(_) => return Err(self.unclosed()),
+            GroupOpener::Value(_) => self.close_frame(Some(&span))?,
+            GroupOpener::Bracket(_) => return Err(self.unclosed()),
             _ => return Err(Diagnostic::syntax(span, "this `in` has no `let`")),
         }
         self.last = span;
         Ok(())
     }
 
-    fn top(&mut self) -> &mut Frame<'a> {
+    fn top(&mut self) -> &mut OpenGroup<'a> {
         self.frames.last_mut().expect("a rule is being read")
     }
 
@@ -422,7 +424,7 @@ impl<'a> Builder<'a> {
     fn unclosed(&mut self) -> Diagnostic {
         let span = self.top().span.clone();
         let message = match self.top().opener {
-            Opener::Value(_) => "this `let` has no `in`".into(),
+            GroupOpener::Value(_) => "this `let` has no `in`".into(),
             _ => format!("this {} is never closed", Code(&self.text[span.clone()])),
         };
         Diagnostic::syntax(span, message)

@@ -7,8 +7,8 @@ use super::{ELLIPSES, Iso, count};
 use crate::charset::CharSet;
 use crate::notation::diagnostic::{Code, Setting, Span};
 use crate::notation::draft::Op;
-use crate::notation::read::builder::Builder;
-use crate::notation::read::cursor::Cursor;
+use crate::notation::read::builder::DraftBuilder;
+use crate::notation::read::cursor::TextCursor;
 use crate::notation::read::ebnf::{escaped_member, is_empty_word};
 use crate::notation::read::{Result, regex};
 use crate::term::Term;
@@ -22,8 +22,8 @@ impl<'a> Iso<'a> {
     /// Reads an item that has no parts, if one comes next.
     pub(super) fn atom(
         &mut self,
-        cursor: &mut Cursor<'a>,
-        builder: &mut Builder<'a>,
+        cursor: &mut TextCursor<'a>,
+        builder: &mut DraftBuilder<'a>,
     ) -> Result<bool> {
         let start = cursor.offset();
         if let Some(text) = self.terminal(cursor, builder)? {
@@ -96,8 +96,8 @@ impl<'a> Iso<'a> {
     /// A string, the code of a character, or digits that are no count.
     fn terminal(
         &mut self,
-        cursor: &mut Cursor<'a>,
-        builder: &mut Builder<'a>,
+        cursor: &mut TextCursor<'a>,
+        builder: &mut DraftBuilder<'a>,
     ) -> Result<Option<Cow<'a, str>>> {
         let start = cursor.offset();
         if let Some(quote) = cursor.attempt(quoted_quote) {
@@ -148,7 +148,11 @@ impl<'a> Iso<'a> {
     }
 
     /// `^"a"` or `~"a"`: any other character.
-    fn negation(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Option<CharSet> {
+    fn negation(
+        &mut self,
+        cursor: &mut TextCursor<'a>,
+        builder: &mut DraftBuilder<'a>,
+    ) -> Option<CharSet> {
         (cursor.eat("^") || cursor.eat("~")).then_some(())?;
         let symbol: char = self.terminal(cursor, builder).ok()??.parse().ok()?;
         Some(CharSet::from(symbol).complement())
@@ -158,12 +162,12 @@ impl<'a> Iso<'a> {
     fn range(
         &mut self,
         low: &str,
-        cursor: &mut Cursor<'a>,
-        builder: &mut Builder<'a>,
+        cursor: &mut TextCursor<'a>,
+        builder: &mut DraftBuilder<'a>,
     ) -> Option<CharSet> {
         let low: char = low.parse().ok()?;
         let is_excluded = builder.text()[..self.end].ends_with('-');
-        let eat = |cursor: &mut Cursor<'_>, all: &[&str]| {
+        let eat = |cursor: &mut TextCursor<'_>, all: &[&str]| {
             cursor.skip_blanks();
             all.iter().any(|it| cursor.eat(it))
         };
@@ -186,7 +190,7 @@ impl<'a> Iso<'a> {
     }
 
     /// Whether `[…]` comes next, with what could not be an optional part.
-    fn is_class(&self, cursor: &Cursor<'a>) -> bool {
+    fn is_class(&self, cursor: &TextCursor<'a>) -> bool {
         let Some(inside) = cursor.rest().strip_prefix('[').and_then(|it| up_to(it, ']')) else {
             return false;
         };
@@ -223,7 +227,7 @@ impl<'a> Iso<'a> {
     }
 
     /// Whether `/…/` comes next. In `a /b /c`, each `/` is rather a bar.
-    fn is_regex(&self, cursor: &Cursor<'_>) -> bool {
+    fn is_regex(&self, cursor: &TextCursor<'_>) -> bool {
         let after = cursor.rest().strip_prefix('/').filter(|it| !it.starts_with([' ', ')', '\t']));
         after
             .and_then(|it| up_to(it, '/'))
@@ -231,7 +235,7 @@ impl<'a> Iso<'a> {
     }
 
     /// The words of `? … ?`. After an item, `?` is rather the postfix.
-    fn special(&self, cursor: &mut Cursor<'a>) -> Option<&'a str> {
+    fn special(&self, cursor: &mut TextCursor<'a>) -> Option<&'a str> {
         let touches = cursor.offset() == self.end;
         cursor.eat("?").then_some(())?;
         let words = up_to(cursor.rest(), '?')?;
@@ -243,7 +247,7 @@ impl<'a> Iso<'a> {
     }
 }
 
-pub(super) fn prose(words: &str, span: Span, builder: &mut Builder<'_>) -> Result {
+pub(super) fn prose(words: &str, span: Span, builder: &mut DraftBuilder<'_>) -> Result {
     let text = words.split_whitespace().collect::<Vec<_>>().join(" ");
     match &*text.to_lowercase() {
         "any character" | "any unicode character" | "all characters" => {
@@ -262,19 +266,19 @@ fn up_to(text: &str, closer: char) -> Option<&str> {
 }
 
 /// The words of a `<…>` that is no name.
-fn angled<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
+fn angled<'a>(cursor: &mut TextCursor<'a>) -> Option<&'a str> {
     (cursor.eat("<") && cursor.rest().starts_with(char::is_alphabetic)).then_some(())?;
     let words = cursor.take_while(|symbol| !matches!(symbol, '<' | '>' | '='));
     cursor.eat(">").then_some(words)
 }
 
 /// `#x41`, `0x41` or `U+0041`.
-fn code(cursor: &mut Cursor<'_>) -> Option<char> {
+fn code(cursor: &mut TextCursor<'_>) -> Option<char> {
     ["#x", "0x", "U+"].iter().any(|prefix| cursor.eat(prefix)).then_some(())?;
     char::from_u32(cursor.number(16).ok()??)
 }
 
-fn class_member(cursor: &mut Cursor<'_>) -> Result<Option<u32>> {
+fn class_member(cursor: &mut TextCursor<'_>) -> Result<Option<u32>> {
     let start = cursor.offset();
     match [r"\d", r"\s", r"\w"].into_iter().find(|it| cursor.eat(it)) {
         Some(name) => {

@@ -10,19 +10,19 @@ mod words;
 use hashbrown::HashSet;
 
 use self::atoms::prose;
-use self::words::{Habits, skip};
-use super::builder::Builder;
-use super::cursor::Cursor;
+use self::words::{IsoHabits, skip};
+use super::builder::DraftBuilder;
+use super::cursor::TextCursor;
 use super::ebnf::is_empty_word;
-use super::frame::{Opener, Prefix};
+use super::frame::{GroupOpener, Prefix};
 use super::{Choices, Head, Result, Syntax};
 use crate::notation::diagnostic::{Code, Diagnostic, Setting, Span};
 
 const PASSED_OVER: &str = "this is not a rule, so it is passed over, up to the next one";
 const ELLIPSES: [&str; 5] = ["...", "..", "…", "⋯", "‥"];
 
-pub(super) fn read(builder: &mut Builder<'_>, choices: Choices) {
-    let habits = Habits::of(builder.text());
+pub(super) fn read(builder: &mut DraftBuilder<'_>, choices: Choices) {
+    let habits = IsoHabits::of(builder.text());
     match habits.unclosed.clone() {
         Some(opener) => builder.report(Diagnostic::syntax(opener, "this comment is never closed")),
         None => super::read(&mut Iso { habits, choices, ..Iso::default() }, builder),
@@ -31,7 +31,7 @@ pub(super) fn read(builder: &mut Builder<'_>, choices: Choices) {
 
 #[derive(Default)]
 struct Iso<'a> {
-    habits: Habits<'a>,
+    habits: IsoHabits<'a>,
     choices: Choices,
     /// Where the latest token ends, and whether it ends an item.
     end: usize,
@@ -45,16 +45,16 @@ struct Iso<'a> {
 }
 
 impl<'a> Syntax<'a> for Iso<'a> {
-    fn skip(&self, cursor: &mut Cursor<'a>) {
+    fn skip(&self, cursor: &mut TextCursor<'a>) {
         skip(cursor);
     }
 
-    fn head(&self, cursor: &mut Cursor<'a>) -> Option<Head<'a>> {
+    fn head(&self, cursor: &mut TextCursor<'a>) -> Option<Head<'a>> {
         self.habits.head(cursor, self.is_after_end)
     }
 
     /// A rule that is only a comment, as Go's `newline = /* U+000A */ .`, is prose.
-    fn begun(&mut self, head: Span, builder: &mut Builder<'a>) {
+    fn begun(&mut self, head: Span, builder: &mut DraftBuilder<'a>) {
         (self.end, self.has_operand, self.depth, self.is_after_end) = (head.end, false, 0, false);
         self.is_after_head = true;
         self.warned.remove(PASSED_OVER);
@@ -65,7 +65,7 @@ impl<'a> Syntax<'a> for Iso<'a> {
         }
     }
 
-    fn token(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+    fn token(&mut self, cursor: &mut TextCursor<'a>, builder: &mut DraftBuilder<'a>) -> Result {
         let start = cursor.offset();
         if self.is_prose(cursor, builder) {
             cursor.skip_line();
@@ -85,15 +85,19 @@ impl<'a> Syntax<'a> for Iso<'a> {
 
 impl<'a> Iso<'a> {
     /// Whether a rule ends at `cursor`, which is after blanks and comments.
-    fn is_over(&self, mut cursor: Cursor<'a>) -> bool {
+    fn is_over(&self, mut cursor: TextCursor<'a>) -> bool {
         cursor.peek().is_none_or(|it| it == ';' || it == '.' && self.habits.has_full_stops)
             || self.head(&mut cursor).is_some()
     }
 
     /// If the alternative at `start` is only a comment: its words, their place, and whether the rule ends.
-    fn lone_comment(&self, start: usize, builder: &Builder<'a>) -> Option<(&'a str, Span, bool)> {
+    fn lone_comment(
+        &self,
+        start: usize,
+        builder: &DraftBuilder<'a>,
+    ) -> Option<(&'a str, Span, bool)> {
         let text = builder.text();
-        let mut cursor = Cursor::within(text, start..text.len());
+        let mut cursor = TextCursor::within(text, start..text.len());
         skip(&mut cursor);
         let span = cursor.since(start);
         let words =
@@ -104,7 +108,7 @@ impl<'a> Iso<'a> {
     }
 
     /// Warns if the alternative at `start` is a comment that may stand for more than nothing.
-    fn note_empty(&mut self, start: usize, builder: &mut Builder<'a>) {
+    fn note_empty(&mut self, start: usize, builder: &mut DraftBuilder<'a>) {
         let Some((words, span, _)) = self.lone_comment(start, builder) else { return };
         if !words.split_whitespace().any(is_empty_word) {
             let message = "an alternative that is only a comment is read as the empty string";
@@ -113,7 +117,7 @@ impl<'a> Iso<'a> {
     }
 
     /// Whether the line is a title or the like: above the rules, or words that stand between them.
-    fn is_prose(&self, cursor: &Cursor<'a>, builder: &Builder<'a>) -> bool {
+    fn is_prose(&self, cursor: &TextCursor<'a>, builder: &DraftBuilder<'a>) -> bool {
         if builder.is_in_rule() {
             let gap = &builder.text()[self.end..cursor.offset()];
             let stands_apart = self.has_operand && self.depth == 0 && gap.ends_with("\n\n");
@@ -129,7 +133,11 @@ impl<'a> Iso<'a> {
     }
 
     /// Reads punctuation, and tells whether that ends an item.
-    fn operator(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result<bool> {
+    fn operator(
+        &mut self,
+        cursor: &mut TextCursor<'a>,
+        builder: &mut DraftBuilder<'a>,
+    ) -> Result<bool> {
         let (start, before) = (cursor.offset(), *cursor);
         if let Some(count) = cursor.attempt(count) {
             if count <= 1 {
@@ -190,7 +198,7 @@ impl<'a> Iso<'a> {
                 } else {
                     '}'
                 };
-                builder.open(Opener::Bracket(closer), span.clone())?;
+                builder.open(GroupOpener::Bracket(closer), span.clone())?;
                 self.note_empty(span.end, builder);
             }
             ')' | ']' | '}' => {
@@ -221,7 +229,7 @@ impl<'a> Iso<'a> {
         &mut self,
         counts: (u32, Option<u32>),
         span: Span,
-        builder: &mut Builder<'a>,
+        builder: &mut DraftBuilder<'a>,
     ) -> Result {
         let (written, rest) = (&builder.text()[span.clone()], &builder.text()[span.end..]);
         if !self.has_operand {
@@ -241,9 +249,9 @@ impl<'a> Iso<'a> {
     }
 
     /// What follows the braces of `{ x }+`, or of ISO's `{ x }-`.
-    fn at_least_once(&self, cursor: &mut Cursor<'a>) -> Option<()> {
+    fn at_least_once(&self, cursor: &mut TextCursor<'a>) -> Option<()> {
         cursor.take_while(|symbol| symbol == ' ');
-        let ends_item = |mut ahead: Cursor<'a>| {
+        let ends_item = |mut ahead: TextCursor<'a>| {
             skip(&mut ahead);
             ahead.rest().starts_with([',', '.', '|', ')', ']', '}']) || self.is_over(ahead)
         };
@@ -255,7 +263,7 @@ impl<'a> Iso<'a> {
         setting: Option<Setting>,
         message: &'static str,
         span: Span,
-        builder: &mut Builder<'a>,
+        builder: &mut DraftBuilder<'a>,
     ) {
         if self.warned.insert(message) {
             builder.report(Diagnostic::guess(span, message).settled_by(setting));
@@ -264,7 +272,7 @@ impl<'a> Iso<'a> {
 }
 
 /// `3 *`.
-fn count(cursor: &mut Cursor<'_>) -> Option<u32> {
+fn count(cursor: &mut TextCursor<'_>) -> Option<u32> {
     let count = cursor.number(10).ok()??;
     cursor.skip_blanks();
     cursor.eat("*").then_some(count)

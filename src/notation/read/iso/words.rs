@@ -8,7 +8,7 @@ use hashbrown::HashSet;
 
 use crate::notation::diagnostic::Span;
 use crate::notation::read::Head;
-use crate::notation::read::cursor::Cursor;
+use crate::notation::read::cursor::TextCursor;
 use crate::notation::read::ebnf::is_code;
 
 /// The first three start a rule in any file. The others also occur in prose, so they count only in
@@ -18,7 +18,7 @@ const SIGNS: [&str; 10] = ["::=", ":=", "=", "=>", "->", "→", "<-", "←", "::
 const MOST_WORDS: usize = 12;
 
 #[derive(Default)]
-pub(super) struct Habits<'a> {
+pub(super) struct IsoHabits<'a> {
     pub sign: &'static str,
     pub names: HashSet<Cow<'a, str>>,
     has_spaced_names: bool,
@@ -31,10 +31,10 @@ pub(super) struct Habits<'a> {
     pub unclosed: Option<Span>,
 }
 
-impl<'a> Habits<'a> {
-    pub(super) fn of(text: &'a str) -> Habits<'a> {
-        let mut habits = Habits { sign: commonest_sign(text), ..Habits::default() };
-        let (mut cursor, mut last, mut stops, mut rules) = (Cursor::new(text), ' ', 0, 0);
+impl<'a> IsoHabits<'a> {
+    pub(super) fn of(text: &'a str) -> IsoHabits<'a> {
+        let mut habits = IsoHabits { sign: commonest_sign(text), ..IsoHabits::default() };
+        let (mut cursor, mut last, mut stops, mut rules) = (TextCursor::new(text), ' ', 0, 0);
         loop {
             habits.unclosed = skip(&mut cursor).or(habits.unclosed);
             let Some(symbol) = cursor.peek() else { break };
@@ -57,7 +57,7 @@ impl<'a> Habits<'a> {
         habits
     }
 
-    fn pass_string(&mut self, quote: char, cursor: &mut Cursor<'a>) {
+    fn pass_string(&mut self, quote: char, cursor: &mut TextCursor<'a>) {
         let after = cursor.rest()[1..].strip_prefix('\\').and_then(|it| it.strip_prefix(quote));
         let is_lone = after.is_some_and(|it| {
             it.chars().next().is_none_or(|it| it.is_whitespace() || ",;.|)]}".contains(it))
@@ -72,7 +72,7 @@ impl<'a> Habits<'a> {
     }
 
     /// A name of several words starts a rule only at the start of a line, or after a terminator.
-    pub(super) fn head(&self, cursor: &mut Cursor<'a>, is_after_end: bool) -> Option<Head<'a>> {
+    pub(super) fn head(&self, cursor: &mut TextCursor<'a>, is_after_end: bool) -> Option<Head<'a>> {
         let may_be_long = is_after_end || cursor.starts_line();
         let (name, span, sign) = head(cursor, may_be_long)?;
         let counts = sign == self.sign || SIGNS[..3].contains(&sign);
@@ -81,7 +81,7 @@ impl<'a> Habits<'a> {
 
     /// A name in a body. With commas between items it has all the words up to one, and otherwise as
     /// many as some rule has.
-    pub(super) fn name(&self, cursor: &mut Cursor<'a>) -> Option<Cow<'a, str>> {
+    pub(super) fn name(&self, cursor: &mut TextCursor<'a>) -> Option<Cow<'a, str>> {
         if let Some(name) = cursor.attempt(bracketed) {
             return Some(name);
         }
@@ -103,7 +103,7 @@ impl<'a> Habits<'a> {
 fn commonest_sign(text: &str) -> &'static str {
     let mut counts = [0_usize; SIGNS.len()];
     for (name, _, sign) in
-        text.lines().filter_map(|it| head(&mut Cursor::new(it.trim_start()), true))
+        text.lines().filter_map(|it| head(&mut TextCursor::new(it.trim_start()), true))
     {
         // A sentence that ends in a colon has several words.
         let weight = if name.contains(' ') { 1 } else { 2 };
@@ -113,7 +113,7 @@ fn commonest_sign(text: &str) -> &'static str {
 }
 
 fn head<'a>(
-    cursor: &mut Cursor<'a>,
+    cursor: &mut TextCursor<'a>,
     may_be_long: bool,
 ) -> Option<(Cow<'a, str>, Span, &'static str)> {
     if may_be_long {
@@ -131,7 +131,7 @@ fn head<'a>(
 }
 
 /// `[12]`, `(12)`, `12.` or `12)`, before a rule.
-fn rule_number(cursor: &mut Cursor<'_>) -> Option<()> {
+fn rule_number(cursor: &mut TextCursor<'_>) -> Option<()> {
     let _ = cursor.eat("[") || cursor.eat("(");
     cursor.name(|it| it.is_ascii_digit(), |it| it.is_ascii_digit())?;
     ["]", ")", "."].iter().any(|closer| cursor.eat(closer)).then_some(())?;
@@ -140,7 +140,7 @@ fn rule_number(cursor: &mut Cursor<'_>) -> Option<()> {
 }
 
 /// Passes blanks and comments. If the last is never closed, returns its opener.
-pub(super) fn skip(cursor: &mut Cursor<'_>) -> Option<Span> {
+pub(super) fn skip(cursor: &mut TextCursor<'_>) -> Option<Span> {
     loop {
         cursor.skip_blanks();
         let (start, rest) = (cursor.offset(), cursor.rest());
@@ -167,7 +167,7 @@ pub(super) fn skip(cursor: &mut Cursor<'_>) -> Option<Span> {
 }
 
 /// Whether a rule starts after the `;` at `cursor`, which then ends the one before.
-fn precedes_rule(mut cursor: Cursor<'_>) -> bool {
+fn precedes_rule(mut cursor: TextCursor<'_>) -> bool {
     cursor.take_while(|symbol| matches!(symbol, ';' | ' ' | '\t'));
     let name = cursor.attempt(bracketed).or_else(|| word(&mut cursor).map(Cow::from));
     name.is_some() && SIGNS[..3].iter().any(|sign| cursor.line().trim_start().starts_with(sign))
@@ -190,12 +190,12 @@ fn comment(rest: &str) -> Option<Option<usize>> {
 }
 
 /// `"""` or `""""`, which is how Wirth writes a quote.
-pub(super) fn quoted_quote<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
+pub(super) fn quoted_quote<'a>(cursor: &mut TextCursor<'a>) -> Option<&'a str> {
     let found = ["\"\"\"\"", "\"\"\"", "''''", "'''"].into_iter().find(|it| cursor.eat(it))?;
     Some(&found[..1])
 }
 
-fn word<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
+fn word<'a>(cursor: &mut TextCursor<'a>) -> Option<&'a str> {
     let is_part = |it: char| it.is_alphanumeric() || it == '_';
     let (rest, start) = (cursor.rest(), cursor.offset());
     cursor.name(|it| it.is_alphabetic() || it == '_', is_part)?;
@@ -204,8 +204,9 @@ fn word<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
         .is_some()
     {}
     // A prime, as in `expr'`, would open a string only if something followed it at once.
-    let ends =
-        |it: &Cursor<'_>| it.peek().is_none_or(char::is_whitespace) && !it.rest().starts_with(" '");
+    let ends = |it: &TextCursor<'_>| {
+        it.peek().is_none_or(char::is_whitespace) && !it.rest().starts_with(" '")
+    };
     cursor.attempt(|it| (!it.take_while(|it| it == '\'').is_empty() && ends(it)).then_some(()));
     Some(&rest[..cursor.offset() - start])
 }
@@ -214,7 +215,7 @@ fn is_space(symbol: char) -> bool {
     symbol.is_whitespace() && symbol != '\n'
 }
 
-fn next_word<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
+fn next_word<'a>(cursor: &mut TextCursor<'a>) -> Option<&'a str> {
     cursor.attempt(|it| {
         it.take_while(is_space);
         word(it)
@@ -222,7 +223,7 @@ fn next_word<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
 }
 
 /// Up to `most` words on one line, with their spaces tidied.
-fn words<'a>(cursor: &mut Cursor<'a>, most: usize) -> Option<Cow<'a, str>> {
+fn words<'a>(cursor: &mut TextCursor<'a>, most: usize) -> Option<Cow<'a, str>> {
     let mut name = Cow::from(word(cursor)?);
     for next in std::iter::from_fn(|| next_word(cursor)).take(most - 1) {
         name.to_mut().extend([" ", next]);
@@ -230,7 +231,7 @@ fn words<'a>(cursor: &mut Cursor<'a>, most: usize) -> Option<Cow<'a, str>> {
     Some(name)
 }
 
-fn bracketed<'a>(cursor: &mut Cursor<'a>) -> Option<Cow<'a, str>> {
+fn bracketed<'a>(cursor: &mut TextCursor<'a>) -> Option<Cow<'a, str>> {
     let closer = [("<", ">"), ("⟨", "⟩")].into_iter().find(|it| cursor.eat(it.0))?.1;
     cursor.take_while(is_space);
     let name = words(cursor, MOST_WORDS)?;

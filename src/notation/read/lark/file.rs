@@ -4,15 +4,15 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::items::{Body, Item, eat, item, name, skip};
+use super::items::{Expansion, LarkItem, eat, item, name, skip};
 use super::library;
 use crate::notation::diagnostic::{Code, Diagnostic, Problem, Span};
 use crate::notation::read::Result;
-use crate::notation::read::builder::Builder;
-use crate::notation::read::cursor::Cursor;
+use crate::notation::read::builder::DraftBuilder;
+use crate::notation::read::cursor::TextCursor;
 
 #[derive(Clone, Default)]
-pub(super) struct Definition<'a> {
+pub(super) struct LarkDefinition<'a> {
     pub name: &'a str,
     pub span: Span,
     pub parameters: Vec<&'a str>,
@@ -21,15 +21,15 @@ pub(super) struct Definition<'a> {
     pub collapses: bool,
     /// `!rule`.
     pub keeps_tokens: bool,
-    pub body: Body<'a>,
+    pub body: Expansion<'a>,
 }
 
 #[derive(Default)]
-pub(super) struct File<'a> {
-    pub definitions: Vec<Definition<'a>>,
+pub(super) struct LarkFile<'a> {
+    pub definitions: Vec<LarkDefinition<'a>>,
     pub positions: HashMap<&'a str, usize>,
     /// The operand of each `%ignore`.
-    pub ignored: Vec<Definition<'a>>,
+    pub ignored: Vec<LarkDefinition<'a>>,
     /// For each name that comes from another file, what it is called there. A definition of such a
     /// name extends it.
     pub imported: HashMap<&'a str, &'a str>,
@@ -43,9 +43,9 @@ pub(super) struct File<'a> {
     changed: HashMap<&'a str, Span>,
 }
 
-impl<'a> File<'a> {
-    pub(super) fn read(builder: &mut Builder<'a>) -> File<'a> {
-        let (mut file, mut cursor) = (File::default(), Cursor::new(builder.text()));
+impl<'a> LarkFile<'a> {
+    pub(super) fn read(builder: &mut DraftBuilder<'a>) -> LarkFile<'a> {
+        let (mut file, mut cursor) = (LarkFile::default(), TextCursor::new(builder.text()));
         skip(&mut cursor);
         while !cursor.rest().is_empty() && !builder.gave_up() {
             if let Err(error) = file.statement(&mut cursor, builder) {
@@ -61,7 +61,7 @@ impl<'a> File<'a> {
     }
 
     /// Warns of each change to a built-in terminal that in Lark would reach another.
-    pub(super) fn note_changed_parts(&self, builder: &mut Builder<'a>) {
+    pub(super) fn note_changed_parts(&self, builder: &mut DraftBuilder<'a>) {
         for (part, span) in &self.changed {
             let wholes = self.built_in.iter().filter(|it| library::is_made_of(it.1, part));
             if let Some(whole) = wholes.map(|it| it.0).min() {
@@ -73,7 +73,7 @@ impl<'a> File<'a> {
         }
     }
 
-    fn statement(&mut self, cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+    fn statement(&mut self, cursor: &mut TextCursor<'a>, builder: &mut DraftBuilder<'a>) -> Result {
         let start = cursor.offset();
         let directive = cursor.eat("%").then(|| cursor.take_while(char::is_alphabetic));
         let span = cursor.since(start);
@@ -83,12 +83,12 @@ impl<'a> File<'a> {
             Some("import") => return self.import(cursor),
             Some("ignore") => {
                 let body = body(cursor, builder)?;
-                self.ignored.push(Definition { span, body, ..Definition::default() });
+                self.ignored.push(LarkDefinition { span, body, ..LarkDefinition::default() });
                 return Ok(());
             }
             Some("declare") => {
                 while let Some((name, span)) = name(cursor).filter(|_| eat(cursor, "")) {
-                    self.define(Definition { name, span, ..Definition::default() })?;
+                    self.define(LarkDefinition { name, span, ..LarkDefinition::default() })?;
                 }
                 let message =
                     "`%declare` names tokens that come from Python code, such as an indenter";
@@ -118,7 +118,7 @@ impl<'a> File<'a> {
         match (directive, earlier) {
             (Some("override"), Some(earlier)) => *earlier = definition,
             (Some("extend"), Some(earlier)) => {
-                earlier.body.push((Item::Mark('|'), span));
+                earlier.body.push((LarkItem::Mark('|'), span));
                 earlier.body.extend(definition.body);
             }
             (Some(directive), None) => {
@@ -141,7 +141,7 @@ impl<'a> File<'a> {
         read
     }
 
-    fn define(&mut self, definition: Definition<'a>) -> Result {
+    fn define(&mut self, definition: LarkDefinition<'a>) -> Result {
         if self.positions.try_insert(definition.name, self.definitions.len()).is_err() {
             let message = format!("rule {} is defined more than once", Code(definition.name));
             let error = Diagnostic::error(Problem::Duplicate, message).at(definition.span);
@@ -153,12 +153,12 @@ impl<'a> File<'a> {
     }
 
     /// `module.NAME`, `module.NAME -> OTHER` or `module (A, B)`.
-    fn import(&mut self, cursor: &mut Cursor<'a>) -> Result {
+    fn import(&mut self, cursor: &mut TextCursor<'a>) -> Result {
         let (start, is_relative) = (cursor.offset(), cursor.eat("."));
-        let name = |it: &mut Cursor<'a>| {
+        let name = |it: &mut TextCursor<'a>| {
             name(it).ok_or_else(|| it.error(start, "expected `%import module.NAME`"))
         };
-        let list = |cursor: &mut Cursor<'a>, separator| -> Result<Vec<_>> {
+        let list = |cursor: &mut TextCursor<'a>, separator| -> Result<Vec<_>> {
             let mut names = vec![name(cursor)?];
             while eat(cursor, separator) {
                 names.push(name(cursor)?);
@@ -186,12 +186,12 @@ impl<'a> File<'a> {
                 Diagnostic::error(Problem::Undefined, message).at(span.clone())
             })?;
             self.built_in.insert(alias.unwrap_or(name), name);
-            let (name, item) = (alias.unwrap_or(name), Item::Pattern(pattern));
+            let (name, item) = (alias.unwrap_or(name), LarkItem::Pattern(pattern));
             let earlier =
                 self.positions.get(name).and_then(|&at| self.definitions[at].body.first());
             if earlier.is_none_or(|(earlier, _)| *earlier != item) {
                 let body = vec![(item, span.clone())];
-                self.define(Definition { name, span, body, ..Definition::default() })?;
+                self.define(LarkDefinition { name, span, body, ..LarkDefinition::default() })?;
             }
         }
         Ok(())
@@ -199,12 +199,12 @@ impl<'a> File<'a> {
 }
 
 /// `?name{parameter}.2:`.
-pub(super) fn head<'a>(cursor: &mut Cursor<'a>) -> Option<Definition<'a>> {
+pub(super) fn head<'a>(cursor: &mut TextCursor<'a>) -> Option<LarkDefinition<'a>> {
     let marks = cursor.take_while(|mark| matches!(mark, '?' | '!'));
     let (own, span) = name(cursor)?;
     let (collapses, keeps_tokens) = (marks.contains('?'), marks.contains('!'));
     let mut definition =
-        Definition { name: own, span, collapses, keeps_tokens, ..Definition::default() };
+        LarkDefinition { name: own, span, collapses, keeps_tokens, ..LarkDefinition::default() };
     if eat(cursor, "{") {
         while definition.parameters.is_empty() || eat(cursor, ",") {
             definition.parameters.push(name(cursor)?.0);
@@ -219,19 +219,19 @@ pub(super) fn head<'a>(cursor: &mut Cursor<'a>) -> Option<Definition<'a>> {
 }
 
 /// Passes blanks, and tells whether the text ends or another statement starts.
-fn is_over(cursor: &mut Cursor<'_>) -> bool {
+fn is_over(cursor: &mut TextCursor<'_>) -> bool {
     skip(cursor);
     cursor.peek().is_none_or(|next| {
         cursor.starts_line() && (next == '%' || head(&mut cursor.clone()).is_some())
     })
 }
 
-fn body<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result<Body<'a>> {
+fn body<'a>(cursor: &mut TextCursor<'a>, builder: &mut DraftBuilder<'a>) -> Result<Expansion<'a>> {
     let mut body = Vec::new();
     while !is_over(cursor) {
         let start = cursor.offset();
         let item = item(cursor)?;
-        if matches!(body.last(), Some((Item::Alias(_), _))) && item != Item::Mark('|') {
+        if matches!(body.last(), Some((LarkItem::Alias(_), _))) && item != LarkItem::Mark('|') {
             return Err(cursor.error(start, "an alias must end its alternative"));
         }
         body.push((item, cursor.since(start)));

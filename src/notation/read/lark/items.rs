@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use crate::notation::diagnostic::Span;
 use crate::notation::read::Result;
-use crate::notation::read::cursor::Cursor;
+use crate::notation::read::cursor::TextCursor;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Item<'a> {
+pub(super) enum LarkItem<'a> {
     Name(Cow<'a, str>),
     /// A name, and the `{` of its arguments.
     Template(&'a str),
@@ -23,10 +23,10 @@ pub(super) enum Item<'a> {
     Mark(char),
 }
 
-pub(super) type Body<'a> = Vec<(Item<'a>, Span)>;
+pub(super) type Expansion<'a> = Vec<(LarkItem<'a>, Span)>;
 
 /// Passes blanks and comments.
-pub(super) fn skip(cursor: &mut Cursor<'_>) {
+pub(super) fn skip(cursor: &mut TextCursor<'_>) {
     cursor.skip_comments("//");
     while cursor.peek() == Some('#')
         || cursor.peek() == Some('\\') && cursor.line().trim_end() == "\\"
@@ -36,13 +36,14 @@ pub(super) fn skip(cursor: &mut Cursor<'_>) {
     }
 }
 
-pub(super) fn name<'a>(cursor: &mut Cursor<'a>) -> Option<(&'a str, Span)> {
+pub(super) fn name<'a>(cursor: &mut TextCursor<'a>) -> Option<(&'a str, Span)> {
     cursor.name(|it| it.is_alphabetic() || it == '_', |it| it.is_alphanumeric() || it == '_')
 }
 
 /// Passes `text` and the spaces around it, if it comes next.
-pub(super) fn eat(cursor: &mut Cursor<'_>, text: &str) -> bool {
-    let spaces = |it: &mut Cursor<'_>| it.take_while(|it| it.is_whitespace() && it != '\n').len();
+pub(super) fn eat(cursor: &mut TextCursor<'_>, text: &str) -> bool {
+    let spaces =
+        |it: &mut TextCursor<'_>| it.take_while(|it| it.is_whitespace() && it != '\n').len();
     let found = cursor.attempt(|it| {
         spaces(it);
         it.eat(text).then(|| spaces(it))
@@ -50,51 +51,57 @@ pub(super) fn eat(cursor: &mut Cursor<'_>, text: &str) -> bool {
     found.is_some()
 }
 
-pub(super) fn item<'a>(cursor: &mut Cursor<'a>) -> Result<Item<'a>> {
+pub(super) fn item<'a>(cursor: &mut TextCursor<'a>) -> Result<LarkItem<'a>> {
     let (start, before) = (cursor.offset(), *cursor);
     if let Some((name, _)) = name(cursor) {
-        return Ok(if eat(cursor, "{") { Item::Template(name) } else { Item::Name(name.into()) });
+        return Ok(if eat(cursor, "{") {
+            LarkItem::Template(name)
+        } else {
+            LarkItem::Name(name.into())
+        });
     } else if eat(cursor, "->") {
         let alias =
             name(cursor).ok_or_else(|| cursor.error(start, "expected a name after `->`"))?;
-        return Ok(Item::Alias(alias.0));
+        return Ok(LarkItem::Alias(alias.0));
     } else if eat(cursor, "~") {
-        let count = |it: &mut Cursor<'_>| {
+        let count = |it: &mut TextCursor<'_>| {
             it.number(10)?.ok_or_else(|| it.error(start, "expected `~n` or `~m..n`"))
         };
         let min = count(cursor)?;
         let max = if eat(cursor, "..") { count(cursor)? } else { min };
-        return cursor.bounds(start, min, Some(max)).map(|(min, max)| Item::Repeat(min, max));
+        return cursor.bounds(start, min, Some(max)).map(|(min, max)| LarkItem::Repeat(min, max));
     }
     match cursor.peek() {
         Some('"') => text_or_range(cursor),
-        Some('/') => pattern(cursor).map(Item::Pattern),
-        Some('*' | '+' | '?') => cursor.repetition().map(|(min, max)| Item::Repeat(min, max)),
+        Some('/') => pattern(cursor).map(LarkItem::Pattern),
+        Some('*' | '+' | '?') => cursor.repetition().map(|(min, max)| LarkItem::Repeat(min, max)),
         Some('\'') => Err(before.unexpected().with_help("Lark has only `\"` for strings")),
         _ => cursor
             .bump()
             .filter(|&it| "()[]}|,".contains(it))
-            .map(Item::Mark)
+            .map(LarkItem::Mark)
             .ok_or_else(|| before.unexpected()),
     }
 }
 
-fn text_or_range<'a>(cursor: &mut Cursor<'a>) -> Result<Item<'a>> {
+fn text_or_range<'a>(cursor: &mut TextCursor<'a>) -> Result<LarkItem<'a>> {
     let (start, text) = (cursor.offset(), string(cursor)?);
     if !eat(cursor, "..") {
-        return Ok(Item::Text { text, ignores_case: cursor.eat("i") });
+        return Ok(LarkItem::Text { text, ignores_case: cursor.eat("i") });
     }
     let high = if cursor.peek() == Some('"') { string(cursor)? } else { String::new() };
     match (text.parse::<char>(), high.parse::<char>()) {
-        (Ok(low), Ok(high)) if low <= high => {
-            Ok(Item::Pattern(format!(r"[\x{{{:X}}}-\x{{{:X}}}]", u32::from(low), u32::from(high))))
-        }
+        (Ok(low), Ok(high)) if low <= high => Ok(LarkItem::Pattern(format!(
+            r"[\x{{{:X}}}-\x{{{:X}}}]",
+            u32::from(low),
+            u32::from(high)
+        ))),
         _ => Err(cursor.error(start, "a range runs from one character up to another")),
     }
 }
 
 /// A backslash that starts no escape stands for itself.
-fn string(cursor: &mut Cursor<'_>) -> Result<String> {
+fn string(cursor: &mut TextCursor<'_>) -> Result<String> {
     let (start, mut text) = (cursor.offset(), String::new());
     cursor.bump();
     while !cursor.eat("\"") {
@@ -112,7 +119,7 @@ fn string(cursor: &mut Cursor<'_>) -> Result<String> {
 }
 
 /// `/…/` and its flags.
-fn pattern(cursor: &mut Cursor<'_>) -> Result<String> {
+fn pattern(cursor: &mut TextCursor<'_>) -> Result<String> {
     let (start, opened) = (cursor.offset(), *cursor);
     cursor.bump();
     let rest = cursor.rest();
@@ -132,7 +139,7 @@ fn pattern(cursor: &mut Cursor<'_>) -> Result<String> {
     Ok(if flags.is_empty() { pattern } else { format!("(?{flags}){pattern}") })
 }
 
-fn unclosed(mut opened: Cursor<'_>) -> crate::notation::Diagnostic {
+fn unclosed(mut opened: TextCursor<'_>) -> crate::notation::Diagnostic {
     let start = opened.offset();
     opened.skip_line();
     opened.unclosed(start, "regular expression")
@@ -148,7 +155,8 @@ fn from_python(source: &str, is_verbose: bool) -> std::result::Result<String, [&
         "possessive repeats are not supported",
         "drop the last `+` if what follows cannot start as the repeat does",
     ];
-    let (mut cursor, mut pattern, mut is_in_class) = (Cursor::new(source), String::new(), false);
+    let (mut cursor, mut pattern, mut is_in_class) =
+        (TextCursor::new(source), String::new(), false);
     while let Some(symbol) = cursor.bump() {
         match symbol {
             '\\' => match cursor.bump().unwrap_or(symbol) {
@@ -199,7 +207,7 @@ fn from_python(source: &str, is_verbose: bool) -> std::result::Result<String, [&
 }
 
 /// What stands in the braces of `{m,n}`, after the first of them.
-fn counts<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
+fn counts<'a>(cursor: &mut TextCursor<'a>) -> Option<&'a str> {
     let counts = cursor.take_while(|it| it.is_ascii_digit() || it == ',');
     (!counts.is_empty() && cursor.eat("}")).then_some(counts)
 }

@@ -14,18 +14,18 @@ use std::cmp::Reverse;
 
 use hashbrown::{HashMap, HashSet};
 
-use self::file::File;
-use self::items::Item;
+use self::file::LarkFile;
+use self::items::LarkItem;
 use self::templates::Instance;
-use super::builder::Builder;
-use super::cursor::Cursor;
-use super::frame::Opener;
+use super::builder::DraftBuilder;
+use super::cursor::TextCursor;
+use super::frame::GroupOpener;
 use super::{Head, Result, regex};
 use crate::charset::CharSet;
 use crate::limits::Limits;
 use crate::notation::Notation;
 use crate::notation::diagnostic::{Code, Diagnostic, Span};
-use crate::notation::draft::{Command, Draft, Mark, Mention};
+use crate::notation::draft::{Draft, LexerCommand, Mention, TokenMark};
 
 /// Whether the text has a line that only Lark would have.
 pub(in crate::notation) fn is_lark(text: &str) -> bool {
@@ -33,7 +33,7 @@ pub(in crate::notation) fn is_lark(text: &str) -> bool {
         let is_head = || {
             !line.contains("::=")
                 && !line.contains(":=")
-                && file::head(&mut Cursor::new(line)).is_some()
+                && file::head(&mut TextCursor::new(line)).is_some()
         };
         line.starts_with("%import ")
             || line.starts_with("%ignore ")
@@ -43,7 +43,8 @@ pub(in crate::notation) fn is_lark(text: &str) -> bool {
 
 /// The files that `text` imports from.
 pub(in crate::notation) fn needs(text: &str) -> Vec<String> {
-    let mut needs = File::read(&mut Builder::new(Notation::Lark, text, Limits::default())).needs;
+    let mut needs =
+        LarkFile::read(&mut DraftBuilder::new(Notation::Lark, text, Limits::default())).needs;
     needs.sort_unstable();
     needs.dedup();
     needs
@@ -53,13 +54,13 @@ pub(in crate::notation) fn needs(text: &str) -> Vec<String> {
 pub(in crate::notation) fn as_library(draft: &mut Draft<'_>) {
     for definition in draft.entries.iter_mut().flat_map(|entry| &mut entry.definitions) {
         if !std::mem::take(&mut definition.commands).is_empty() {
-            definition.mark = Mark::Fragment;
+            definition.mark = TokenMark::Fragment;
         }
     }
 }
 
-pub(super) fn read(builder: &mut Builder<'_>) {
-    let file = File::read(builder);
+pub(super) fn read(builder: &mut DraftBuilder<'_>) {
+    let file = LarkFile::read(builder);
     file.note_changed_parts(builder);
     let instances = templates::instances(&file, builder).into_iter();
     let (mut rules, mut terminals): (Vec<_>, Vec<_>) =
@@ -69,7 +70,7 @@ pub(super) fn read(builder: &mut Builder<'_>) {
     keep_tokens(&mut rules, &terminals);
     let items = rules.iter().flat_map(|rule| &rule.body);
     let used: HashSet<&str> = items
-        .filter_map(|it| if let Item::Name(name) = &it.0 { Some(&**name) } else { None })
+        .filter_map(|it| if let LarkItem::Name(name) = &it.0 { Some(&**name) } else { None })
         .collect();
     let skipped = name_ignored(&mut terminals, |name| {
         let is_own = file.positions.contains_key(name) && !file.imported.contains_key(name);
@@ -88,11 +89,11 @@ pub(super) fn read(builder: &mut Builder<'_>) {
             .extending(file.imported.contains_key(name));
         head.definition.collapses = instance.collapses;
         if skipped.contains(&instance.name) {
-            head = head.marked(Mark::Token);
-            head.definition.commands.push(Command::Skip);
+            head = head.marked(TokenMark::Token);
+            head.definition.commands.push(LexerCommand::Skip);
         } else if is_terminal(&instance.name) {
             let is_token = used.contains(name) || file.overrides.contains(name);
-            head = head.marked(if is_token { Mark::Token } else { Mark::Fragment });
+            head = head.marked(if is_token { TokenMark::Token } else { TokenMark::Fragment });
         }
         if builder.gave_up() {
             return;
@@ -117,21 +118,21 @@ fn is_terminal(name: &str) -> bool {
 }
 
 /// The name of each terminal that is just one item.
-fn by_item<'a>(terminals: &[Instance<'a>]) -> HashMap<Item<'a>, Cow<'a, str>> {
+fn by_item<'a>(terminals: &[Instance<'a>]) -> HashMap<LarkItem<'a>, Cow<'a, str>> {
     let named = terminals.iter().rev().filter(|it| !it.name.is_empty() && it.body.len() == 1);
     named.map(|it| (it.body[0].0.clone(), it.name.clone())).collect()
 }
 
 /// Makes one pattern of `/.*?/`, or its name, and the look-behind that follows it in a string.
 fn join_string_idioms(terminals: &mut [Instance<'_>]) {
-    let inner = Item::Pattern(".*?".into());
-    let name = by_item(terminals).remove(&inner).map(Item::Name);
+    let inner = LarkItem::Pattern(".*?".into());
+    let name = by_item(terminals).remove(&inner).map(LarkItem::Name);
     for terminal in terminals {
         terminal.body.dedup_by(|(item, _), (before, _)| {
-            let is_idiom = matches!(item, Item::Pattern(it) if it == behind::EVEN_BACKSLASHES)
+            let is_idiom = matches!(item, LarkItem::Pattern(it) if it == behind::EVEN_BACKSLASHES)
                 && (*before == inner || Some(&*before) == name.as_ref());
             is_idiom
-                .then(|| *before = Item::Pattern(format!(".*?{}", behind::EVEN_BACKSLASHES)))
+                .then(|| *before = LarkItem::Pattern(format!(".*?{}", behind::EVEN_BACKSLASHES)))
                 .is_some()
         });
     }
@@ -141,10 +142,10 @@ fn join_string_idioms(terminals: &mut [Instance<'_>]) {
 /// just that string, or else that of a new rule, so that other rules still hide the token.
 fn keep_tokens<'a>(rules: &mut Vec<Instance<'a>>, terminals: &[Instance<'a>]) {
     let (mut named, mut added) = (by_item(terminals), Vec::new());
-    named.retain(|item, name| matches!(item, Item::Text { .. }) && !name.starts_with('_'));
-    let is_hidden = |item: &Item<'_>| match item {
-        Item::Name(name) => name.starts_with('_') && is_terminal(name),
-        _ => matches!(item, Item::Text { .. }),
+    named.retain(|item, name| matches!(item, LarkItem::Text { .. }) && !name.starts_with('_'));
+    let is_hidden = |item: &LarkItem<'_>| match item {
+        LarkItem::Name(name) => name.starts_with('_') && is_terminal(name),
+        _ => matches!(item, LarkItem::Text { .. }),
     };
     let items = rules.iter_mut().filter(|rule| rule.keeps_tokens).flat_map(|rule| &mut rule.body);
     for (item, span) in items.filter(|it| is_hidden(&it.0)) {
@@ -154,7 +155,7 @@ fn keep_tokens<'a>(rules: &mut Vec<Instance<'a>>, terminals: &[Instance<'a>]) {
             added.push(Instance { name: name.clone(), span, body, ..Instance::default() });
             name
         });
-        *item = Item::Name(name.clone());
+        *item = LarkItem::Name(name.clone());
     }
     rules.append(&mut added);
 }
@@ -165,7 +166,7 @@ fn name_patterns<'a>(rules: &mut [Instance<'a>], terminals: &mut Vec<Instance<'a
     for (item, span) in rules
         .iter_mut()
         .flat_map(|rule| &mut rule.body)
-        .filter(|it| matches!(it.0, Item::Pattern(_)))
+        .filter(|it| matches!(it.0, LarkItem::Pattern(_)))
     {
         let name = named.entry(item.clone()).or_insert_with(|| {
             count += 1;
@@ -180,7 +181,7 @@ fn name_patterns<'a>(rules: &mut [Instance<'a>], terminals: &mut Vec<Instance<'a
             });
             name
         });
-        *item = Item::Name(name.clone());
+        *item = LarkItem::Name(name.clone());
     }
 }
 
@@ -192,7 +193,7 @@ fn name_ignored<'a>(
     let mut skipped = HashSet::new();
     terminals.retain_mut(|terminal| match &terminal.body[..] {
         _ if !terminal.name.is_empty() => true,
-        [(Item::Name(name), _)] if is_terminal(name) && is_idle(name) => {
+        [(LarkItem::Name(name), _)] if is_terminal(name) && is_idle(name) => {
             skipped.insert(name.clone());
             false
         }
@@ -208,36 +209,36 @@ fn name_ignored<'a>(
 fn order(terminal: &Instance<'_>) -> (bool, bool, Reverse<usize>) {
     let (mut is_endless, mut length) = (false, 0);
     for (item, span) in &terminal.body {
-        is_endless |= matches!(item, Item::Repeat(_, None))
-            || matches!(item, Item::Pattern(it) if it.contains(['*', '+']));
-        length += if let Item::Pattern(pattern) = item { pattern.len() } else { span.len() };
+        is_endless |= matches!(item, LarkItem::Repeat(_, None))
+            || matches!(item, LarkItem::Pattern(it) if it.contains(['*', '+']));
+        length += if let LarkItem::Pattern(pattern) = item { pattern.len() } else { span.len() };
     }
-    (!matches!(terminal.body[..], [(Item::Text { .. }, _)]), !is_endless, Reverse(length))
+    (!matches!(terminal.body[..], [(LarkItem::Text { .. }, _)]), !is_endless, Reverse(length))
 }
 
-fn build<'a>(item: &Item<'a>, span: Span, builder: &mut Builder<'a>) -> Result {
+fn build<'a>(item: &LarkItem<'a>, span: Span, builder: &mut DraftBuilder<'a>) -> Result {
     match *item {
-        Item::Name(ref name) => builder.name(name.clone(), span),
-        Item::Text { ref text, ignores_case } => builder.literal(
+        LarkItem::Name(ref name) => builder.name(name.clone(), span),
+        LarkItem::Text { ref text, ignores_case } => builder.literal(
             text,
             if ignores_case { CharSet::ignoring_case } else { CharSet::from },
             span,
         ),
-        Item::Pattern(ref source) => pattern(source, span, builder),
-        Item::Repeat(min, max) => builder.postfix((min, max), span),
-        Item::Alias(label) => builder.branches(&span).map(|it| it.current.label = Some(label)),
-        Item::Mark('|') => builder.or(span),
-        Item::Mark('(') => builder.open(Opener::Bracket(')'), span),
-        Item::Mark('[') => builder.open(Opener::Bracket(']'), span),
-        Item::Mark(closer @ (')' | ']')) => builder.close(closer, span),
-        Item::Mark(_) | Item::Template(_) => Err(Diagnostic::syntax(
+        LarkItem::Pattern(ref source) => pattern(source, span, builder),
+        LarkItem::Repeat(min, max) => builder.postfix((min, max), span),
+        LarkItem::Alias(label) => builder.branches(&span).map(|it| it.current.label = Some(label)),
+        LarkItem::Mark('|') => builder.or(span),
+        LarkItem::Mark('(') => builder.open(GroupOpener::Bracket(')'), span),
+        LarkItem::Mark('[') => builder.open(GroupOpener::Bracket(']'), span),
+        LarkItem::Mark(closer @ (')' | ']')) => builder.close(closer, span),
+        LarkItem::Mark(_) | LarkItem::Template(_) => Err(Diagnostic::syntax(
             span.clone(),
             format!("unexpected {}", Code(&builder.text()[span])),
         )),
     }
 }
 
-fn pattern(source: &str, span: Span, builder: &mut Builder<'_>) -> Result {
+fn pattern(source: &str, span: Span, builder: &mut DraftBuilder<'_>) -> Result {
     let pattern = behind::simplified(source);
     let op = regex::translate(&pattern, regex::Surroundings::Input, &span, builder).map_err(
         |error| match error.message().starts_with("look-") {

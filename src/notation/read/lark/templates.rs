@@ -6,11 +6,11 @@ use std::borrow::Cow;
 
 use hashbrown::HashSet;
 
-use super::file::{Definition, File};
-use super::items::{Body, Item};
+use super::file::{LarkDefinition, LarkFile};
+use super::items::{Expansion, LarkItem};
 use crate::notation::diagnostic::{Code, Diagnostic, Span};
 use crate::notation::read::Result;
-use crate::notation::read::builder::Builder;
+use crate::notation::read::builder::DraftBuilder;
 use crate::text::Quoted;
 
 /// A rule or a terminal with no template and no parameter in its body.
@@ -21,18 +21,21 @@ pub(super) struct Instance<'a> {
     pub priority: i64,
     pub collapses: bool,
     pub keeps_tokens: bool,
-    pub body: Body<'a>,
+    pub body: Expansion<'a>,
 }
 
 struct Expander<'f, 'a> {
-    file: &'f File<'a>,
+    file: &'f LarkFile<'a>,
     /// Each rule to make, with its arguments.
-    wanted: Vec<(Cow<'a, str>, &'f Definition<'a>, Body<'a>)>,
+    wanted: Vec<(Cow<'a, str>, &'f LarkDefinition<'a>, Expansion<'a>)>,
     seen: HashSet<String>,
 }
 
 /// The rules and terminals of `file`. The operand of an `%ignore` has an empty name.
-pub(super) fn instances<'a>(file: &File<'a>, builder: &mut Builder<'a>) -> Vec<Instance<'a>> {
+pub(super) fn instances<'a>(
+    file: &LarkFile<'a>,
+    builder: &mut DraftBuilder<'a>,
+) -> Vec<Instance<'a>> {
     let plain = file.definitions.iter().chain(&file.ignored).filter(|it| it.parameters.is_empty());
     let wanted = plain.map(|it| (it.name.into(), it, Vec::new())).collect();
     let (mut expander, mut instances) =
@@ -59,10 +62,10 @@ pub(super) fn instances<'a>(file: &File<'a>, builder: &mut Builder<'a>) -> Vec<I
 impl<'a> Expander<'_, 'a> {
     fn body(
         &mut self,
-        definition: &Definition<'a>,
-        arguments: &Body<'a>,
-        builder: &mut Builder<'a>,
-    ) -> Result<Body<'a>> {
+        definition: &LarkDefinition<'a>,
+        arguments: &Expansion<'a>,
+        builder: &mut DraftBuilder<'a>,
+    ) -> Result<Expansion<'a>> {
         let argument = |name: &str| {
             definition.parameters.iter().position(|&it| it == name).map(|at| &arguments[at].0)
         };
@@ -70,15 +73,15 @@ impl<'a> Expander<'_, 'a> {
         let (mut body, mut open) = (Vec::new(), Vec::new());
         for (item, span) in &definition.body {
             let item = match item {
-                Item::Name(name) => match (argument(name), self.file.imported.get(&**name)) {
+                LarkItem::Name(name) => match (argument(name), self.file.imported.get(&**name)) {
                     (Some(argument), _) => argument.clone(),
                     (None, Some(&there)) if !self.file.positions.contains_key(there) => {
-                        Item::Name(there.into())
+                        LarkItem::Name(there.into())
                     }
                     _ => item.clone(),
                 },
-                &Item::Template(name) => {
-                    let name = if let Some(Item::Name(passed)) = argument(name) {
+                &LarkItem::Template(name) => {
+                    let name = if let Some(LarkItem::Name(passed)) = argument(name) {
                         passed.clone()
                     } else {
                         name.into()
@@ -86,8 +89,8 @@ impl<'a> Expander<'_, 'a> {
                     open.push((name, span.clone(), std::mem::take(&mut body)));
                     continue;
                 }
-                Item::Mark(',') if !open.is_empty() => continue,
-                Item::Mark('}') if !open.is_empty() => {
+                LarkItem::Mark(',') if !open.is_empty() => continue,
+                LarkItem::Mark('}') if !open.is_empty() => {
                     let (name, at, before) = open.pop().expect("a template is open");
                     self.instance(&name, std::mem::replace(&mut body, before), at, builder)?
                 }
@@ -107,10 +110,10 @@ impl<'a> Expander<'_, 'a> {
     fn instance(
         &mut self,
         name: &str,
-        arguments: Body<'a>,
+        arguments: Expansion<'a>,
         span: Span,
-        builder: &mut Builder<'a>,
-    ) -> Result<Item<'a>> {
+        builder: &mut DraftBuilder<'a>,
+    ) -> Result<LarkItem<'a>> {
         let template = self.file.positions.get(name).map(|&at| &self.file.definitions[at]);
         let Some(template) =
             template.filter(|it| it.parameters.len() == arguments.len() && !arguments.is_empty())
@@ -132,17 +135,17 @@ impl<'a> Expander<'_, 'a> {
         if self.seen.insert(name.clone()) {
             self.wanted.push((name.clone().into(), template, arguments));
         }
-        Ok(Item::Name(name.into()))
+        Ok(LarkItem::Name(name.into()))
     }
 }
 
-fn spelling(item: &Item<'_>) -> Option<String> {
+fn spelling(item: &LarkItem<'_>) -> Option<String> {
     match item {
-        Item::Name(name) => Some(name.to_string()),
-        Item::Text { text, ignores_case } => {
+        LarkItem::Name(name) => Some(name.to_string()),
+        LarkItem::Text { text, ignores_case } => {
             Some(format!("{}{}", Quoted(text), if *ignores_case { "i" } else { "" }))
         }
-        Item::Pattern(pattern) => Some(format!("/{pattern}/")),
+        LarkItem::Pattern(pattern) => Some(format!("/{pattern}/")),
         _ => None,
     }
 }

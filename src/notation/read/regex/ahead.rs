@@ -12,7 +12,7 @@ use super::terms::{term, with_ops};
 use crate::notation::diagnostic::{Diagnostic, Span};
 use crate::notation::draft::Op;
 use crate::notation::read::Result;
-use crate::notation::read::builder::Builder;
+use crate::notation::read::builder::DraftBuilder;
 use crate::term::Term;
 
 /// Each look-ahead along a path through a pattern, and each choice around one, takes a call.
@@ -34,7 +34,7 @@ pub(super) struct LookAhead<'r, 'a> {
     /// What a copy of the pattern counts for.
     pub size: usize,
     pub span: &'r Span,
-    pub builder: &'r mut Builder<'a>,
+    pub builder: &'r mut DraftBuilder<'a>,
 }
 
 /// A place within a pattern.
@@ -68,9 +68,13 @@ impl LookAhead<'_, '_> {
                 calls: at.calls + 1,
                 previous: at.previous,
             };
-            terms.push(match (condition(hir), hir.kind()) {
+            let term = match (condition(hir), hir.kind()) {
                 (Some((operand, is_negative)), _) => {
-                    self.provided(operand, is_negative, after())?
+                    let after = after();
+                    let follows_text =
+                        after.previous.is_some_and(|it| matches!(it.kind(), HirKind::Literal(_)));
+                    let text = terms.pop_if(|_| follows_text);
+                    self.provided(text, operand, is_negative, after)?
                 }
                 (_, HirKind::Alternation(all)) => self.choice(all.iter().map(Some), after())?,
                 (_, HirKind::Repetition(Repetition { max: Some(1), greedy, sub, .. })) => {
@@ -84,7 +88,8 @@ impl LookAhead<'_, '_> {
                     at.rest.extend(group.subs().iter().rev());
                     continue;
                 }
-            });
+            };
+            terms.push(term);
         }
         self.ops.push(Op::Cat(terms.len()));
         Ok(Term::cat(terms))
@@ -107,8 +112,15 @@ impl LookAhead<'_, '_> {
         Ok(Term::alt(terms))
     }
 
-    /// What follows a look-ahead, provided that it holds.
-    fn provided(&mut self, operand: &Hir, is_negative: bool, at: Continuation<'_>) -> Result<Term> {
+    /// What follows a look-ahead, provided that it holds. The plain `text` before it, whose op is the
+    /// latest, joins both sides, since a lexer takes a lazy repeat only under an outermost `&`.
+    fn provided(
+        &mut self,
+        text: Option<Term>,
+        operand: &Hir,
+        is_negative: bool,
+        at: Continuation<'_>,
+    ) -> Result<Term> {
         if has_condition(operand) {
             return Err(self.error("look-ahead is not supported within another"));
         }
@@ -116,6 +128,8 @@ impl LookAhead<'_, '_> {
         let seen = unanchored(&with_any_rest(operand), at.previous.is_none(), true);
         let holds = if is_negative { !term(&seen, self.span)? } else { term(&seen, self.span)? };
         let rest = self.sequence(at)?;
+        self.ops.extend(text.is_some().then_some(Op::Cat(2)));
+        let [rest, holds] = [rest, holds].map(|it| Term::cat(text.iter().cloned().chain([it])));
         self.ops.extend([Op::Pattern(holds.clone(), self.span.clone()), Op::And(2)]);
         Ok(rest & holds)
     }

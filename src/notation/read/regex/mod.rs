@@ -14,8 +14,8 @@ use self::ahead::LookAhead;
 pub(super) use self::ahead::Surroundings;
 use self::terms::{term, with_ops};
 use super::Result;
-use super::builder::Builder;
-use super::cursor::Cursor;
+use super::builder::DraftBuilder;
+use super::cursor::TextCursor;
 use crate::limits::Limit;
 use crate::notation::diagnostic::{Diagnostic, Span};
 use crate::notation::draft::Op;
@@ -32,7 +32,7 @@ const UNICODE_CLASS_SIZE: usize = 100;
 const FOLDED_CLASS_SIZE: usize = 10_000;
 
 /// Reads `[…]`.
-pub(super) fn class<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+pub(super) fn class<'a>(cursor: &mut TextCursor<'a>, builder: &mut DraftBuilder<'a>) -> Result {
     let start = cursor.offset();
     skip_class(cursor)?;
     let (span, text) = (cursor.since(start), builder.text());
@@ -41,7 +41,7 @@ pub(super) fn class<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> R
 }
 
 /// Reads `/…/`.
-pub(super) fn regex<'a>(cursor: &mut Cursor<'a>, builder: &mut Builder<'a>) -> Result {
+pub(super) fn regex<'a>(cursor: &mut TextCursor<'a>, builder: &mut DraftBuilder<'a>) -> Result {
     let start = cursor.offset();
     cursor.bump();
     while !cursor.eat("/") {
@@ -73,7 +73,7 @@ pub(super) fn translate<'a>(
     pattern: &str,
     surroundings: Surroundings,
     span: &Span,
-    builder: &mut Builder<'a>,
+    builder: &mut DraftBuilder<'a>,
 ) -> Result<Op<'a>> {
     let marked = with_marked_conditions(pattern);
     let hir = parse(marked.as_deref().unwrap_or(pattern), span, builder)?;
@@ -93,7 +93,7 @@ pub(super) fn translate<'a>(
 
 /// `pattern` with each look-ahead as a named group, if it has any. `regex-syntax` reads none.
 fn with_marked_conditions(pattern: &str) -> Option<String> {
-    let (mut cursor, mut text, mut copied) = (Cursor::new(pattern), String::new(), 0);
+    let (mut cursor, mut text, mut copied) = (TextCursor::new(pattern), String::new(), 0);
     while let Some(symbol) = cursor.peek() {
         let at = cursor.offset();
         if let Some((_, name)) = anchors::CONDITIONS.iter().find(|it| cursor.eat(it.0)) {
@@ -108,12 +108,12 @@ fn with_marked_conditions(pattern: &str) -> Option<String> {
 }
 
 /// Passes a character or an escape, unless the line has ended.
-fn skip_symbol(cursor: &mut Cursor<'_>) -> Option<()> {
+fn skip_symbol(cursor: &mut TextCursor<'_>) -> Option<()> {
     cursor.eat("\\");
     cursor.bump_in_line().map(drop)
 }
 
-fn skip_class(cursor: &mut Cursor<'_>) -> Result {
+fn skip_class(cursor: &mut TextCursor<'_>) -> Result {
     let (start, mut depth) = (cursor.offset(), 0_usize);
     loop {
         if cursor.eat("[") {
@@ -159,7 +159,7 @@ fn has_only_octal(pattern: &str) -> bool {
 }
 
 /// An error is placed within `span` if the pattern is written there as it is.
-fn parse(pattern: &str, span: &Span, builder: &mut Builder<'_>) -> Result<Hir> {
+fn parse(pattern: &str, span: &Span, builder: &mut DraftBuilder<'_>) -> Result<Hir> {
     builder.charge(size(pattern), span)?;
     let nesting = builder.limits().get(Limit::Nesting);
     let depth = u32::try_from(nesting).map_or(DEEPEST, |nesting| nesting.min(DEEPEST));

@@ -1,6 +1,6 @@
 //! Which rules of Yacc start, or end, with each other. Only there can precedence decide anything.
 
-use super::file::{Alternative, File, Symbol};
+use super::file::{Production, Symbol, YaccFile};
 use crate::scc::Components;
 
 /// For each rule, the cycle that it is on, if any.
@@ -9,10 +9,10 @@ pub(super) struct Cycles(Vec<Option<usize>>);
 impl Cycles {
     /// The cycles that lead through the symbol at one `edge` of each alternative.
     pub(super) fn new<'a>(
-        file: &File<'a>,
+        file: &YaccFile<'a>,
         edge: for<'s> fn(&'s [Symbol<'a>]) -> Option<&'s Symbol<'a>>,
     ) -> Cycles {
-        let at_edge = |it: &Alternative<'a>| file.rule(&edge(&it.symbols)?.0);
+        let at_edge = |it: &Production<'a>| file.rule(&edge(&it.symbols)?.0);
         let successors = |rule: usize| file.rules[rule].1.iter().filter_map(at_edge);
         let mut cycles = vec![None; file.rules.len()];
         for (cycle, members) in Components::new(cycles.len(), successors).iter().enumerate() {

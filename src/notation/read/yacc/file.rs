@@ -8,7 +8,7 @@ use super::words::Word;
 use crate::notation::diagnostic::{Code, Diagnostic, Problem, Span};
 use crate::notation::draft::Mention;
 use crate::notation::read::Result;
-use crate::notation::read::builder::Builder;
+use crate::notation::read::builder::DraftBuilder;
 
 /// The declarations that Bison allows among the rules, beside those of precedence.
 const AMONG_RULES: [&str; 11] = [
@@ -28,7 +28,7 @@ const AMONG_RULES: [&str; 11] = [
 pub(super) type Symbol<'a> = (Word<'a>, Span);
 
 #[derive(Default)]
-pub(super) struct Alternative<'a> {
+pub(super) struct Production<'a> {
     /// The `:` or `|` before it.
     pub span: Span,
     pub symbols: Vec<Symbol<'a>>,
@@ -36,13 +36,13 @@ pub(super) struct Alternative<'a> {
     pub like: Option<Word<'a>>,
 }
 
-impl<'a> Alternative<'a> {
+impl<'a> Production<'a> {
     pub(super) fn words(&self) -> impl DoubleEndedIterator<Item = &Word<'a>> {
         self.symbols.iter().map(|(word, _)| word)
     }
 
     /// Its next word, if it starts with all of `other` and goes on.
-    pub(super) fn after(&self, other: &Alternative<'a>) -> Option<&Word<'a>> {
+    pub(super) fn after(&self, other: &Production<'a>) -> Option<&Word<'a>> {
         let mut words = self.words();
         other.words().all(|word| words.next() == Some(word)).then(|| words.next())?
     }
@@ -75,7 +75,7 @@ impl Grouping {
 }
 
 #[derive(Default)]
-pub(super) struct File<'a> {
+pub(super) struct YaccFile<'a> {
     /// Each declared token, with its alias if it has one.
     pub tokens: HashMap<&'a str, Option<String>>,
     aliases: HashMap<String, &'a str>,
@@ -86,16 +86,16 @@ pub(super) struct File<'a> {
     /// `%no-default-prec`: an alternative does not take the precedence of its last token.
     pub needs_prec: bool,
     start: Option<Mention<'a>>,
-    pub rules: Vec<(Mention<'a>, Vec<Alternative<'a>>)>,
+    pub rules: Vec<(Mention<'a>, Vec<Production<'a>>)>,
     pub positions: HashMap<&'a str, usize>,
 }
 
-impl<'a> File<'a> {
+impl<'a> YaccFile<'a> {
     pub(super) fn read(
         &mut self,
         words: &[Symbol<'a>],
         rules: Range<usize>,
-        builder: &mut Builder<'a>,
+        builder: &mut DraftBuilder<'a>,
     ) -> Result {
         let is_directive = |(word, _): &Symbol<'_>| matches!(word, Word::Directive(_));
         for declaration in words[..rules.start].chunk_by(|_, next| !is_directive(next)) {
@@ -119,7 +119,7 @@ impl<'a> File<'a> {
             let alternatives = rule.map(|rule| &mut self.rules[rule].1);
             match *word {
                 Word::Head(_) | Word::Bar => {
-                    let new = Alternative { span: span.clone(), ..Alternative::default() };
+                    let new = Production { span: span.clone(), ..Production::default() };
                     alternatives.ok_or_else(unexpected)?.push(new);
                     is_open = true;
                 }

@@ -13,11 +13,11 @@ use std::collections::BTreeSet;
 use hashbrown::{HashMap, HashSet};
 
 use super::cycles::Cycles;
-use super::file::{Alternative, File, Grouping};
+use super::file::{Grouping, Production, YaccFile};
 use super::words::Word;
 use crate::notation::diagnostic::{Diagnostic, Span};
-use crate::notation::draft::Branch;
-use crate::notation::read::builder::Builder;
+use crate::notation::draft::BranchTag;
+use crate::notation::read::builder::DraftBuilder;
 
 /// A message and its help.
 type Warning = [&'static str; 2];
@@ -48,12 +48,12 @@ const UNHEEDED: Warning = [
 ];
 
 /// An alternative, as a part of the rule that is being ordered.
-pub(super) struct Row<'f, 'a> {
-    pub alternative: &'f Alternative<'a>,
-    pub branch: Branch<'a>,
+pub(super) struct Ranked<'f, 'a> {
+    pub alternative: &'f Production<'a>,
+    pub branch: BranchTag<'a>,
     /// Whether it starts with that rule, and whether it ends with it.
     sides: (bool, bool),
-    rank: Rank,
+    rank: BindingPower,
     /// Its place among those of its rank.
     place: (usize, usize),
     /// Whether its place makes the choice that its precedence makes in Yacc.
@@ -62,15 +62,15 @@ pub(super) struct Row<'f, 'a> {
 
 /// How tightly an alternative binds.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Rank {
+enum BindingPower {
     Tightest,
     Declared(Reverse<usize>),
     Loosest,
 }
 
-struct Precedence<'f, 'a> {
-    file: &'f File<'a>,
-    /// For each token, the position of its declaration among [`File::levels`].
+struct TokenPrecedence<'f, 'a> {
+    file: &'f YaccFile<'a>,
+    /// For each token, the position of its declaration among [`YaccFile::levels`].
     of_token: HashMap<&'f Word<'a>, usize>,
     /// For each rule, whether an alternative is just a token with a precedence.
     names_operator: Vec<bool>,
@@ -81,8 +81,11 @@ struct Precedence<'f, 'a> {
 }
 
 /// The alternatives of each rule, the tightest first. A rule has none if it has become part of another.
-pub(super) fn rows<'f, 'a>(file: &'f File<'a>, builder: &mut Builder<'a>) -> Vec<Vec<Row<'f, 'a>>> {
-    let mut precedence = Precedence::new(file);
+pub(super) fn rows<'f, 'a>(
+    file: &'f YaccFile<'a>,
+    builder: &mut DraftBuilder<'a>,
+) -> Vec<Vec<Ranked<'f, 'a>>> {
+    let mut precedence = TokenPrecedence::new(file);
     let (mut guests, mut all) = (precedence.guests(), Vec::new());
     let mut size = 0;
     for (rule, (name, _)) in file.rules.iter().enumerate() {
@@ -110,25 +113,25 @@ pub(super) fn rows<'f, 'a>(file: &'f File<'a>, builder: &mut Builder<'a>) -> Vec
 }
 
 /// Whether there are operators that can compete for an operand.
-fn has_rivals(rows: &[Row<'_, '_>]) -> bool {
+fn has_rivals(rows: &[Ranked<'_, '_>]) -> bool {
     rows.iter().any(|row| row.sides.0) && rows.iter().any(|row| row.sides.1)
 }
 
 /// Whether there is also a precedence to settle that.
-fn needs_levels(rows: &[Row<'_, '_>]) -> bool {
-    has_rivals(rows) && rows.iter().any(|row| matches!(row.rank, Rank::Declared(_)))
+fn needs_levels(rows: &[Ranked<'_, '_>]) -> bool {
+    has_rivals(rows) && rows.iter().any(|row| matches!(row.rank, BindingPower::Declared(_)))
 }
 
-impl<'f, 'a> Precedence<'f, 'a> {
-    fn new(file: &'f File<'a>) -> Precedence<'f, 'a> {
+impl<'f, 'a> TokenPrecedence<'f, 'a> {
+    fn new(file: &'f YaccFile<'a>) -> TokenPrecedence<'f, 'a> {
         let levels = file.levels.iter().enumerate();
         let of_token: HashMap<_, _> =
             levels.flat_map(|(at, it)| it.2.iter().map(move |token| (token, at))).collect();
         let is_operator =
-            |it: &Alternative<'a>| matches!(&it.symbols[..], [it] if of_token.contains_key(&it.0));
+            |it: &Production<'a>| matches!(&it.symbols[..], [it] if of_token.contains_key(&it.0));
         let names_operator = file.rules.iter().map(|it| it.1.iter().any(is_operator)).collect();
         let (left, right) = (Cycles::new(file, <[_]>::first), Cycles::new(file, <[_]>::last));
-        Precedence { file, of_token, names_operator, left, right, warned: HashSet::new() }
+        TokenPrecedence { file, of_token, names_operator, left, right, warned: HashSet::new() }
     }
 
     fn declared(&self, word: Option<&Word<'a>>) -> Option<usize> {
@@ -136,20 +139,20 @@ impl<'f, 'a> Precedence<'f, 'a> {
     }
 
     /// The precedence by which Yacc reduces `alternative`.
-    fn own(&self, alternative: &Alternative<'a>) -> Option<usize> {
+    fn own(&self, alternative: &Production<'a>) -> Option<usize> {
         let last_token = alternative.words().rfind(|it| self.file.rule(it).is_none());
         self.declared(alternative.like.as_ref().or(last_token.filter(|_| !self.file.needs_prec)))
     }
 
     /// The rules with which `alternative` starts and ends, if it has more than one symbol.
-    fn edges(&self, alternative: &Alternative<'a>) -> [Option<usize>; 2] {
+    fn edges(&self, alternative: &Production<'a>) -> [Option<usize>; 2] {
         match &alternative.symbols[..] {
             [first, .., last] => [first, last].map(|(word, _)| self.file.rule(word)),
             _ => [None, None],
         }
     }
 
-    fn row(&self, rule: usize, alternative: &'f Alternative<'a>) -> Row<'f, 'a> {
+    fn row(&self, rule: usize, alternative: &'f Production<'a>) -> Ranked<'f, 'a> {
         let sides = self.edges(alternative).map(|edge| edge == Some(rule)).into();
         let following = || self.declared(alternative.words().nth(1));
         let at = match sides {
@@ -158,10 +161,10 @@ impl<'f, 'a> Precedence<'f, 'a> {
             (false, true) => self.own(alternative),
             (true, true) => self.own(alternative).or_else(following),
         };
-        let undeclared = if sides.1 { Rank::Loosest } else { Rank::Tightest };
-        let rank = at.map_or(undeclared, |at| Rank::Declared(Reverse(at)));
+        let undeclared = if sides.1 { BindingPower::Loosest } else { BindingPower::Tightest };
+        let rank = at.map_or(undeclared, |at| BindingPower::Declared(Reverse(at)));
         let (branch, place, is_settled) = Default::default();
-        Row { alternative, branch, sides, rank, place, is_settled }
+        Ranked { alternative, branch, sides, rank, place, is_settled }
     }
 
     /// Each rule that may have an operator of another, as `sum : e '+' e` has of `e`, and that other.
@@ -176,15 +179,15 @@ impl<'f, 'a> Precedence<'f, 'a> {
 
     /// If `rule` needs levels or another order, an alternative that is one of its `guests` gives way
     /// to those of the guest, which get its name as their label.
-    fn rows(&self, rule: usize, guests: &mut HashSet<(usize, usize)>) -> Vec<Row<'f, 'a>> {
+    fn rows(&self, rule: usize, guests: &mut HashSet<(usize, usize)>) -> Vec<Ranked<'f, 'a>> {
         let (own, mut rows) = (&self.file.rules[rule].1, Vec::new());
         for alternative in own {
             let only = if let [(word, _)] = &alternative.symbols[..] { Some(word) } else { None };
             match only.and_then(|it| self.file.rule(it)).filter(|&it| guests.remove(&(it, rule))) {
                 Some(guest) => {
                     let (name, alternatives) = &self.file.rules[guest];
-                    let branch = Branch { label: Some(name.name), ..Branch::default() };
-                    let row = |it| Row { branch: branch.clone(), ..self.row(rule, it) };
+                    let branch = BranchTag { label: Some(name.name), ..BranchTag::default() };
+                    let row = |it| Ranked { branch: branch.clone(), ..self.row(rule, it) };
                     rows.extend(alternatives.iter().map(row));
                 }
                 None => rows.push(self.row(rule, alternative)),
@@ -200,17 +203,17 @@ impl<'f, 'a> Precedence<'f, 'a> {
         }
     }
 
-    fn order(&mut self, rule: usize, rows: &mut [Row<'f, 'a>], builder: &mut Builder<'a>) {
+    fn order(&mut self, rule: usize, rows: &mut [Ranked<'f, 'a>], builder: &mut DraftBuilder<'a>) {
         let (has_levels, has_rivals) = (needs_levels(rows), has_rivals(rows));
         for (index, row) in rows.iter_mut().enumerate() {
             (row.place, row.rank) =
-                ((index, 0), if has_levels { row.rank } else { Rank::Tightest });
+                ((index, 0), if has_levels { row.rank } else { BindingPower::Tightest });
         }
         self.prefer_shifts(rule, rows, builder);
         rows.sort_by_key(|row| (row.rank, row.place));
         for (level, alike) in rows.chunk_by_mut(|left, right| left.rank == right.rank).enumerate() {
-            let mut is_right = alike[0].rank == Rank::Loosest;
-            if let Rank::Declared(Reverse(at)) = alike[0].rank {
+            let mut is_right = alike[0].rank == BindingPower::Loosest;
+            if let BindingPower::Declared(Reverse(at)) = alike[0].rank {
                 let (grouping, span, _) = &self.file.levels[at];
                 is_right = *grouping == Grouping::Right;
                 if *grouping == Grouping::None && needs_levels(alike) {
@@ -230,14 +233,14 @@ impl<'f, 'a> Precedence<'f, 'a> {
     }
 
     /// Whether Yacc takes the token `next` rather than reduce `alternative`.
-    fn shifts(&self, alternative: &Alternative<'a>, next: Option<&Word<'a>>) -> bool {
+    fn shifts(&self, alternative: &Production<'a>, next: Option<&Word<'a>>) -> bool {
         self.own(alternative).zip(self.declared(next)).is_none_or(|(own, next)| {
             next > own || next == own && self.file.levels[own].0 == Grouping::Right
         })
     }
 
     /// Each `if` among `rows`, with a longer one that goes on from it, and the word by which it does.
-    fn dangling(&self, rule: usize, rows: &[Row<'f, 'a>]) -> Vec<(usize, usize, &'f Word<'a>)> {
+    fn dangling(&self, rule: usize, rows: &[Ranked<'f, 'a>]) -> Vec<(usize, usize, &'f Word<'a>)> {
         let mut sorted = Vec::from_iter(rows.iter().map(|row| row.alternative).enumerate());
         sorted.sort_by(|left, right| left.1.words().cmp(right.1.words()));
         let (mut found, mut latest) = (Vec::new(), None);
@@ -256,13 +259,18 @@ impl<'f, 'a> Precedence<'f, 'a> {
 
     /// Gives a dangling `else` to the nearest `if`. A tree has the first alternative that leads to a
     /// parse, from the outside in. So `if` comes before `if … else`, and an empty `else` comes last.
-    fn prefer_shifts(&mut self, rule: usize, rows: &mut [Row<'f, 'a>], builder: &mut Builder<'a>) {
-        let operators: BTreeSet<Rank> =
+    fn prefer_shifts(
+        &mut self,
+        rule: usize,
+        rows: &mut [Ranked<'f, 'a>],
+        builder: &mut DraftBuilder<'a>,
+    ) {
+        let operators: BTreeSet<BindingPower> =
             rows.iter().filter(|it| it.sides.0).map(|it| it.rank).collect();
         if let Some(empty) = rows.iter().position(|it| it.alternative.symbols.is_empty())
             && operators.is_empty()
         {
-            let shifts = |it: &Row<'_, 'a>| {
+            let shifts = |it: &Ranked<'_, 'a>| {
                 self.shifts(rows[empty].alternative, it.alternative.words().next())
             };
             (rows[empty].is_settled, rows[empty].place) =
@@ -283,7 +291,7 @@ impl<'f, 'a> Precedence<'f, 'a> {
     }
 
     /// Why Yacc may choose otherwise for `row`, if it may.
-    fn doubt(&self, rule: usize, row: &Row<'f, 'a>, has_levels: bool) -> Option<Warning> {
+    fn doubt(&self, rule: usize, row: &Ranked<'f, 'a>, has_levels: bool) -> Option<Warning> {
         let (alternative, [first, last]) = (row.alternative, self.edges(row.alternative));
         let (own, second) = (self.own(alternative), alternative.words().nth(1));
         let following = self.declared(second);
@@ -311,7 +319,7 @@ impl<'f, 'a> Precedence<'f, 'a> {
         [message, help]: Warning,
         key: usize,
         span: &Span,
-        builder: &mut Builder<'a>,
+        builder: &mut DraftBuilder<'a>,
     ) {
         if self.warned.insert((message, key)) {
             builder.report(Diagnostic::guess(span.clone(), message).with_help(help));

@@ -11,10 +11,10 @@ use std::ops::Range;
 
 use hashbrown::{HashMap, HashSet};
 
-use self::file::{Alternative, File, Grouping, Symbol};
+use self::file::{Grouping, Production, Symbol, YaccFile};
 use self::words::Word;
-use super::builder::Builder;
-use super::cursor::Cursor;
+use super::builder::DraftBuilder;
+use super::cursor::TextCursor;
 use super::{Head, Result};
 use crate::charset::CharSet;
 use crate::notation::diagnostic::{Code, Diagnostic, Problem};
@@ -26,8 +26,8 @@ pub(in crate::notation) fn is_yacc(text: &str) -> bool {
     text.starts_with("%%") || text.contains("\n%%")
 }
 
-pub(super) fn read(builder: &mut Builder<'_>) {
-    let mut file = File::default();
+pub(super) fn read(builder: &mut DraftBuilder<'_>) {
+    let mut file = YaccFile::default();
     match words(builder).and_then(|(words, rules)| file.read(&words, rules, builder)) {
         Ok(()) => build(file, builder),
         Err(error) => builder.report(error),
@@ -35,8 +35,8 @@ pub(super) fn read(builder: &mut Builder<'_>) {
 }
 
 /// The words before the second `%%`, and which of them are the rules.
-fn words<'a>(builder: &mut Builder<'a>) -> Result<(Vec<Symbol<'a>>, Range<usize>)> {
-    let (mut cursor, mut words, mut first) = (Cursor::new(builder.text()), Vec::new(), None);
+fn words<'a>(builder: &mut DraftBuilder<'a>) -> Result<(Vec<Symbol<'a>>, Range<usize>)> {
+    let (mut cursor, mut words, mut first) = (TextCursor::new(builder.text()), Vec::new(), None);
     // The declarations of other tools have punctuation of their own.
     let is_mark = |text: &str| text.parse().is_ok_and(|it: char| it.is_ascii_punctuation());
     let (mut is_known, mut is_in_body, mut warned) = (true, false, HashSet::new());
@@ -93,7 +93,7 @@ fn words<'a>(builder: &mut Builder<'a>) -> Result<(Vec<Symbol<'a>>, Range<usize>
     Ok((words, rules))
 }
 
-fn build<'a>(mut file: File<'a>, builder: &mut Builder<'a>) {
+fn build<'a>(mut file: YaccFile<'a>, builder: &mut DraftBuilder<'a>) {
     file.resolve_aliases();
     for ((rule, _), rows) in file.rules.iter().zip(levels::rows(&file, builder)) {
         if rows.is_empty() || builder.gave_up() {
@@ -101,7 +101,7 @@ fn build<'a>(mut file: File<'a>, builder: &mut Builder<'a>) {
         }
         builder.begin(Head::new(rule.name, rule.span.clone()));
         let built = rows.into_iter().enumerate().try_for_each(|(index, row)| {
-            let Alternative { span, symbols, .. } = row.alternative;
+            let Production { span, symbols, .. } = row.alternative;
             if index > 0 {
                 builder.or(span.clone())?;
             }
@@ -116,7 +116,10 @@ fn build<'a>(mut file: File<'a>, builder: &mut Builder<'a>) {
 }
 
 /// The text of each declared token: its alias, unless another token has that text too, or its name.
-fn spellings<'a>(file: &File<'a>, builder: &mut Builder<'a>) -> HashMap<&'a str, Option<String>> {
+fn spellings<'a>(
+    file: &YaccFile<'a>,
+    builder: &mut DraftBuilder<'a>,
+) -> HashMap<&'a str, Option<String>> {
     let mut literals = HashMap::new();
     for (word, span) in file.rules.iter().flat_map(|it| &it.1).flat_map(|it| &it.symbols) {
         if let Word::Char(text) | Word::Text(text) = word {
@@ -142,7 +145,11 @@ fn spellings<'a>(file: &File<'a>, builder: &mut Builder<'a>) -> HashMap<&'a str,
     tokens().map(spell).collect()
 }
 
-fn symbol<'a>(file: &File<'a>, (word, span): &Symbol<'a>, builder: &mut Builder<'a>) -> Result {
+fn symbol<'a>(
+    file: &YaccFile<'a>,
+    (word, span): &Symbol<'a>,
+    builder: &mut DraftBuilder<'a>,
+) -> Result {
     let span = span.clone();
     match *word {
         Word::Name(name) if file.positions.contains_key(name) => builder.name(name, span),

@@ -2,7 +2,7 @@
 
 use crate::notation::diagnostic::Span;
 use crate::notation::read::Result;
-use crate::notation::read::cursor::Cursor;
+use crate::notation::read::cursor::TextCursor;
 
 /// An octal escape of C has at most this many digits.
 const OCTAL_DIGITS: usize = 3;
@@ -28,7 +28,7 @@ pub(super) enum Word<'a> {
 }
 
 /// The next word and its place, unless the text has ended.
-pub(super) fn next<'a>(cursor: &mut Cursor<'a>) -> Result<Option<(Word<'a>, Span)>> {
+pub(super) fn next<'a>(cursor: &mut TextCursor<'a>) -> Result<Option<(Word<'a>, Span)>> {
     skip(cursor)?;
     let (start, before) = (cursor.offset(), *cursor);
     if let Some((name, span)) =
@@ -79,7 +79,7 @@ fn is_name_part(symbol: char) -> bool {
     symbol.is_alphanumeric() || "_.-".contains(symbol)
 }
 
-fn skip(cursor: &mut Cursor<'_>) -> Result {
+fn skip(cursor: &mut TextCursor<'_>) -> Result {
     loop {
         cursor.skip_comments("//");
         let start = cursor.offset();
@@ -97,7 +97,7 @@ fn skip(cursor: &mut Cursor<'_>) -> Result {
 }
 
 /// The `:` of a rule, perhaps after the name of its value.
-fn colon(cursor: &mut Cursor<'_>) -> Option<()> {
+fn colon(cursor: &mut TextCursor<'_>) -> Option<()> {
     skip(cursor).ok()?;
     if cursor.eat("[") {
         cursor.take_while(|it| is_name_part(it) || it == ' ');
@@ -107,14 +107,14 @@ fn colon(cursor: &mut Cursor<'_>) -> Option<()> {
 }
 
 /// Passes all up to `closer`. If there is none, that is the rest of the text.
-fn pass(start: usize, closer: &str, what: &str, cursor: &mut Cursor<'_>) -> Result {
+fn pass(start: usize, closer: &str, what: &str, cursor: &mut TextCursor<'_>) -> Result {
     let (error, length) = (*cursor, cursor.rest().find(closer));
     cursor.take(length.map_or(cursor.rest().len(), |it| it + closer.len()));
     length.map(drop).ok_or_else(|| error.unclosed(start, what))
 }
 
 /// The rest of `{ … }`. A quote that starts no character may be a lifetime or a prime.
-fn code(start: usize, cursor: &mut Cursor<'_>) -> Result {
+fn code(start: usize, cursor: &mut TextCursor<'_>) -> Result {
     let (opened, mut depth) = (*cursor, 1_usize);
     while depth > 0 {
         let at = cursor.offset();
@@ -149,7 +149,7 @@ fn code(start: usize, cursor: &mut Cursor<'_>) -> Result {
 }
 
 /// The rest of `<type>`, which in C++ may nest.
-fn tag(start: usize, cursor: &mut Cursor<'_>) -> Result {
+fn tag(start: usize, cursor: &mut TextCursor<'_>) -> Result {
     let mut depth = 1_usize;
     while depth > 0 {
         cursor.eat("->");
@@ -163,7 +163,7 @@ fn tag(start: usize, cursor: &mut Cursor<'_>) -> Result {
 }
 
 /// The rest of a string with the escapes of C.
-fn string(start: usize, quote: &str, cursor: &mut Cursor<'_>) -> Result<String> {
+fn string(start: usize, quote: &str, cursor: &mut TextCursor<'_>) -> Result<String> {
     let mut text = String::new();
     while !cursor.eat(quote) {
         let at = cursor.offset();
@@ -177,7 +177,7 @@ fn string(start: usize, quote: &str, cursor: &mut Cursor<'_>) -> Result<String> 
 }
 
 /// An escape that the native notation lacks.
-fn escape_of_c(cursor: &mut Cursor<'_>) -> Option<u32> {
+fn escape_of_c(cursor: &mut TextCursor<'_>) -> Option<u32> {
     cursor.eat("\\").then_some(())?;
     let digits =
         cursor.rest().bytes().take(OCTAL_DIGITS).take_while(|it| matches!(it, b'0'..=b'7')).count();
