@@ -13,8 +13,8 @@ impl Var {
 
     /// The number of binders between the variable and its own.
     ///
-    /// The variable that [`Term::fix`] or [`Term::let_in`] hands to a closure has no index until
-    /// the closure returns; till then this is `usize::MAX`.
+    /// The variable that [`Term::fix`](super::Term::fix) or [`Term::let_in`](super::Term::let_in)
+    /// hands to a closure has no index until the closure returns; till then this is `usize::MAX`.
     pub fn index(self) -> usize {
         usize::try_from(self.0).ok().filter(|_| !self.is_placeholder()).unwrap_or(usize::MAX)
     }
