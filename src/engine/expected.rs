@@ -11,6 +11,8 @@ use crate::charset::CharSet;
 use crate::limits::LimitError;
 use crate::text::{Escaped, Quoted};
 
+/// A set with more ranges than this would not fit in a line, so only half as many are shown.
+const MOST_RANGES: usize = 16;
 /// At most this many literals are confirmed and listed. The rest are given by their first symbols.
 const MOST_LITERALS: usize = 2_000;
 /// This many stray symbols are listed one by one, and more as a class.
@@ -45,8 +47,8 @@ impl fmt::Display for Expected {
                 f.write_str("the rest of ").and_then(|()| write_literal(f, text))
             }
             Expected::Symbols(set) if set.is_full() => f.write_str("any symbol"),
-            Expected::Symbols(set) if set.ranges().len() > 16 => {
-                let start = CharSet::from_iter(set.ranges().take(8));
+            Expected::Symbols(set) if set.ranges().len() > MOST_RANGES => {
+                let start = CharSet::from_iter(set.ranges().take(MOST_RANGES / 2));
                 write!(f, "{start} and {} more symbols", set.len() - start.len())
             }
             Expected::Symbols(set) => write!(f, "{set}"),

@@ -33,6 +33,16 @@ pub(crate) struct Config {
     pub table_budget: u64,
 }
 
+impl Config {
+    /// Whether tables that may grow to `high_water` are too large to keep for another input, if
+    /// `fixed` bytes of them are the grammar.
+    pub(crate) fn is_bloated(&self, high_water: usize, fixed: usize) -> bool {
+        /// Tables of this many bytes are worth keeping, however small the cache was asked to be.
+        const NEVER_BLOATED: usize = 1 << 20;
+        high_water / 2 > self.cache_size.saturating_add(fixed).max(NEVER_BLOATED)
+    }
+}
+
 impl Default for Config {
     fn default() -> Config {
         Config {

@@ -24,8 +24,6 @@ const ANCHOR_INTERVAL: u64 = 512;
 const LONGEST_ANCHOR_INTERVAL: usize = 256 << 10;
 /// A conjunct is small if it needs at most this many nodes besides those of the grammar.
 const SMALL_CONJUNCT: usize = 500;
-/// A run of this many bytes is worth keeping, however small the cache was asked to be.
-const NEVER_BLOATED: usize = 1 << 20;
 
 /// A place in the input that a [`Run`] can come back to.
 #[derive(Clone, Debug, Default)]
@@ -80,8 +78,7 @@ impl Run {
 
     /// Whether one input has made this run too large to keep for the next.
     pub(crate) fn is_bloated(&self) -> bool {
-        let allowed = self.program.config.cache_size.saturating_add(self.program.graph.memory());
-        self.driver.high_water / 2 > allowed.max(NEVER_BLOATED)
+        self.program.config.is_bloated(self.driver.high_water, self.program.graph.memory())
     }
 
     /// The bytes that its graph, table and chart take.

@@ -286,7 +286,7 @@ impl Dfa {
 
     /// Whether one input has made this too large to keep for the next.
     pub(super) fn is_bloated(&self) -> bool {
-        self.high_water / 2 > self.lexicon.config.cache_size.max(1 << 20)
+        self.lexicon.config.is_bloated(self.high_water, 0)
     }
 
     /// Reclaims every state but `roots`, and forgets all entries.

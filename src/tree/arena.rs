@@ -58,7 +58,8 @@ impl Meter {
         Ok(())
     }
 
-    /// A large array grows by an eighth, since doubling could leave half of the limit unused.
+    /// Up to a few MiB an array doubles. It then grows by an eighth, since doubling could leave half
+    /// of the limit unused.
     #[cold]
     fn grow<T>(&mut self, values: &mut Vec<T>) -> Result<(), LimitError> {
         let more = values.capacity().clamp(16, 1 << 18).max(values.capacity() / 8);

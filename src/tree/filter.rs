@@ -22,6 +22,8 @@ const MOST_TESTED: usize = 1_000;
 const TEST_WORK: u64 = 200_000;
 /// A derivative costs about this many steps, and holds about this many bytes of its own.
 const DERIVATIVE_COST: usize = 512;
+/// The size of a term counts a shared part at each use, so past this it says nothing of the work.
+const LARGEST_COUNTED: u64 = 1 << 16;
 
 /// Trails shorter than this are cheap to follow again, so only so many of them are kept.
 const SHORT_TRAIL: usize = 256;
@@ -114,7 +116,7 @@ impl Filters {
         meter: &mut Meter,
     ) -> Result<Id<Filter>, LimitError> {
         let (term, mut buffer) = (&self.filters[filter].term, [0; 4]);
-        meter.spend(DERIVATIVE_COST + LOOKUP * term.size().min(1 << 16) as usize)?;
+        meter.spend(DERIVATIVE_COST + LOOKUP * term.size().min(LARGEST_COUNTED) as usize)?;
         meter.hold::<u8>(DERIVATIVE_COST)?;
         let step = term.trace(symbol.encode_utf8(&mut buffer), meter.limits()).next();
         let derived = self.intern(step.expect("there is one symbol")?.1, meter)?;

@@ -95,6 +95,7 @@ impl Log {
         Range { start, end }: Range<u32>,
         meter: &mut Meter,
     ) -> Result<(), LimitError> {
+        debug_assert!(first <= self.len() && start <= end, "a node comes after its descendants");
         let size = self.len() - first + 1;
         meter.push(&mut self.records, Record { rule, start, end, size })
     }

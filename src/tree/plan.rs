@@ -41,9 +41,9 @@ pub(super) struct Plan {
 /// What is known of one expression.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Facts {
-    /// The keys that it can start with.
+    /// Its FIRST set: the keys that it can start with.
     pub first: ByteSet,
-    /// The keys that can come after it.
+    /// Its FOLLOW set: the keys that can come after it.
     pub follow: ByteSet,
     /// No match has fewer symbols than this.
     pub shortest: u32,

@@ -5,7 +5,7 @@
 use hashbrown::{HashMap, HashSet};
 use regex_syntax::utf8::Utf8Sequences;
 
-use super::{Graph, Knot, Node, NodeId, Shape, narrow};
+use super::{Graph, Knot, NodeData, NodeId, Shape, narrow};
 use crate::charset::CharSet;
 use crate::engine::ByteSet;
 use crate::grammar::Grammar;
@@ -213,10 +213,10 @@ impl Compiler<'_> {
         }
         let shape = Shape::Ref(narrow(self.graph.knots.len()));
         self.graph.knots.push(Knot { body: NodeId::NULL, unrolled: None });
-        self.graph.nodes.push(Node {
+        self.graph.nodes.push(NodeData {
             regular: false,
             weight: u8::MAX,
-            ..Node::leaf(shape, first, nullable)
+            ..NodeData::leaf(shape, first, nullable)
         });
         NodeId::new(self.graph.nodes.len() - 1)
     }

@@ -14,7 +14,7 @@ use std::num::NonZeroU32;
 
 use hashbrown::HashMap;
 
-use super::{Count, Graph, Node, NodeId, Shape};
+use super::{Count, Graph, NodeData, NodeId, Shape};
 use crate::engine::ByteSet;
 
 /// A longer sequence is not copied to put something after it, or 60 rules that each double the one
@@ -68,9 +68,9 @@ impl Graph {
             return NodeId::NULL;
         }
         let shape = Shape::Not(body);
-        self.intern(shape, |graph| Node {
+        self.intern(shape, |graph| NodeData {
             weight: graph[body].weight,
-            ..Node::leaf(shape, ByteSet::FULL, !graph[body].nullable)
+            ..NodeData::leaf(shape, ByteSet::FULL, !graph[body].nullable)
         })
     }
 
@@ -85,10 +85,10 @@ impl Graph {
             _ => {
                 let copies = u8::try_from(max.unwrap_or(min).max(1)).unwrap_or(u8::MAX);
                 let shape = Shape::Repeat(body, Count { min, max: max.and_then(NonZeroU32::new) });
-                self.intern(shape, |graph| Node {
+                self.intern(shape, |graph| NodeData {
                     regular: graph[body].regular,
                     weight: graph[body].weight.saturating_mul(copies),
-                    ..Node::leaf(shape, graph[body].first, min == 0)
+                    ..NodeData::leaf(shape, graph[body].first, min == 0)
                 })
             }
         }
@@ -119,11 +119,11 @@ impl Graph {
         self.intern(shape, |graph| {
             let (head, tail) = (&graph[head], &graph[tail]);
             let first = if head.nullable { head.first | tail.first } else { head.first };
-            Node {
+            NodeData {
                 regular: head.regular && tail.regular,
                 length: tail.length.saturating_add(1),
                 weight: head.weight.saturating_add(tail.weight),
-                ..Node::leaf(shape, first, head.nullable && tail.nullable)
+                ..NodeData::leaf(shape, first, head.nullable && tail.nullable)
             }
         })
     }

@@ -90,7 +90,7 @@ pub(crate) struct Count {
 
 /// A shape, with the facts that are worked out when it is built.
 #[derive(Clone, Debug)]
-pub(crate) struct Node {
+pub(crate) struct NodeData {
     pub shape: Shape,
     /// The FIRST set: the bytes that a member can start with.
     pub first: ByteSet,
@@ -116,7 +116,7 @@ struct Knot {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Graph {
-    nodes: Vec<Node>,
+    nodes: Vec<NodeData>,
     lists: Vec<NodeId>,
     knots: Vec<Knot>,
     memos: Vec<Memo>,
@@ -141,7 +141,7 @@ impl Graph {
     /// The most memory that a graph may be allowed, so that its positions fit in 32 bits.
     pub(crate) const MAX_MEMORY: u64 = 4 << 30;
     /// The most memory that one step can take.
-    pub(crate) const BYTES_PER_STEP: u64 = size_of::<Node>() as u64 + 16;
+    pub(crate) const BYTES_PER_STEP: u64 = size_of::<NodeData>() as u64 + 16;
 
     /// Room for a small grammar, such as JSON's, and its first derivatives.
     const FIRST_CAPACITY: usize = 400;
@@ -149,8 +149,8 @@ impl Graph {
     pub(crate) fn new() -> Graph {
         Graph {
             nodes: vec![
-                Node::leaf(Shape::Null, ByteSet::EMPTY, false),
-                Node { length: 0, ..Node::leaf(Shape::Eps, ByteSet::EMPTY, true) },
+                NodeData::leaf(Shape::Null, ByteSet::EMPTY, false),
+                NodeData { length: 0, ..NodeData::leaf(Shape::Eps, ByteSet::EMPTY, true) },
             ],
             lists: Vec::new(),
             knots: Vec::new(),
@@ -251,7 +251,7 @@ impl Graph {
 
     /// The node of this shape, which is neither a list nor a `Ref`. `build` gives its facts.
     #[inline]
-    fn intern(&mut self, shape: Shape, build: impl FnOnce(&Graph) -> Node) -> NodeId {
+    fn intern(&mut self, shape: Shape, build: impl FnOnce(&Graph) -> NodeData) -> NodeId {
         self.work += 1;
         let hash = self.hasher.hash_one(shape) as u32;
         self.find(hash, |node| node.shape == shape)
@@ -262,7 +262,7 @@ impl Graph {
         self.work += 1;
         let hash = self.hasher.hash_one(set) as u32;
         let known = self.find(hash, |node| node.shape == Shape::Set && node.first == set);
-        known.unwrap_or_else(|| self.insert(hash, Node::leaf(Shape::Set, set, false)))
+        known.unwrap_or_else(|| self.insert(hash, NodeData::leaf(Shape::Set, set, false)))
     }
 
     /// Pops the operands above `base` from `scratch`, and gives their union or intersection.
@@ -271,7 +271,7 @@ impl Graph {
         let operands = &self.scratch[base..];
         debug_assert!(operands.len() > 1, "a list of one operand is that operand");
         let hash = self.hasher.hash_one((is_union, operands)) as u32;
-        let same = |node: &Node| match (node.shape, is_union) {
+        let same = |node: &NodeData| match (node.shape, is_union) {
             (Shape::Alt(list), true) | (Shape::And(list), false) => self.operands(list) == operands,
             _ => false,
         };
@@ -283,8 +283,8 @@ impl Graph {
         self.lists.extend(self.scratch.drain(base..));
         let list = List { start, end: narrow(self.lists.len()) };
         let mut node = match is_union {
-            true => Node::leaf(Shape::Alt(list), ByteSet::EMPTY, false),
-            false => Node::leaf(Shape::And(list), ByteSet::FULL, true),
+            true => NodeData::leaf(Shape::Alt(list), ByteSet::EMPTY, false),
+            false => NodeData::leaf(Shape::And(list), ByteSet::FULL, true),
         };
         for operand in self.operands(list).iter().map(|&operand| &self[operand]) {
             (node.first, node.nullable) = match is_union {
@@ -298,12 +298,12 @@ impl Graph {
     }
 
     #[inline]
-    fn find(&self, hash: u32, same: impl Fn(&Node) -> bool) -> Option<NodeId> {
+    fn find(&self, hash: u32, same: impl Fn(&NodeData) -> bool) -> Option<NodeId> {
         self.interned.find(spread(hash), |&(id, _)| same(&self[id])).map(|&(id, _)| id)
     }
 
     #[inline]
-    fn insert(&mut self, hash: u32, node: Node) -> NodeId {
+    fn insert(&mut self, hash: u32, node: NodeData) -> NodeId {
         if node.first.is_empty() {
             return if node.nullable { NodeId::EPS } else { NodeId::NULL };
         }
@@ -323,22 +323,22 @@ fn spread(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 
-impl Node {
+impl NodeData {
     /// Whether the node is regular, and has few partial derivatives.
     pub(crate) fn is_light(&self) -> bool {
         self.weight < u8::MAX
     }
 
-    fn leaf(shape: Shape, first: ByteSet, nullable: bool) -> Node {
-        Node { shape, first, nullable, regular: true, length: 1, weight: 1, memo: Memo::NONE }
+    fn leaf(shape: Shape, first: ByteSet, nullable: bool) -> NodeData {
+        NodeData { shape, first, nullable, regular: true, length: 1, weight: 1, memo: Memo::NONE }
     }
 }
 
 impl Index<NodeId> for Graph {
-    type Output = Node;
+    type Output = NodeData;
 
     #[inline]
-    fn index(&self, id: NodeId) -> &Node {
+    fn index(&self, id: NodeId) -> &NodeData {
         &self.nodes[id.index()]
     }
 }

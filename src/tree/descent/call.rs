@@ -100,6 +100,7 @@ impl Descent<'_> {
     pub(super) fn enter(&mut self, frame: Frame) -> Result<(), LimitError> {
         let has_filter = self.machine[frame.callee].filter.is_some();
         self.frame = self.needed_frames();
+        debug_assert!(frame.parent < self.frame, "a frame comes after that of its caller");
         self.frames.truncate(self.frame as usize);
         self.meter.push(&mut self.frames, Frame { has_filter, ..frame })
     }

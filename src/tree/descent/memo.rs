@@ -71,7 +71,7 @@ impl Memos {
             meter.extend(&mut self.latest, (None, 0), missing + 1)?;
         }
         let ((latest, callees), bit) =
-            (&mut self.latest[position as usize], 1 << (callee.index() % 32));
+            (&mut self.latest[position as usize], 1 << (callee.index() % u32::BITS as usize));
         let mut next = latest.filter(|_| *callees & bit != 0);
         while let Some(memo) = next {
             meter.spend(1)?;

@@ -47,6 +47,8 @@ const RUN_INTERVAL: u32 = 32;
 /// A descent keeps at least its latest choice for each this many bytes of the cache's size, which is
 /// 1,536 of them by default. Those and their frames then fit in a processor's cache.
 const BYTES_PER_CHOICE: usize = 16 << 10;
+/// A cache may be given any size, so the window has a bound of its own.
+const WIDEST_WINDOW: usize = 1 << 16;
 /// Scouts may take this many steps for each symbol so far, besides as many as the descent has taken.
 /// They read nested text once for each level, so they need a bound if the time is to stay linear.
 const SCOUTING_PER_SYMBOL: u64 = 64;
@@ -138,7 +140,7 @@ pub(super) fn descend(
 ) -> Result<Descended, LimitError> {
     let root = machine.root(meter)?;
     let (position, frame, furthest, frontier, closed, returning, open_groups) = Default::default();
-    let window = (config.cache_size / BYTES_PER_CHOICE).clamp(1, 1 << 16);
+    let window = (config.cache_size / BYTES_PER_CHOICE).clamp(1, WIDEST_WINDOW);
     let log = Log::with_room(input.bytes.len().min(LONGEST_GUESSED) * NODES_PER_SYMBOL, meter);
     let (choices, has_cut, allowance, scouted, suspects) = Default::default();
     let (memos, trails, group, groups) = Default::default();

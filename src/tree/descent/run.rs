@@ -12,6 +12,7 @@ impl Descent<'_> {
     /// Goes on from `state`, for at most about as many calls and choices as the window has.
     #[inline(never)]
     pub(super) fn run(&mut self, mut state: State) -> Result<Outcome, LimitError> {
+        debug_assert!(!self.is_watched(), "nothing has to be remembered");
         let (machine, meter, bytes) = (&*self.machine, &mut *self.meter, self.input.bytes);
         let (frames, choices, log) = (&mut self.frames, &mut self.choices, &mut self.log);
         let (mut position, mut frame) = (self.position, self.frame);

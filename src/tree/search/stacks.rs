@@ -132,7 +132,10 @@ impl<'a> Stacks<'a> {
         while let Some(&(place, trail)) = places.get(next) {
             let (state, cost) = (&network.states[place.state], 12 * LOOKUP + self.depth(place));
             meter.spend(cost * (1 + state.edges.len()))?;
-            meter.hold::<u8>(state.edges.len() * (size_of::<Way>() + 16 * self.depth(place)))?;
+            meter.hold::<u8>(
+                state.edges.len()
+                    * (size_of::<Way>() + size_of::<(usize, usize)>() * self.depth(place)),
+            )?;
             for &edge in &state.edges {
                 options.ways.push(self.way(place.stack, edge, trail));
                 if network.is_nullable(edge.0) {
