@@ -76,7 +76,9 @@ impl Stream {
             if current.from == end {
                 // An empty token is rare, and needs care.
                 break;
-            } else if let Some(symbol) = self.plain[token] {
+            } else if let Some(symbol) = self.plain[token]
+                && !(self.heeds_context && symbol.is_some())
+            {
                 let from = std::mem::replace(&mut current.start.offset, end);
                 current.from = end;
                 if let Some(symbol) = symbol {

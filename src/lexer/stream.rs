@@ -48,6 +48,8 @@ pub(crate) struct Stream {
     /// For each of the lexer's tokens, its symbol or `Some(None)` if it is skipped, provided that
     /// it does nothing else.
     pub(super) plain: Box<[Option<Option<char>>]>,
+    /// Whether only the tokens that the run can take compete, so that it must take each at once.
+    pub(super) heeds_context: bool,
     /// The symbols that the run has yet to take, encoded for it.
     pub(super) batch: Vec<u8>,
     /// The tokens so far, if they are to be kept.
@@ -61,12 +63,13 @@ impl Stream {
         let lexer = lexicon.lexer();
         let plain = lexer.tokens.iter().map(|token| match token.action {
             _ if !token.switches.is_empty() => None,
-            Action::Emit(kind) if !lexer.is_contextual => Some(lexer.symbol(kind)),
+            Action::Emit(kind) => Some(lexer.symbol(kind)),
             Action::Skip => Some(None),
-            Action::Emit(_) | Action::More => None,
+            Action::More => None,
         });
         Stream {
             plain: plain.collect(),
+            heeds_context: lexer.is_contextual,
             dfa: Dfa::new(lexicon),
             run: Run::new(syntax),
             branches: Branches::new(),
@@ -111,6 +114,20 @@ impl Stream {
         }
         let is_member = is_alive && self.end()?;
         Ok((is_member, self.lexemes.take().unwrap_or_default()))
+    }
+
+    /// As [`Stream::read`], but every token competes, even if the lexer is contextual. That is several
+    /// times as fast, and if it finds a member then those are the contextual lexer's tokens too: each
+    /// could come where it stands, and has beaten all the others that could.
+    pub(crate) fn read_without_context(
+        &mut self,
+        input: &[u8],
+        keeps_lexemes: bool,
+    ) -> Result<(bool, Vec<Lexeme>), LimitError> {
+        let heeds_context = std::mem::take(&mut self.heeds_context);
+        let outcome = self.read(input, keeps_lexemes);
+        self.heeds_context = heeds_context;
+        outcome
     }
 
     /// Takes a block of whole symbols that starts at `base`, up to the symbol after which every branch
@@ -318,8 +335,7 @@ impl Stream {
 
     /// The state in which the current branch starts a token.
     pub(super) fn start(&mut self) -> Result<StateId, LimitError> {
-        let is_contextual = self.dfa.lexicon.lexer().is_contextual;
-        let context = if is_contextual { self.context()? } else { Context::Any };
+        let context = if self.heeds_context { self.context()? } else { Context::Any };
         self.dfa.start(self.branches.current.modes.current, context)
     }
 

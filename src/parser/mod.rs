@@ -193,14 +193,22 @@ impl Parser {
         input: &[u8],
         keeps_lexemes: bool,
     ) -> Result<(bool, Vec<Lexeme>), LimitError> {
-        self.0.streams.with(
-            || self.0.new_stream(lexicon),
-            |stream| {
-                let lexemes = stream.read(input, keeps_lexemes);
-                let keep = lexemes.is_ok() && !stream.is_bloated();
-                (lexemes, keep)
-            },
-        )
+        let attempt = |read: fn(&mut Stream, &[u8], bool) -> Result<_, LimitError>| {
+            self.0.streams.with(
+                || self.0.new_stream(lexicon),
+                |stream| {
+                    let lexemes = read(stream, input, keeps_lexemes);
+                    let keep = lexemes.is_ok() && !stream.is_bloated();
+                    (lexemes, keep)
+                },
+            )
+        };
+        if lexicon.lexer().is_contextual
+            && let member @ Ok((true, _)) = attempt(Stream::read_without_context)
+        {
+            return member;
+        }
+        attempt(Stream::read)
     }
 
     fn is_member(&self, mut input: &[u8]) -> Result<bool, LimitError> {
