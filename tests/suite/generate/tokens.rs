@@ -197,7 +197,7 @@ fn a_cover_reaches_into_tokens_and_names_what_it_misses() {
 }
 
 #[test]
-fn a_cover_finds_the_mode_of_a_token_and_spends_little_on_one_that_has_none() {
+fn a_cover_finds_the_mode_of_a_token_with_little_work() {
     // Within brackets a word is spelled otherwise, and there is never a `!`.
     let text = r#"
         s = (e | STOP)+  e = WORD | OPEN e CLOSE
@@ -208,7 +208,8 @@ fn a_cover_finds_the_mode_of_a_token_and_spends_little_on_one_that_has_none() {
     "#;
     let limits = Limits::default().with(Limit::Work, 8_000_000);
     let cover = Generator::new(&grammar(text), limits).unwrap().cover().unwrap();
-    assert!("a!(b[".chars().all(|symbol| cover.members.concat().contains(symbol)), "{cover:?}");
+    assert!(cover.missed.is_empty(), "{cover:?}");
+    assert!(cover.members.iter().any(|member| member.contains(' ')), "{cover:?}");
     assert!(!cover.members.concat().contains('?'), "{cover:?}");
 }
 
