@@ -290,6 +290,8 @@ fn generating() {
             generator.shrink(&generator.member(1, 100), |it| member.starts_with(it))
         });
         _ = audit.run("near_miss", || generator.near_miss(1, 100));
+        let name = grammar[grammar.start()].name();
+        _ = audit.run("weighted", || generator.weighted([(name, 2)]));
         _ = audit.run("cover", || generator.cover());
         audit.run("shortest", || generator.shortest().nth(2));
         _ = audit.run("of_length", || generator.of_length(N).and_then(|it| it.member(1)));

@@ -1,6 +1,6 @@
 //! Weights that make some alternatives of a choice likelier than others.
 //!
-//! A labelled alternative, or a token, with a weight first gets a rule of its own. Then each weight
+//! Each token with a weight, and each alternative of a rule with labels, first gets a rule of its own. Then each weight
 //! belongs to a rule, by its name, and stays with it through all that is done to the grammar.
 //!
 //! Invariant: weights change how often a member comes, and never the language.
@@ -22,7 +22,8 @@ impl Generator {
     /// proportion to their weights. Any other alternative weighs 1, and one that weighs 0 is taken
     /// only where no other fits the size.
     ///
-    /// A name is a label, a `rule:label`, or that of a rule or a token that is a whole alternative.
+    /// A name is a label, a `rule:label`, or that of a rule or a token that is a whole alternative. An
+    /// alternative that has several of these names weighs their product.
     /// Only [`member`](Generator::member) and what is made from its members heed the weights.
     ///
     /// ```
@@ -59,7 +60,8 @@ impl Generator {
     }
 }
 
-/// The grammar with a rule for each token and each labelled alternative that has a weight.
+/// The grammar with a rule for each token that has a weight, and for each alternative that could have
+/// one by a label. Otherwise the laws of unions would merge those, or take them apart.
 fn with_own_rules(grammar: &Grammar, weights: &WeightsByName<'_>) -> Grammar {
     let mut added = Vec::new();
     let mut add = |name: &str, body: Term| {
@@ -80,10 +82,9 @@ fn with_own_rules(grammar: &Grammar, weights: &WeightsByName<'_>) -> Grammar {
             let label = alternative.label.as_deref();
             let mut names =
                 label.into_iter().flat_map(|it| [format!("{}:{it}", rule.name()), it.into()]);
-            match names.find(|name| weights.contains_key(name.as_str())) {
-                Some(name) => add(&name, rewritten(&alternative.body)),
-                None => rewritten(&alternative.body),
-            }
+            let name = names.find(|name| weights.contains_key(name.as_str()));
+            // No weight is of a name with a line end.
+            add(name.as_deref().unwrap_or("\n"), rewritten(&alternative.body))
         }))),
     }));
     rules.append(&mut added);
@@ -99,14 +100,18 @@ fn weigh<'a>(drafter: &mut Drafter, weights: &WeightsByName<'a>) -> HashSet<&'a 
     };
     let link = |&id: &ExprId| if let PlanNode::Link(body) = plan[id] { Some(body) } else { None };
     let (mut used, mut ways) = (HashSet::new(), HashMap::new());
-    for id in plan.ids().filter(|&id| plan.is_live(id) && matches!(plan[id], PlanNode::Alt(_))) {
-        let named = |way| std::iter::successors(Some(way), link).find_map(own);
-        if plan.live_children(id).all(|way| named(way).is_none()) {
+    let (mut reached, mut pending) = (HashSet::new(), vec![grammar.root()]);
+    while let Some(id) = pending.pop() {
+        pending.extend(plan.live_children(id).filter(|&child| reached.insert(child)));
+        let named = |way| std::iter::successors(Some(way), link).filter_map(own);
+        if !matches!(plan[id], PlanNode::Alt(_))
+            || plan.live_children(id).all(|way| named(way).next().is_none())
+        {
             continue;
         }
         for way in plan.live_children(id) {
-            if let Some((&name, &weight)) = named(way) {
-                used.insert(name);
+            used.extend(named(way).map(|(&name, _)| name));
+            if let Some(weight) = named(way).map(|(_, &weight)| weight).reduce(u32::saturating_mul) {
                 ways.insert(way, weight);
             } else if let (PlanNode::Set(kinds), Unit::Tokens) = (&plan[way], drafter.unit) {
                 // Alternatives that are one token each have been merged.

@@ -23,6 +23,8 @@ const FAMILIES: &[(Proof, &[&str])] = &[
     (Proof::Lemmas, &["S=|aS|aSbS", "S=D|DaS D=|aDbD"]),
     (Proof::Lemmas, &["S=|aSbS|bSaS", "S=|SS|aSb|bSa", "S=|aB|bA A=aS|bAA B=bS|aBB"]),
     (Proof::Lemmas, &["S=|aSa|aSb|bSa|bSb", "S=|aaS|abS|baS|bbS"]),
+    // A Greibach form.
+    (Proof::Induction, &["E=E+T|T T=(E)|x", "E=x|(E)|xZ|(E)Z Z=+T|+TZ T=(E)|x"]),
     (Proof::Lemmas, &["T=v|lT|TT|(T)", "T=A|lT|AlT A=AB|B B=v|(T)"]),
 ];
 

@@ -156,3 +156,17 @@ fn a_hang_up_ends_the_run_unless_it_is_ignored() {
     assert_eq!(status("--ignore-signal=HUP"), Some(0));
     assert_eq!(status("--default-signal=HUP"), Some(2));
 }
+
+#[test]
+fn a_weight_changes_what_the_program_is_given() {
+    let share_of_a = |weight: &str| {
+        let folder = tempfile::tempdir().unwrap();
+        let args = ["fuzz", "-e", "s = t*; t = x: 'a' | y: 'b'", "-n", "60", "-j", "1", "--weight"];
+        let mut command = fixre(&args);
+        run(command.args([weight, "--", "sh", "-c", "cat >> seen"]).current_dir(&folder));
+        let seen = std::fs::read(folder.path().join("seen")).unwrap();
+        let count = |letter| seen.iter().filter(|&&byte| byte == letter).count();
+        100 * count(b'a') / (count(b'a') + count(b'b'))
+    };
+    assert!(share_of_a("x=50") > 70 && share_of_a("y=50") < 30);
+}

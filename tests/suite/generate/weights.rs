@@ -40,6 +40,23 @@ fn each_token_without_a_weight_weighs_one() {
 }
 
 #[test]
+fn each_alternative_without_a_weight_weighs_one() {
+    for (source, expected) in [
+        ("s = t*; t = x: 'a' | other: ('b' | 'bc' | 'bd')", 50),
+        ("s = t*; t = x: 'a' | one: 'b' | two: 'b'", 33),
+    ] {
+        let found = share(source, &[("x", 1)]);
+        assert!(found.abs_diff(expected) <= 2, "{found}% in {source}");
+    }
+}
+
+#[test]
+fn the_weights_of_one_alternative_multiply() {
+    let found = share("s = t*; t = label: x | 'b'; x = 'a'", &[("x", 2), ("label", 2)]);
+    assert!(found.abs_diff(80) <= 2, "{found}%");
+}
+
+#[test]
 fn a_label_with_its_rule_comes_before_the_label_alone() {
     assert_eq!(share("s = t*; t = one: 'a' | 'b'", &[("t:one", 0), ("one", 9)]), 0);
 }
@@ -55,9 +72,12 @@ fn no_weight_keeps_a_derivation_from_ending() {
 
 #[test]
 fn a_weight_that_would_do_nothing_is_an_error() {
-    let generator =
-        Generator::new(&grammar("s = x 'b' | 'c'; x = 'a'"), Limits::default()).unwrap();
-    for name in ["x", "z"] {
+    for (source, name) in [
+        ("s = x 'b' | 'c'; x = 'a'", "x"),
+        ("s = x 'b' | 'c'; x = 'a'", "z"),
+        ("s = t* - 'zz'; t = x: 'x' | y: 'y'", "x"),
+    ] {
+        let generator = Generator::new(&grammar(source), Limits::default()).unwrap();
         let error = generator.weighted([(name, 2)]).unwrap_err();
         assert_eq!(error, GenerateError::NoSuchAlternative(name.into()));
     }
