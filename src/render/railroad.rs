@@ -80,7 +80,11 @@ impl Grammar {
         let NodeGeometry { width, height, .. } = diagram.compute_geometry();
         diagram.attr("width".into()).or_insert(width.to_string());
         diagram.attr("height".into()).or_insert(height.to_string());
-        Ok(diagram.to_string())
+        // Each label comes after a line break, which `white-space: pre` would show as a blank.
+        let svg = diagram.to_string();
+        let mut pieces = svg.split_inclusive("<text");
+        let head = pieces.next().unwrap_or_default().to_owned();
+        Ok(pieces.fold(head, |svg, piece| svg + &piece.replacen(">\n", ">", 1)))
     }
 }
 

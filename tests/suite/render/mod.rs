@@ -46,6 +46,12 @@ fn text_stays_text_in_svg() {
 }
 
 #[test]
+fn a_label_in_svg_has_no_blank_around_it() {
+    let svg = "s = 'a b'".parse::<Grammar>().unwrap().to_svg(Limits::default()).unwrap();
+    assert!(svg.contains(">s</text>") && svg.contains(">&quot;a b&quot;</text>"), "{svg}");
+}
+
+#[test]
 fn each_rule_and_binder_has_a_diagram() {
     let grammar: Grammar = "s = t{2,5} (fix x = '(' x? ')')  t = [a-z]+ - 'if'".parse().unwrap();
     let svg = grammar.to_svg(Limits::default()).unwrap();

@@ -25,8 +25,6 @@ export function railroadView(store: Store) {
     if ("error" in outcome) return fill(body, failure(outcome.error, "No diagram"));
     const drawing = new DOMParser().parseFromString(outcome.value, "image/svg+xml").documentElement;
     drawing.querySelector("style")?.remove();
-    // A label is written on a line of its own, and that line break would push it off centre.
-    for (const label of drawing.querySelectorAll("text")) label.textContent = label.textContent.replace(/^\n|\n$/g, "");
     return fill(body, drawing);
   });
   return element;
