@@ -86,12 +86,16 @@ mod manual {
     struct Generating;
     #[doc = include_str!("../docs/library.md")]
     struct Library;
+    #[doc = include_str!("../docs/masks.md")]
+    struct Masks;
     #[doc = include_str!("../docs/notations.md")]
     struct Notations;
     #[doc = include_str!("../docs/terms.md")]
     struct Terms;
     #[doc = include_str!("../docs/trees.md")]
     struct Trees;
+    #[doc = include_str!("../docs/tutorial.md")]
+    struct Tutorial;
     #[doc = include_str!("../docs/weighted.md")]
     struct Weighted;
 }

@@ -111,7 +111,8 @@ fn weigh<'a>(drafter: &mut Drafter, weights: &WeightsByName<'a>) -> HashSet<&'a 
         }
         for way in plan.live_children(id) {
             used.extend(named(way).map(|(&name, _)| name));
-            if let Some(weight) = named(way).map(|(_, &weight)| weight).reduce(u32::saturating_mul) {
+            if let Some(weight) = named(way).map(|(_, &weight)| weight).reduce(u32::saturating_mul)
+            {
                 ways.insert(way, weight);
             } else if let (PlanNode::Set(kinds), Unit::Tokens) = (&plan[way], drafter.unit) {
                 // Alternatives that are one token each have been merged.

@@ -49,7 +49,7 @@ impl Conjunctions {
         let count = self.parsers.len() as u64;
         let most = share(count).left() / STEPS_PER_SYMBOL;
         let meter = share(SHARE_OF_SEARCH * count);
-        let probe = |id| match search(self.parsers[&id].matcher(), &symbols, meter.clone()) {
+        let probe = |id| match search(self.parsers[&id].quick_matcher(), &symbols, meter.clone()) {
             Ok(FirstMember::Unknown) | Err(_) if plan.facts(id).min <= most => {
                 self.draft(&code, id, plan.facts(id).min, most)
             }
@@ -76,7 +76,7 @@ impl Conjunctions {
 
 /// Tries the shortest texts over `symbols` that are not ruled out.
 fn search(
-    mut matcher: Matcher,
+    mut matcher: Matcher<false>,
     symbols: &[char],
     mut meter: Meter,
 ) -> Result<FirstMember, LimitError> {

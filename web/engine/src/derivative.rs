@@ -21,7 +21,7 @@ pub fn steps(parser: &Parser, input: &str) -> Result<Value> {
     let grammar = parser.grammar();
     let term = if grammar.has_lexer() { None } else { Some(grammar.to_term(limits())?) };
     let mut trace = term.as_ref().map(|term| term.trace(input, limits()));
-    let mut matcher = parser.matcher();
+    let mut matcher = parser.quick_matcher();
     let mut steps = vec![step(term.as_ref(), &mut matcher)?];
     let mut follow = || -> Result<()> {
         for (index, symbol) in input.chars().enumerate() {
@@ -40,7 +40,7 @@ pub fn steps(parser: &Parser, input: &str) -> Result<Value> {
     Ok(json!({"steps": steps, "stop": stop}))
 }
 
-fn step(term: Option<&Term>, matcher: &mut Matcher) -> Result<Value> {
+fn step(term: Option<&Term>, matcher: &mut Matcher<false>) -> Result<Value> {
     let printed = |term: &Term| match term.size() {
         ..=LARGEST_PRINTED => clipped(term, MOST_TERM_BYTES),
         size => format!("… a term of size {size}, which is too large to show"),
