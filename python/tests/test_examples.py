@@ -21,10 +21,11 @@ PAD, EOS, OPEN, CLOSE, COMMA, ONE = range(6)
 VOCABULARY = fixre.Vocabulary(PIECES, eos=EOS)
 
 
-def test_the_snippets_of_the_manual_are_true(monkeypatch: pytest.MonkeyPatch) -> None:
+@pytest.mark.parametrize("path", ["docs/python.md", "docs/tutorial.md"])
+def test_the_snippets_of_the_manual_are_true(path: str, monkeypatch: pytest.MonkeyPatch) -> None:
     monkeypatch.chdir(PROJECT)
-    page = re.sub("(?m)^```.*", "", (PROJECT / "docs/python.md").read_text("utf-8"))
-    test = doctest.DocTestParser().get_doctest(page, {}, "python.md", "docs/python.md", 0)
+    page = re.sub("(?m)^```.*", "", (PROJECT / path).read_text("utf-8"))
+    test = doctest.DocTestParser().get_doctest(page, {}, path, path, 0)
     for failed, attempted in doctest.DocTestRunner().run(test), doctest.testmod(fixre):
         assert failed == 0 < attempted
 
