@@ -11,13 +11,34 @@ use super::lexer::{Switch, Token};
 use super::{Grammar, RuleId};
 use crate::scc::Components;
 
-/// Expressions that are mutually recursive at one end, or a single one that is on no cycle.
+/// All that takes part in a derivation of a regular grammar, in strata.
 #[derive(Debug)]
-pub(crate) struct Stratum {
-    pub members: Vec<ExprId>,
-    /// The positions of the members that are a root, or that another stratum uses.
-    pub entries: Vec<usize>,
+pub(crate) struct Strata {
+    components: Components,
+    /// For each component that is used, whether it recurs on the left.
+    on_left: Vec<Option<bool>>,
+    is_entry: Vec<bool>,
+}
+
+/// Expressions that are mutually recursive at one end, or a single one that is on no cycle.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stratum<'a> {
+    /// The index of each.
+    pub members: &'a [usize],
     pub recurs_on_left: bool,
+}
+
+impl Strata {
+    /// Each stratum, after those that it uses.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = Stratum<'_>> {
+        let all = self.components.iter().zip(&self.on_left);
+        all.filter_map(|(members, &on_left)| Some(Stratum { members, recurs_on_left: on_left? }))
+    }
+
+    /// Whether the expression of this index is a root, or is used by another stratum.
+    pub(crate) fn is_entry(&self, index: usize) -> bool {
+        self.is_entry[index]
+    }
 }
 
 impl Grammar {
@@ -39,9 +60,8 @@ impl Grammar {
         self.strata().err().or_else(pushing)
     }
 
-    /// All that takes part in a derivation, each stratum after those that it uses. The error is a
-    /// rule that embeds itself.
-    pub(crate) fn strata(&self) -> Result<Vec<Stratum>, RuleId> {
+    /// The strata, or else a rule that embeds itself.
+    pub(crate) fn strata(&self) -> Result<Strata, RuleId> {
         let flat = self.flat();
         let uses = |id: ExprId| flat[id].children().iter().filter(|&&it| flat.is_productive(it));
         let components =
@@ -63,15 +83,13 @@ impl Grammar {
         }
 
         let reads = self.reads();
-        let strata = components.iter().filter(|members| is_used[members[0]]).map(|members| {
-            let entries = (0..members.len()).filter(|&at| is_entry[members[at]]).collect();
-            let members = Vec::from_iter(members.iter().copied().map(ExprId::new));
-            let recurs_on_left = members.len() > 1
-                && recurs_on_left(flat, &members, is_beside, &reads)
-                    .map_err(|id| flat.owner(id))?;
-            Ok(Stratum { members, entries, recurs_on_left })
+        let on_left = components.iter().map(|members| match *members {
+            [first, ..] if !is_used[first] => Ok(None),
+            [_] => Ok(Some(false)),
+            _ => recurs_on_left(flat, members, is_beside, &reads).map(Some),
         });
-        strata.collect()
+        let on_left = on_left.collect::<Result<_, _>>().map_err(|id| flat.owner(id))?;
+        Ok(Strata { components, on_left, is_entry })
     }
 
     /// For each expression, false only if it has no member but the empty text.
@@ -92,13 +110,13 @@ impl Grammar {
 /// which it has text on both sides, in one step or in several, or at which it passes through `&`.
 fn recurs_on_left(
     flat: &Flat,
-    members: &[ExprId],
+    members: &[usize],
     is_beside: impl Fn(ExprId, ExprId) -> bool,
     reads: &[bool],
 ) -> Result<bool, ExprId> {
     let has_text = |items: &[ExprId]| items.iter().any(|item| reads[item.index()]);
     let (mut on_left, mut on_right) = (None, None);
-    for &id in members {
+    for id in members.iter().copied().map(ExprId::new) {
         match &flat[id] {
             Expr::Rule { .. } | Expr::Fix { .. } | Expr::Alt(_) => {}
             Expr::Repeat { min: 0, max: Some(1), .. } => {}

@@ -10,14 +10,14 @@ use crate::automata::error::AutomatonError;
 use crate::automata::expression::{Bounds, RegexArena, RegexId};
 use crate::charset::CharSet;
 use crate::grammar::Grammar;
-use crate::grammar::flat::Expr;
-use crate::grammar::regular::Stratum;
+use crate::grammar::flat::{Expr, ExprId};
+use crate::grammar::regular::Strata;
 use crate::limits::LimitError;
 
 /// A grammar that is regular by construction, and has no lexer.
 pub(crate) struct Regular {
     grammar: Grammar,
-    strata: Vec<Stratum>,
+    strata: Strata,
 }
 
 impl Regular {
@@ -29,8 +29,8 @@ impl Regular {
 
     /// The character sets, with repeats.
     pub(crate) fn sets(&self) -> impl Iterator<Item = &CharSet> {
-        let members = self.strata.iter().flat_map(|stratum| &stratum.members);
-        members.filter_map(|&id| match &self.grammar.flat()[id] {
+        let members = self.strata.iter().flat_map(|stratum| stratum.members);
+        members.filter_map(|&index| match &self.grammar.flat()[ExprId::new(index)] {
             Expr::Set(set) => Some(set),
             _ => None,
         })
@@ -45,13 +45,15 @@ impl Regular {
         let flat = self.grammar.flat();
         let mut values = vec![RegexId::NULL; flat.len()];
         let mut sets = HashMap::new();
-        for stratum in &self.strata {
-            if let [only] = stratum.members[..] {
-                values[only.index()] = lower_one(&flat[only], &values, &mut sets, arena);
+        for stratum in self.strata.iter() {
+            if let [only] = *stratum.members {
+                values[only] = lower_one(&flat[ExprId::new(only)], &values, &mut sets, arena);
             } else {
                 let mut linear = LinearGroup::new(flat, stratum, &values, arena);
-                for &at in &stratum.entries {
-                    values[stratum.members[at].index()] = linear.language(at, recursion, arena)?;
+                for (at, &member) in stratum.members.iter().enumerate() {
+                    if self.strata.is_entry(member) {
+                        values[member] = linear.language(at, recursion, arena)?;
+                    }
                 }
             }
             arena.check()?;

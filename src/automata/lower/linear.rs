@@ -38,18 +38,19 @@ impl LinearGroup {
     /// `values` has every expression that the members use, apart from themselves.
     pub(crate) fn new(
         flat: &Flat,
-        stratum: &Stratum,
+        stratum: Stratum<'_>,
         values: &[RegexId],
         arena: &mut RegexArena,
     ) -> LinearGroup {
-        let &Stratum { ref members, recurs_on_left, .. } = stratum;
-        let states: HashMap<ExprId, usize> = members.iter().copied().zip(0..).collect();
+        let Stratum { members, recurs_on_left } = stratum;
+        let members = members.iter().copied().map(ExprId::new);
+        let states: HashMap<ExprId, usize> = members.clone().zip(0..).collect();
         let exit = members.len();
         let edge = |id: &ExprId| match states.get(id) {
             Some(&state) => (RegexId::EPS, state),
             None => (values[id.index()], exit),
         };
-        let rows = members.iter().map(|&id| match &flat[id] {
+        let rows = members.map(|id| match &flat[id] {
             Expr::Repeat { body, .. } => vec![edge(body), (RegexId::EPS, exit)],
             // One item recurs, and those on one side of it read nothing.
             Expr::Cat(items) => {
