@@ -18,6 +18,7 @@ mod iso;
 mod lark;
 mod prose;
 mod regex;
+mod stride;
 mod yacc;
 
 use std::borrow::Cow;

@@ -33,6 +33,15 @@ fn other_prose_that_narrows_a_rule_is_refused() {
 }
 
 #[test]
+fn a_range_that_looks_as_if_it_skips() {
+    let message = "a range has every character, and does not go by steps of 2";
+    warns(Bnf, "<even> ::= 0 | 2 | ... | 8", &format!("1:16: {message}"));
+    warns(Notation::Iso, "odd = '1' | '3' | ... | '9';", &format!("1:13: {message}"));
+    let plain = Document::new("<digit> ::= 0 | 1 | ... | 9").notation(Bnf);
+    assert_eq!(warnings(Reader::new(), plain), [""; 0]);
+}
+
+#[test]
 fn brackets_that_look_optional() {
     warns(Fix, "n = [\"-\"] [0-9]", "1:5: `[…]` is a class of characters here");
     warns(Ebnf, "s ::= 'a' [ws]  ws ::= ' '", "1:11: in W3C EBNF, `[…]` is a class");

@@ -76,7 +76,7 @@ impl WordSplitter {
         while let Some(token) = tokens.get(index) {
             if let Some((set, length)) = range(&tokens[index..]) {
                 index += length;
-                builder.pattern(Term::set(set), token.span.start..tokens[index - 1].span.end)?;
+                super::stride::range(set, token.span.start..tokens[index - 1].span.end, builder)?;
                 continue;
             }
             let is_edge =

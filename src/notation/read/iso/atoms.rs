@@ -10,6 +10,7 @@ use crate::notation::draft::Op;
 use crate::notation::read::builder::DraftBuilder;
 use crate::notation::read::cursor::TextCursor;
 use crate::notation::read::ebnf::{escaped_member, is_empty_word};
+use crate::notation::read::stride;
 use crate::notation::read::{Result, regex};
 use crate::term::Term;
 
@@ -34,7 +35,7 @@ impl<'a> Iso<'a> {
                 self.guess(None, message, cursor.since(start), builder);
             }
             match self.range(&text, cursor, builder) {
-                Some(set) => builder.pattern(Term::set(set), cursor.since(start))?,
+                Some(set) => stride::range(set, cursor.since(start), builder)?,
                 None => builder.literal(&text, CharSet::from, cursor.since(start))?,
             }
         } else if cursor.rest().starts_with("r\"") && !self.habits.names.contains("r") {
