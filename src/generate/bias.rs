@@ -23,7 +23,8 @@ impl Generator {
     /// only where no other fits the size.
     ///
     /// A name is a label, a `rule:label`, or that of a rule or a token that is a whole alternative. An
-    /// alternative that has several of these names weighs their product.
+    /// alternative that has several of these names weighs their product, but a `rule:label` replaces
+    /// its label.
     /// Only [`member`](Generator::member) and what is made from its members heed the weights.
     ///
     /// ```
@@ -110,9 +111,10 @@ fn weigh<'a>(drafter: &mut Drafter, weights: &WeightsByName<'a>) -> HashSet<&'a 
             continue;
         }
         for way in plan.live_children(id) {
-            used.extend(named(way).map(|(&name, _)| name));
-            if let Some(weight) = named(way).map(|(_, &weight)| weight).reduce(u32::saturating_mul)
-            {
+            // A label may have the name of its rule.
+            let names = WeightsByName::from_iter(named(way).map(|(&name, &weight)| (name, weight)));
+            used.extend(names.keys());
+            if let Some(weight) = names.into_values().reduce(u32::saturating_mul) {
                 ways.insert(way, weight);
             } else if let (PlanNode::Set(kinds), Unit::Tokens) = (&plan[way], drafter.unit) {
                 // Alternatives that are one token each have been merged.

@@ -81,6 +81,14 @@ impl Lexicon {
         self.grammar.lexer().expect("only a grammar with a lexer has a lexicon")
     }
 
+    /// Whether to try a standard lexer in place of this one. A recursive token can take quadratic
+    /// time where the context would have ruled it out.
+    pub(crate) fn may_ignore_context(&self) -> bool {
+        let (lexer, flat) = (self.lexer(), self.grammar.flat());
+        lexer.is_contextual
+            && !lexer.tokens.iter().any(|token| flat.is_recursive(token.rule.into()))
+    }
+
     /// One item for each token that may end before the next byte. Tokens that only switch modes can be
     /// empty, and more of them in a row go round a cycle.
     fn rounds(&self, modes: &Modes) -> Range<usize> {

@@ -203,7 +203,7 @@ impl Parser {
                 },
             )
         };
-        if lexicon.lexer().is_contextual
+        if lexicon.may_ignore_context()
             && let member @ Ok((true, _)) = attempt(Stream::read_without_context)
         {
             return member;

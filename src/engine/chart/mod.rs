@@ -26,7 +26,8 @@ use self::item::{Callee, Calls, Waiter};
 use super::ByteSet;
 use super::graph::{Graph, NodeId, Shape, Stuck};
 
-/// The steps of work that one look-up in a hash table counts for.
+/// The steps that one look-up counts for. It is less than `cost::LOOKUP`, since these tables last for
+/// one byte and stay in the processor's cache.
 const STEPS_PER_LOOKUP: u64 = 2;
 
 #[derive(Clone, Debug, Default)]

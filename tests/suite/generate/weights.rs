@@ -18,6 +18,7 @@ fn alternatives_come_in_proportion_to_their_weights() {
     for (source, name) in [
         ("s = (x | y)*; x = 'a'; y = 'b'", "x"),
         ("s = (w | 'b')*; w = x; x = 'a'", "x"),
+        ("s = t*; t = x: x | 'b'; x = 'a'", "x"),
         ("s = t*; t = one: 'a' | two: 'b'", "one"),
         ("s = t*; t = one: 'a' | two: 'b'", "t:one"),
         ("s = (A | 'b')* $; @token A = 'a'", "A"),

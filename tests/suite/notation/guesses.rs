@@ -42,6 +42,16 @@ fn a_range_that_looks_as_if_it_skips() {
 }
 
 #[test]
+fn capitals_in_a_class_are_no_name() {
+    means(Notation::Iso, "a = [A-HJKMNP-Z], [1-9ABCDEF];", &["A1", "KB"], &["I1", "A0"]);
+}
+
+#[test]
+fn look_ahead_stands_before_a_lazy_repeat_whatever_the_case() {
+    means(Notation::Lark, "start: T\nT: /ab(?!!).*?>/i", &["ab>", "aBc>"], &["ab!>", "ab>>"]);
+}
+
+#[test]
 fn brackets_that_look_optional() {
     warns(Fix, "n = [\"-\"] [0-9]", "1:5: `[…]` is a class of characters here");
     warns(Ebnf, "s ::= 'a' [ws]  ws ::= ' '", "1:11: in W3C EBNF, `[…]` is a class");

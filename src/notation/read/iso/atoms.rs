@@ -204,8 +204,11 @@ impl<'a> Iso<'a> {
         let symbols: Vec<char> = inside.chars().collect();
         let has_run =
             |is: fn(&char) -> bool| symbols.windows(SHORTEST_WORD).any(|it| it.iter().all(is));
-        let has_word = has_run(char::is_ascii_lowercase)
-            || has_run(char::is_ascii_uppercase) && !inside.contains("0-9");
+        // `ID-LIST` has one range by chance, but not two, nor one of digits.
+        let ranges = Vec::from_iter(symbols.windows("a-z".len()).filter(|part| is_range(part)));
+        let is_listing = ranges.len() > 1 || ranges.iter().any(|range| range[0].is_ascii_digit());
+        let has_word =
+            has_run(char::is_ascii_lowercase) || has_run(char::is_ascii_uppercase) && !is_listing;
         let words = inside.split(|it: char| !it.is_alphanumeric() && !"_-".contains(it));
         let has_string = ['"', '\'', '`'].iter().any(|&quote| inside.matches(quote).count() > 1);
         let is_both_cases = matches!(symbols[..], [a, b] if a != b && a.eq_ignore_ascii_case(&b));
@@ -216,9 +219,7 @@ impl<'a> Iso<'a> {
                 && !inside.trim().is_empty()
                 && !self.habits.names.contains(inside.trim())
                 && !self.are_names(words)
-                && (has_no_item
-                    || is_both_cases
-                    || !has_word && symbols.windows("a-z".len()).any(is_range))
+                && (has_no_item || is_both_cases || !has_word && !ranges.is_empty())
     }
 
     /// Whether some of `words` are not empty, and all those are the names of rules.

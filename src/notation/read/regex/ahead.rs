@@ -56,9 +56,12 @@ impl LookAhead<'_, '_> {
         if at.calls > MOST_CALLS {
             return Err(self.error("this pattern has too many look-aheads"));
         }
-        let mut terms = Vec::new();
+        // The last few terms may be plain text, which takes classes if case is ignored.
+        let (mut terms, mut plain) = (Vec::new(), 0);
         while let Some(hir) = at.rest.pop() {
             if !has_condition(hir) {
+                let is_plain = matches!(hir.kind(), HirKind::Literal(_) | HirKind::Class(_));
+                plain = if is_plain { plain + 1 } else { 0 };
                 terms.push(with_ops(hir, self.span, self.ops)?);
                 at.previous = Some(hir);
                 continue;
@@ -70,11 +73,8 @@ impl LookAhead<'_, '_> {
             };
             let term = match (condition(hir), hir.kind()) {
                 (Some((operand, is_negative)), _) => {
-                    let after = after();
-                    let follows_text =
-                        after.previous.is_some_and(|it| matches!(it.kind(), HirKind::Literal(_)));
-                    let text = terms.pop_if(|_| follows_text);
-                    self.provided(text, operand, is_negative, after)?
+                    let text = terms.split_off(terms.len() - plain);
+                    self.provided(&text, operand, is_negative, after())?
                 }
                 (_, HirKind::Alternation(all)) => self.choice(all.iter().map(Some), after())?,
                 (_, HirKind::Repetition(Repetition { max: Some(1), greedy, sub, .. })) => {
@@ -112,11 +112,11 @@ impl LookAhead<'_, '_> {
         Ok(Term::alt(terms))
     }
 
-    /// What follows a look-ahead, provided that it holds. The plain `text` before it, whose op is the
+    /// What follows a look-ahead, provided that it holds. The plain `text` before it, whose ops are the
     /// latest, joins both sides, since a lexer takes a lazy repeat only under an outermost `&`.
     fn provided(
         &mut self,
-        text: Option<Term>,
+        text: &[Term],
         operand: &Hir,
         is_negative: bool,
         at: Continuation<'_>,
@@ -128,7 +128,7 @@ impl LookAhead<'_, '_> {
         let seen = unanchored(&with_any_rest(operand), at.previous.is_none(), true);
         let holds = if is_negative { !term(&seen, self.span)? } else { term(&seen, self.span)? };
         let rest = self.sequence(at)?;
-        self.ops.extend(text.is_some().then_some(Op::Cat(2)));
+        self.ops.extend((!text.is_empty()).then_some(Op::Cat(text.len() + 1)));
         let [rest, holds] = [rest, holds].map(|it| Term::cat(text.iter().cloned().chain([it])));
         self.ops.extend([Op::Pattern(holds.clone(), self.span.clone()), Op::And(2)]);
         Ok(rest & holds)
