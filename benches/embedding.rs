@@ -89,32 +89,11 @@ fn growth(name: &str, grammar: &Grammar, parts: &[(&str, bool)]) {
     println!();
 }
 
-fn tree_memory(grammar: &Grammar) {
-    for file in inputs::JSON_FILES {
-        let Some(input) = inputs::published(&format!("bench/{file}")) else { return };
-        let parser = parser(grammar);
-        HEAP.reset_peak_usage();
-        let before = HEAP.current_usage();
-        let tree = parser.parse(&input).unwrap();
-        let (peak, with_tree) = (HEAP.peak_usage() - before, HEAP.current_usage());
-        drop(tree);
-        let size = with_tree - HEAP.current_usage();
-        let megabytes = size as f64 / 1e6;
-        println!(
-            "The tree of {file} takes {megabytes:.2} MB, and building it {:.2} times that.",
-            peak as f64 / size as f64
-        );
-    }
-}
-
 fn main() {
     let json = shipped("json");
     if is_wanted("calls") {
         small_calls(&parser(&json));
         threads(&parser(&json));
-    }
-    if is_wanted("trees") {
-        tree_memory(&json);
     }
     println!(
         "\n| input | size | time | memory | ten times the size | time | memory |\n|---|--:|--:|--:|--:|--:|--:|"
