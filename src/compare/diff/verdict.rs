@@ -99,8 +99,6 @@ impl fmt::Display for Witness {
 pub enum Proof {
     /// The rules are the same, but for their names, their order, that of alternatives, and inlining.
     Structure,
-    /// The lexers cut every text alike, and one of the other proofs holds of the rules over their tokens.
-    Tokens,
     /// Both grammars are regular, and their automata have been compared.
     Automata,
     /// The pairs of derivatives are finitely many, and all have been seen.
@@ -115,6 +113,8 @@ pub enum Proof {
     Counting,
     /// Sequences of rules have been matched with rules that include them, by induction on texts.
     Lemmas,
+    /// The lexers cut every text alike, and one of the other proofs holds of the rules over their tokens.
+    Tokens,
 }
 
 impl fmt::Display for Proof {
